@@ -1,0 +1,1 @@
+"""Descriptions of plots, and their renderers for the page, print and CSV."""

@@ -1,0 +1,1 @@
+"""Styles, lesson texts and published values. Installed as wbrm_app.assets."""

@@ -1,0 +1,28 @@
+"""The one error that bad input raises, and the checks that raise it."""
+
+import math
+import numbers
+
+
+class InputError(ValueError):
+    """A setting, matrix or file that cannot be used. The message names the cause and a remedy."""
+
+
+def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:
+    """`value` as an int, if it is a whole number from `low` to `high`."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = value if isinstance(value, numbers.Integral) else float(value)
+        if number % 1 == 0 and low <= int(number) and (high is None or int(number) <= high):
+            return int(number)
+    allowed = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+    raise InputError(f"{name} must be a whole number {allowed}, not {value!r}.")
+
+
+def real_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a float, if it is finite and from `low` to `high`."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and low <= number <= high:
+            return number + 0.0  # turns -0.0 into 0.0
+    allowed = "" if math.isinf(low) and math.isinf(high) else f" from {low:,.10g} to {high:,.10g}"
+    raise InputError(f"{name} must be a finite number{allowed}, not {value!r}.")

@@ -1,0 +1,65 @@
+"""A real symmetric band matrix H = H₀ + λV, with H₀ its diagonal in ascending order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Hamiltonian:
+    """Made by `Model.sample` or `Hamiltonian.from_matrix`.
+
+    `bands[i, d]` is H[i, i + d], with zeros past the matrix's edge. Array indices count from 0,
+    so level p is row p − 1.
+    """
+
+    bands: Floats
+    #: The row of the user's matrix that each level came from. None if they were not sorted.
+    order: Ints | None = None
+    #: λ, if V is known to be Gaussian. Random signs make tails short: see `reach`.
+    random_coupling: float | None = None
+
+    @classmethod
+    def from_matrix(cls, matrix: Any) -> "Hamiltonian":
+        """Sort a real symmetric NumPy or SciPy sparse matrix by its diagonal, and find its band."""
+        from .banding import to_sorted_bands
+
+        return cls(*to_sorted_bands(matrix))
+
+    @property
+    def n(self) -> int:
+        return self.bands.shape[0]
+
+    @property
+    def b(self) -> int:
+        return self.bands.shape[1] - 1
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The unperturbed energies: the diagonal of H₀."""
+        return np.ascontiguousarray(self.bands[:, 0])
+
+    def to_sparse(self) -> sparse.csr_array:
+        offsets = range(1 - min(self.b + 1, self.n), min(self.b + 1, self.n))
+        diagonals = [self.bands[: self.n - abs(d), abs(d)] for d in offsets]
+        return sparse.diags_array(diagonals, offsets=list(offsets), format="csr")
+
+    def to_dense(self) -> Floats:
+        return self.block(0, self.n)
+
+    def block(self, start: int, stop: int) -> Floats:
+        """The dense array H[start:stop, start:stop]."""
+        size = stop - start
+        dense = np.zeros((size, size))
+        for d in range(min(self.b + 1, size)):
+            rows = np.arange(size - d)
+            dense[rows, rows + d] = dense[rows + d, rows] = self.bands[start : stop - d, d]
+        return dense
+
+    def __repr__(self) -> str:
+        return f"Hamiltonian(n={self.n}, b={self.b})"

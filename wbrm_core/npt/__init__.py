@@ -1,0 +1,1 @@
+"""The non-perturbative (NPT) region of a state."""

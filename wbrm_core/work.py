@@ -1,0 +1,136 @@
+"""Long computations, cut into short tasks that can run anywhere.
+
+A job lists its tasks and absorbs their outputs in that same order. Its numbers therefore do not
+depend on how many workers there are, or on which of them finishes first.
+"""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from typing import Any, Generic, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+ResultT = TypeVar("ResultT")
+
+TASKS_IN_FLIGHT = 64
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (SciPy's own BLAS must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+@dataclass(frozen=True)
+class Task:
+    """One call of a pure, importable function.
+
+    The `repr` of `args` must identify them in full: numbers, strings, tuples and frozen
+    dataclasses of those. Any other task, such as one on a user's matrix, must be `private`,
+    which keeps it out of every cache.
+    """
+
+    function: Callable[..., Any]
+    args: tuple[Any, ...] = ()
+    private: bool = False
+
+    @property
+    def key(self) -> str | None:
+        """Equal for tasks that are the same computation. None for a private task."""
+        if self.private:
+            return None
+        call = f"{self.function.__module__}.{self.function.__qualname__}{self.args!r}"
+        return hashlib.sha256(call.encode()).hexdigest()
+
+    def __call__(self) -> Any:
+        # One BLAS thread: faster on small matrices, and rounds alike on every worker.
+        with _thread_pools().limit(limits=1):
+            return self.function(*self.args)
+
+
+class Job(ABC, Generic[ResultT]):
+    """A computation whose result sharpens as its tasks come in."""
+
+    @abstractmethod
+    def tasks(self) -> Iterator[Task]:
+        """The tasks that are not absorbed yet. Absorbing must not disturb the iterator."""
+
+    @abstractmethod
+    def absorb(self, output: Any) -> None:
+        """Take the output of the next task."""
+
+    @abstractmethod
+    def result(self) -> ResultT:
+        """The result so far. Available once one output is absorbed, or the job is complete."""
+
+    @property
+    @abstractmethod
+    def progress(self) -> float:
+        """The share of the work that is absorbed, from 0 to exactly 1."""
+
+    @property
+    def seconds(self) -> float:
+        """A rough estimate of the whole job's time on one core, for limits. 0 if negligible."""
+        return 0.0
+
+
+class Batch(Job[list[Any]]):
+    """A fixed list of tasks. The result is the list of the outputs so far."""
+
+    def __init__(self, tasks: Iterable[Task], seconds: float = 0.0) -> None:
+        self._tasks = list(tasks)
+        self._outputs: list[Any] = []
+        self._seconds = seconds
+
+    def tasks(self) -> Iterator[Task]:
+        return iter(self._tasks[len(self._outputs) :])
+
+    def absorb(self, output: Any) -> None:
+        self._outputs.append(output)
+
+    def result(self) -> list[Any]:
+        return list(self._outputs)
+
+    @property
+    def progress(self) -> float:
+        return len(self._outputs) / len(self._tasks) if self._tasks else 1.0
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds
+
+
+def complete(
+    job: Job[ResultT],
+    executor: Executor | None = None,
+    on_progress: Callable[[Job[ResultT]], None] | None = None,
+) -> ResultT:
+    """Run what is left of `job`, in this process unless an executor is given."""
+    for output in _outputs(job.tasks(), executor):
+        job.absorb(output)
+        if on_progress:
+            on_progress(job)
+    return job.result()
+
+
+def _outputs(tasks: Iterator[Task], executor: Executor | None) -> Iterator[Any]:
+    if executor is None:
+        yield from (task() for task in tasks)
+        return
+    pending: deque[Future[Any]] = deque()
+    try:
+        while True:
+            pending.extend(map(executor.submit, islice(tasks, TASKS_IN_FLIGHT - len(pending))))
+            if not pending:
+                return
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
