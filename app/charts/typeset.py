@@ -1,0 +1,55 @@
+"""Text with formulas, as HTML that needs no script and no web font."""
+
+import html
+import re
+from functools import lru_cache
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+
+_FORMULA = re.compile(r"\$([^$]+)\$")
+# TeX can also ask for links and styles. Only what lays out a formula is let through.
+_LAYOUT_ATTRIBUTES = frozenset(
+    {
+        "accent",
+        "columnalign",
+        "displaystyle",
+        "fence",
+        "form",
+        "linethickness",
+        "lspace",
+        "mathvariant",
+        "maxsize",
+        "minsize",
+        "rspace",
+        "stretchy",
+        "width",
+    }
+)
+
+
+@lru_cache(maxsize=2048)
+def typeset(text: str) -> str:
+    """Safe HTML: TeX between dollar signs becomes MathML, and all else is escaped."""
+    pieces = _FORMULA.split(text)
+    return "".join(
+        _formula(piece) if index % 2 else html.escape(piece) for index, piece in enumerate(pieces)
+    )
+
+
+@lru_cache(maxsize=2048)
+def _formula(tex: str) -> str:
+    try:
+        return _markup(convert_to_element(tex))
+    except Exception:  # the converter has no common base class for its errors
+        return html.escape(f"${tex}$")
+
+
+def _markup(element: Element) -> str:
+    attributes = {k: v for k, v in element.attrib.items() if k in _LAYOUT_ATTRIBUTES}
+    text = html.unescape(element.text or "")
+    if element.tag == "mo" and text in "()[]|⟨⟩" and "fence" not in attributes:
+        attributes["stretchy"] = "false"  # as in TeX, where only \left and \right stretch
+    opening = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items())
+    inside = html.escape(text) + "".join(map(_markup, element))
+    return f"<{element.tag}{opening}>{inside}</{element.tag}>"
