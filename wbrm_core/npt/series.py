@@ -1,0 +1,127 @@
+"""The generalized Brillouin–Wigner series, and the decay that it implies.
+
+A window splits a state into the part inside, |α_s⟩, and the tails, or perturbative (PT) part.
+With T = (E − H₀)⁻¹QλV, the tails are T|α_s⟩ + T²|α_s⟩ + …, which converges where s(U) < 1.
+Vectors here hold one component for every level of `h`.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ..arrays import Floats, Ints
+from ..eigen.solver import eigenstates
+from ..errors import InputError, whole_number
+from ..hamiltonian import Hamiltonian
+from .definition import Region
+from .radius import radius_of
+
+MAX_ORDERS = 1_000_000
+
+
+def series_errors(h: Hamiltonian, state: int, p1: int, p2: int, orders: int) -> Floats:
+    """The norm of (partial sum − exact PT part) for the orders 1 to `orders`.
+
+    `state` counts from 1 in energy order, and the window holds the levels p1 to p2. The errors
+    go as s(U)ⁿ, down to rounding. From the order at which a sum overflows, they are infinite.
+    """
+    if not isinstance(h, Hamiltonian):
+        raise InputError(
+            f"h must be a Hamiltonian, not {type(h).__name__}. Use Hamiltonian.from_matrix."
+        )
+    state = whole_number("state", state, 1, h.n)
+    p1 = whole_number("p1", p1, 1, h.n)
+    window = Region(p1, whole_number("p2", p2, p1, h.n))
+    errors = np.full(whole_number("orders", orders, 1, MAX_ORDERS), np.inf)
+
+    energy, vector = eigenpair(h, state)
+    for order, rebuilt in enumerate(islice(partial_sums(h, energy, vector, window), len(errors))):
+        errors[order] = distance(rebuilt, vector)
+    return errors
+
+
+def eigenpair(h: Hamiltonian, state: int) -> tuple[float, Floats]:
+    """The energy and the components of a state, counted from 1."""
+    solved = eigenstates(h, state - 1, state)
+    vector = np.zeros(h.n)
+    vector[solved.rows.start : solved.rows.stop] = solved.vectors[0]
+    return float(solved.energies[0]), vector
+
+
+def distance(rebuilt: Floats, vector: Floats) -> float:
+    """The Euclidean distance, by a BLAS routine that does not overflow on squaring."""
+    return float(linalg.norm(rebuilt - vector, check_finite=False))
+
+
+def steps_from(window: Region, n: int, b: int) -> Ints:
+    """m for each level: the lowest order that reaches it. 0 in the window, 1 on the shoulders."""
+    levels = np.arange(1, n + 1)
+    gap = np.maximum(np.maximum(window.p1 - levels, levels - window.p2), 0)
+    return -(-gap // max(b, 1))
+
+
+def t_operator(h: Hamiltonian, energy: float, window: Region) -> sparse.csr_array:
+    """T = (E − H₀)⁻¹QλV, where Q keeps the levels outside the window."""
+    gaps = energy - h.levels
+    gaps[window.p1 - 1 : window.p2] = np.inf
+    if not gaps.all():
+        level = int(np.flatnonzero(gaps == 0)[0]) + 1
+        raise InputError(
+            f"Level {level} has the state's own energy, so the series divides by zero. "
+            f"Widen the window {window.p1} to {window.p2} to hold it."
+        )
+    operator = sparse.csr_array(h.to_sparse() - sparse.diags_array(h.levels))
+    with np.errstate(over="ignore"):
+        operator.data /= np.repeat(gaps, np.diff(operator.indptr))
+    operator.eliminate_zeros()
+    return operator
+
+
+def partial_sums(h: Hamiltonian, energy: float, vector: Floats, window: Region) -> Iterator[Floats]:
+    """(1 + T + … + Tⁿ)|α_s⟩ for n = 1, 2, …. It ends only if a sum overflows."""
+    operator = t_operator(h, energy, window)
+    inside = np.where(steps_from(window, h.n, h.b) == 0, vector, 0.0)
+    rebuilt = inside
+    while np.isfinite(rebuilt := inside + operator @ rebuilt).all():
+        yield rebuilt
+
+
+def decay_bound(h: Hamiltonian, energy: float, vector: Floats, window: Region) -> Floats:
+    """The paper's exponential decay: a bound on |C|² that falls by s(U)² with every b levels.
+
+    No order below m reaches a level m steps out, so the state there is Uᵐ⁻¹ applied to the
+    tails. This is a strict bound if the window uncouples its two sides, and an estimate
+    otherwise. It is NaN inside the window.
+    """
+    steps = steps_from(window, h.n, h.b)
+    radius = min(radius_of(h, energy, window), 1.0)
+    return _bound(h, energy, vector, steps, np.full(steps.max(), radius))
+
+
+def stepwise_decay_bound(
+    h: Hamiltonian, energy: float, vector: Floats, window: Region, max_steps: int = 40
+) -> Floats:
+    """`decay_bound`, with the window widened by b after each step. Always a strict bound.
+
+    s(U) falls as the window widens, which is why real tails decay faster than exponentially.
+    Beyond `max_steps` the last s(U) is kept.
+    """
+    steps = steps_from(window, h.n, h.b)
+    radii = np.ones(steps.max())
+    for step in range(min(len(radii), max_steps)):
+        wider = Region(max(window.p1 - step * h.b, 1), min(window.p2 + step * h.b, h.n))
+        if wider.width >= h.b - 1:
+            radii[step:] = min(radius_of(h, energy, wider), 1.0)
+    return _bound(h, energy, vector, steps, radii)
+
+
+def _bound(h: Hamiltonian, energy: float, vector: Floats, steps: Ints, radii: Floats) -> Floats:
+    # Uncoupled, U is symmetric in the norm Σ|E − E⁰||C|², so one step shrinks that by s(U)².
+    outside = steps > 0
+    gaps = np.abs(energy - h.levels[outside])
+    shrinkage = np.r_[1.0, np.cumprod(radii**2)]
+    bound = np.full(h.n, np.nan)
+    bound[outside] = (gaps @ vector[outside] ** 2) / gaps * shrinkage[steps[outside] - 1]
+    return bound
