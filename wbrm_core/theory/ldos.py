@@ -1,0 +1,117 @@
+"""The LDOS without simulation: Wigner's equation and its two limits. No parameter is fitted.
+
+Each is a density over ε that integrates to 1. At λ = 0 that is a δ function, which no array can
+hold, and all three return zeros.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.interpolate import PchipInterpolator
+
+from ..arrays import Floats
+from ..errors import InputError, real_number, whole_number
+from ..model import MAX_LAM, shell_radius
+
+Complexes = NDArray[np.complex128]
+
+MAX_LEVELS = 200_000
+_NEGLIGIBLE_LAM = 1e-12  # the peak is then 10⁻²³ wide: a δ function too
+_TOLERANCE = 1e-7
+
+
+def wigner_ldos(b: int, lam: float, epsilon: ArrayLike) -> Floats:
+    """ρ_L(ε) = −Im g(ε)/π, where g(z) = 1/(z − λ² Σ g(z − d)), summed over 1 ≤ |d| ≤ b.
+
+    The equation leaves out crossed diagrams, so it is good for b ≫ 1 and only rough at b = 1.
+    Below λ ≈ 0.5 the density is a comb of narrow bands around whole ε. Tails under about 10⁻⁹ of
+    the peak may be returned as 0.
+    """
+    b, lam, distance = _checked(b, lam, epsilon)
+    if lam < _NEGLIGIBLE_LAM:
+        return np.zeros_like(distance)
+    return np.sqrt(np.fmax(_squared_density(b, lam)(distance), 0))  # fmax: NaN beyond the table
+
+
+def breit_wigner(lam: float, epsilon: ArrayLike) -> Floats:
+    """The Lorentzian of full width Γ = 2πλ²: the limit 1 ≪ Γ ≪ b."""
+    _, lam, distance = _checked(1, lam, epsilon)
+    if lam < _NEGLIGIBLE_LAM:
+        return np.zeros_like(distance)
+    gamma = 2 * math.pi * lam**2
+    return gamma / (2 * math.pi) / (distance**2 + gamma**2 / 4)
+
+
+def semicircle(b: int, lam: float, epsilon: ArrayLike) -> Floats:
+    """The semicircle of radius R = 2λ√(2b): the limit R ≫ b ≫ 1."""
+    b, lam, distance = _checked(b, lam, epsilon)
+    if lam < _NEGLIGIBLE_LAM:
+        return np.zeros_like(distance)
+    radius = shell_radius(b, lam)
+    return 2 / (math.pi * radius**2) * np.sqrt(np.maximum(radius**2 - distance**2, 0))
+
+
+def _checked(b: int, lam: float, epsilon: ArrayLike) -> tuple[int, float, Floats]:
+    try:
+        distance = np.abs(np.asarray(epsilon, dtype=float))
+    except (TypeError, ValueError):
+        raise InputError("epsilon must be a real number or an array of them.") from None
+    if np.isnan(distance).any():
+        raise InputError("epsilon holds NaN. Give a number at every point.")
+    return whole_number("b", b, 1), real_number("λ (lam)", lam, 0, MAX_LAM), distance
+
+
+@lru_cache(maxsize=16)
+def _squared_density(b: int, lam: float) -> PchipInterpolator:
+    """ρ² against |ε|. Unlike ρ it is straight at a band's edge, so it interpolates well."""
+    reach = math.ceil(1.25 * shell_radius(b, lam)) + 4 * b + 15
+    if 2 * reach > MAX_LEVELS:
+        raise InputError(
+            f"Wigner's equation at b = {b:,}, λ = {lam:g} spans more than the limit of "
+            f"{MAX_LEVELS:,} levels. Lower b or λ, or use the semicircle."
+        )
+    # The equation links ε only to ε + d, so each offset from whole numbers is its own problem.
+    # Weak coupling makes bands that reach less than 4λ² from each level.
+    offsets = np.linspace(0, min(0.5, 4 * lam**2), 25 if lam < 1 else 9 if lam < 4 else 3)
+    whole = np.arange(-reach, reach + 1.0)[:, None]
+    g = _green_function(b, lam, whole + offsets)
+    edge = np.count_nonzero(g[reach].imag / g[reach, 0].imag > 0.01)
+    if edge < len(offsets):
+        near_edge = np.linspace(offsets[edge - 1], offsets[edge], 12)[1:-1]
+        g = np.hstack([g, _green_function(b, lam, whole + near_edge)])
+        offsets = np.r_[offsets, near_edge]
+    distances, first = np.unique(np.abs(whole + offsets), return_index=True)
+    squared = (g.imag.ravel()[first] / math.pi) ** 2
+    # What the iteration leaves in the gaps between bands would overflow the slopes.
+    return PchipInterpolator(distances, np.where(squared > 1e-100, squared, 0), extrapolate=False)
+
+
+def _green_function(b: int, lam: float, z: Floats) -> Complexes:
+    """Iterate Wigner's equation. Half steps keep Im g < 0, and so find the physical branch."""
+    g = 1 / (z + 1j * min(shell_radius(b, lam) / 2, 2 * lam**2))
+    # Only a point on a band's very edge uses up the steps, and its density is then nearly 0.
+    for step in range(300 if lam < 1 else 3000):
+        change = 1 / (z - lam**2 * _neighbour_sum(g, b)) - g
+        g += change / 2
+        # The first guess has fat tails, which halve with each step.
+        if step > 60 and np.abs(change).max() < _TOLERANCE * np.abs(g).max():
+            break
+    return g
+
+
+def _neighbour_sum(g: Complexes, b: int) -> Complexes:
+    """Σ g[k − d] over 1 ≤ |d| ≤ b, at a cost that does not grow with b.
+
+    Cut into blocks of b rows, any b rows in a run are the end of one block and the start of the
+    next. Nothing is subtracted, so the tails keep their digits.
+    """
+    n, columns = g.shape
+    padded = np.zeros(((n // b + 4) * b, columns), complex)
+    padded[b : b + n] = g
+    blocks = padded.reshape(-1, b, columns)
+    runs = np.cumsum(blocks[:, ::-1], axis=1)[:, ::-1]
+    runs[:-1, 1:] += np.cumsum(blocks[1:, :-1], axis=1)
+    from_row = runs.reshape(-1, columns)
+    return from_row[:n] + from_row[b + 1 : b + 1 + n]
