@@ -92,7 +92,7 @@ def _green_function(b: int, lam: float, z: Floats) -> Complexes:
     """Iterate Wigner's equation. Half steps keep Im g < 0, and so find the physical branch."""
     g = 1 / (z + 1j * min(shell_radius(b, lam) / 2, 2 * lam**2))
     # Only a point on a band's very edge uses up the steps, and its density is then nearly 0.
-    for step in range(300 if lam < 1 else 3000):
+    for step in range(300 + 3000 // b):
         change = 1 / (z - lam**2 * _neighbour_sum(g, b)) - g
         g += change / 2
         # The first guess has fat tails, which halve with each step.
