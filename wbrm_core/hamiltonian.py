@@ -44,6 +44,15 @@ class Hamiltonian:
         """The unperturbed energies: the diagonal of H₀."""
         return np.ascontiguousarray(self.bands[:, 0])
 
+    @cached_property
+    def coupling_norm(self) -> float:
+        """Gershgorin's upper bound on ‖λV‖: the largest sum of magnitudes in a row."""
+        sizes = np.abs(self.bands[:, 1:])
+        sums = sizes.sum(axis=1)
+        for d in range(1, min(self.b + 1, self.n)):
+            sums[d:] += sizes[:-d, d - 1]
+        return float(sums.max())
+
     def to_sparse(self) -> sparse.csr_array:
         offsets = range(1 - min(self.b + 1, self.n), min(self.b + 1, self.n))
         diagonals = [self.bands[: self.n - abs(d), abs(d)] for d in offsets]

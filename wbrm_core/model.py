@@ -9,6 +9,7 @@ from .errors import InputError, real_number, whole_number
 from .hamiltonian import Hamiltonian
 
 MAX_LAM = 1e6
+MAX_REALIZATIONS = 1_000_000
 MAX_SEED = 2**63 - 1
 MAX_BAND_ELEMENTS = 50_000_000  # N(b + 1): 400 MB
 

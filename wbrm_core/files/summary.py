@@ -1,0 +1,50 @@
+"""The settings and numbers of a result as plain JSON data, for `--json` and for run files."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from ..result import SCALARS, Result
+from ..sweep import SweepResult
+from ..theory.fits import Fit
+
+
+def summary(result: Result | SweepResult) -> dict[str, Any]:
+    if isinstance(result, SweepResult):
+        data = {
+            "b": result.b,
+            "seed": result.seed,
+            "points": [asdict(point) for point in result.points],
+            "fits": {"erfc": _fit(result.erfc_fit), "log": _fit(result.log_fit)},
+        }
+    else:
+        data = {
+            **asdict(result.model),
+            "realizations": result.realizations,
+            "seed": result.seed,
+            **{name: getattr(result, name) for name in SCALARS},
+            "warnings": result.warnings,
+        }
+    return without_nan(data)
+
+
+def _fit(fit: Fit | None) -> dict[str, float] | None:
+    if fit is None:
+        return None
+    return {
+        **fit.parameters,
+        **{f"{name}_err": error for name, error in fit.errors.items()},
+        "lam_min": fit.lam_min,
+        "lam_max": fit.lam_max,
+        "chi2_per_dof": fit.chi2_per_dof,
+        "worst_deviation": fit.worst_deviation,
+    }
+
+
+def without_nan(data: Any) -> Any:
+    """JSON has no NaN or infinity: they become None."""
+    if isinstance(data, dict):
+        return {key: without_nan(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [without_nan(value) for value in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -1,0 +1,128 @@
+"""The paper's two laws for ⟨N_p⟩(λ), and their fits to a sweep."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from ..arrays import Floats
+
+#: The paper fits its weak-coupling law up to this λ.
+WEAK_UP_TO = 2.0
+#: From here on N_p/(λ√lnλ) varies by only some percent in a decade.
+STRONG_FROM = 5.0
+
+_BETAS = np.geomspace(0.02, 50, 80)
+
+
+def erfc_law(lam: ArrayLike, c: float, beta: float) -> Floats:
+    """Weak coupling: ⟨N_p⟩ = 1 + C√(π/β)·erfc(√β/λ)."""
+    with np.errstate(divide="ignore"):
+        argument = math.sqrt(beta) / np.asarray(lam, dtype=float)
+    return 1 + c * math.sqrt(math.pi / beta) * special.erfc(argument)
+
+
+def log_law(lam: ArrayLike, c: float) -> Floats:
+    """Strong coupling: ⟨N_p⟩ = C′λ√lnλ. NaN below λ = 1."""
+    lam = np.asarray(lam, dtype=float)
+    return c * lam * np.sqrt(np.log(np.where(lam >= 1, lam, math.nan)))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A law with its fitted parameters. Call it with λ for the curve."""
+
+    law: Callable[..., Floats] = field(repr=False)
+    parameters: dict[str, float]
+    #: Statistical only. Where χ² is large, the parameters depend more on the range than on noise.
+    errors: dict[str, float]
+    lam_min: float
+    lam_max: float
+    chi2_per_dof: float
+    #: The largest |curve/point − 1| in the range.
+    worst_deviation: float
+
+    def __call__(self, lam: ArrayLike) -> Floats:
+        return self.law(lam, **self.parameters)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """⟨N_p⟩ at each λ, with `replicas[r]` a bootstrap copy of `mean`.
+
+    The points share their random numbers, so only resampled realizations give a fit's errors.
+    """
+
+    lam: Floats
+    mean: Floats
+    error: Floats
+    replicas: Floats
+
+    def where(self, keep: ArrayLike) -> "Samples":
+        mask = np.asarray(keep, dtype=bool)
+        return Samples(self.lam[mask], self.mean[mask], self.error[mask], self.replicas[:, mask])
+
+    @property
+    def weights(self) -> Floats:
+        """The laws are approximations, so no point counts as better known than 1%."""
+        return 1 / (np.nan_to_num(self.error) ** 2 + (0.01 * self.mean) ** 2)
+
+
+def fit_erfc(samples: Samples) -> Fit | None:
+    """None unless three points lie in the weak range, two of them above N_p = 1."""
+    weak = samples.where((samples.lam > 0) & (samples.lam <= WEAK_UP_TO))
+    if len(weak.lam) < 3 or np.sum(weak.mean > 1) < 2:
+        return None
+    weights = weak.weights
+
+    def best_c(beta: float, mean: Floats) -> tuple[float, float]:
+        """The law is linear in C. Returns it and the misfit."""
+        shape = erfc_law(weak.lam, 1, beta) - 1
+        c = (weights * shape) @ (mean - 1) / max((weights * shape) @ shape, 1e-300)
+        return c, weights @ (1 + c * shape - mean) ** 2
+
+    start = int(np.argmin([best_c(beta, weak.mean)[1] for beta in _BETAS]))
+    bounds = _BETAS[start] / 3, _BETAS[start] * 3
+
+    def solve(mean: Floats) -> dict[str, float]:
+        found = optimize.minimize_scalar(lambda beta: best_c(beta, mean)[1], bounds=bounds)
+        return {"c": float(best_c(found.x, mean)[0]), "beta": float(found.x)}
+
+    return _fit(erfc_law, solve, weak)
+
+
+def fit_log(samples: Samples) -> Fit | None:
+    """None unless two points lie in the strong range."""
+    strong = samples.where(samples.lam >= STRONG_FROM)
+    if len(strong.lam) < 2:
+        return None
+    shape = log_law(strong.lam, 1)
+    weighted = strong.weights * shape
+    return _fit(log_law, lambda mean: {"c": float(weighted @ mean / (weighted @ shape))}, strong)
+
+
+def _fit(
+    law: Callable[..., Floats], solve: Callable[[Floats], dict[str, float]], samples: Samples
+) -> Fit:
+    parameters = solve(samples.mean)
+    copies = [solve(mean) for mean in samples.replicas]
+    misfit = law(samples.lam, **parameters) - samples.mean
+    # Points at which every state had N_p = 1 have no error to judge by.
+    judged = samples.error > 0
+    freedom = int(judged.sum()) - len(parameters)
+    chi2 = float(np.sum((misfit[judged] / samples.error[judged]) ** 2))
+    return Fit(
+        law=law,
+        parameters=parameters,
+        errors={
+            name: float(np.std([copy[name] for copy in copies], ddof=1)) if copies else math.nan
+            for name in parameters
+        },
+        lam_min=float(samples.lam.min()),
+        lam_max=float(samples.lam.max()),
+        chi2_per_dof=chi2 / freedom if freedom > 0 else math.nan,
+        worst_deviation=float(np.abs(misfit / samples.mean).max()),
+    )
