@@ -1,0 +1,72 @@
+"""Options, progress bars and output that the commands share."""
+
+import json
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Annotated, Any, TypeVar
+
+import typer
+from rich.console import Console
+from rich.progress import Progress, TimeElapsedColumn
+
+from wbrm_core.files.summary import without_nan
+from wbrm_core.work import Job, complete
+
+ResultT = TypeVar("ResultT")
+
+BandWidth = Annotated[int, typer.Option("--b", help="V couples levels up to b apart.")]
+Realizations = Annotated[int, typer.Option("--realizations", help="Matrices to average over.")]
+Seed = Annotated[int, typer.Option("--seed", help="The same seed gives the same numbers.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        "--workers", envvar="WBRM_WORKERS", help="Worker processes.", show_default="all cores"
+    ),
+]
+SchedulerAddress = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", envvar="WBRM_SCHEDULER", help="Compute on the Dask cluster at this address."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def plain_console(stderr: bool = False) -> Console:
+    """A console on which text stays text."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def print_json(data: Any) -> None:
+    typer.echo(json.dumps(without_nan(data), allow_nan=False))
+
+
+def with_error(value: float, error: float) -> str:
+    """A value to the second digit of its error."""
+    if not (math.isfinite(error) and error > 1e-9):
+        return f"{value:.5g}"
+    decimals = max(0, 1 - math.floor(math.log10(error)))
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+
+
+def run_with_progress(
+    job: Job[ResultT],
+    executor: Executor | None,
+    description: str,
+    on_progress: Callable[[], None] | None = None,
+) -> ResultT:
+    """Complete `job`, with a bar on standard error if that is a terminal."""
+    console = plain_console(stderr=True)
+    columns = (*Progress.get_default_columns(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        line = bar.add_task(description, total=1, completed=job.progress)
+
+        def advance(job: Job[ResultT]) -> None:
+            bar.update(line, completed=job.progress)
+            if on_progress:
+                on_progress()
+
+        return complete(job, executor, advance)

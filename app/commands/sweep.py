@@ -1,0 +1,86 @@
+"""`wbrm sweep`: ⟨N_p⟩ over λ, with the two fitted laws."""
+
+import math
+from typing import Annotated
+
+import typer
+from rich import box
+from rich.table import Table
+
+from wbrm_core import InputError, SweepResult
+from wbrm_core.files.summary import summary
+from wbrm_core.sweep import Sweep, default_lams
+from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
+
+from .checkpoint import Out, compute
+from .common import (
+    BandWidth,
+    Json,
+    Realizations,
+    SchedulerAddress,
+    Seed,
+    Workers,
+    plain_console,
+    print_json,
+    with_error,
+)
+
+
+def sweep(
+    b: BandWidth = 8,
+    lam: Annotated[
+        str | None,
+        typer.Option("--lam", help="Values of λ, such as 0.5,1,2,10.", show_default="0.2 to 100"),
+    ] = None,
+    realizations: Realizations = 100,
+    seed: Seed = 0,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: SchedulerAddress = None,
+    as_json: Json = False,
+) -> None:
+    """Measure ⟨N_p⟩ over λ, and fit the weak- and strong-coupling laws."""
+    lams = default_lams(b) if lam is None else _numbers(lam)
+    result = compute(Sweep(b, lams, realizations, seed), out, workers, scheduler)
+    if as_json:
+        print_json(summary(result))
+    else:
+        _print_table(result)
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(item) for item in text.replace(",", " ").split())
+    except ValueError:
+        raise InputError(
+            f"--lam takes numbers with commas between them, such as 0.5,1,2,10, not {text!r}."
+        ) from None
+
+
+def _print_table(result: SweepResult) -> None:
+    table = Table("λ", "⟨N_p⟩", "N", box=box.SIMPLE_HEAD)
+    for point in result.points:
+        table.add_row(f"{point.lam:g}", with_error(point.np_mean, point.np_err), str(point.n))
+    console = plain_console()
+    realizations = result.points[0].realizations
+    console.print(f"b = {result.b}, realizations = {realizations}, seed = {result.seed}")
+    console.print(table)
+    weak_needs = f"three points with 0 < λ ≤ {WEAK_UP_TO:g}, two of them above N_p = 1"
+    console.print("Weak coupling, 1 + C√(π/β)·erfc(√β/λ)")
+    console.print(_describe(result.erfc_fit, {"c": "C", "beta": "β"}, weak_needs))
+    console.print("Strong coupling, C′λ√lnλ")
+    console.print(_describe(result.log_fit, {"c": "C′"}, f"two points with λ ≥ {STRONG_FROM:g}"))
+
+
+def _describe(fit: Fit | None, symbols: dict[str, str], needs: str) -> str:
+    if fit is None:
+        return f"  not fitted: it needs {needs}"
+    values = ", ".join(
+        f"{symbol} = {with_error(fit.parameters[name], fit.errors[name])}"
+        for name, symbol in symbols.items()
+    )
+    chi2 = "" if math.isnan(fit.chi2_per_dof) else f"χ²/dof = {fit.chi2_per_dof:.1f}, "
+    return (
+        f"  {values}\n  for λ from {fit.lam_min:g} to {fit.lam_max:g}: "
+        f"{chi2}at worst {fit.worst_deviation:.1%} off"
+    )
