@@ -1,0 +1,91 @@
+"""Outputs of tasks, kept on disk. Whatever goes wrong here costs time and nothing else."""
+
+import hashlib
+import logging
+import pickle
+import shutil
+import sqlite3
+import time
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import diskcache
+
+from .fingerprint import source_fingerprint
+
+RETRY_SECONDS = 60
+DIGEST_BYTES = hashlib.sha256().digest_size
+
+log = logging.getLogger(__name__)
+
+
+def algorithm_version() -> str:
+    """Changes with anything that could change a number."""
+    return " ".join([source_fingerprint(), *map(version, ("numpy", "scipy", "numba"))])
+
+
+class OutputCache:
+    """A bounded store that drops its oldest entries first. Use it from one thread."""
+
+    def __init__(self, directory: Path, max_bytes: int, algorithm: str) -> None:
+        self._directory = directory
+        self._max_bytes = max_bytes
+        self._algorithm = algorithm
+        self._store: diskcache.Cache | None = None
+        self._retry_at = 0.0
+
+    def get(self, key: str) -> Any:
+        """The output stored under `key`. Raises KeyError if there is no sound one."""
+        name = self._name(key)
+        try:
+            store = self._open()
+            record = None if store is None else store.get(name)
+            if isinstance(record, bytes):
+                digest, payload = record[:DIGEST_BYTES], record[DIGEST_BYTES:]
+                if digest == _digest(name, payload):
+                    return pickle.loads(payload)
+        except Exception as error:
+            self._recover(error)
+        raise KeyError(key)
+
+    def put(self, key: str, output: Any) -> None:
+        name = self._name(key)
+        try:
+            if (store := self._open()) is not None:
+                payload = pickle.dumps(output, pickle.HIGHEST_PROTOCOL)
+                if len(payload) <= self._max_bytes // 8:
+                    store.set(name, _digest(name, payload) + payload)
+                    if store.volume() > self._max_bytes:
+                        store.cull()
+        except Exception as error:
+            self._recover(error)
+
+    def close(self) -> None:
+        if self._store is not None:
+            self._store.close()
+        self._store = None
+
+    def _name(self, key: str) -> str:
+        return hashlib.sha256(f"{self._algorithm} {key}".encode()).hexdigest()
+
+    def _open(self) -> diskcache.Cache | None:
+        if self._store is None and self._max_bytes and time.monotonic() >= self._retry_at:
+            self._directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._store = diskcache.Cache(self._directory, timeout=1, size_limit=self._max_bytes)
+        return self._store
+
+    def _recover(self, error: Exception) -> None:
+        self.close()
+        # Its subclasses are about locks, permissions and full disks. This one means damage.
+        if type(error) is sqlite3.DatabaseError:
+            log.warning("The cache in %s is damaged (%s). Starting anew.", self._directory, error)
+            shutil.rmtree(self._directory, ignore_errors=True)
+            if not self._directory.exists():
+                return
+        log.warning("Doing without the cache in %s for now: %s", self._directory, error)
+        self._retry_at = time.monotonic() + RETRY_SECONDS
+
+
+def _digest(name: str, payload: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + payload).digest()

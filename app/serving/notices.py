@@ -1,0 +1,20 @@
+"""The few pages and scripts that the server shows around the dashboard."""
+
+from functools import cache
+from importlib.resources import files
+
+from tornado.template import Template
+
+
+@cache
+def read_asset(name: str) -> str:
+    return (files("wbrm_app.assets") / "server" / name).read_text("utf-8")
+
+
+def render_notice(
+    title: str, message: str, ask_password: bool = False, retry_seconds: int = 0
+) -> bytes:
+    """A page that stands in for the dashboard. All text is escaped."""
+    return Template(read_asset("notice.html")).generate(
+        title=title, message=message, ask_password=ask_password, retry_seconds=retry_seconds
+    )

@@ -1,0 +1,118 @@
+"""The server's routes: Panel's page and websocket with our rules added, and the health check."""
+
+import logging
+import re
+from typing import Any
+from urllib.parse import urlsplit
+
+from bokeh.util.token import get_session_id
+from panel.io.server import DocHandler, WSHandler
+from tornado.web import ErrorHandler, HTTPError, RequestHandler
+
+from .config import Config
+from .notices import read_asset, render_notice
+from .services import Services
+
+FULL_RETRY_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+def add_routes(application: Any, config: Config, services: Services) -> None:
+    """Put these in front of the routes of the Bokeh `application`."""
+    application.settings.update(wbrm_config=config, wbrm_services=services)
+    prefix = re.escape(config.prefix)
+    session = {
+        "application_context": application.applications["/"],
+        "bokeh_websocket_path": f"{config.prefix}/ws",
+    }
+    routes = [
+        (f"(?:{prefix})?/health", HealthHandler),
+        (f"{prefix}/?", PageHandler, session),
+        (f"{prefix}/ws", SocketHandler, session),
+        # Other ways to open a page, which would pass by the limit on pages.
+        (rf"{prefix}/(?:autoload\.js|metadata)", ErrorHandler, {"status_code": 404}),
+    ]
+    application.add_handlers(".*", routes)
+
+
+def _open_pages(handler: RequestHandler) -> list[Any]:
+    application: Any = handler.application
+    return [page for page in application.get_sessions("/") if not page.expiration_requested]
+
+
+class HealthHandler(RequestHandler):
+    def get(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+        jobs = self.settings["wbrm_services"].scheduler.jobs
+        self.finish({"status": "ok", "pages": len(_open_pages(self)), "jobs": jobs})
+
+    head = get
+
+
+class PageHandler(DocHandler):
+    async def get(self, *args: Any, **kwargs: Any) -> None:
+        limit = self.settings["wbrm_config"].limits.max_pages
+        if self.current_user and len(_open_pages(self)) >= limit:
+            self.set_status(503)
+            self.set_header("Retry-After", FULL_RETRY_SECONDS)
+            message = (
+                f"It has reached its limit of {limit:,} open pages (--max-pages). "
+                "Close a tab that you no longer need, or wait: this page tries again by itself."
+            )
+            self.finish(render_notice("The server is full", message, False, FULL_RETRY_SECONDS))
+        else:
+            await super().get(*args, **kwargs)
+
+    def get_login_url(self) -> str:
+        return f"{self.application.prefix}/login"
+
+    def write(self, chunk: str | bytes | dict[Any, Any]) -> None:
+        if isinstance(chunk, str):
+            script = f"<script>{read_asset('reconnect.js')}</script>"
+            chunk = chunk.replace("</head>", f"{script}</head>", 1)
+        super().write(chunk)
+
+
+class SocketHandler(WSHandler):
+    async def prepare(self) -> None:
+        await super().prepare()
+        if self.current_user and not self._has_page():
+            # Bokeh would build a new page, whose parts do not match those in the browser.
+            raise HTTPError(410)
+
+    def _has_page(self) -> bool:
+        token = self.request.headers.get("Sec-WebSocket-Protocol", "").rpartition(",")[2]
+        try:
+            session_id = get_session_id(token.strip())
+        except (ValueError, KeyError, TypeError):
+            return False
+        return any(page.id == session_id for page in _open_pages(self))
+
+    def check_origin(self, origin: str) -> bool:
+        """The page's own address is welcome, whatever name and port it was reached by."""
+        allowed = [self.request.host, *self.settings["wbrm_config"].origins]
+        if _host(origin) in set(map(_host, allowed)) - {None}:
+            return True
+        log.warning(
+            "Refused a websocket from %r to %r. If that is your own address, have the proxy pass "
+            "on the Host header, or name it with --allow-origin.",
+            origin,
+            self.request.host,
+        )
+        return False
+
+    def on_close(self) -> None:
+        if self.connection is not None:
+            # A page that lost its connection loads afresh, so nobody returns to this one.
+            self.connection.session.request_expiration()
+        super().on_close()
+
+
+def _host(address: str) -> str | None:
+    """`name:port` of a URL or a Host header, without a default port."""
+    try:
+        netloc = urlsplit(address if "://" in address else f"//{address}").netloc
+    except ValueError:
+        return None
+    return netloc.lower().removesuffix(":80").removesuffix(":443") or None

@@ -1,0 +1,121 @@
+"""The web server: one Panel page for each visit, and one pool behind them all."""
+
+import asyncio
+import errno
+import secrets
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from wbrm_core import InputError
+
+from .config import DEFAULT_PORT, Config
+from .limits import MEGABYTE
+from .services import Services, open_services
+
+PORTS_TO_TRY = 50
+#: How long a page may take from its first request to its websocket.
+LOADING_SECONDS = 30
+PING_SECONDS = 30
+
+#: Called with the address, and with the password if the server made one up.
+OnReady = Callable[[str, str | None], None]
+
+
+def serve(config: Config, on_ready: OnReady) -> None:
+    """Serve the dashboard until Ctrl-C or SIGTERM."""
+    # Outputs pass through several threads, and each must wait this long for a busy event loop.
+    sys.setswitchinterval(0.001)
+    asyncio.run(_serve(config, on_ready))
+
+
+async def _serve(config: Config, on_ready: OnReady) -> None:
+    loop = asyncio.get_running_loop()
+    stopping = asyncio.Event()
+
+    def stop_on_signals() -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
+
+    stop_on_signals()
+    with open_services(config, loop) as services:
+        # Imported only now, so that the workers warm up during the seconds that Panel takes.
+        from .login import choose_login
+
+        login = choose_login(config)
+        server = _listen(config, services, login.options)
+        stop_on_signals()  # Panel has put in a handler of its own
+        server.start()
+        on_ready(_url(config, server.port), login.made_up_password)
+        await stopping.wait()
+        server.unlisten()
+
+
+def _listen(config: Config, services: Services, login_options: dict[str, Any]) -> Any:
+    ports = [config.port] if config.port is not None else _usual_ports()
+    for port in ports:
+        try:
+            return _create_server(config, port, services, login_options)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE and config.port is not None:
+                raise InputError(
+                    f"Cannot listen on {config.address}, port {port}: {error.strerror}. "
+                    "Check --address and --port."
+                ) from error
+            if port == 0:
+                raise InputError(
+                    f"Cannot listen on {config.address}: {error.strerror}. Check --address."
+                ) from error
+    raise InputError(
+        f"Port {config.port} is in use. Choose another with --port, or leave that out "
+        "to take the first free one."
+    )
+
+
+def _usual_ports() -> list[int]:
+    return [*range(DEFAULT_PORT, DEFAULT_PORT + PORTS_TO_TRY), 0]
+
+
+def _create_server(
+    config: Config, port: int, services: Services, login_options: dict[str, Any]
+) -> Any:
+    from panel.io.server import get_server
+
+    from ..views.page import build_page
+    from .routes import add_routes
+
+    server = get_server(
+        lambda: build_page(services),
+        title="wbrm",
+        address=config.address,
+        port=port,
+        prefix=config.prefix,
+        use_xheaders=config.behind_proxy,
+        use_index=False,
+        sign_sessions=True,
+        secret_key=secrets.token_bytes(32),
+        # The page's token returns as a header, and would overflow a proxy's buffer with these.
+        include_headers=[],
+        include_cookies=[],
+        check_unused_sessions_milliseconds=500,
+        unused_session_lifetime_milliseconds=1000 * LOADING_SECONDS,
+        # Tornado's pings, unlike Bokeh's, close the page of a laptop that has gone to sleep.
+        keep_alive_milliseconds=0,
+        websocket_ping_interval=PING_SECONDS,
+        # Uploads come by websocket, perhaps as base64. One just over the limit still arrives,
+        # to be refused in words.
+        websocket_max_message_size=2 * config.limits.max_upload_bytes + 16 * MEGABYTE,
+        http_server_kwargs={
+            "max_body_size": MEGABYTE,
+            "max_buffer_size": 2 * config.limits.max_upload_bytes + 32 * MEGABYTE,
+        },
+        **login_options,
+    )
+    add_routes(server._tornado, config, services)
+    return server
+
+
+def _url(config: Config, port: int) -> str:
+    host = "localhost" if config.address in ("", "0.0.0.0", "::") else config.address
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}{config.prefix}/"
