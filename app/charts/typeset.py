@@ -3,11 +3,12 @@
 import html
 import re
 from functools import lru_cache
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, fromstring
 
 from latex2mathml.converter import convert_to_element
 
 _FORMULA = re.compile(r"\$([^$]+)\$")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f]")
 # TeX can also ask for links and styles. Only what lays out a formula is let through.
 _LAYOUT_ATTRIBUTES = frozenset(
     {
@@ -53,3 +54,18 @@ def _markup(element: Element) -> str:
     opening = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items())
     inside = html.escape(text) + "".join(map(_markup, element))
     return f"<{element.tag}{opening}>{inside}</{element.tag}>"
+
+
+@lru_cache(maxsize=2048)
+def plain(text: str) -> str:
+    """The text without markup, such as "⟨N_p⟩", for a canvas or a screen reader."""
+    return _flatten(fromstring(f"<p>{typeset(_CONTROL_CHARACTERS.sub(' ', text))}</p>"))
+
+
+def _flatten(element: Element) -> str:
+    parts = [_flatten(child) + (child.tail or "") for child in element]
+    joints = {"msub": "_", "msup": "^", "mfrac": "/", "msubsup": "_^"}.get(element.tag, "")
+    for index, joint in enumerate(joints[: len(parts) - 1], start=1):
+        parts[index] = joint + parts[index]
+    inside = (element.text or "") + "".join(parts)
+    return {"msqrt": f"√({inside})", "mspace": " "}.get(element.tag, inside)

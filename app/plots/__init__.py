@@ -1,1 +1,64 @@
-"""Pure functions: a result in, a chart out."""
+"""Pure functions from results to charts.
+
+The names here are public. They give the dashboard's plots as HoloViews objects: in a notebook,
+call `holoviews.extension("bokeh")` first.
+"""
+
+from typing import TYPE_CHECKING
+
+from wbrm_core import InputError, Result, SweepResult
+
+from ..charts.chart import Chart
+from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
+from .ldos import ldos_chart, wigner_curve
+from .sweep import REGIMES, sweep_chart
+
+if TYPE_CHECKING:
+    from holoviews import Overlay
+
+__all__ = ["plot_eigenfunction", "plot_ldos", "plot_sweep"]
+
+
+def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "energy") -> "Overlay":
+    """Π(ε). `scale` is "log" or "linear", and `centre` is "energy", "centroid" or "edges"."""
+    _check_source(result, Result, "simulate")
+    _check_choice("scale", scale, SCALES)
+    _check_choice("centre", centre, tuple(CENTRES))
+    return _drawn(eigenfunction_chart(result, scale, centre))
+
+
+def plot_ldos(
+    result: Result,
+    *,
+    eta: float = 1.0,
+    wigner: bool = False,
+    breit_wigner: bool = False,
+    semicircle: bool = False,
+) -> "Overlay":
+    """ρ_L(ε) and its half-width against ⟨N_p⟩ + 2ηb, under the laws that are switched on."""
+    _check_source(result, Result, "simulate")
+    solution = wigner_curve(result.model.b, result.model.lam) if wigner else None
+    return _drawn(ldos_chart(result, eta, solution, breit_wigner, semicircle))
+
+
+def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
+    """⟨N_p⟩(λ) with the two fitted laws. `regime` is "all", "weak" or "strong"."""
+    _check_source(sweep, SweepResult, "sweep")
+    _check_choice("regime", regime, REGIMES)
+    return _drawn(sweep_chart(sweep, regime))
+
+
+def _drawn(chart: Chart) -> "Overlay":
+    from ..charts.interactive import to_holoviews  # workers import this package too
+
+    return to_holoviews(chart)
+
+
+def _check_source(value: object, kind: type, function: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"This plot takes the result of {function}(), not {type(value).__name__}.")
+
+
+def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")

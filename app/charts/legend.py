@@ -1,0 +1,45 @@
+"""A chart's legend as HTML, which stands outside the plot and so hides no data."""
+
+from .chart import Line, Points, Rules
+from .marks import DASHES, Mark
+from .typeset import typeset
+
+_MARKERS = {
+    "circle": '<circle cx="13" cy="7" r="3.5"/>',
+    "square": '<path d="M9.5 3.5h7v7h-7z"/>',
+    "triangle": '<path d="M13 2.5l4.5 8h-9z"/>',
+    "diamond": '<path d="M13 2l3.5 5L13 12 9.5 7z"/>',
+    "cross": '<path d="M9.5 3.5l7 7m0-7l-7 7"/>',
+}
+
+
+def legend(marks: list[Mark]) -> str:
+    """List items, one for each label that has something drawn."""
+    samples: dict[str, str] = {}
+    for mark in marks:
+        if mark.layer.label and not mark.is_empty and (sample := _sample(mark)):
+            samples[mark.layer.label] = samples.get(mark.layer.label, "") + sample
+    return "".join(
+        f'<li><svg viewBox="0 0 26 14" aria-hidden="true">{sample}</svg>'
+        f"<span>{typeset(label)}</span></li>"
+        for label, sample in samples.items()
+    )
+
+
+def _sample(mark: Mark) -> str:
+    layer, style = mark.layer, mark.style
+    if mark.kind in ("band", "spans"):
+        return f'<rect width="26" height="14" fill="{style["fill_color"]}" opacity="0.3"/>'
+    if isinstance(layer, Line | Rules):
+        width = 2 * min(layer.weight, 1.6) if isinstance(layer, Line) else 1.5
+        path = "M13 0v14" if mark.kind == "vrules" else "M0 7h26"
+        pattern = " ".join(str(1.5 * length) for length in DASHES[layer.dash]) or "none"
+        return (
+            f'<path d="{path}" stroke="{style["line_color"]}" stroke-width="{width}" '
+            f'stroke-dasharray="{pattern}"/>'
+        )
+    if isinstance(layer, Points) and mark.kind == "points":
+        ink = style["line_color"]
+        paint = f'stroke="{ink}" stroke-width="1.3" fill="{"none" if layer.hollow else ink}"'
+        return f"<g {paint}>{_MARKERS[layer.marker]}</g>"
+    return ""

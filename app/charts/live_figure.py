@@ -1,0 +1,146 @@
+"""A Bokeh figure that follows a chart by sending only what has changed."""
+
+import html
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from .blank_figure import Structure, blank_figure
+from .chart import Chart, Heatmap
+from .extent import extent
+from .marks import FONT, Look, Mark, marks
+from .palette import surface
+from .typeset import plain, typeset
+
+
+class LiveFigure:
+    """The figure is named after the chart, and each of its renderers after a layer."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.structure = Structure.of(chart)
+        self.figure = blank_figure(self.structure)
+        self.marks: list[Mark] = []
+        self._renderers = list(self.figure.renderers)
+        self._colour_bars = [bar for bar in self.figure.right if isinstance(bar, models.ColorBar)]
+        self._look: Look | None = None
+        self._corners = self._add_ranges(chart.equal_aspect)
+        self._hovers = self._add_tools(chart)
+        for axis in *self.figure.xaxis, *self.figure.yaxis:
+            if isinstance(axis, models.LogAxis):
+                axis.formatter = models.LogTickFormatter(min_exponent=4)
+
+    def _add_ranges(self, equal_aspect: bool) -> models.ColumnDataSource:
+        """The axes follow two invisible corners. The browser lets go of them once a user zooms."""
+        corners = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
+        glyph = models.Scatter(x="x", y="y", size=0, line_color=None, fill_color=None)
+        renderer = models.GlyphRenderer(data_source=corners, glyph=glyph, name="corners")
+        self.figure.renderers.append(renderer)
+        self.figure.update(
+            x_range=models.DataRange1d(renderers=[renderer], range_padding=0),
+            y_range=models.DataRange1d(renderers=[renderer], range_padding=0),
+            match_aspect=equal_aspect,
+        )
+        return corners
+
+    def _add_tools(self, chart: Chart) -> list[models.HoverTool]:
+        drawn = list(zip(marks(chart, Look()), self._renderers, strict=False))
+        hovers = []
+        for kinds in ("line",), ("points",), ("image",), ("cells",):
+            if renderers := [renderer for mark, renderer in drawn if mark.kind in kinds]:
+                hovers.append(models.HoverTool(renderers=renderers, tags=list(kinds), limit=1))
+        if [hover.tags for hover in hovers] == [["line"]]:
+            hovers[0].update(**_easy_hover(drawn))
+        box = models.BoxZoomTool(match_aspect=chart.equal_aspect)
+        wheel = models.WheelZoomTool(modifiers={"ctrl": True})
+        self.figure.toolbar.update(
+            tools=[box, wheel, models.PanTool(), *hovers], active_drag=box, active_scroll=wheel
+        )
+        return hovers
+
+    def update(self, chart: Chart, look: Look) -> None:
+        """`chart` must have this figure's structure."""
+        old, self.marks = self.marks, marks(chart, look)
+        for index, (mark, renderer) in enumerate(zip(self.marks, self._renderers, strict=False)):
+            if not old or mark.style != old[index].style or mark.name != old[index].name:
+                renderer.name = mark.name
+                renderer.glyph.update(**mark.style)
+            if not old or not _same(mark.columns, old[index].columns):
+                renderer.data_source.data = mark.columns
+            if isinstance(mark.layer, Heatmap):
+                self._scale_colours(renderer.glyph, mark.layer)
+        self.figure.name = chart.name
+        self._fit(chart)
+        for hover in self._hovers:
+            hover.tooltips = _tooltip(chart, hover.tags[0])
+        if look != self._look:
+            self._look = look
+            self._dress(look)
+
+    def _fit(self, chart: Chart) -> None:
+        corners = dict(self._corners.data)
+        for which, axis in ("x", chart.x), ("y", chart.y):
+            if limits := extent(axis, which, self.marks):  # type: ignore[arg-type]
+                corners[which] = sorted(limits)
+                getattr(self.figure, f"{which}_range").flipped = limits[0] > limits[1]
+        if corners != self._corners.data:
+            self._corners.data = corners
+
+    def _scale_colours(self, glyph: Any, layer: Heatmap) -> None:
+        mapper = glyph.color_mapper if layer.raster else glyph.fill_color.transform
+        mapper.update(low=float(layer.limits[0]), high=float(layer.limits[1]))
+        mapper.nan_color = (0, 0, 0, 0)
+        for bar in self._colour_bars:
+            if bar.color_mapper is mapper:
+                bar.title = plain(layer.label or "")
+
+    def _dress(self, look: Look) -> None:
+        colours = surface(look.dark)
+        labels = {
+            "major_label_text_color": colours.text,
+            "major_label_text_font": FONT,
+            "major_label_text_font_size": look.font_size,
+        }
+        self.figure.update(
+            background_fill_color=colours.background,
+            border_fill_color=colours.background,
+            outline_line_color=colours.axis,
+        )
+        self.figure.grid.grid_line_color = colours.grid
+        for axis in *self.figure.xaxis, *self.figure.yaxis:
+            axis.update(axis_line_color=None, major_tick_in=0, major_tick_out=4, **labels)
+            axis.update(major_tick_line_color=colours.axis, minor_tick_line_color=None)
+        for bar in self._colour_bars:
+            bar.update(background_fill_alpha=0, bar_line_color=None, width=10, padding=4, **labels)
+            bar.update(title_text_color=colours.text, title_text_font_size=look.font_size)
+            bar.update(title_text_font_style="normal", major_tick_line_color=None)
+
+
+def _easy_hover(drawn: list[tuple[Mark, Any]]) -> dict[str, Any]:
+    """A thin line is hard to point at, so the main curve answers anywhere above or below it."""
+    curves = [pair for pair in drawn if pair[0].kind == "line" and pair[0].layer.role != "guide"]
+    return {"mode": "vline", "renderers": [curves[0][1]]} if curves else {}
+
+
+def _same(new: dict[str, Any], old: dict[str, Any]) -> bool:
+    return all(np.array_equal(new[key], old[key], equal_nan=key != "text") for key in new)
+
+
+def _tooltip(chart: Chart, kind: str) -> str:
+    x, y = ("$x", "$y") if kind in ("image", "cells") else ("@x", "@y")
+    rows = [(typeset(chart.x.label), x), (typeset(chart.y.label), y)]
+    if kind == "points":
+        rows.append(("±", "@error"))
+    elif kind != "line":
+        title = next(layer.label for layer in chart.layers if isinstance(layer, Heatmap))
+        rows.append((typeset(title or "value"), "@image" if kind == "image" else "@color"))
+    cells = "".join(
+        f"<tr><td>{_inert(label)}</td><td><b>{value}</b></td></tr>" for label, value in rows
+    )
+    style = html.escape(f"font: 12px {FONT}; color: #1c2430; white-space: nowrap")
+    return f'<table style="{style}"><tr><td colspan="2"><i>$name</i></td></tr>{cells}</table>'
+
+
+def _inert(markup: str) -> str:
+    """In a tooltip, $ and @ would be read as placeholders."""
+    return markup.replace("$", "&#36;").replace("@", "&#64;")

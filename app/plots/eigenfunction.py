@@ -1,0 +1,88 @@
+"""The averaged eigenfunction, with its NPT region and shoulders."""
+
+import math
+
+import numpy as np
+
+from wbrm_core import Result
+from wbrm_core.result import Curve
+
+from ..charts.chart import Axis, Chart, Layer, Line, Notes, Spans
+from .parts import NO_CURVE, body_reach, pinned_line, rounded_up, width_bar
+
+SCALES = ("log", "linear")
+#: For each way to line the states up: the result's curve, and the label of the x axis.
+CENTRES = {
+    "energy": ("eigenfunction", r"$\varepsilon = E_\alpha - E_k$"),
+    "centroid": ("centred", r"$\varepsilon$, from each state's centroid"),
+    "edges": ("aligned", r"$\varepsilon$, with each state's NPT edges aligned"),
+}
+LOWEST_DENSITY = 1e-23
+
+
+def eigenfunction_chart(
+    result: Result | None, scale: str = "log", centre: str = "energy", pinned: Result | None = None
+) -> Chart:
+    """Without a result, the chart has the same layers and no data in them."""
+    log = scale == "log"
+    field, x_label = CENTRES[centre]
+    curve, pinned_curve = (getattr(run, field) if run else NO_CURVE for run in (result, pinned))
+    # w_F belongs to the curve that is centred on the energy, so that one stays in view.
+    plain = result.eigenfunction if result and centre != "energy" else NO_CURVE
+    runs = [run for run in (result, pinned) if run]
+    x_limits, y_limits = _limits(runs, [curve, pinned_curve, plain], log)
+    w_f, half_maximum = (
+        (result.w_f, result.eigenfunction_half_maximum) if result else [math.nan] * 2
+    )
+    label_height = 1e-17 if log else 0.17 * (y_limits or (0, 1))[1]
+    layers = (
+        *_regions(result, label_height),
+        pinned_line(pinned, pinned_curve),
+        Line("eigenfunction", curve.epsilon, curve.density, role="eigenfunction", label=r"$\Pi$"),
+        Line(
+            "centred on the energy",
+            plain.epsilon,
+            plain.density,
+            dash="dotted",
+            weight=0.8,
+            role="eigenfunction",
+            label="Centred on the energy",
+        ),
+        *width_bar("w_F", w_f, half_maximum, "eigenfunction", f"$w_F$ = {w_f:.1f}"),
+    )
+    return Chart(
+        "eigenfunction",
+        "Averaged eigenfunction",
+        Axis(x_label, limits=x_limits),
+        Axis(r"$\Pi(\varepsilon)$", log, y_limits),
+        layers,
+    )
+
+
+def _regions(result: Result | None, label_height: float) -> tuple[Layer, ...]:
+    if result is None or math.isnan(result.np_mean):
+        left = right = np.empty(0)
+    else:
+        inner, outer = result.np_mean / 2, result.np_mean / 2 + result.model.b
+        left, right = np.array([-inner, -outer, inner]), np.array([inner, -inner, outer])
+    texts = ("NPT region", "shoulder", "shoulder")[: len(left)]
+    return (
+        Spans("NPT region", left[:1], right[:1], role="npt", label="NPT region"),
+        Spans("shoulders", left[1:], right[1:], role="shoulder", label="Shoulders"),
+        Notes("names", (left + right) / 2, [label_height] * len(left), texts, upright=True),
+    )
+
+
+def _limits(
+    runs: list[Result], curves: list[Curve], log: bool
+) -> tuple[tuple[float, float], tuple[float, float]] | tuple[None, None]:
+    epsilon = np.concatenate([curve.epsilon for curve in curves])
+    density = np.concatenate([curve.density for curve in curves])
+    shown = density > LOWEST_DENSITY
+    if not shown.any():
+        return None, None
+    reach, peak = max(map(body_reach, runs)), float(density[shown].max())
+    if log:
+        reach = max(reach, np.abs(epsilon[shown]).max())
+    y_limits = (LOWEST_DENSITY, rounded_up(30 * peak)) if log else (0, rounded_up(1.05 * peak))
+    return (-rounded_up(reach), rounded_up(reach)), y_limits

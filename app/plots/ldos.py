@@ -1,0 +1,102 @@
+"""The LDOS, with its measured half-width drawn against the paper's estimate."""
+
+import math
+
+import numpy as np
+
+from wbrm_core import Result
+from wbrm_core.arrays import Floats
+from wbrm_core.model import shell_radius
+from wbrm_core.theory import ldos as laws
+
+from ..charts.chart import Axis, Band, Chart, Line, Rules
+from .parts import NO_CURVE, body_reach, pinned_line, rounded_up, width_bar
+
+#: Below this λ, Wigner's equation has structure that is finer than the bins of the LDOS.
+_SMOOTH_FROM = 1.0
+
+
+def wigner_curve(b: int, lam: float) -> tuple[Floats, Floats]:
+    """ε and the solution of Wigner's equation. At weak coupling, its mean around each level."""
+    reach = math.ceil(1.25 * shell_radius(b, lam)) + 2 * b + 5
+    if lam >= _SMOOTH_FROM:
+        epsilon = np.linspace(-reach, reach, 801)
+        return epsilon, laws.wigner_ldos(b, lam, epsilon)
+    levels = np.arange(-reach, reach + 1.0)
+    offsets = min(0.5, 4 * lam**2) * np.linspace(-1, 1, 101)
+    return levels, np.trapezoid(laws.wigner_ldos(b, lam, levels[:, None] + offsets), offsets)
+
+
+def ldos_chart(
+    result: Result | None,
+    eta: float = 1.0,
+    wigner: tuple[Floats, Floats] | None = None,
+    breit_wigner: bool = False,
+    semicircle: bool = False,
+    pinned: Result | None = None,
+) -> Chart:
+    """Without a result, the chart has the same layers and no data in them."""
+    curve, pinned_curve = (run.ldos if run else NO_CURVE for run in (result, pinned))
+    runs = [run for run in (result, pinned) if run and np.isfinite(run.w_l)]
+    x_limits = y_limits = None
+    if runs:
+        reach = rounded_up(max(max(body_reach(run), _half(run, eta) * 1.15) for run in runs))
+        x_limits = -reach, reach
+        y_limits = 0, rounded_up(1.08 * max(run.ldos.density.max() for run in runs))
+    w_l, half_maximum = (result.w_l, result.ldos_half_maximum) if result else [math.nan] * 2
+    low, high = np.maximum(curve.density - curve.error, 0), curve.density + curve.error
+    label = r"$\rho_L$ ± error"
+    layers = (
+        pinned_line(pinned, pinned_curve),
+        Band("standard error", curve.epsilon, low, high, role="ldos", label=label),
+        Line("ldos", curve.epsilon, curve.density, role="ldos", label=label),
+        *width_bar("w_L", w_l, half_maximum, "ldos", f"$w_L$ = {w_l:.1f}"),
+        _prediction(result, eta),
+        *_laws(result, x_limits, wigner, breit_wigner, semicircle),
+    )
+    return Chart(
+        "ldos",
+        "Local density of states",
+        Axis(r"$\varepsilon = E_\alpha - E_k$", limits=x_limits),
+        Axis(r"$\rho_L(\varepsilon)$", limits=y_limits),
+        layers,
+    )
+
+
+def _half(result: Result, eta: float) -> float:
+    return float(np.nan_to_num(result.predicted_width(eta))) / 2
+
+
+def _prediction(result: Result | None, eta: float) -> Rules:
+    if result is None or not _half(result, eta):
+        return Rules("N_p + 2ηb", [])
+    width = result.predicted_width(eta)
+    excess = result.w_l / width - 1
+    verdict = f"$w_L$ is {abs(excess):.0%} {'wider' if excess > 0 else 'narrower'}"
+    label = rf"$N_p + 2\eta b$ = {width:.1f} ({verdict})"
+    return Rules("N_p + 2ηb", [-width / 2, width / 2], role="shoulder", label=label)
+
+
+def _laws(
+    result: Result | None,
+    x_limits: tuple[float, float] | None,
+    wigner: tuple[Floats, Floats] | None,
+    breit_wigner: bool,
+    semicircle: bool,
+) -> tuple[Line, ...]:
+    solution = lorentzian = arc = NO_CURVE.epsilon, NO_CURVE.density
+    # At λ = 0 each law is a δ function.
+    if result and x_limits and result.model.lam:
+        b, lam = result.model.b, result.model.lam
+        solution = wigner or solution
+        if breit_wigner:
+            epsilon = np.linspace(*x_limits, 601)
+            lorentzian = epsilon, laws.breit_wigner(lam, epsilon)
+        if semicircle:
+            epsilon = shell_radius(b, lam) * np.cos(np.linspace(math.pi, 0, 121))
+            arc = epsilon, laws.semicircle(b, lam, epsilon)
+    return (
+        Line("Wigner's equation", *solution, weight=0.7, role="theory", label="Wigner's equation"),
+        Line("Breit–Wigner", *lorentzian, dash="dashdot", role="weak", label="Breit–Wigner"),
+        Line("semicircle", *arc, dash="dotted", role="strong", label="Semicircle"),
+    )

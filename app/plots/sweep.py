@@ -1,0 +1,120 @@
+"""⟨N_p⟩ against λ, with the laws for weak and for strong coupling."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wbrm_core import Result, SweepResult
+from wbrm_core.arrays import Floats
+from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
+
+from ..charts.chart import Axis, Chart, Line, Points, Role, Rules
+from ..formatting import with_error
+from .parts import rounded_up
+
+REGIMES = ("all", "weak", "strong")
+_SYMBOLS = {"beta": r"$\beta$"}
+
+
+@dataclass(frozen=True)
+class _Law:
+    name: str
+    formula: str
+    #: How its parameter `c` is written.
+    factor: str
+    role: Role
+
+
+_WEAK = _Law(
+    "erfc fit", r"$1 + C\sqrt{\pi/\beta}\,\mathrm{erfc}(\sqrt{\beta}/\lambda)$", "$C$", "weak"
+)
+_STRONG = _Law("λ√lnλ fit", r"$C^{\prime}\lambda\sqrt{\ln\lambda}$", "$C^{\\prime}$", "strong")
+
+
+def sweep_chart(
+    sweep: SweepResult | None,
+    regime: str = "all",
+    lam: float | None = None,
+    pinned: Result | None = None,
+) -> Chart:
+    """Log axes hold both regimes, and linear ones enlarge either. `lam` is marked."""
+    log = regime == "all"
+    points = sweep.points if sweep else ()
+    lams, mean, error = np.reshape([(p.lam, p.np_mean, p.np_err) for p in points], (-1, 3)).T
+    x_limits = _lam_limits(lams, regime, lam)
+    grid = (np.geomspace if log else np.linspace)(*x_limits, 200)
+    in_view = (lams >= x_limits[0]) & (lams <= x_limits[1])
+    y_limits = None
+    if in_view.any():
+        top = max(mean[in_view].max(), np.nan_to_num(pinned.np_mean) if pinned and log else 0)
+        y_limits = (0.7, rounded_up(1.6 * top)) if log else (0, rounded_up(1.15 * top))
+    marked = [] if lam is None else [lam]
+    layers = (
+        Rules("current λ", marked, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),
+        *_fitted(_WEAK, sweep and sweep.erfc_fit, grid),
+        *_fitted(_STRONG, sweep and sweep.log_fit, grid),
+        Points("simulation", lams, mean, error, role="npt", label=_count(sweep)),
+        _pinned_point(pinned),
+    )
+    return Chart(
+        "sweep",
+        "Width of the NPT region" + (f" at $b$ = {sweep.b}" if sweep else ""),
+        Axis(r"$\lambda$", log, x_limits),
+        Axis(r"$\langle N_p\rangle$", log, y_limits),
+        layers,
+    )
+
+
+def nearest_lam(sweep: SweepResult, x: float, regime: str) -> float:
+    """The point that a click at λ = `x` means."""
+    lams = np.array([point.lam for point in sweep.points])
+    place = np.log if regime == "all" else np.asarray
+    return float(lams[np.argmin(np.abs(place(np.maximum(lams, 1e-9)) - place(x)))])
+
+
+def _lam_limits(lams: Floats, regime: str, lam: float | None) -> tuple[float, float]:
+    if regime == "weak":
+        return 0, 1.3 * WEAK_UP_TO
+    # The page marks a λ, and keeps its axis still while the points come in.
+    known = np.append(lams, [] if lam is None else [0.2, lam, 100])
+    known = known[known > 0] if (known > 0).any() else np.ones(1)
+    if regime == "strong":
+        return 0, 1.04 * max(known.max(), STRONG_FROM)
+    return known.min() / 1.2, known.max() * 1.2
+
+
+def _fitted(law: _Law, fit: Fit | None, grid: Floats) -> tuple[Line, Line]:
+    beyond_name = f"{law.name}, extrapolated"
+    if fit is None:
+        return Line(law.name, [], []), Line(beyond_name, [], [])
+    lam = np.union1d(grid, [fit.lam_min, fit.lam_max])
+    inside = lam[(lam >= fit.lam_min) & (lam <= fit.lam_max)]
+    beyond = np.where((lam > fit.lam_min) & (lam < fit.lam_max), np.nan, fit(lam))
+    return (
+        Line(law.name, inside, fit(inside), role=law.role, label=_described(law, fit)),
+        Line(beyond_name, lam, beyond, "dashed", 0.6, role=law.role, label="Beyond its range"),
+    )
+
+
+def _described(law: _Law, fit: Fit) -> str:
+    values = ", ".join(
+        f"{_SYMBOLS.get(name, law.factor)} = {with_error(value, fit.errors[name])}"
+        for name, value in fit.parameters.items()
+    )
+    goodness = rf"$\chi^2$/dof = {fit.chi2_per_dof:.1f}, " * math.isfinite(fit.chi2_per_dof)
+    span = rf"for $\lambda$ from {fit.lam_min:g} to {fit.lam_max:g}"
+    return f"{law.formula} {span}\n{values}\n{goodness}at worst {fit.worst_deviation:.0%} off"
+
+
+def _count(sweep: SweepResult | None) -> str:
+    counts = sorted({point.realizations for point in sweep.points}) if sweep else []
+    span = " to ".join(map(str, dict.fromkeys(counts[:1] + counts[-1:])))
+    return f"{span} realization{'s' * (counts != [1])}"
+
+
+def _pinned_point(pinned: Result | None) -> Points:
+    rows = [(pinned.model.lam, pinned.np_mean, pinned.np_err)] if pinned else []
+    label = pinned and f"Pinned: $b$ = {pinned.model.b}"
+    lam, mean, error = np.reshape(rows, (-1, 3)).T
+    return Points("pinned", lam, mean, error, "square", hollow=True, size=1.6, label=label)

@@ -1,0 +1,132 @@
+"""What a visitor can set, and the checks on values that are typed or come from the address."""
+
+from dataclasses import asdict
+from typing import Any
+
+import param
+
+from wbrm_core import InputError, Model, Result
+from wbrm_core.errors import real_number, whole_number
+
+TABS = {"explore": "Explore", "state": "One state", "paper": "Paper", "matrix": "Your matrix"}
+#: The settings that decide the numbers.
+RUN_SETTINGS = ("b", "lam", "n", "realizations", "seed")
+
+PRESETS: dict[str, dict[str, float]] = {
+    "Shoulders": {"b": 8, "lam": 5, "n": 500},
+    "Weak coupling": {"b": 8, "lam": 1, "n": 500},
+    "Strong coupling": {"b": 8, "lam": 15, "n": 1000},
+    "Tridiagonal": {"b": 1, "lam": 10, "n": 500},
+    "Breit–Wigner": {"b": 50, "lam": 1, "n": 600},
+    "Wide band": {"b": 50, "lam": 5, "n": 1000},
+}
+
+_SWITCH_WORDS = {"1": True, "true": True, "on": True, "0": False, "false": False, "off": False}
+_LONGEST_QUOTE = 30
+
+
+class Settings(param.Parameterized):
+    """Each name is also a key of the page's address. Change them through `Session.apply`."""
+
+    b = param.Integer(8, bounds=(1, 100), label="b")
+    lam = param.Number(5.0, bounds=(0, 100), label="λ")
+    n = param.Integer(500, bounds=(20, 20_000), label="N")
+    realizations = param.Integer(100, bounds=(1, 10_000), label="Realizations")
+    seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed")
+    eta = param.Number(1.0, bounds=(0, 5), label="η")
+
+    tab = param.Selector(objects=list(TABS), label="The tab")
+    lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
+    projector = param.Boolean(False)
+    dark = param.Boolean(False)
+
+    scale = param.Selector(objects=["log", "linear"], doc="Of the averaged eigenfunction.")
+    centre = param.Selector(objects=["energy", "centroid", "edges"], doc="Of the same.")
+    wigner = param.Boolean(False, doc="Whether the LDOS has Wigner's equation over it.")
+    breit_wigner = param.Boolean(False, label="Breit–Wigner")
+    semicircle = param.Boolean(False)
+    regime = param.Selector(objects=["all", "weak", "strong"], doc="The sweep's range on show.")
+    pin = param.String("", doc="The pinned run's b,lam,n,realizations,seed. Empty for none.")
+
+    @property
+    def model(self) -> Model:
+        return Model(self.b, self.lam, self.n)
+
+    @property
+    def run(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in RUN_SETTINGS}
+
+
+def checked(parameter: param.Parameter, value: Any) -> Any:
+    """`value`, which may be text, as a value that `parameter` accepts. Else an InputError."""
+    if isinstance(parameter, param.Boolean):
+        return _choice(parameter, value, _SWITCH_WORDS)
+    if isinstance(parameter, param.Selector):
+        return _choice(parameter, value, {as_text(item): item for item in parameter.objects})
+    if isinstance(parameter, param.Number):
+        if parameter.allow_None and value in (None, ""):
+            return None
+        low, high = parameter.bounds or (None, None)
+        if isinstance(parameter, param.Integer):
+            return whole_number(parameter.label, _number(value), low or 0, high)
+        limits = {key: end for key, end in (("low", low), ("high", high)) if end is not None}
+        return real_number(parameter.label, _number(value), **limits)
+    if isinstance(parameter, param.String):
+        return str(value)
+    raise TypeError(f"{type(parameter).__name__} parameters cannot be kept in the address.")
+
+
+def as_text(value: Any) -> str:
+    """The shortest text that `checked` reads back as `value`."""
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def run_of(result: Result) -> dict[str, Any]:
+    """The settings that give `result`."""
+    return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
+
+
+def pin_text(run: dict[str, Any]) -> str:
+    return ",".join(as_text(run[name]) for name in RUN_SETTINGS)
+
+
+def pinned_run(text: str) -> dict[str, Any]:
+    """The settings that `pin_text` wrote."""
+    parts = text.split(",")
+    if len(parts) != len(RUN_SETTINGS):
+        raise InputError(f"The pin must be {','.join(RUN_SETTINGS)}, not {_shortened(text)!r}.")
+    return {
+        name: checked(Settings.param[name], part)
+        for name, part in zip(RUN_SETTINGS, parts, strict=True)
+    }
+
+
+def _choice(parameter: param.Parameter, value: Any, choices: dict[str, Any]) -> Any:
+    text = as_text(value)
+    for spelling in text, text.strip().lower():
+        if spelling in choices:
+            return choices[spelling]
+    raise InputError(
+        f"{parameter.label} must be one of {', '.join(choices)}, not {_shortened(text)!r}."
+    )
+
+
+def _number(value: Any) -> Any:
+    """Text that is not a number stays text, for the message to quote."""
+    if not isinstance(value, str):
+        return value
+    text = _shortened(value.strip().replace("−", "-"))
+    for kind in int, float:
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"

@@ -1,0 +1,35 @@
+"""The base of the page's own components: plain HTML, each with a script and a style sheet."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from panel.custom import JSComponent
+
+
+@cache
+def asset(path: str) -> str:
+    return files("wbrm_app.assets").joinpath(path).read_text(encoding="utf-8")
+
+
+def script(name: str) -> str:
+    return asset("scripts/page-helpers.js") + asset(f"scripts/page-{name}.js")
+
+
+def styles(name: str) -> list[str]:
+    return [asset("styles/page-parts.css"), asset(f"styles/page-{name}.css")]
+
+
+class Component(JSComponent):
+    """Its script calls `model.send_msg({action, ...})`, which calls `actions[action](...)`."""
+
+    __abstract = True
+
+    def __init__(self, actions: Mapping[str, Callable[..., Any]] | None = None, **params: Any):
+        super().__init__(**{"margin": 0, **params})
+        self._actions = actions or {}
+
+    def _handle_msg(self, data: dict[str, Any]) -> None:
+        arguments = dict(data)
+        self._actions[arguments.pop("action")](**arguments)

@@ -1,0 +1,48 @@
+// Put before each component's own script.
+
+const ICONS = {
+  download: "M12 4v11m-4.5-4.5L12 15l4.5-4.5M5 19.5h14",
+  move: "M12 3v18M3 12h18M9.5 5.5L12 3l2.5 2.5m-5 13L12 21l2.5-2.5m-9-9L3 12l2.5 2.5m13-5L21 12l-2.5 2.5",
+  reset: "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5",
+  close: "M6 6l12 12M18 6L6 18",
+  lessons: "M12 6.5C10 5 7 4.5 3.5 5v13c3.5-.5 6.5 0 8.5 1.5 2-1.5 5-2 8.5-1.5V5C17 4.5 14 5 12 6.5v13",
+  projector: "M3 4.5h18m-16.5 0v11h15v-11M12 15.5V18m-3.5 2.5L12 18l3.5 2.5",
+  dark: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
+  pin: "M9 4h6l-.8 6 3.3 3.5h-11L9.8 10zm3 9.5V21",
+}
+
+function icon(name) {
+  return `<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
+}
+
+function element(markup) {
+  const template = document.createElement("template")
+  template.innerHTML = markup.trim()
+  return template.content.firstElementChild
+}
+
+// Markup from the server is escaped there. Setting it again unchanged would cost a layout.
+function setMarkup(target, markup) {
+  if (target.markup !== markup) target.innerHTML = target.markup = markup
+}
+
+function follow(model, name, show) {
+  model.on(name, show)
+  show()
+}
+
+// A <details> menu closes on a choice, on Escape and when the focus leaves it.
+function closesItself(menu) {
+  const close = () => {
+    menu.open = false
+    menu.querySelector("summary").focus()
+  }
+  menu.querySelector(".items").addEventListener("click", close)
+  menu.addEventListener("keydown", (event) => event.key === "Escape" && close())
+  // Safari does not focus a button that is pressed, which would read as the focus leaving.
+  menu.querySelector(".items").addEventListener("mousedown", (event) => event.preventDefault())
+  menu.addEventListener("focusout", (event) => {
+    if (!menu.contains(event.relatedTarget)) menu.open = false
+  })
+}
+

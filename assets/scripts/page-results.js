@@ -1,0 +1,72 @@
+const SNIPPETS = {python: "Python", commands: "Command line", link: "Link"}
+
+function base64Of(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader()
+    reader.onload = () => resolve(reader.result.split(",")[1] ?? "")
+    reader.onerror = reject
+    reader.readAsDataURL(file)
+  })
+}
+
+// The clipboard's own interface is missing on a page that is served over plain HTTP.
+function copy(field) {
+  field.select()
+  if (navigator.clipboard) navigator.clipboard.writeText(field.value).catch(() => document.execCommand("copy"))
+  else document.execCommand("copy")
+}
+
+export function render({model}) {
+  const snippets = Object.entries(SNIPPETS).map(([name, label]) => `
+    <section class="${name}">
+      <label for="${name}">${label}</label>
+      <button aria-label="Copy ${label}">Copy</button>
+      <textarea id="${name}" readonly spellcheck="false"></textarea>
+    </section>`)
+  const menu = element(`
+    <div>
+      <details class="menu">
+        <summary class="quiet" aria-label="Results" title="Results">${icon("download")}<span>Results</span></summary>
+        <div class="items">
+          <button value="save-run">Save the run</button>
+          <button value="save-sweep">Save the sweep</button>
+          <button class="open">Open a saved file…</button>
+          <button value="reproduce">Reproduce this view…</button>
+        </div>
+      </details>
+      <input type="file" accept=".wbrm" aria-label="A saved run or sweep" hidden>
+      <dialog class="card" aria-labelledby="heading">
+        <form method="dialog">
+          <h2 id="heading">Reproduce this view</h2>
+          <button class="quiet" aria-label="Close">${icon("close")}</button>
+        </form>
+        ${snippets.join("")}
+      </dialog>
+    </div>`)
+  const part = (selector) => menu.querySelector(selector)
+  closesItself(part(".menu"))
+  for (const button of menu.querySelectorAll(".items [value]")) {
+    button.onclick = () => model.send_msg({action: button.value})
+  }
+
+  part(".open").onclick = () => part("input").click()
+  part("input").onchange = async ({target}) => {
+    const [file] = target.files
+    if (!file) return
+    const content = file.size <= model.max_bytes ? await base64Of(file) : null
+    model.send_msg({action: "open", name: file.name, content})
+    target.value = ""
+  }
+
+  for (const name in SNIPPETS) part(`.${name} button`).onclick = () => copy(part(`#${name}`))
+  model.on("msg:custom", (texts) => {
+    part("dialog").showModal()
+    for (const [name, text] of Object.entries({...texts, link: location.href})) {
+      const field = part(`#${name}`)
+      field.value = text.trimEnd()
+      field.style.height = 0
+      field.style.height = `${field.scrollHeight + 2}px`
+    }
+  })
+  return menu
+}

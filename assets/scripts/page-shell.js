@@ -1,0 +1,61 @@
+const SWITCHES = {lessons: "Lessons", projector: "Projector", dark: "Dark"}
+
+export function render({model}) {
+  const {title, tabs, logo} = model.esm_constants
+  const tabButtons = tabs.map(([name, label]) =>
+    `<button role="tab" id="tab-${name}" aria-controls="${name}">${label}</button>`)
+  const panels = tabs.map(([name]) =>
+    `<div role="tabpanel" id="${name}" aria-labelledby="tab-${name}"></div>`)
+  const switches = Object.entries(SWITCHES).map(([name, label]) =>
+    `<button class="quiet" id="switch-${name}" aria-label="${label}" title="${label}">
+      ${icon(name)}<span>${label}</span></button>`)
+  const page = element(`
+    <div class="page">
+      <header>
+        ${logo}<h1>${title}</h1>
+        <div role="tablist" aria-label="Views">${tabButtons.join("")}</div>
+        <div id="results"></div>${switches.join("")}
+      </header>
+      <aside id="controls" aria-label="Settings"></aside>
+      <main>${panels.join("")}</main>
+      <aside id="lessons" aria-label="Lessons"></aside>
+      <div id="browser"></div>
+    </div>`)
+  const part = (id) => page.querySelector(`#${id}`)
+  const set = (values) => model.send_msg({action: "set", values})
+  const names = tabs.map(([name]) => name)
+
+  for (const name of ["browser", "controls", "results", "lessons", ...names]) {
+    follow(model, name, () => {
+      const child = model.get_child(name)
+      if (child) part(name).replaceChildren(child)
+    })
+  }
+  names.forEach((name, index) => {
+    part(`tab-${name}`).onclick = () => set({tab: name})
+    part(`tab-${name}`).onkeydown = (event) => {
+      const step = {ArrowLeft: -1, ArrowRight: 1}[event.key]
+      if (!step) return
+      event.stopPropagation()
+      part(`tab-${names.at((index + step) % names.length)}`).focus()
+    }
+  })
+  for (const name in SWITCHES) part(`switch-${name}`).onclick = () => set({[name]: !model.shown[name]})
+
+  follow(model, "shown", () => {
+    const {tab, loaded, lessons, projector, dark} = model.shown
+    for (const name of names) {
+      part(name).hidden = name !== tab
+      part(`tab-${name}`).setAttribute("aria-selected", name === tab)
+    }
+    for (const name in SWITCHES) part(`switch-${name}`).setAttribute("aria-pressed", model.shown[name])
+    part("lessons").hidden = !lessons
+    part("controls").hidden = !["explore", "state"].includes(tab)
+    page.classList.toggle("projector", projector)
+    page.inert = !loaded
+    const root = document.documentElement
+    for (const [name, on] of Object.entries({loaded, projector, dark})) root.classList.toggle(name, on)
+  })
+  document.getElementById("loading")?.remove()
+  return page
+}
