@@ -28,6 +28,8 @@ class ClusterPool(Pool):
         self._address = address
         self._lock = threading.Lock()
         self._closed = threading.Event()
+        # It prints tracebacks for the failures that are put into words here.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._client = self._connect()
         if not self._count_threads():
             log.warning("The cluster at %s has no workers yet. Work waits for them.", address)
@@ -63,7 +65,8 @@ class ClusterPool(Pool):
                 self._client = self._connect()
             return self._client
 
-    def _run(self, call: Callable[[], Any]) -> Any:
+    def _run(self, call: Callable[[], Any], abandoned: threading.Event) -> Any:
+        """Dask cannot interrupt a call, so an abandoned one keeps its slot until it ends."""
         client = self._live_client()
         try:
             return client.submit(_run_if_same_code, source_fingerprint(), call, pure=False).result()

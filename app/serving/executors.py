@@ -14,7 +14,7 @@ def open_executor(
     """An executor for a `with` block, which leaves no process behind however it ends."""
     if workers is not None:
         whole_number("--workers", workers, 1, MAX_WORKERS)
-    if scheduler is None:
+    if not scheduler:
         return LocalPool(workers, low_priority)
     try:
         from .cluster import ClusterPool

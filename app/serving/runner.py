@@ -3,17 +3,16 @@
 import asyncio
 import contextlib
 import logging
-import threading
 import time
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.work import Job
+from wbrm_core.work import Job, Task
 
 from .limits import Limits
 from .scheduler import Scheduler
@@ -51,14 +50,14 @@ class Runner:
         limits: Limits | None = None,
         loop: asyncio.AbstractEventLoop | None = None,
     ) -> None:
-        self.owner = owner
+        self._owner = owner
         self._scheduler = scheduler
         self._background = background
         self._limits = limits or Limits()
         self._loop = loop
         self._run: _Run | None = None
         # Keeps a continued job from absorbing while its last run still reads it in a thread.
-        self._reading = threading.Lock()
+        self._reading = asyncio.Lock()
 
     @property
     def running(self) -> bool:
@@ -72,7 +71,7 @@ class Runner:
         """
         self.stop()
         loop = self._loop or asyncio.get_running_loop()
-        self._run = run = _Run(job, self._scheduler, self.owner, self._background, loop)
+        self._run = run = _Run(job, self._scheduler, self._owner, self._background, loop)
         try:
             self._limits.check_job(job)
             run.feed()  # now, so that the workers compute while the caller goes on drawing
@@ -95,10 +94,8 @@ class Runner:
         try:
             while self._run is run:
                 await run.wait(next_update - time.monotonic() if unreported else None)
-                if self._reading.locked():
-                    await asyncio.sleep(0.005)
-                    continue
-                unreported |= run.absorb()
+                async with self._reading:
+                    unreported |= run.absorb()
                 if run.finished or (unreported and time.monotonic() >= next_update):
                     await self._report(run, on_update)
                     unreported = False
@@ -111,7 +108,7 @@ class Runner:
         if self._run is not run:
             return
         status = run.status()
-        with self._reading:
+        async with self._reading:
             result = await asyncio.to_thread(run.job.result)
         if self._run is run:
             if status.done:
@@ -146,11 +143,11 @@ class _Run:
         loop: asyncio.AbstractEventLoop,
     ) -> None:
         self.job = job
-        self.driver: Future[None] | None = None
+        self.driver: Future[None] | None = None  # the loop holds its tasks only weakly
         self._scheduler = scheduler
         self._line = scheduler.open_line(owner, background)
         self._loop = loop
-        self._tasks = (task for tasks in [job.tasks] for task in tasks())
+        self._tasks: Iterator[Task] | None = None
         self._pending: deque[Future[Any]] = deque()
         self._news = asyncio.Event()
         self._closed = False
@@ -162,6 +159,7 @@ class _Run:
         return not self._pending
 
     def feed(self) -> None:
+        self._tasks = self._tasks or self.job.tasks()
         room = TASKS_AHEAD_PER_SLOT * self._scheduler.slots - len(self._pending)
         for task in islice(self._tasks, max(room, 0)):
             self._pending.append(self._scheduler.submit(self._line, task))

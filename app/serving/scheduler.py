@@ -27,7 +27,8 @@ BACKGROUND_TURN = 5
 class _Stage(Enum):
     LOOKING_UP = auto()
     WAITING = auto()
-    TAKEN = auto()
+    RUNNING = auto()
+    OVER = auto()
 
 
 @dataclass(eq=False)
@@ -39,21 +40,27 @@ class _Unit:
     stage: _Stage
     wanted_by: int = 0
     output: Future[Any] = field(default_factory=Future)
+    abandoned: threading.Event = field(default_factory=threading.Event)
 
 
 @dataclass(eq=False)
 class Line:
-    """The tasks of one job that have not started, in order."""
+    """The tasks of one job that have not started, in order, and those that are running."""
 
     owner: Hashable
     background: bool
     units: deque[_Unit] = field(default_factory=deque)
+    started: list[_Unit] = field(default_factory=list)
     first: _Unit | None = None
     due: int = 0  # the owner's turn at which this line comes next
 
     def ready(self) -> bool:
-        while self.units and self.units[0].stage is _Stage.TAKEN:
-            self.units.popleft()
+        while self.units and self.units[0].stage in (_Stage.RUNNING, _Stage.OVER):
+            self.started = [
+                unit
+                for unit in (*self.started, self.units.popleft())
+                if unit.stage is _Stage.RUNNING
+            ]
         return bool(self.units) and self.units[0].stage is _Stage.WAITING
 
     @property
@@ -116,17 +123,19 @@ class Scheduler:
             return unit.output
 
     def close_line(self, line: Line) -> None:
-        """Drop the line's tasks, but for those that are running or that another line wants."""
+        """Drop the line's tasks, running ones too, but for those that another line wants."""
         with self._lock:
             if line not in self._lines:
                 return
             self._lines.remove(line)
             if all(other.owner != line.owner for other in self._lines):
                 del self._shares[line.owner]
-            for unit in line.units:
+            for unit in (*line.started, *line.units):
                 unit.wanted_by -= 1
-                if not unit.wanted_by and unit.stage is not _Stage.TAKEN:
+                if not unit.wanted_by:
+                    unit.abandoned.set()
                     self._retire(unit)
+            line.started.clear()
             line.units.clear()
 
     def close(self) -> None:
@@ -148,7 +157,7 @@ class Scheduler:
         return unit
 
     def _look_up(self, cache: OutputCache, key: str, unit: _Unit) -> None:
-        if unit.stage is _Stage.TAKEN:  # abandoned meanwhile
+        if unit.abandoned.is_set():
             return
         try:
             output = cache.get(key)
@@ -164,7 +173,7 @@ class Scheduler:
             unit.output.set_result(output)
 
     def _retire(self, unit: _Unit) -> None:
-        unit.stage = _Stage.TAKEN
+        unit.stage = _Stage.OVER
         if unit.key and self._in_flight.get(unit.key) is unit:
             del self._in_flight[unit.key]
 
@@ -175,10 +184,11 @@ class Scheduler:
             share.turns += 1
             share.last_served = next(self._clock)
             line.due = self._next_turn(line, share)
-            unit = line.units.popleft()
-            unit.stage = _Stage.TAKEN
+            unit = line.units[0]
+            unit.stage = _Stage.RUNNING
             self._running.append((pool, line.owner))
-            pool.submit(unit.task).add_done_callback(partial(self._finish, unit, pool, line.owner))
+            future = pool.start(unit.task, unit.abandoned)
+            future.add_done_callback(partial(self._finish, unit, pool, line.owner))
 
     def _choose(self) -> tuple[Line, Pool] | None:
         """Urgent tasks first. Then the owner who holds the fewest workers and waited longest."""
@@ -190,6 +200,7 @@ class Scheduler:
                 held[line.owner],
                 self._shares[line.owner].last_served,
                 line.due,
+                not line.background,
             ),
             default=None,
         )

@@ -1,0 +1,83 @@
+"""Real worker processes."""
+
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from functools import partial
+
+import psutil
+import pytest
+
+from tests.servers import started, still_alive, wait_for
+from tests.worker_tasks import StallingJob, die, spin
+from wbrm_app.serving import worker
+from wbrm_app.serving.executors import open_executor
+from wbrm_app.serving.pool import LocalPool
+from wbrm_core import InputError, Model, simulate
+from wbrm_core.ensemble import Ensemble
+from wbrm_core.files.summary import summary
+from wbrm_core.work import complete
+
+MODEL = Model(b=4, lam=3.0, n=200)
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with LocalPool(1) as pool:
+        yield pool
+
+
+def test_a_killed_worker_is_replaced_and_the_numbers_are_the_same(pool, tmp_path):
+    marker = tmp_path / "pid"
+    with ThreadPoolExecutor() as thread:
+        result = thread.submit(complete, StallingJob(Ensemble(MODEL, 40), marker), pool)
+        wait_for(marker.exists)
+        psutil.Process(int(marker.read_text())).kill()
+        assert summary(result.result()) == summary(simulate(MODEL, 40))
+
+
+def test_an_abandoned_call_is_cut_short_and_its_worker_stays_warm(pool, tmp_path):
+    pid = pool.submit(os.getpid).result()
+    endless = pool.start(partial(spin, tmp_path / "started"), abandoned := threading.Event())
+    wait_for((tmp_path / "started").exists)
+    abandoned.set()
+    assert isinstance(endless.exception(60), CancelledError)
+    assert pool.submit(os.getpid).result() == pid
+
+
+def test_interruptions_at_any_moment_spoil_no_later_numbers(pool):
+    for milliseconds in range(0, 100, 10):
+        endless = pool.start(partial(simulate, MODEL, 10**5), abandoned := threading.Event())
+        threading.Timer(milliseconds / 1000, abandoned.set).start()
+        assert isinstance(endless.exception(60), CancelledError)
+    assert summary(simulate(MODEL, 5, executor=pool)) == summary(simulate(MODEL, 5))
+
+
+def test_a_task_that_kills_every_worker_ends_in_advice(pool, monkeypatch):
+    monkeypatch.setattr(worker, "ATTEMPTS", 2)
+    with pytest.raises(InputError, match=r"died 2 times.*memory"):
+        pool.submit(die).result()
+
+
+def test_workers_do_not_outlive_a_killed_parent(tmp_path):
+    script = (
+        "from tests.worker_tasks import spin; from wbrm_app.serving.pool import LocalPool;"
+        f"LocalPool(1).submit(spin, {str(tmp_path / 'started')!r}).result()"
+    )
+    with started([sys.executable, "-c", script], stderr=subprocess.DEVNULL) as parent:
+        wait_for((tmp_path / "started").exists)
+        children = psutil.Process(parent.pid).children(recursive=True)
+        parent.kill()
+        assert children
+        wait_for(lambda: not still_alive(children))
+
+
+def test_the_worker_count_follows_the_cpu_limit(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # one of loky's limits, like the container's
+    with open_executor() as limited, open_executor(workers=3) as chosen:
+        assert (limited.slots, chosen.slots) == (1, 3)
+    with pytest.raises(InputError, match="--workers"):
+        open_executor(workers=0)

@@ -1,0 +1,141 @@
+"""What a view hears from its runner."""
+
+import asyncio
+
+import pytest
+
+from tests.worker_tasks import square
+from wbrm_app.serving.limits import Limits
+from wbrm_app.serving.pool import Pool
+from wbrm_app.serving.scheduler import Scheduler
+from wbrm_app.serving.services import Services
+from wbrm_core import InputError, Model, simulate
+from wbrm_core.ensemble import Ensemble
+from wbrm_core.files.summary import summary
+from wbrm_core.work import Batch, Task
+
+
+class ThreadPool(Pool):
+    slots = 2
+    calls = 0
+
+    def _run(self, call, abandoned):
+        self.calls += 1
+        return call()
+
+    def _abort(self):
+        pass
+
+
+class Listener:
+    def __init__(self, runner, job):
+        self.updates, self.errors = [], []
+        self.heard, self.ended = asyncio.Event(), asyncio.Event()
+        runner.start(job, self._on_update, self._on_error)
+
+    def _on_update(self, result, status):
+        self.updates.append((result, status))
+        self.heard.set()
+        if status.done:
+            self.ended.set()
+
+    def _on_error(self, message):
+        self.errors.append(message)
+        self.ended.set()
+
+    async def last(self):
+        await self.ended.wait()
+        return self.errors[-1] if self.errors else self.updates[-1][0]
+
+
+@pytest.fixture
+def pool():
+    with ThreadPool(2) as pool:
+        yield pool
+
+
+@pytest.fixture
+def services(pool):
+    return Services(Scheduler(pool), Limits(max_n=1000, max_b=20, max_work_seconds=600))
+
+
+def squares(count, seconds=0.0):
+    return Batch([Task(square, (number,)) for number in range(count)], seconds)
+
+
+def fail(error):
+    raise error
+
+
+def test_a_stopped_run_goes_on_to_the_numbers_of_an_unbroken_one(services):
+    async def visit():
+        runner, job = services.runner("page"), Ensemble(model, 200)
+        before = Listener(runner, job)
+        await before.heard.wait()
+        runner.stop()
+        result = await Listener(runner, job).last()
+        [(early, status)] = before.updates
+        assert early.realizations < 200
+        assert 0 < status.progress < 1
+        assert status.seconds_left > 0
+        return result
+
+    model = Model(b=4, lam=3.0, n=200)
+    assert summary(asyncio.run(visit())) == summary(simulate(model, 200))
+
+
+def test_a_replaced_job_is_never_heard_from(services, pool):
+    async def visit():
+        runner = services.runner("page")
+        old = Listener(runner, squares(10_000))
+        assert await Listener(runner, squares(3)).last() == [0, 1, 4]
+        assert old.updates == old.errors == []
+        assert not runner.running
+
+    asyncio.run(visit())
+    assert pool.calls < 100
+
+
+def test_releasing_a_page_stops_its_work_and_no_other(services):
+    async def visit():
+        runners = [services.runner("gone"), services.runner("gone", background=True)]
+        gone = [Listener(runner, squares(10_000)) for runner in runners]
+        staying = Listener(services.runner("staying"), squares(50))
+        services.release("gone")
+        assert len(await staying.last()) == 50
+        assert not any(listener.updates for listener in gone)
+
+    asyncio.run(visit())
+    assert services.scheduler.jobs == 0
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (InputError("N is too small."), "N is too small."),
+        (MemoryError(), "The server ran out of memory. Lower N or b."),
+        (KeyError("/a/private/path"), "The computation failed. The server's log has the details."),
+    ],
+)
+def test_a_failure_becomes_a_message(services, error, message):
+    async def visit():
+        return await Listener(services.runner("page"), Batch([Task(fail, (error,))])).last()
+
+    assert asyncio.run(visit()) == message
+    assert services.scheduler.jobs == 0
+
+
+def test_too_much_work_is_refused_before_any_is_done(services, pool):
+    async def visit():
+        return await Listener(services.runner("page"), squares(5, seconds=3 * 3600)).last()
+
+    assert "3 hours of one core, and this server's limit is 10 minutes" in asyncio.run(visit())
+    assert pool.calls == 0
+
+
+def test_too_large_a_model_is_refused_with_the_limit_named(services):
+    services.limits.check_model(Model(b=20, lam=1.0, n=1000))
+    with pytest.raises(InputError, match=r"N = 1,001 .* 1,000 \(--max-n\)"):
+        services.limits.check_model(Model(b=20, lam=1.0, n=1001))
+    with pytest.raises(InputError, match=r"b = 21 .* 20 \(--max-b\)"):
+        services.limits.check_model(Model(b=21, lam=1.0, n=1000))
