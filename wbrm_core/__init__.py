@@ -3,11 +3,13 @@
 The names here are the public interface. Submodules may change between releases.
 """
 
+from .analysis.result import Analysis, analyze
 from .ensemble import simulate
 from .errors import InputError
 from .files.matrices import read_matrix
 from .files.runs import load, save
 from .hamiltonian import Hamiltonian
+from .lipkin import lipkin
 from .model import Model
 from .npt.definition import Region
 from .npt.region import npt_region
@@ -18,6 +20,7 @@ from .theory.ldos import wigner_ldos
 from .version import __version__
 
 __all__ = [
+    "Analysis",
     "Hamiltonian",
     "InputError",
     "Model",
@@ -25,6 +28,8 @@ __all__ = [
     "Result",
     "SweepResult",
     "__version__",
+    "analyze",
+    "lipkin",
     "load",
     "npt_region",
     "read_matrix",

@@ -22,7 +22,7 @@ BLOCK_ELEMENTS = 1_000_000
 RELATIVE_ROUNDING = 2.4e-7
 
 
-def to_sorted_bands(matrix: Any) -> tuple[Floats, Ints]:
+def to_sorted_bands(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple[Floats, Ints]:
     """`Hamiltonian.bands` and `.order`. Equal levels keep the order that they came in."""
     matrix = _numeric_square(matrix)
     n = matrix.shape[0]
@@ -36,10 +36,10 @@ def to_sorted_bands(matrix: Any) -> tuple[Floats, Ints]:
         distance = np.abs(position[rows] - position[columns])
         if distance[k := distance.argmax()] > b:
             b, widest = int(distance[k]), (rows[k], columns[k])
-    if n * (b + 1) > MAX_BAND_ELEMENTS:
+    if n * (b + 1) > max_elements:
         raise InputError(
             f"Sorted by its diagonal, the matrix has band width b = {b:,}, set by "
-            f"{cell(*widest)}. At N = {n:,} that is over the limit of {MAX_BAND_ELEMENTS:,} "
+            f"{cell(*widest)}. At N = {n:,} that is over the limit of {max_elements:,} "
             "band elements, N(b + 1). Cut the basis, or drop couplings between distant levels."
         )
 

@@ -1,0 +1,96 @@
+"""`wbrm analyze`: the states of a matrix from a file."""
+
+from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.table import Column, Table
+
+from wbrm_core import Analysis, InputError
+from wbrm_core.analysis.result import run_stages
+from wbrm_core.analysis.table import state_rows, states_csv, summary
+from wbrm_core.errors import whole_number
+from wbrm_core.files.atomic import write_atomically
+from wbrm_core.files.matrices import open_matrix
+from wbrm_core.work import Job
+
+from ..serving.executors import MAX_WORKERS, open_executor
+from .common import Json, Workers, plain_console, print_json, run_with_progress
+
+#: Shorter work is over before workers would have started.
+WORTH_WORKERS_SECONDS = 3.0
+ROWS_SHOWN = 30
+
+
+def analyze(
+    file: Annotated[Path, typer.Argument(help="Matrix Market, .npy, .npz or a text table.")],
+    emin: Annotated[
+        float | None,
+        typer.Option("--emin", help="Average from this energy.", show_default="central half"),
+    ] = None,
+    emax: Annotated[float | None, typer.Option("--emax", help="Average up to this energy.")] = None,
+    csv: Annotated[
+        Path | None, typer.Option("--csv", help="Write the table of all states to this file.")
+    ] = None,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Find the energy, NPT region and L of every state of a real symmetric matrix."""
+    if workers is not None:
+        whole_number("--workers", workers, 1, MAX_WORKERS)
+    source = open_matrix(file)
+    if csv:
+        _check_target(csv, file)
+    with ExitStack() as stack:
+        pool = cache(lambda: stack.enter_context(open_executor(workers)))
+
+        def run(job: Job[Any], description: str) -> Any:
+            executor = pool() if job.seconds > WORTH_WORKERS_SECONDS else None
+            return run_with_progress(job, executor, description)
+
+        analysis = run_stages(source.hamiltonian, (emin, emax), run)
+    warnings = [*source.notes, *analysis.warnings]
+    if as_json:
+        print_json(summary(analysis) | {"warnings": warnings})
+    else:
+        _print_tables(analysis, warnings)
+    if csv:
+        write_atomically(csv, states_csv(analysis).encode())
+
+
+def _check_target(csv: Path, file: Path) -> None:
+    if csv.is_dir() or not csv.parent.is_dir():
+        raise InputError(f"Cannot write {csv}. Give --csv a file in a folder that exists.")
+    if csv.exists() and csv.samefile(file):
+        raise InputError(f"{csv} is the matrix's own file. Give --csv another name.")
+
+
+def _print_tables(analysis: Analysis, warnings: list[str]) -> None:
+    console, h = plain_console(), analysis.hamiltonian
+    console.print(f"N = {h.n}, b = {h.b} in the basis sorted by the diagonal")
+    step = -(-h.n // ROWS_SHOWN)
+    states = _table("State", "Energy", "p₁", "p₂", "N_p", "N_p in energy", "L")
+    for row in state_rows(analysis, slice(None, None, step)):
+        states.add_row(*map(format, row.values(), ("d", ".10g", "d", "d", "d", ".5g", ".2f")))
+    console.print(states)
+    if step > 1:
+        console.print(f"One state in {step} is listed. --csv and --json give them all.\n")
+
+    low, high = analysis.energy_range
+    count = len(analysis.energies[analysis.averaged])
+    console.print(f"Averaged from E = {low:.10g} to {high:.10g}, over {count} of the states:")
+    widths = _table("", "⟨N_p⟩", "w_L", "N_p + 2b", "w_F")
+    for name, scale in (("in levels", analysis.in_levels), ("in energy", analysis.in_energy)):
+        values = scale.np_mean, scale.w_l, scale.predicted_width(), scale.w_f
+        widths.add_row(name, *(f"{value:.4g}" for value in values))
+    console.print(widths)
+    console.print(f"L = {analysis.loc_length:.4g}" + f", η = {analysis.eta:.3g}" * (h.b > 0))
+    for warning in warnings:
+        console.print(f"Note: {warning}")
+
+
+def _table(*headings: str) -> Table:
+    return Table(*(Column(heading, justify="right") for heading in headings), box=box.SIMPLE_HEAD)

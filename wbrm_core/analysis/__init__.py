@@ -1,0 +1,1 @@
+"""One given matrix: first its spectrum, then each state's NPT region and the averaged shapes."""
