@@ -1,0 +1,139 @@
+"""The whole matrix and all its states, and one state as λ is turned up."""
+
+import numpy as np
+
+from wbrm_core import Region
+from wbrm_core.microscope.growth import Growth
+from wbrm_core.microscope.maps import StateMap
+from wbrm_core.microscope.mosaic import FAINTEST_MAPPED, Picture
+
+from ..charts.chart import Axis, Chart, Heatmap, Line, Points, Rules
+from .state import LEVEL, region_layers, weight_axis
+
+_COUPLING = r"Coupling $\lambda$"
+
+
+def _axes(picture: Picture, x: str, y: str) -> tuple[Axis, Axis]:
+    """Rows run downwards, as in print."""
+    across, down = picture.x_edges, picture.y_edges
+    return Axis(x, limits=(across[0], across[-1])), Axis(y, limits=(down[-1], down[0]))
+
+
+def _weights(picture: Picture) -> Heatmap:
+    limits = (np.log10(FAINTEST_MAPPED), 0.0)
+    cells = picture.x_edges, picture.y_edges, picture.values
+    return Heatmap("weights", *cells, limits, raster=True, label="log₁₀|C|²")
+
+
+def matrix_chart(picture: Picture, region: Region | None) -> Chart:
+    """With the block of the chosen state's NPT region outlined."""
+    sizes = np.abs(picture.values[np.isfinite(picture.values)])
+    strong = float(np.quantile(sizes[sizes > 0], 0.99)) if sizes.any() else 1.0
+    ends = picture.x_edges[[0, -1]]
+    x = y = np.zeros(0)
+    if region:
+        sides = np.array([region.p1 - 0.5, region.p2 + 0.5])
+        x = sides[[0, 1, 1, 0, 0]]
+        y = (picture.y_edges[[0, -1]] if picture.flat else sides)[[0, 0, 1, 1, 0]]
+    cells = picture.x_edges, picture.y_edges, picture.values, (-strong, strong)
+    return Chart(
+        "matrix",
+        "The matrix" + (", along its diagonal" if picture.flat else ""),
+        *_axes(picture, "Column $j$", "Row $i - j$" if picture.flat else "Row $i$"),
+        (
+            Heatmap("coupling", *cells, diverging=True, raster=True, label=r"$\lambda V$"),
+            Line("diagonal", ends, ends * (not picture.flat), weight=0.5, label="$H_0$"),
+            Line("NPT block", x, y, "dashed", role="npt", label="NPT region"),
+        ),
+    )
+
+
+def map_chart(solved: StateMap, state: int) -> Chart:
+    picture, count = solved.picture, len(solved.states)
+    edges = solved.regions + np.array([-0.5, 0.5]) - solved.states[:, None] * picture.flat
+    x = np.r_[solved.states, np.nan, solved.states]
+    y = np.r_[edges[:, 0], np.nan, edges[:, 1]]
+    which = "All states" if count == solved.n else f"{count:,} of {solved.n:,} states"
+    return Chart(
+        "map",
+        f"{which}. Click one",
+        *_axes(picture, r"State $\alpha$", r"Level $k - \alpha$" if picture.flat else LEVEL),
+        (
+            _weights(picture),
+            Line("NPT edges", x, y, role="theory", weight=0.7, label="NPT edges"),
+            Rules("chosen", [state], label=f"State {state}"),
+        ),
+    )
+
+
+def _scan_axis(growth: Growth) -> Axis:
+    return Axis(_COUPLING, limits=(0.0, float(growth.lams[-1])))
+
+
+def levels_chart(growth: Growth, frame: int) -> Chart:
+    lams = growth.lams[: len(growth.frames)]
+    energies = np.array([solved.energies for solved in growth.frames]).T
+    chosen = growth.states == growth.state
+    gaps = np.full((len(energies) - 1, 1), np.nan)
+    return Chart(
+        "levels",
+        "Energy levels",
+        _scan_axis(growth),
+        Axis(r"Energy $E_\alpha$"),
+        (
+            Line(
+                "neighbours",
+                np.tile(np.r_[lams, np.nan], len(gaps)),
+                np.hstack([energies[~chosen], gaps]),
+                weight=0.6,
+                label="Its neighbours",
+            ),
+            Line(
+                "energy",
+                lams,
+                energies[chosen],
+                weight=1.4,
+                role="eigenfunction",
+                label=f"State {growth.state}",
+            ),
+            Rules("shown coupling", [lams[frame]]),
+            Points("shown energy", [lams[frame]], energies[chosen, frame], role="eigenfunction"),
+        ),
+    )
+
+
+def spread_chart(growth: Growth, frame: int) -> Chart:
+    lams = growth.lams[: len(growth.frames)]
+    regions = [solved.column.region for solved in growth.frames]
+    edges = np.r_[[r.p1 - 0.5 for r in regions], np.nan, [r.p2 + 0.5 for r in regions]]
+    levels = growth.picture.y_edges
+    return Chart(
+        "spread",
+        f"State {growth.state} spreads",
+        _scan_axis(growth),
+        Axis(LEVEL, limits=(levels[0], levels[-1])),
+        (
+            _weights(growth.picture),
+            Line("NPT edges", np.r_[lams, np.nan, lams], edges, role="theory", label="NPT edges"),
+            Rules("shown coupling", [lams[frame]]),
+        ),
+    )
+
+
+def frame_chart(growth: Growth, frame: int, log: bool) -> Chart:
+    column = growth.frames[frame].column
+    weights = np.diff(column.cumulative) / np.diff(column.edges)
+    # Each level is a step, so that a state on a single level can be seen.
+    x, y = np.repeat(column.edges, 2), np.r_[0, np.repeat(weights, 2), 0]
+    y = y.clip(FAINTEST_MAPPED / 10) if log else y
+    levels = growth.picture.y_edges
+    return Chart(
+        "frame",
+        rf"State {growth.state} at $\lambda$ = {growth.lams[frame]:.4g}",
+        Axis(LEVEL, limits=(levels[0], levels[-1])),
+        weight_axis(weights, log, FAINTEST_MAPPED),
+        (
+            *region_layers(column.region, growth.b, growth.n),
+            Line("state", x, y, role="eigenfunction", label=r"$|C_{\alpha k}|^2$"),
+        ),
+    )
