@@ -3,6 +3,7 @@
 from .eigen.solver import SLICE_STATES, band_seconds
 from .errors import InputError
 from .model import Model, shell_radius
+from .npt.coupled import VERDICT_WEIGHT
 from .npt.region import search_limit
 from .reach import random_reach
 
@@ -27,7 +28,7 @@ def region_seconds(b: int, lam: float, n: int) -> float:
     seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 6e-10 * b**2)
     if b > 2 and width <= search_limit(b):
         candidates = min(width, b) ** 2 / 2 + 1
-        rows = min(n, 2 * random_reach(b, lam, 1e-3))
+        rows = min(n, 2 * random_reach(b, lam, VERDICT_WEIGHT))
         seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)
     return seconds
 

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from contextlib import suppress
 
 
 class InputError(ValueError):
@@ -21,8 +22,9 @@ def whole_number(name: str, value: object, low: int, high: int | None = None) ->
 def real_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a float, if it is finite and from `low` to `high`."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value)
-        if math.isfinite(number) and low <= number <= high:
-            return number + 0.0  # turns -0.0 into 0.0
+        with suppress(OverflowError):
+            number = float(value)
+            if math.isfinite(number) and low <= number <= high:
+                return number + 0.0  # turns -0.0 into 0.0
     allowed = "" if math.isinf(low) and math.isinf(high) else f" from {low:,.10g} to {high:,.10g}"
     raise InputError(f"{name} must be a finite number{allowed}, not {value!r}.")

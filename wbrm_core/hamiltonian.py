@@ -21,7 +21,7 @@ class Hamiltonian:
     bands: Floats
     #: The row of the user's matrix that each level came from. None if they were not sorted.
     order: Ints | None = None
-    #: λ, if V is known to be Gaussian. Random signs make tails short: see `reach`.
+    #: λ, for a sample of the model. Random signs make tails short: see `reach`.
     random_coupling: float | None = None
 
     @classmethod

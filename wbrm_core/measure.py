@@ -87,8 +87,8 @@ def measure(model: Model, layout: Layout, seed: int, indices: range, piece_numbe
         for states in states_in_slices(h, piece.cuts):
             if piece.shapes:
                 sums.add_shapes(states, model.bulk)
-            if piece.regions:
-                chosen = [k for k in range(len(states)) if states.first + k in how.region_states]
+            chosen = [k for k in range(len(states)) if states.first + k in how.region_states]
+            if piece.regions and chosen:
                 regions = npt_regions(h, states.energies[chosen])
                 sums.add_regions(states.vectors[chosen], states.rows, regions)
     return rows

@@ -8,6 +8,7 @@ import numpy as np
 from .errors import InputError, real_number, whole_number
 from .hamiltonian import Hamiltonian
 
+MAX_B = 5_000
 MAX_LAM = 1e6
 MAX_REALIZATIONS = 1_000_000
 MAX_SEED = 2**63 - 1
@@ -40,7 +41,7 @@ class Model:
     n: int
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "b", whole_number("b", self.b, 1))
+        object.__setattr__(self, "b", whole_number("b", self.b, 1, MAX_B))
         object.__setattr__(self, "lam", real_number("λ (lam)", self.lam, 0, MAX_LAM))
         object.__setattr__(self, "n", whole_number("N (n)", self.n, 2))
         if self.b >= self.n:

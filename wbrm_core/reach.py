@@ -21,7 +21,9 @@ def rows_near(
     """
     if h.random_coupling is not None:
         reach = random_reach(h.b, h.random_coupling / radius, weight)
-        start, stop = h.levels.searchsorted((low - reach, high + reach))
+        # The model's levels are 1…N.
+        start = math.ceil(min(max(low - reach - 1, 0), h.n))
+        stop = math.floor(min(max(high + reach, 0), h.n))
     else:
         norm = h.coupling_norm / radius
         below = int(h.levels.searchsorted(low - norm))
@@ -30,7 +32,7 @@ def rows_near(
         start = below - step * _hops(low - h.levels[:below][::-step], norm, weight)
         stop = above + step * _hops(h.levels[above::step] - high, norm, weight)
     # One more level on each side, so that the nearest ones are always in.
-    return range(max(int(start) - 1, 0), min(int(stop) + 1, h.n))
+    return range(max(start - 1, 0), min(stop + 1, h.n))
 
 
 def _hops(distances: Floats, norm: float, weight: float) -> int:
@@ -46,11 +48,12 @@ def random_reach(b: int, lam: float, weight: float = NEGLIGIBLE) -> float:
 
     Paths add without interference, so weights obey w(ε) = λ²g(ε)² Σ w(ε + d) over 1 ≤ |d| ≤ b,
     with g the semicircle's Green function. The trial w ∝ exp(−∫κ dε) solves this where
-    ε = λ(√S + 2b/√S), S = Σ 2cosh(κd). Another 4λ allows for unusually large elements.
+    ε = λ(√S + 2b/√S), S = Σ 2cosh(κd). A margin allows for unusually large elements, which
+    matter less the more elements a row has.
     """
     lam = max(lam, 1e-3)
     rates = np.geomspace(1e-4, 60, 600) / b
     root = np.sqrt(np.sinh((b + 0.5) * rates) / np.sinh(rates / 2) - 1)
     distances = lam * (root + 2 * b / root)
     decay = np.cumsum(rates[:-1] * np.diff(distances))
-    return float(np.interp(-math.log(weight), decay, distances[1:])) + 4 * lam
+    return float(np.interp(-math.log(weight), decay, distances[1:])) + 4 * lam / b**0.4

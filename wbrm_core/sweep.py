@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Floats
 from .costs import batch_end
 from .errors import InputError, real_number, whole_number
-from .model import MAX_LAM, MAX_REALIZATIONS, MAX_SEED
+from .model import MAX_B, MAX_LAM, MAX_REALIZATIONS, MAX_SEED
 from .npt.sampling import mean_widths, sampling
 from .theory.fits import Fit, Samples, fit_erfc, fit_log
 from .work import Job, Task, complete
@@ -91,7 +91,7 @@ class Sweep(Job[SweepResult]):
     """The job behind `sweep`. Every point gets a first value early, and then all sharpen."""
 
     def __init__(self, b: int, lams: Iterable[float], realizations: int, seed: int = 0) -> None:
-        self.b = whole_number("b", b, 1)
+        self.b = whole_number("b", b, 1, MAX_B)
         self.seed = whole_number("seed", seed, 0, MAX_SEED)
         if not isinstance(lams, Iterable):
             raise InputError(f"lams must be a list of values of λ, not {lams!r}.")

@@ -1,8 +1,4 @@
-"""What a long-lived worker or cache needs to know about the core."""
-
-import hashlib
-from functools import cache
-from pathlib import Path
+"""Compilation ahead of the first request."""
 
 from .ensemble import simulate
 from .model import Model
@@ -15,12 +11,3 @@ def warm_up() -> None:
     simulate(Model(b=2, lam=3.0, n=400), realizations=1)
     simulate(Model(b=4, lam=1.0, n=20), realizations=1)
     radius_of(Model(b=4, lam=3.0, n=200).sample(), 100.5, Region(90, 110))
-
-
-@cache
-def code_fingerprint() -> str:
-    """Changes with any change to the core's source."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()

@@ -25,10 +25,8 @@ Out = Annotated[
 ]
 
 
-def compute(
-    job: Ensemble | Sweep, out: Path | None, workers: int | None, scheduler: str | None
-) -> Any:
-    """The finished result of `job`."""
+def compute(job: Any, out: Path | None, workers: int | None, scheduler: str | None) -> Any:
+    """The finished result of an `Ensemble` or a `Sweep`."""
     if out is None:
         with open_executor(workers, scheduler) as executor:
             return run_with_progress(job, executor, "Computing")

@@ -62,7 +62,8 @@ def run_with_progress(
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        line = bar.add_task(description, total=1, completed=job.progress)
+        line = bar.add_task(description, total=1)
+        bar.update(line, completed=job.progress)
 
         def advance(job: Job[ResultT]) -> None:
             bar.update(line, completed=job.progress)

@@ -10,9 +10,9 @@ from scipy.linalg import lapack
 from ..arrays import Floats
 from ..compiled import kernel
 
-RITZ_TOLERANCE = 1e-11
+RITZ_TOLERANCE = 1e-9
 #: ‖Hx − Ex‖ allowed, relative to the largest element of H − σ. The factors are not pivoted.
-RESIDUAL_TOLERANCE = 1e-10
+RESIDUAL_TOLERANCE = 2e-9
 
 
 @kernel
@@ -90,8 +90,10 @@ def _iterate(
         diagonal[step] = _remove(x, basis[step])
         if step:
             _remove(x, basis[step - 1])
-        for earlier in range(step + 1):
-            _remove(x, basis[earlier])
+        earlier = basis[: step + 1]
+        overlap = np.dot(np.dot(earlier, x[:n]), earlier)
+        for i in range(n):
+            x[i] -= overlap[i]
         beside[step] = np.sqrt(_dot(x, x))
         if not beside[step] > 1e-13 * size:
             return step + 1
@@ -159,7 +161,7 @@ def _converged(
     start -= (found @ start) @ found
     basis[known] = start / np.linalg.norm(start)
 
-    done, stop = known, known + int(1.6 * wanted) + 20
+    done, stop = known, known + 2 * wanted + 19  # nearly always enough
     while True:
         stop = min(stop, limit)
         done = _iterate(factors, basis, diagonal, beside, done, stop)

@@ -155,9 +155,9 @@ def _snapped_to_levels(h: Hamiltonian, states: States) -> States:
     A window depends on which side of a level E lies, and noise must not decide that.
     """
     levels, energies = h.levels, states.energies.copy()
-    above = levels.searchsorted(energies).clip(0, h.n - 1)
-    below = (above - 1).clip(0)
-    nearest = levels[np.where(energies - levels[below] < levels[above] - energies, below, above)]
+    place = levels.searchsorted(energies)
+    below, above = levels.take(place - 1, mode="clip"), levels.take(place, mode="clip")
+    nearest = np.where(energies - below < above - energies, below, above)
     norm = max(abs(levels[0]), abs(levels[-1])) + h.coupling_norm
     close = np.flatnonzero(np.abs(energies - nearest) <= 4 * ROUNDING * norm)
     if not len(close):

@@ -103,7 +103,11 @@ def _read(archive: zipfile.ZipFile) -> Saved:
     if whole_number("format", header["format"], 1) > FORMAT:
         raise _LaterFormatError(header["format"])
     seed = whole_number("seed", header["seed"], 0, MAX_SEED)
-    return {"run": _read_run, "sweep": _read_sweep}[header["kind"]](archive, header, seed)
+    if header["kind"] == "run":
+        return _read_run(archive, header, seed)
+    if header["kind"] == "sweep":
+        return _read_sweep(archive, header, seed)
+    raise ValueError("it holds neither a run nor a sweep")
 
 
 def _read_run(archive: zipfile.ZipFile, header: dict[str, Any], seed: int) -> Result:

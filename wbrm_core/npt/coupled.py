@@ -6,10 +6,10 @@ iteration dismisses nearly all of them. Eigenvalues settle the close calls and t
 
 from ..hamiltonian import Hamiltonian
 from .definition import BORDERLINE, Region, best_convergent, core_region, windows_around
-from .radius import EFFORTS, LocalU, Verdict
+from .radius import CONVERGES, DIVERGES, EFFORTS, LocalU
 
-#: Cutting U at this weight moves s(U) by well under the few percent that a verdict needs.
-VERDICT_WEIGHT = 1e-3
+#: Cutting U at this weight moves s(U) by under 1%. A verdict needs it 4% away from 1.
+VERDICT_WEIGHT = 0.03
 
 
 def region_by_search(h: Hamiltonian, energy: float, eliminated: Region) -> Region:
@@ -19,8 +19,8 @@ def region_by_search(h: Hamiltonian, energy: float, eliminated: Region) -> Regio
     for width in range(core.width, h.b - 1):
         windows = list(windows_around(core, width, h.n))
         verdicts = rough.verdicts(windows).tolist()
-        left = [w for w, v in zip(windows, verdicts, strict=True) if v != Verdict.DIVERGES]
-        if len(left) == 1 and Verdict.CONVERGES in verdicts:
+        left = [w for w, v in zip(windows, verdicts, strict=True) if v != DIVERGES]
+        if len(left) == 1 and CONVERGES in verdicts:
             return left[0]
         if left and (best := _settle(h, energy, left)):
             return best

@@ -10,7 +10,7 @@ from ..hamiltonian import Hamiltonian
 from ..reach import rows_near
 from .definition import BORDERLINE
 
-ENERGIES_AT_ONCE = 16
+ENERGIES_AT_ONCE = 24
 #: Rows with less weight than this move a pivot by far less than BORDERLINE.
 WEIGHT = 1e-14
 
@@ -18,8 +18,8 @@ WEIGHT = 1e-14
 def regions_by_elimination(h: Hamiltonian, energies: Floats) -> Ints:
     """p1 and p2 for each of the ascending `energies`."""
     regions = np.empty((len(energies), 2), dtype=np.int64)
-    below = (h.levels.searchsorted(energies, side="left") - 1).clip(0)
-    above = h.levels.searchsorted(energies, side="right").clip(max=h.n - 1)
+    below = np.maximum(h.levels.searchsorted(energies, side="left") - 1, 0)
+    above = np.minimum(h.levels.searchsorted(energies, side="right"), h.n - 1)
     for group in _neighbours(h, energies):
         near = energies[group]
         rows = rows_near(h, near[0], near[-1], WEIGHT)

@@ -4,7 +4,6 @@ Both act on JS, which is similar to U. S = |E − H₀|^(−1/2) λV |E − H₀
 same for every window. J is the sign of E − H₀ outside the window, and zero inside.
 """
 
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -24,11 +23,7 @@ POWER_STEPS = 200
 
 Reals = NDArray[np.floating]
 
-
-class Verdict(IntEnum):
-    DIVERGES = 0
-    CLOSE = 1
-    CONVERGES = 2
+DIVERGES, CLOSE, CONVERGES = range(3)
 
 
 class LocalU:
@@ -52,13 +47,17 @@ class LocalU:
 
     @cached_property
     def _single_precision(self) -> tuple[Reals, Reals, Reals, Reals]:
+        """Padded with empty rows to whole vector instructions."""
+        n, spare = len(self.rows), -len(self.rows) % 32
+        s = np.zeros((len(self._s), self._s.shape[1] + spare), dtype=np.float32)
         with np.errstate(over="ignore"):  # an infinite element makes the verdict CLOSE
-            s = self._s.astype(np.float32)
-        noise = self._noise.astype(np.float32)
-        return s, self._signs.astype(np.float32), noise, np.zeros_like(noise)
+            s[:, : self._s.shape[1]] = self._s
+        signs, noise, leading = np.zeros((3, n + spare), dtype=np.float32)
+        signs[:n], noise[:n] = self._signs, self._noise
+        return s, signs, noise, leading
 
     def verdicts(self, windows: list[Region]) -> Ints:
-        """A `Verdict` on each window. CLOSE unless s(U) is several percent away from 1."""
+        """The verdict on each window. CLOSE unless s(U) is several percent away from 1."""
         edges = np.array([(window.p1 - 1, window.p2) for window in windows]) - self.rows.start
         return _power_verdicts(*self._single_precision, edges)
 
@@ -123,12 +122,13 @@ def _symmetrized(bands: Floats, scales: Floats) -> Floats:
 @kernel
 def _multiply(s: Reals, signs: Reals, padded: Reals, product: Reals) -> float:
     """product ← JSx, where `padded` is x with b zeros before and after. Returns its norm."""
-    b, n = np.uint64(len(s) - 1), np.uint64(len(product))
+    b, n = len(s) - 1, len(product)
     for i in range(n):
         product[i] = 0
-    for d in range(np.uint64(1), b + np.uint64(1)):
+    for d in range(1, b + 1):
+        right, left, later, earlier = s[d, b:], s[d, b - d :], padded[b + d :], padded[b - d :]
         for i in range(n):
-            product[i] += s[d, b + i] * padded[b + d + i] + s[d, b - d + i] * padded[b - d + i]
+            product[i] += right[i] * later[i] + left[i] * earlier[i]
     total = 0.0
     for i in range(n):
         product[i] *= signs[i]
@@ -146,7 +146,7 @@ def _power_verdicts(s: Reals, signs: Reals, noise: Reals, leading: Reals, edges:
     b, n = len(s) - 1, len(signs)
     padded = np.zeros(n + 2 * b, dtype=s.dtype)
     x, masked = padded[b : b + n], np.zeros(n, dtype=s.dtype)
-    verdicts = np.full(len(edges), Verdict.CLOSE.value)
+    verdicts = np.full(len(edges), CLOSE)
     for window in range(len(edges)):
         for i in range(n):
             masked[i] = 0 if edges[window, 0] <= i < edges[window, 1] else signs[i]
@@ -165,10 +165,10 @@ def _power_verdicts(s: Reals, signs: Reals, noise: Reals, leading: Reals, edges:
                 leading[i] *= scale
                 x[i] = leading[i]
             if growth > 30 * (step + 1):  # a defective eigenvalue of modulus 1 grows linearly
-                verdicts[window] = Verdict.DIVERGES.value
+                verdicts[window] = DIVERGES
                 break
             if growth < 1e-8 and norm < 0.95:
-                verdicts[window] = Verdict.CONVERGES.value
+                verdicts[window] = CONVERGES
                 break
     return verdicts
 

@@ -81,7 +81,7 @@ def fit_erfc(samples: Samples) -> Fit | None:
     def best_c(beta: float, mean: Floats) -> tuple[float, float]:
         """The law is linear in C. Returns it and the misfit."""
         shape = erfc_law(weak.lam, 1, beta) - 1
-        c = (weights * shape) @ (mean - 1) / max((weights * shape) @ shape, 1e-300)
+        c = (weights * shape) @ (mean - 1) / max(float((weights * shape) @ shape), 1e-300)
         return c, weights @ (1 + c * shape - mean) ** 2
 
     start = int(np.argmin([best_c(beta, weak.mean)[1] for beta in _BETAS]))
