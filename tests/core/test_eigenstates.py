@@ -1,0 +1,94 @@
+"""The band solver against dense diagonalization."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import wbrm_core as wbrm
+from tests.matrices import any_matrix, band_matrix
+from wbrm_core.eigen import solver
+from wbrm_core.eigen.states import join
+
+
+@pytest.fixture(autouse=True, scope="module")
+def never_dense():
+    """On matrices small enough to check, the solver would often just call the oracle."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solver, "prefers_dense", lambda h, count: False)
+        yield
+
+
+def full_vectors(h, states):
+    vectors = np.zeros((len(states), h.n))
+    vectors[:, states.rows.start : states.rows.stop] = states.vectors
+    return vectors
+
+
+def assert_complete(h, states):
+    """Orthonormal eigenvectors with the dense energies: none is missed, none counted twice."""
+    dense, vectors = h.to_dense(), full_vectors(h, states)
+    scale = np.abs(dense).max()
+    assert np.allclose(states.energies, np.linalg.eigvalsh(dense), rtol=0, atol=1e-11 * scale)
+    assert np.abs(vectors @ dense - states.energies[:, None] * vectors).max() < 1e-8 * scale
+    assert np.abs(vectors @ vectors.T - np.eye(h.n)).max() < 1e-6
+
+
+@settings(max_examples=50)
+@given(any_matrix(max_n=600, max_b=20, max_lam=12))
+def test_all_states_are_found_once(h):
+    assert_complete(h, solver.eigenstates(h))
+
+
+@settings(max_examples=15)
+@given(any_matrix(min_n=200, max_n=500, max_b=8, max_lam=5))
+def test_slices_and_ranges_agree_on_who_owns_a_state(h):
+    parts = [solver.states_between(h, *ends) for ends in solver.energy_slices(h)]
+    assert_complete(h, join(parts))
+    energies = np.linalg.eigvalsh(h.to_dense())
+    for first, stop in (0, 1), (h.n // 3, h.n // 3 + 70), (h.n - 2, h.n + 5):
+        states = solver.eigenstates(h, first, stop)
+        assert states.first == first
+        assert states.energies == pytest.approx(energies[first:stop], abs=1e-8)
+
+
+@pytest.mark.parametrize("link", [0, 1e-13, 1e-9, 1e-5])
+def test_three_copies_of_a_matrix_give_every_state_three_times(link):
+    single = band_matrix(np.arange(200.0), 2, 1.5, np.random.default_rng(1))
+    matrix = np.kron(single, np.eye(3)) + link * np.kron(np.eye(200), 1 - np.eye(3))
+    h = wbrm.Hamiltonian.from_matrix(matrix)
+    assert_complete(h, solver.eigenstates(h))
+
+
+@pytest.mark.parametrize(("b", "lam"), [(1, 5), (8, 5), (30, 1)])
+def test_tails_are_right_over_twenty_decades(b, lam):
+    h = wbrm.Model(b, lam, 900).sample()
+    states = solver.eigenstates(h, 400, 500)
+    assert len(states.rows) < h.n
+    dense = h.to_dense()
+    for energy, vector in list(zip(states.energies, full_vectors(h, states), strict=True))[::10]:
+        # Given its peak, a state's other components follow from a linear system that resolves
+        # small ones far better than `eigh` does.
+        peak = np.abs(vector).argmax()
+        rest = np.arange(h.n) != peak
+        shifted = energy * np.eye(h.n - 1) - dense[np.ix_(rest, rest)]
+        exact = np.linalg.solve(shifted, dense[rest, peak] * vector[peak]) ** 2
+        found, blocks = vector[rest] ** 2, np.arange(0, h.n - 1, b)
+        exact, found = np.add.reduceat(exact, blocks), np.add.reduceat(found, blocks)
+        seen = exact > 1e-21
+        assert exact[seen].min() < 1e-16
+        assert found[seen] == pytest.approx(exact[seen], rel=0.1, abs=0)
+
+
+def test_states_are_counted_below_any_energy():
+    h = wbrm.Model(5, 4.0, 700).sample()
+    energies = np.linalg.eigvalsh(h.to_dense())
+    for energy in -math.inf, -30.3, 0.7, 350.1, 699.9, 1e9, math.inf:
+        assert solver.count_below(h, energy) == np.sum(energies < energy)
+
+
+def test_without_coupling_the_states_are_the_levels():
+    states = solver.eigenstates(wbrm.Model(3, 0, 50).sample(), 10, 20)
+    assert states.energies.tolist() == list(range(11, 21))
+    assert states.loc_lengths.tolist() == [1] * 10

@@ -1,0 +1,113 @@
+"""Every way to the NPT region, against the reference cases and the plain definition."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import sparse
+
+import wbrm_core as wbrm
+from tests.matrices import any_matrix, samples, some_energies
+from wbrm_core.npt.definition import Region, region_by_definition, spectral_radius
+from wbrm_core.npt.elimination import region_by_elimination
+from wbrm_core.npt.fast_elimination import regions_by_elimination
+from wbrm_core.npt.radius import radius_of
+from wbrm_core.npt.region import npt_regions
+
+CASES = json.loads((Path(__file__).parents[1] / "data" / "npt_cases.json").read_text())
+
+
+def hamiltonian(case):
+    diagonals = case["diagonals"]
+    offsets = range(1 - len(diagonals), len(diagonals))
+    matrix = sparse.diags_array([diagonals[abs(d)] for d in offsets], offsets=list(offsets))
+    return wbrm.Hamiltonian.from_matrix(matrix)
+
+
+@pytest.mark.parametrize("number", range(len(CASES)))
+def test_every_reference_case(number):
+    h = hamiltonian(CASES[number])
+    for state in CASES[number]["states"]:
+        expected = Region(state["p1"], state["p2"])
+        assert wbrm.npt_region(h, state["energy"]) == expected, state
+        assert spectral_radius(h, state["energy"], expected) == pytest.approx(state["s"], abs=1e-7)
+
+
+def test_the_definition_solves_a_reference_state_of_every_kind():
+    smallest = {}
+    for case in sorted(CASES, key=lambda case: -len(case["diagonals"][0])):
+        for state in sorted(case["states"], key=lambda state: state["p1"] - state["p2"]):
+            smallest |= dict.fromkeys(state["kinds"], (case, state))
+    assert len(smallest) >= 5
+    for case, state in smallest.values():
+        found = region_by_definition(hamiltonian(case), state["energy"])
+        assert found == Region(state["p1"], state["p2"])
+
+
+@settings(max_examples=120)
+@given(any_matrix(max_n=36, max_b=14, max_lam=4))
+def test_npt_region_is_the_definitions_on_small_matrices(h):
+    for energy in some_energies(h, 5):
+        assert wbrm.npt_region(h, energy) == region_by_definition(h, energy)
+
+
+@settings(max_examples=12)
+@given(any_matrix(min_n=90, max_n=130, max_b=20, max_lam=1.8))
+def test_the_search_is_the_definitions_where_it_looks_at_part_of_the_matrix(h):
+    for energy in some_energies(h, 4):
+        assert wbrm.npt_region(h, energy) == region_by_definition(h, energy)
+
+
+@given(any_matrix(max_n=400, max_b=25, max_lam=20))
+def test_compiled_elimination_is_the_plain_one(h):
+    energies = np.linalg.eigvalsh(h.to_dense())
+    regions = regions_by_elimination(h, energies)
+    for state in {0, 1, h.n // 3, h.n // 2, h.n - 2, h.n - 1}:
+        assert Region(*regions[state]) == region_by_elimination(h, energies[state])
+
+
+@settings(max_examples=25)
+@given(any_matrix(max_n=250, max_b=20, max_lam=4))
+def test_the_iterated_radius_is_the_dense_one(h):
+    energy = some_energies(h, 3)[1]
+    window = wbrm.npt_region(h, energy)
+    dense = spectral_radius(h, energy, window)
+    assert radius_of(h, energy, window) == pytest.approx(dense, rel=1e-6, abs=1e-7)
+
+
+@settings(max_examples=15)
+@given(samples(min_n=150, max_n=300, max_b=30, max_lam=3))
+def test_the_shortcuts_for_gaussian_elements_change_no_window(h):
+    energies = some_energies(h, 8)
+    unknown = wbrm.Hamiltonian.from_matrix(h.to_dense())
+    assert np.array_equal(npt_regions(h, energies), npt_regions(unknown, energies[::-1])[::-1])
+
+
+def test_elimination_alone_is_wrong_for_coupled_windows():
+    h = wbrm.Model(8, 1.0, 60).sample()
+    energies = some_energies(h, 20)
+    assert any(region_by_elimination(h, e) != wbrm.npt_region(h, e) for e in energies)
+
+
+def test_the_window_of_a_localized_state_does_not_hang_on_the_last_bits():
+    h = wbrm.Model(1, 10.0, 300).sample()
+    energies = some_energies(h, 300)
+    assert np.array_equal(npt_regions(h, energies), npt_regions(h, energies * (1 + 4e-16)))
+
+
+def test_energies_beyond_and_on_the_levels():
+    h = wbrm.Model(2, 0.01, 20).sample()
+    assert wbrm.npt_region(h, -1e300) == Region(1, 1)
+    assert wbrm.npt_region(h, 50) == Region(20, 20)
+    assert wbrm.npt_region(h, 7.5) == Region(7, 8)
+    assert wbrm.npt_region(h, 7) == Region(6, 8)
+
+
+def test_bad_arguments_are_refused():
+    h = wbrm.Model(2, 1, 20).sample()
+    with pytest.raises(wbrm.InputError, match="energy must be a finite number"):
+        wbrm.npt_region(h, float("nan"))
+    with pytest.raises(wbrm.InputError, match="from_matrix"):
+        wbrm.npt_region(h.to_dense(), 3.5)
