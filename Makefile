@@ -1,0 +1,43 @@
+# Each target sets up what it needs, in the private environment .venv.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test bench constraints
+
+run: .venv/app-installed
+	$(BIN)/wbrm serve $(ARGS)
+
+test: .venv/tools-installed
+	$(BIN)/python .ci/install_programs.py
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -c "from wbrm_core.warmup import warm_up; warm_up()"
+	$(BIN)/python .ci/replay_image.py
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+bench: .venv/tools-installed
+	$(BIN)/python .ci/install_programs.py
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+constraints:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet -e ".[test]"
+	{ grep '^#' constraints.txt; $(BIN)/python -m pip freeze --exclude-editable \
+		| sed 's/$$/; python_version == "3.11"/'; } > .venv/constraints.txt
+	mv .venv/constraints.txt constraints.txt
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
+		'wbrm needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/app-installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	@echo "Installing wbrm into .venv. This takes a minute or two, once."
+	$(INSTALL) -e .
+	touch $@
+
+.venv/tools-installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) -e ".[test]"
+	touch $@ .venv/app-installed
