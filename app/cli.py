@@ -9,6 +9,7 @@ import typer
 from wbrm_core import InputError, __version__
 
 from .commands.analyze import analyze
+from .commands.figures import figures
 from .commands.run import run
 from .commands.serve import serve
 from .commands.sweep import sweep
@@ -18,7 +19,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, run, sweep, analyze):
+for command in (serve, run, sweep, analyze, figures):
     cli.command()(command)
 
 

@@ -69,10 +69,8 @@ def to_figure(chart: Chart) -> Figure:
         axes.set_title(_printable(chart.title), fontsize=11.5)
         axes.set(xlabel=_printable(chart.x.label), ylabel=_printable(chart.y.label))
         axes.tick_params(which="both", direction="in", top=True, right=True)
-        if chart.x.log:
-            axes.set_xscale("log", nonpositive="mask")
-        if chart.y.log:
-            axes.set_yscale("log", nonpositive="mask")
+        axes.set_xscale("log" if chart.x.log else "linear")
+        axes.set_yscale("log" if chart.y.log else "linear")
         drawn = [
             (_draw(axes, layer, chart, order), layer.label)
             for order, layer in enumerate(chart.layers)
@@ -177,18 +175,26 @@ def _draw_notes(axes: Axes, layer: Notes, style: dict[str, Any]) -> None:
 
 
 def _draw_heatmap(axes: Axes, layer: Heatmap, zorder: float) -> None:
+    values, (low, high) = np.ma.masked_invalid(layer.values), layer.limits
     mesh = axes.pcolormesh(
         layer.x_edges,
         layer.y_edges,
-        np.ma.masked_invalid(layer.values),
+        values,
         cmap=ListedColormap(list(colour_map(layer.diverging))),
-        vmin=layer.limits[0],
-        vmax=layer.limits[1],
+        vmin=low,
+        vmax=high,
         rasterized=layer.raster,
+        # Without edges, PDF viewers show hairlines between the cells.
+        edgecolors="none" if layer.raster else "face",
+        linewidth=0.3,
         zorder=zorder,
     )
     if layer.label:
-        axes.figure.colorbar(mesh, ax=axes, label=_printable(layer.label), pad=0.03)
+        below, above = (
+            bool(np.ma.filled(out, False).any()) for out in (values < low, values > high)
+        )
+        arrows = ("neither", "min", "max", "both")[below + 2 * above]
+        axes.figure.colorbar(mesh, ax=axes, label=_printable(layer.label), pad=0.03, extend=arrows)
 
 
 def _shown(values: ArrayLike, axis: Axis) -> Floats:

@@ -19,10 +19,8 @@ def test_path_sums_give_the_region_of_elimination_and_of_the_definition(lam, ene
 @given(lam=st.floats(0.1, 8), seed=st.integers(0, 2**32))
 def test_one_minus_g_is_the_pivot(lam, seed):
     h, energy = Model(1, lam, 120).sample(seed), 60.4
-    assert 1 - first_returns(h, energy) == pytest.approx(pivots(h, energy, 1, True), rel=1e-4)
-    assert 1 - first_returns(mirrored(h), -energy) == pytest.approx(
-        pivots(h, energy, -1, False), rel=1e-4
-    )
+    assert 1 - first_returns(h, energy) == pytest.approx(pivots(h, energy, 1, True))
+    assert 1 - first_returns(mirrored(h), -energy) == pytest.approx(pivots(h, energy, -1, False))
 
 
 def test_the_recursion_equals_the_paths_added_up_order_by_order():

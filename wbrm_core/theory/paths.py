@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..hamiltonian import Hamiltonian
-from ..npt.definition import Region, core_region
+from ..npt.definition import BORDERLINE, Region, core_region
 
 
 def step_factor(h: Hamiltonian, energy: float, start: int, end: int) -> float:
@@ -29,7 +29,9 @@ def first_returns(h: Hamiltonian, energy: float) -> Floats:
     for j in range(1, outside):
         if g[-1] >= 1:
             break
-        g.append(step_factor(h, energy, j + 1, j) * step_factor(h, energy, j, j + 1) / (1 - g[-1]))
+        there_and_back = step_factor(h, energy, j + 1, j) * step_factor(h, energy, j, j + 1)
+        # Enlarged by a hair, so that a borderline s(U) counts as divergent here too.
+        g.append(there_and_back / (1 - BORDERLINE) ** 2 / (1 - g[-1]))
     return np.array(g)
 
 

@@ -1,0 +1,103 @@
+"""A figure that the paper lacks: η over the (b, λ) plane."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wbrm_core.arrays import Floats
+
+from ..charts.chart import Axis, Chart, Heatmap, Points
+from . import studies
+from .claims import LOOSE, Claim, InWords, worst
+from .figure import Figure, real, whole
+from .layers import LAM
+from .studies import Results, Study
+from .widths import FEW_REALIZATIONS, over_prediction
+
+
+@dataclass(frozen=True, kw_only=True)
+class EtaMap(Figure):
+    name = "map"
+    title = r"A map of $\eta$"
+    caption = (
+        r"Not in the paper: $\eta$ over the plane of $b$ and $\lambda$. White is $\eta = 1$. A dot "
+        r"marks each model in which $w_L$ is within 10% of $N_p + 2b$. That happens where $\eta$ "
+        r"is near 1, and also at strong coupling, where $N_p$ dwarfs $2b$ and $\eta$ hardly "
+        r"matters. There $\eta$ is a small difference of large widths, and noisy."
+    )
+    hint = "Click a cell to open that model in Explore."
+    fills_in = True
+
+    b: int = whole(50, 2, 100, "Largest b")
+    lam: float = real(15.0, 1, 50, "Largest λ")
+    realizations: int = whole(FEW_REALIZATIONS, 2, 200, "Realizations")
+
+    @property
+    def _bs(self) -> list[int]:
+        return [b for b in (1, 2, 4, 8, 15, 30, 50, 100) if b <= self.b]
+
+    @property
+    def _lams(self) -> list[float]:
+        return [lam for lam in (0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50) if lam <= self.lam]
+
+    def studies(self) -> list[Study]:
+        models = (studies.with_bulk(b, lam) for b in self._bs for lam in self._lams)
+        return [studies.ensemble(model, self.realizations, self.seed) for model in models]
+
+    def _grid(self, results: Results) -> Floats:
+        """η, its error and w_L/(N_p + 2b), each with a row for every b."""
+        found = (results.get(study) for study in self.studies())
+        cells = [
+            (r.eta, r.eta_err, over_prediction(r)[0]) if r and r.realizations else [math.nan] * 3
+            for r in found
+        ]
+        return np.transpose(cells).reshape(3, len(self._bs), len(self._lams))
+
+    def charts(self, results: Results) -> list[Chart]:
+        eta, _, ratio = self._grid(results)
+        x, y = _log_edges(self._lams), _log_edges(self._bs)
+        rows, columns = np.nonzero(np.abs(ratio - 1) <= LOOSE)
+        layers = (
+            Heatmap("eta", x, y, eta, (0, 2), diverging=True, label=r"$\eta$"),
+            Points(
+                "within 10%",
+                np.take(self._lams, columns),
+                np.take(self._bs, rows),
+                size=1.4,
+                role="shoulder",
+                label="$w_L$ within 10% of $N_p + 2b$",
+            ),
+        )
+        axes = Axis(LAM, True, (x[0], x[-1])), Axis("$b$", True, (y[0], y[-1]))
+        return [Chart("eta-map", r"Where $w_L \approx N_p + 2b$", *axes, layers)]
+
+    def claims(self, results: Results) -> Iterator[Claim]:
+        eta, error, _ = self._grid(results)
+        yield from worst(
+            Claim(
+                r"At every $b$, some $\lambda$ has $\eta \approx 1$: the nearest on the map.",
+                InWords(1, LOOSE),
+                eta[row, column],
+                error[row, column],
+                f"Worst at $b = {b}$.",
+            )
+            for row, b in enumerate(self._bs)
+            for column in [np.abs(eta[row] - 1).argmin()]
+        )
+
+    def model_at(self, x: float, y: float) -> dict[str, Any] | None:
+        column = int(np.searchsorted(_log_edges(self._lams), x)) - 1
+        row = int(np.searchsorted(_log_edges(self._bs), y)) - 1
+        if not (0 <= column < len(self._lams) and 0 <= row < len(self._bs)):
+            return None
+        model = studies.with_bulk(self._bs[row], self._lams[column])
+        return {"b": model.b, "lam": model.lam, "n": 100 * math.ceil((model.needed_n + 200) / 100)}
+
+
+def _log_edges(centres: list[int] | list[float]) -> Floats:
+    logs = np.log(centres)
+    between = (logs[:-1] + logs[1:]) / 2
+    return np.exp(np.r_[2 * logs[0] - between[0], between, 2 * logs[-1] - between[-1]])

@@ -1,0 +1,64 @@
+"""Layers and labels that several figures share."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wbrm_core.arrays import Floats
+from wbrm_core.sweep import SweepResult
+from wbrm_core.theory.fits import Fit
+
+from ..charts.chart import Line, Points, Role, Spans
+
+LAM = r"$\lambda$"
+MEAN_WIDTH = r"$\langle N_p\rangle$"
+
+
+def at(b: int, lam: float) -> str:
+    return rf"$b = {b}$, $\lambda = {lam:g}$"
+
+
+def power_of_ten(value: float) -> str:
+    exponent = math.log10(value)
+    return f"10^{{{exponent:.0f}}}" if exponent % 1 == 0 and exponent > 1 else f"{value:.7g}"
+
+
+def histogram(name: str, samples: Floats, edges: Floats, **style: Any) -> Points:
+    """A density with Poisson errors. Empty bins are left out."""
+    counts, _ = np.histogram(samples, edges)
+    filled = counts > 0
+    scale = (len(samples) * np.diff(edges))[filled]
+    centres = (edges[:-1] + edges[1:])[filled] / 2
+    counts = counts[filled]
+    return Points(name, centres, counts / scale, np.sqrt(counts) / scale, size=0.75, **style)
+
+
+def sweep_columns(*sweeps: SweepResult) -> Floats:
+    """Three rows: λ, ⟨N_p⟩ and its error."""
+    rows = [(p.lam, p.np_mean, p.np_err) for sweep in sweeps for p in sweep.points]
+    return np.reshape(rows, (-1, 3)).T
+
+
+def simulated(lam: ArrayLike, mean: ArrayLike, error: ArrayLike) -> Points:
+    return Points("simulation", lam, mean, error, marker="square", role="npt", label="Simulation")
+
+
+def fitted(name: str, fit: Fit | None, lam: Floats, role: Role, label: str) -> list[Line]:
+    """Solid within the fitted range and dashed beyond. `label` may name the fit's parameters."""
+    if fit is None:
+        return [Line(name, [], []), Line(f"{name}, extrapolated", [], [])]
+    inside = lam[(lam >= fit.lam_min) & (lam <= fit.lam_max)]
+    beyond = np.where((lam > fit.lam_min) & (lam < fit.lam_max), np.nan, fit(lam))
+    return [
+        Line(name, inside, fit(inside), role=role, label=label % fit.parameters),
+        Line(f"{name}, extrapolated", lam, beyond, role=role, dash="dashed", weight=0.6),
+    ]
+
+
+def region_and_shoulders(low: float, high: float, b: int) -> list[Spans]:
+    return [
+        Spans("NPT region", [low], [high], role="npt", label="NPT region"),
+        Spans("shoulders", [low - b, high], [low, high + b], role="shoulder", label="Shoulders"),
+    ]

@@ -1,0 +1,100 @@
+"""The figures as files for print, and one HTML report that needs no other file."""
+
+import base64
+import os
+from collections import Counter
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from wbrm_core import InputError, __version__
+from wbrm_core.files.atomic import write_atomically
+from wbrm_core.work import Batch, Task
+
+from ..charts.chart import Chart
+from ..charts.export import export
+from ..charts.typeset import typeset
+from .catalogue import QUESTIONS
+from .claims import RULE, Outcome
+from .claims_table import VERDICTS, claims_table
+from .figure import Drawing, Figure
+from .published import CREDIT
+from .studies import Results
+
+SUFFIXES = ("pdf", "png", "csv")
+
+
+def prepare_folder(folder: Path) -> None:
+    """Fail now, and not after minutes of work."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {folder}: {error.strerror}. Give --out another place."
+        ) from None
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"Cannot write in the folder {folder}. Give --out another place.")
+
+
+class Report:
+    """`figures` maps each figure to the ending of its files' names, such as "-b8"."""
+
+    def __init__(self, figures: Mapping[Figure, str], results: Results, quick: bool) -> None:
+        self._endings, self._quick = figures, quick
+        self._drawings = {figure: Drawing.of(figure, results) for figure in figures}
+        self._files = {
+            f"{stem}.{suffix}": Task(export, (chart, suffix), private=True)
+            for figure in figures
+            for stem, chart in self._charts(figure).items()
+            for suffix in SUFFIXES
+        }
+
+    def printing(self) -> Batch:
+        """The job whose result `write` takes."""
+        return Batch(self._files.values())
+
+    def write(self, folder: Path, printed: list[bytes]) -> Path:
+        contents = dict(zip(self._files, printed, strict=True))
+        contents["report.html"] = self._html(contents).encode()
+        for name, content in contents.items():
+            write_atomically(folder / name, content)
+        return folder / "report.html"
+
+    def tally(self) -> dict[Outcome, int]:
+        """How many claims have each verdict."""
+        counts = Counter(c.verdict for drawing in self._drawings.values() for c in drawing.claims)
+        return {outcome: counts[outcome] for outcome in VERDICTS}
+
+    def _charts(self, figure: Figure) -> dict[str, Chart]:
+        return {
+            chart.name + self._endings[figure]: chart for chart in self._drawings[figure].charts
+        }
+
+    def _html(self, contents: Mapping[str, bytes]) -> str:
+        def heading(figure: Figure) -> str:
+            link = f'<a href="#{figure.name}">{typeset(figure.title)}</a>'
+            return f"{link} <span>{typeset(figure.describe())}</span>"
+
+        def picture(stem: str) -> str:
+            return "data:image/png;base64," + base64.b64encode(contents[f"{stem}.png"]).decode()
+
+        assets = files("wbrm_app.assets")
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        environment.filters["typeset"] = typeset
+        template = environment.from_string(assets.joinpath("report.html").read_text("utf-8"))
+        return template.render(
+            version=__version__,
+            quick=self._quick,
+            styles=assets.joinpath("styles", "paper-claims.css").read_text("utf-8"),
+            tally=self.tally(),
+            verdicts=VERDICTS,
+            rule=RULE,
+            credit=CREDIT,
+            table=claims_table({heading(f): each.claims for f, each in self._drawings.items()}),
+            questions=QUESTIONS,
+            drawings=self._drawings,
+            charts=self._charts,
+            picture=picture,
+        )

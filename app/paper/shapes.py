@@ -1,0 +1,185 @@
+"""Figures on averaged shapes: the eigenfunction and the LDOS."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wbrm_core import Model
+from wbrm_core.result import Result
+from wbrm_core.theory.ldos import breit_wigner, semicircle, wigner_ldos
+from wbrm_core.widths import quantiles
+
+from ..charts.chart import Axis, Band, Chart, Line, Points
+from . import published, studies
+from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst
+from .figure import Figure, real, whole
+from .layers import at, region_and_shoulders
+from .studies import Results, Study
+
+EPSILON = r"$\varepsilon$"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Eigenfunction(Figure):
+    name = "eigenfunction"
+    title = "The averaged eigenfunction"
+    caption = (
+        r"$\Pi(\varepsilon)$ is the weight that an eigenstate has, on average, on the level a "
+        r"distance $\varepsilon$ from its energy. The shaded NPT region is $\langle N_p\rangle$ "
+        r"wide, and each shoulder $b$. On a linear scale the half-width $w_F$ ends on the "
+        r"shoulders. On a logarithmic scale the tails bend downward: they fall faster than any "
+        r"one exponential."
+    )
+
+    b: int = whole(8, 1, 100, "b")
+    lam: float = real(5.0, 0.1, 50, "λ")
+    n: int = whole(500, 120, 5000, "N")
+    realizations: int = whole(100, 2, 2000, "Realizations")
+
+    def studies(self) -> list[Study]:
+        return [studies.ensemble(Model(self.b, self.lam, self.n), self.realizations, self.seed)]
+
+    def warnings(self, results: Results) -> tuple[str, ...]:
+        return results[self.studies()[0]].warnings
+
+    def charts(self, results: Results) -> list[Chart]:
+        result: Result = results[self.studies()[0]]
+        pi, edge = result.eigenfunction, result.np_mean / 2 if result.np_mean >= 0 else 0
+        theirs = published.LOG_EIGENFUNCTION.get((self.b, self.lam), {})
+        mirrored = {float(side * x): 10.0**y for x, y in theirs.items() for side in (-1, 1)}
+        layers = (
+            *region_and_shoulders(-edge, edge, self.b),
+            Band(
+                "error",
+                pi.epsilon,
+                pi.density - pi.error,
+                pi.density + pi.error,
+                role="eigenfunction",
+            ),
+            Line("eigenfunction", pi.epsilon, pi.density, role="eigenfunction", label="Simulation"),
+            published.points("eigenfunction", mirrored, "circle", published.LABEL),
+        )
+        half = Line(
+            "half-width",
+            [-result.w_f / 2, result.w_f / 2],
+            [result.eigenfunction_half_maximum] * 2,
+            role="eigenfunction",
+            dash="dashed",
+            label=f"$w_F = {result.w_f:.1f}$",
+        )
+        near, far = 1.7 * (edge + self.b), float(pi.epsilon[pi.density > 1e-24].max())
+        label, top = r"$\Pi(\varepsilon)$", float(pi.density.max())
+        return [
+            Chart(
+                "eigenfunction-linear",
+                f"Linear scale, {at(self.b, self.lam)}",
+                Axis(EPSILON, limits=(-near, near)),
+                Axis(label, limits=(0, 1.1 * top)),
+                (*layers, half),
+            ),
+            Chart(
+                "eigenfunction-log",
+                f"Logarithmic scale, {at(self.b, self.lam)}",
+                Axis(EPSILON, limits=(-far, far)),
+                Axis(label, log=True, limits=(1e-24, 30 * top)),
+                layers,
+            ),
+        ]
+
+    def claims(self, results: Results) -> Iterator[Claim]:
+        result: Result = results[self.studies()[0]]
+        pi, body = result.eigenfunction, result.predicted_width()
+        yield Claim(
+            r"An eigenfunction is no wider than its NPT region and shoulders: $w_F/(N_p + 2b)$.",
+            InWords(1, APPROXIMATION, "at most"),
+            result.w_f / body,
+            math.hypot(result.w_f_err, result.np_err) / body,
+        )
+
+        def height(epsilon: float) -> tuple[float, float]:
+            """log₁₀Π, averaged over both signs of ε, and its error."""
+            sides, positive = [-epsilon, epsilon], np.maximum(pi.density, 1e-300)
+            logs = np.interp(sides, pi.epsilon, np.log10(positive))
+            errors = np.interp(sides, pi.epsilon, pi.error / positive) / math.log(10)
+            return float(logs.mean()), float(errors.mean())
+
+        (rim, rim_error), (centre, centre_error) = height(result.np_mean / 2), height(0)
+        ratio = 10 ** (rim - centre)
+        yield Claim(
+            r"It nearly fills the NPT region: $\Pi$ at the region's edge over $\Pi(0)$.",
+            InWords(0.5, LOOSE, "at least"),
+            ratio,
+            ratio * math.log(10) * math.hypot(rim_error, centre_error),
+        )
+        yield from worst(
+            Claim(
+                r"$\log_{10}\Pi$ has the published values over 20 decades.",
+                Target(theirs, APPROXIMATION),
+                *height(epsilon),
+                where=rf"Worst at $|\varepsilon| = {epsilon}$.",
+            )
+            for epsilon, theirs in published.LOG_EIGENFUNCTION.get((self.b, self.lam), {}).items()
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class WignerEquation(Figure):
+    name = "wigner"
+    title = "Wigner's equation for the LDOS"
+    caption = (
+        r"Not in the paper: a prediction of the whole LDOS with nothing fitted, from "
+        r"$g(z) = 1/(z - \lambda^2\sum_d g(z - d))$. It becomes the Breit–Wigner curve where "
+        r"$1 \ll 2\pi\lambda^2 \ll b$, and the semicircle where $\lambda^2 \gg b \gg 1$. It leaves "
+        r"out crossed diagrams, which matter at small $b$: try $b = 1$."
+    )
+    cases = ({"b": 8, "lam": 5}, {"b": 8, "lam": 1}, {"b": 50, "lam": 1})
+
+    b: int = whole(8, 1, 100, "b")
+    lam: float = real(5.0, 0.5, 50, "λ")
+    realizations: int = whole(16, 2, 1000, "Realizations")
+
+    def studies(self) -> list[Study]:
+        return [studies.ensemble(studies.with_bulk(self.b, self.lam), self.realizations, self.seed)]
+
+    def charts(self, results: Results) -> list[Chart]:
+        result: Result = results[self.studies()[0]]
+        ldos, b, lam = result.ldos, self.b, self.lam
+        far = min(1.4 * quantiles(ldos.epsilon, ldos.density, [0.99])[0], 4 * result.w_l + 2)
+        x = np.linspace(-far, far, 601)
+        wigner = wigner_ldos(b, lam, x)
+        layers = (
+            Points(
+                "ldos",
+                ldos.epsilon,
+                ldos.density,
+                ldos.error,
+                size=0.7,
+                role="ldos",
+                label="Simulation",
+            ),
+            Line("Wigner", x, wigner, role="theory", label="Wigner's equation"),
+            Line(
+                "Breit-Wigner", x, breit_wigner(lam, x), "dashed", role="weak", label="Breit–Wigner"
+            ),
+            Line(
+                "semicircle", x, semicircle(b, lam, x), "dotted", role="strong", label="Semicircle"
+            ),
+        )
+        top = 1.2 * max(wigner.max(), ldos.density.max())
+        axes = Axis(EPSILON, limits=(-far, far)), Axis(r"$\rho_L(\varepsilon)$", limits=(0, top))
+        return [Chart("wigner", f"LDOS, {at(b, lam)}", *axes, layers)]
+
+    def claims(self, results: Results) -> Iterator[Claim]:
+        ldos = results[self.studies()[0]].ldos
+        step = ldos.epsilon[1] - ldos.epsilon[0]
+        within_bins = ldos.epsilon[:, None] + step * np.linspace(-0.475, 0.475, 20)
+        gaps = ldos.density - wigner_ldos(self.b, self.lam, within_bins).mean(axis=1)
+        yield Claim(
+            "Not in the paper: Wigner's equation gives the LDOS. The $L^1$ distance, noise "
+            "included.",
+            Target(0, 0.06),
+            step * np.abs(gaps).sum(),
+            step * float(np.linalg.norm(ldos.error)),
+        )
