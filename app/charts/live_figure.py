@@ -26,9 +26,6 @@ class LiveFigure:
         self._look: Look | None = None
         self._corners = self._add_ranges(chart.equal_aspect)
         self._hovers = self._add_tools(chart)
-        for axis in *self.figure.xaxis, *self.figure.yaxis:
-            if isinstance(axis, models.LogAxis):
-                axis.formatter = models.LogTickFormatter(min_exponent=4)
 
     def _add_ranges(self, equal_aspect: bool) -> models.ColumnDataSource:
         """The axes follow two invisible corners. The browser lets go of them once a user zooms."""
@@ -37,9 +34,10 @@ class LiveFigure:
         renderer = models.GlyphRenderer(data_source=corners, glyph=glyph, name="corners")
         self.figure.renderers.append(renderer)
         self.figure.update(
-            x_range=models.DataRange1d(renderers=[renderer], range_padding=0),
-            y_range=models.DataRange1d(renderers=[renderer], range_padding=0),
+            x_range=models.DataRange1d(renderers=[renderer], range_padding=0, syncable=False),
+            y_range=models.DataRange1d(renderers=[renderer], range_padding=0, syncable=False),
             match_aspect=equal_aspect,
+            syncable=False,  # the server has no use for the zoom or the size
         )
         return corners
 
@@ -83,6 +81,9 @@ class LiveFigure:
             if limits := extent(axis, which, self.marks):  # type: ignore[arg-type]
                 corners[which] = sorted(limits)
                 getattr(self.figure, f"{which}_range").flipped = limits[0] > limits[1]
+                if axis.log:  # either all ticks are plain numbers, or all are powers of ten
+                    is_plain = min(limits) > 1e-4 and max(limits) < 1e5
+                    getattr(self.figure, f"{which}axis")[0].formatter.min_exponent = 5 * is_plain
         if corners != self._corners.data:
             self._corners.data = corners
 

@@ -1,4 +1,4 @@
-"""Text with formulas, as HTML that needs no script and no web font."""
+"""Text with formulas, as HTML that needs no script."""
 
 import html
 import re
@@ -51,6 +51,10 @@ def _markup(element: Element) -> str:
     text = html.unescape(element.text or "")
     if element.tag == "mo" and text in "()[]|⟨⟩" and "fence" not in attributes:
         attributes["stretchy"] = "false"  # as in TeX, where only \left and \right stretch
+    if text == "/":
+        attributes |= {"lspace": "0", "rspace": "0"}
+    if element.tag == "mi" and re.fullmatch("[Α-Ω]", text):
+        attributes["mathvariant"] = "normal"
     opening = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items())
     inside = html.escape(text) + "".join(map(_markup, element))
     return f"<{element.tag}{opening}>{inside}</{element.tag}>"

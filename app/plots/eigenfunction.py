@@ -31,12 +31,12 @@ def eigenfunction_chart(
     plain = result.eigenfunction if result and centre != "energy" else NO_CURVE
     runs = [run for run in (result, pinned) if run]
     x_limits, y_limits = _limits(runs, [curve, pinned_curve, plain], log)
+    x_axis, y_axis = Axis(x_label, limits=x_limits), Axis(r"$\Pi(\varepsilon)$", log, y_limits)
     w_f, half_maximum = (
         (result.w_f, result.eigenfunction_half_maximum) if result else [math.nan] * 2
     )
-    label_height = 1e-17 if log else 0.17 * (y_limits or (0, 1))[1]
     layers = (
-        *_regions(result, label_height),
+        *_regions(result, x_axis, y_axis),
         pinned_line(pinned, pinned_curve),
         Line("eigenfunction", curve.epsilon, curve.density, role="eigenfunction", label=r"$\Pi$"),
         Line(
@@ -50,26 +50,27 @@ def eigenfunction_chart(
         ),
         *width_bar("w_F", w_f, half_maximum, "eigenfunction", f"$w_F$ = {w_f:.1f}"),
     )
-    return Chart(
-        "eigenfunction",
-        "Averaged eigenfunction",
-        Axis(x_label, limits=x_limits),
-        Axis(r"$\Pi(\varepsilon)$", log, y_limits),
-        layers,
-    )
+    return Chart("eigenfunction", "Averaged eigenfunction", x_axis, y_axis, layers)
 
 
-def _regions(result: Result | None, label_height: float) -> tuple[Layer, ...]:
-    if result is None or math.isnan(result.np_mean):
-        left = right = np.empty(0)
-    else:
+def _regions(result: Result | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
+    left = right = heights = np.empty(0)
+    is_narrow = True
+    if result and x.limits and y.limits and math.isfinite(result.np_mean):
         inner, outer = result.np_mean / 2, result.np_mean / 2 + result.model.b
         left, right = np.array([-inner, -outer, inner]), np.array([inner, -inner, outer])
-    texts = ("NPT region", "shoulder", "shoulder")[: len(left)]
+        is_narrow = inner < 0.3 * x.limits[1]
+        # The names go where the curve is not: under it, or over its flanks on a linear scale.
+        shares = np.array([0.3, 0.3, 0.3] if y.log else [0.25 if is_narrow else 0.1, 0.77, 0.77])
+        low, high = y.limits
+        heights = low * (high / low) ** shares if y.log else high * shares
+    middles = (left + right) / 2
+    names = ("NPT region", "shoulder", "shoulder")[: len(left)]
     return (
         Spans("NPT region", left[:1], right[:1], role="npt", label="NPT region"),
         Spans("shoulders", left[1:], right[1:], role="shoulder", label="Shoulders"),
-        Notes("names", (left + right) / 2, [label_height] * len(left), texts, upright=True),
+        Notes("name of the region", middles[:1], heights[:1], names[:1], upright=is_narrow),
+        Notes("names of the shoulders", middles[1:], heights[1:], names[1:], upright=True),
     )
 
 

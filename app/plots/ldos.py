@@ -49,7 +49,7 @@ def ldos_chart(
     layers = (
         pinned_line(pinned, pinned_curve),
         Band("standard error", curve.epsilon, low, high, role="ldos", label=label),
-        Line("ldos", curve.epsilon, curve.density, role="ldos", label=label),
+        Line("ldos", curve.epsilon, curve.density, weight=0.8, role="ldos", label=label),
         *width_bar("w_L", w_l, half_maximum, "ldos", f"$w_L$ = {w_l:.1f}"),
         _prediction(result, eta),
         *_laws(result, x_limits, wigner, breit_wigner, semicircle),

@@ -29,7 +29,7 @@ class _Law:
 _WEAK = _Law(
     "erfc fit", r"$1 + C\sqrt{\pi/\beta}\,\mathrm{erfc}(\sqrt{\beta}/\lambda)$", "$C$", "weak"
 )
-_STRONG = _Law("λ√lnλ fit", r"$C^{\prime}\lambda\sqrt{\ln\lambda}$", "$C^{\\prime}$", "strong")
+_STRONG = _Law("λ√lnλ fit", r"$C$′$\lambda\sqrt{\ln\lambda}$", "$C$′", "strong")
 
 
 def sweep_chart(
@@ -50,10 +50,11 @@ def sweep_chart(
         top = max(mean[in_view].max(), np.nan_to_num(pinned.np_mean) if pinned and log else 0)
         y_limits = (0.7, rounded_up(1.6 * top)) if log else (0, rounded_up(1.15 * top))
     marked = [] if lam is None else [lam]
+    weak, weak_beyond = _fitted(_WEAK, sweep and sweep.erfc_fit, grid)
+    strong, strong_beyond = _fitted(_STRONG, sweep and sweep.log_fit, grid)
     layers = (
         Rules("current λ", marked, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),
-        *_fitted(_WEAK, sweep and sweep.erfc_fit, grid),
-        *_fitted(_STRONG, sweep and sweep.log_fit, grid),
+        *(weak, strong, weak_beyond, strong_beyond),
         Points("simulation", lams, mean, error, role="npt", label=_count(sweep)),
         _pinned_point(pinned),
     )
@@ -93,7 +94,15 @@ def _fitted(law: _Law, fit: Fit | None, grid: Floats) -> tuple[Line, Line]:
     beyond = np.where((lam > fit.lam_min) & (lam < fit.lam_max), np.nan, fit(lam))
     return (
         Line(law.name, inside, fit(inside), role=law.role, label=_described(law, fit)),
-        Line(beyond_name, lam, beyond, "dashed", 0.6, role=law.role, label="Beyond its range"),
+        Line(
+            beyond_name,
+            lam,
+            beyond,
+            "dashed",
+            0.6,
+            role=law.role,
+            label="A law beyond its fitted range",
+        ),
     )
 
 
@@ -102,7 +111,8 @@ def _described(law: _Law, fit: Fit) -> str:
         f"{_SYMBOLS.get(name, law.factor)} = {with_error(value, fit.errors[name])}"
         for name, value in fit.parameters.items()
     )
-    goodness = rf"$\chi^2$/dof = {fit.chi2_per_dof:.1f}, " * math.isfinite(fit.chi2_per_dof)
+    chi2 = fit.chi2_per_dof
+    goodness = rf"$\chi^2$/dof = {chi2:.{int(chi2 < 10)}f}, " if math.isfinite(chi2) else ""
     span = rf"for $\lambda$ from {fit.lam_min:g} to {fit.lam_max:g}"
     return f"{law.formula} {span}\n{values}\n{goodness}at worst {fit.worst_deviation:.0%} off"
 
@@ -110,7 +120,7 @@ def _described(law: _Law, fit: Fit) -> str:
 def _count(sweep: SweepResult | None) -> str:
     counts = sorted({point.realizations for point in sweep.points}) if sweep else []
     span = " to ".join(map(str, dict.fromkeys(counts[:1] + counts[-1:])))
-    return f"{span} realization{'s' * (counts != [1])}"
+    return f"Simulation, {span} realization{'s' * (counts != [1])}"
 
 
 def _pinned_point(pinned: Result | None) -> Points:

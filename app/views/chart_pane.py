@@ -51,6 +51,8 @@ class ChartFrame(Component):
 
     _esm = script("chart")
     _stylesheets = styles("chart")
+    # A new figure must not take the keyboard's focus from the button that asked for it.
+    _render_policy = "manual"
 
 
 class ChartPane(pn.viewable.Viewer):

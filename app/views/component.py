@@ -30,6 +30,15 @@ class Component(JSComponent):
         super().__init__(**{"margin": 0, **params})
         self._actions = actions or {}
 
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
+        """Panel 1.9 searches all children for nested data at each change, some 10 ms a plot.
+
+        These components have none. Later versions of Panel no longer search.
+        """
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags.append(tag)
+
     def _handle_msg(self, data: dict[str, Any]) -> None:
         arguments = dict(data)
         self._actions[arguments.pop("action")](**arguments)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class LiveJob:
-    """`on_change` is called when the runner has news. `result` is always that of the present aim."""
+    """`on_change` is called when the runner has news. `result` is never that of an old aim."""
 
     def __init__(self, runner: PageRunner, on_change: Callable[[], None]) -> None:
         self.result: Any = None

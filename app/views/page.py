@@ -1,6 +1,8 @@
 """The page: a header, the controls, one tab at a time, and the lessons beside it."""
 
+import base64
 from functools import cache
+from importlib.resources import files
 from typing import TYPE_CHECKING, Any, get_args
 from urllib.parse import quote
 
@@ -67,7 +69,7 @@ class Shell(Component):
             if getattr(self, name) is None:
                 setattr(self, name, self._hosted(name))
             self._tell(name, name in self._visible)  # a lesson may have changed the tab by now
-        for host in self.state, self.paper, self.matrix, self.lessons:
+        for host in self.paper, self.matrix:
             if host is not None:
                 host.dark_theme = settings.dark
         switches = {name: getattr(settings, name) for name in ("lessons", "projector", "dark")}
@@ -80,7 +82,11 @@ class Shell(Component):
     def _hosted(self, name: str) -> pn.viewable.Viewable:
         """The view, in a container that gives Material UI widgets the page's theme."""
         view = self._session.view(name)
-        if name == "explore":  # it has none, and so opens without loading that library
+        if name in (
+            "explore",
+            "state",
+            "lessons",
+        ):  # these have none, and open without loading that library
             return view.__panel__()
         return pmui.Column(
             view,
@@ -111,10 +117,13 @@ def _template() -> jinja2.Template:
     def colours(dark: bool) -> str:
         return "".join(f"--{role}: {colour(role, dark)};" for role in get_args(Role))
 
+    # Formulas need a font with a MATH table, and many machines have none.
+    font = files("wbrm_app.assets").joinpath("fonts/stix-two-math-subset.woff2").read_bytes()
     return jinja2.Environment().from_string(
         asset("page.html"),
         globals={
             "page_title": TITLE,
+            "math_font": base64.b64encode(font).decode(),
             "icon": quote(asset("logo/wbrm.svg")),
             "css": f":root {{{colours(False)}}} :root.dark {{{colours(True)}}}"
             + asset("styles/page.css"),

@@ -1,5 +1,6 @@
 """A runner whose callbacks may change the page."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -14,9 +15,12 @@ class PageRunner:
     """Like `Runner`, but calls back with the document's lock, and skips what is out of date."""
 
     def __init__(self, runner: "Runner", soon: Callable[[Callable[[], None]], None]) -> None:
+        #: True until the job is stopped, or its last callback is made.
+        self.running = False
         self._runner = runner
         self._soon = soon
-        self._waiting: list[Callable[[], None]] = []
+        # The runner's thread fills it and the page's empties it, which a deque makes safe.
+        self._latest: deque[tuple[Callable[[], None], bool]] = deque(maxlen=1)
 
     def start(
         self,
@@ -24,23 +28,25 @@ class PageRunner:
         on_update: Callable[[Any, "Status"], None],
         on_error: Callable[[str], None],
     ) -> None:
-        self._waiting.clear()
-        self._runner.start(job, partial(self._post, on_update), partial(self._post, on_error))
+        self.stop()
+        self.running = True
+        self._runner.start(
+            job,
+            lambda result, status: self._post(partial(on_update, result, status), status.done),
+            lambda message: self._post(partial(on_error, message), True),
+        )
 
     def stop(self) -> None:
-        self._waiting.clear()
-        self._runner.stop()
+        self._runner.stop()  # first, so that nothing more can be posted
+        self._latest.clear()
+        self.running = False
 
-    @property
-    def running(self) -> bool:
-        return self._runner.running or bool(self._waiting)
-
-    def _post(self, callback: Callable[..., None], *arguments: Any) -> None:
-        already_due = bool(self._waiting)
-        self._waiting[:] = [partial(callback, *arguments)]
-        if not already_due:
-            self._soon(self._deliver)
+    def _post(self, callback: Callable[[], None], is_last: bool) -> None:
+        self._latest.append((callback, is_last))
+        self._soon(self._deliver)
 
     def _deliver(self) -> None:
-        if self._waiting:
-            self._waiting.pop()()
+        if self._latest:
+            callback, is_last = self._latest.pop()
+            self.running = not is_last
+            callback()

@@ -1,5 +1,6 @@
 """One visitor's page: its settings, its address, its computations and its tabs."""
 
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property, partial
@@ -45,9 +46,12 @@ class Session(param.Parameterized):
         self.settings = Settings()
         self.browser = Browser()
         self._query = dict(query or {})
+        #: The keys of the address as the visitor opened it.
+        self.opened_with = frozenset(self._query)
         self._views: dict[str, Any] = {}
         self._runners: list[PageRunner] = []
         self._until_loaded: list[Callable[[], None]] = []
+        self._loading = threading.RLock()  # runners call `soon` from another thread
         document = pn.state.curdoc
         self._document = document if document and document.session_context else None
         self._read_settings()
@@ -59,7 +63,7 @@ class Session(param.Parameterized):
             self.loaded = True
 
     def apply(self, **values: Any) -> bool:
-        """Change settings, given as values or as text. If one is refused, say why and change none."""
+        """Change settings, given as values or text. If one is refused, say why and change none."""
         try:
             accepted = self._accepted(values)
         except InputError as error:
@@ -126,10 +130,11 @@ class Session(param.Parameterized):
 
     def soon(self, callback: Callable[[], None]) -> None:
         """Call back with the document's lock, once the page is loaded."""
-        if self.loaded:
-            self._next_tick(callback)
-        else:
-            self._until_loaded.append(callback)
+        with self._loading:
+            if not self.loaded:
+                self._until_loaded.append(callback)
+                return
+        self._next_tick(callback)
 
     @contextmanager
     def batch(self) -> Iterator[None]:
@@ -149,7 +154,8 @@ class Session(param.Parameterized):
         self._views.clear()
 
     def _on_load(self) -> None:
-        self.loaded = True
+        with self._loading:
+            self.loaded = True
         while self._until_loaded:
             self._until_loaded.pop(0)()
 

@@ -58,8 +58,7 @@ export function render({model}) {
       </div>
     </div>`)
   const part = (name) => card.querySelector(`.${name}`)
-  const figure = model.plot
-  const reset = () => figure?.reset.emit()
+  const reset = () => model.plot?.reset.emit()
 
   follow(model, "texts", () => {
     const {title = "", x = "", y = "", legend = "", name = "Plot", axes = ""} = model.texts
@@ -82,10 +81,17 @@ export function render({model}) {
     button.onclick = () => model.send_msg({action: "download", suffix: button.value})
   }
 
-  const plot = model.get_child("plot")
-  if (!plot) return card
-  part("plot").append(plot)
   part("plot").ondblclick = reset
+  follow(model, "plot", () => {
+    const plot = model.get_child("plot")
+    if (!plot) return
+    part("plot").replaceChildren(plot)
+    connectZoom(model.plot, part, reset)
+  })
+  return card
+}
+
+function connectZoom(figure, part, reset) {
   part("plot").onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return
     if (event.key === "0") return reset()
@@ -109,7 +115,8 @@ export function render({model}) {
   }
   part("move").onclick = () => useDrag(!tool("PanTool").active)
   if (touch) useDrag(false)
+  else part("move").setAttribute("aria-pressed", false)
   const showZoom = () => part("reset").classList.toggle("needed", figure.x_range.have_updated_interactively)
   figure.x_range.change.connect(() => requestAnimationFrame(showZoom))
-  return card
+  showZoom()
 }
