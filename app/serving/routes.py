@@ -51,9 +51,12 @@ class HealthHandler(RequestHandler):
 
 
 class PageHandler(DocHandler):
+    #: Pages that are being built, and that Bokeh does not list yet.
+    _unfinished = 0
+
     async def get(self, *args: Any, **kwargs: Any) -> None:
         limit = self.settings["wbrm_config"].limits.max_pages
-        if self.current_user and len(_open_pages(self)) >= limit:
+        if self.current_user and len(_open_pages(self)) + self._unfinished >= limit:
             self.set_status(503)
             self.set_header("Retry-After", FULL_RETRY_SECONDS)
             message = (
@@ -61,8 +64,12 @@ class PageHandler(DocHandler):
                 "Close a tab that you no longer need, or wait: this page tries again by itself."
             )
             self.finish(render_notice("The server is full", message, False, FULL_RETRY_SECONDS))
-        else:
+            return
+        PageHandler._unfinished += 1
+        try:
             await super().get(*args, **kwargs)
+        finally:
+            PageHandler._unfinished -= 1
 
     def get_login_url(self) -> str:
         return f"{self.application.prefix}/login"

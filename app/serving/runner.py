@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
@@ -39,7 +40,8 @@ OnError = Callable[[str], object]
 class Runner:
     """Runs one job at a time. An abandoned job is never heard from again.
 
-    Callbacks come on `loop`, which defaults to the loop that calls `start`.
+    Callbacks come on `loop`, which defaults to the loop that calls `start`. Any thread may start
+    and stop it: from version 3.10 on, Bokeh runs a page's own code in threads.
     """
 
     def __init__(
@@ -56,12 +58,15 @@ class Runner:
         self._limits = limits or Limits()
         self._loop = loop
         self._run: _Run | None = None
+        # Held to change `_run`, and from checking it to the end of an absorption or a callback.
+        self._lock = threading.RLock()
         # Keeps a continued job from absorbing while its last run still reads it in a thread.
         self._reading = asyncio.Lock()
 
     @property
     def running(self) -> bool:
-        return self._run is not None
+        with self._lock:
+            return self._run is not None
 
     def start(self, job: Job[Any], on_update: OnUpdate, on_error: OnError) -> None:
         """Abandon the last job and run what is left of this one.
@@ -69,24 +74,24 @@ class Runner:
         `on_update(result, status)` comes with the first output, at intervals, and at the end.
         `on_error(message)` comes instead if the job is refused or fails.
         """
-        self.stop()
         loop = self._loop or asyncio.get_running_loop()
-        self._run = run = _Run(job, self._scheduler, self._owner, self._background, loop)
-        try:
-            self._limits.check_job(job)
-            run.feed()  # now, so that the workers compute while the caller goes on drawing
-        except Exception as error:
-            loop.call_soon_threadsafe(self._fail, run, error, on_error)
-        else:
-            run.driver = asyncio.run_coroutine_threadsafe(
-                self._drive(run, on_update, on_error), loop
-            )
+        with self._lock:
+            self.stop()
+            self._run = run = _Run(job, self._scheduler, self._owner, self._background, loop)
+            try:
+                self._limits.check_job(job)
+                run.feed()  # now, so that the workers compute while the caller goes on drawing
+            except Exception as error:
+                loop.call_soon_threadsafe(self._fail, run, error, on_error)
+                return
+        run.driver = asyncio.run_coroutine_threadsafe(self._drive(run, on_update, on_error), loop)
 
     def stop(self) -> None:
-        """Drop the waiting tasks. The job keeps what it has absorbed."""
-        run, self._run = self._run, None
-        if run:
-            run.close()
+        """Give up the job's tasks. It keeps what it has absorbed, and is not touched again."""
+        with self._lock:
+            run, self._run = self._run, None
+            if run:
+                run.close()
 
     async def _drive(self, run: "_Run", on_update: OnUpdate, on_error: OnError) -> None:
         next_update = 0.0
@@ -95,7 +100,8 @@ class Runner:
             while self._run is run:
                 await run.wait(next_update - time.monotonic() if unreported else None)
                 async with self._reading:
-                    unreported |= run.absorb()
+                    with self._lock:
+                        unreported |= run.absorb()
                 if run.finished or (unreported and time.monotonic() >= next_update):
                     await self._report(run, on_update)
                     unreported = False
@@ -110,7 +116,9 @@ class Runner:
         status = run.status()
         async with self._reading:
             result = await asyncio.to_thread(run.job.result)
-        if self._run is run:
+        with self._lock:
+            if self._run is not run:
+                return
             if status.done:
                 self.stop()
             try:
@@ -119,16 +127,19 @@ class Runner:
                 log.exception("A view failed to show its result")
 
     def _fail(self, run: "_Run", error: Exception, on_error: OnError) -> None:
-        if self._run is not run:
-            return
-        self.stop()
-        if isinstance(error, InputError):
-            on_error(str(error))
-        elif isinstance(error, MemoryError):
-            on_error("The server ran out of memory. Lower N or b.")
-        else:
-            log.error("A computation failed", exc_info=error)
-            on_error("The computation failed. The server's log has the details.")
+        with self._lock:
+            if self._run is run:
+                self.stop()
+                on_error(_explained(error))
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory. Lower N or b."
+    log.error("A computation failed", exc_info=error)
+    return "The computation failed. The server's log has the details."
 
 
 class _Run:

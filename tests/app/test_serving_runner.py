@@ -1,9 +1,11 @@
 """What a view hears from its runner."""
 
 import asyncio
+import threading
 
 import pytest
 
+from tests.servers import wait_for
 from tests.worker_tasks import square
 from wbrm_app.serving.limits import Limits
 from wbrm_app.serving.pool import Pool
@@ -94,6 +96,30 @@ def test_a_replaced_job_is_never_heard_from(services, pool):
 
     asyncio.run(visit())
     assert pool.calls < 100
+
+
+def test_a_stop_from_another_thread_waits_for_the_output_being_absorbed(pool):
+    class Contested(Batch):
+        def absorb(self, output):
+            if output == 0:
+                stopper.start()
+                stopper.join(0.2)  # time to get ahead, if it can
+            super().absorb(output)
+
+    def stop():
+        runner.stop()
+        progress_at_stop.append(job.progress)
+
+    async def visit():
+        nonlocal runner
+        runner = Services(Scheduler(pool), loop=asyncio.get_running_loop()).runner("page")
+        await asyncio.to_thread(Listener, runner, job)
+        await asyncio.to_thread(wait_for, lambda: progress_at_stop)
+
+    runner, progress_at_stop, stopper = None, [], threading.Thread(target=stop)
+    job = Contested(Task(square, (number,)) for number in range(1000))
+    asyncio.run(visit())
+    assert progress_at_stop == [job.progress]
 
 
 def test_releasing_a_page_stops_its_work_and_no_other(services):
