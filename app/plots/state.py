@@ -75,7 +75,7 @@ def window_chart(specimen: Specimen, window: Region, expansion: Expansion, frame
     order = expansion.orders[frame]
     return Chart(
         "window",
-        f"The tails of state {specimen.state}, rebuilt from the window. Drag its edges",
+        f"State {specimen.state}, rebuilt from a window. Drag its edges",
         _level_axis(specimen.shown),
         Axis(WEIGHT, log=True, limits=(FAINTEST_WEIGHT, _TOP_WEIGHT)),
         (
@@ -114,8 +114,8 @@ def spectrum_chart(expansion: Expansion) -> Chart:
     return Chart(
         "spectrum",
         "Eigenvalues of $U$" + (", near the window" if expansion.truncated else ""),
-        Axis("Real part", limits=(-reach, reach)),
-        Axis("Imaginary part", limits=(-reach, reach)),
+        Axis("Real", limits=(-reach, reach)),
+        Axis("Imaginary", limits=(-reach, reach)),
         (
             Line("unit circle", circle.real, circle.imag, label="Unit circle"),
             Points("inside", inner.real, inner.imag, role="npt", label="Inside", size=0.8),
@@ -141,9 +141,9 @@ def error_chart(expansion: Expansion, frame: int) -> Chart:
     sizes = np.r_[errors[errors > 0], rate, 1.0]
     return Chart(
         "errors",
-        "Error of the series",
+        "Error, against the slope of $s(U)^n$",
         Axis("Order $n$", limits=(-0.02 * last - 0.1, 1.02 * last + 0.1)),
-        Axis("Distance from the exact tails", True, (sizes.min() / 3, sizes.max() * 3)),
+        Axis("Error", True, (sizes.min() / 3, sizes.max() * 3)),
         (
             Line("error", orders, errors[orders], role="theory", label="Measured"),
             Line("rate", ends, rate, "dashed", role="npt", label=r"Slope of $s(U)^n$"),

@@ -48,7 +48,7 @@ class StateView(pn.viewable.Viewer):
     def __init__(self, session: "Session") -> None:
         super().__init__()
         self.settings = StateSettings()
-        self.findings = Findings(session, self._refresh)
+        self.findings = Findings(session, self.refresh)
         self._session = session
         self._visible = self._due = False
         self._own: Hamiltonian | None = None
@@ -72,7 +72,7 @@ class StateView(pn.viewable.Viewer):
         if self.settings.state:
             self._obey("state", self.settings.state, serial=0)
         self.settings.param.watch(self._refresh_soon, list(STATE_SETTINGS))
-        session.settings.param.watch(self._refresh_soon, ["scale"])
+        session.settings.param.watch(self._refresh_soon, ["scale", "projector"])
         session.settings.param.watch(self._leave_own_matrix, ["b", "lam", "n", "seed"])
 
     def __panel__(self) -> StateBoard:
@@ -90,7 +90,7 @@ class StateView(pn.viewable.Viewer):
 
     def set_visible(self, visible: bool) -> None:
         self._visible = visible
-        self._refresh()
+        self.refresh()
 
     def show_matrix(self, h: Hamiltonian, state: int, name: str) -> None:
         """Open a state of a user's matrix, counted from 1. It stays until the model is changed."""
@@ -98,23 +98,36 @@ class StateView(pn.viewable.Viewer):
         self._own, self._own_name = h, name
         self.settings.param.update(state=state, **_ON_NPT_REGION)
         self._session.apply(tab="state")
-        self._refresh()
+        self.refresh()
 
     def show_model(self, **settings: Any) -> None:
         """Open the first matrix of the page's settings."""
         self._own, self._own_name = None, ""
         self.settings.param.update(**settings)
-        self._refresh()
+        self._refresh_soon()
+
+    def refresh(self) -> None:
+        """Bring the computations and the plots in line with the settings, at once."""
+        self._due = False
+        found = self.findings
+        found.follow(self.subject, self.state, self.settings, self._visible)
+        if found.expansion.value or not found.specimen.value:
+            self._last_expansion = found.expansion.value
+        if self._visible:
+            with self._session.batch():
+                self._draw(self._scene())
+        self.revision += 1
 
     def _pane(self, name: str) -> ChartPane:
         options = [_SCALE] if name in ("state", "frame") else []
-        return ChartPane(self._session, name, height=None, options=options)
+        pane = ChartPane(self._session, name, height=None, options=options)
+        pane.on_figure(_thin_out_ticks)
+        return pane
 
     def _leave_own_matrix(self, *_: Any) -> None:
         if self._own:
             self.show_model(state=None, **_ON_NPT_REGION)
-        else:
-            self._refresh()
+        self.refresh()
 
     def _obey(self, name: str, value: Any, serial: int) -> None:
         """A command from the page's controls. They show `shown` once it has heard them all."""
@@ -170,26 +183,18 @@ class StateView(pn.viewable.Viewer):
         """Once for all the changes that a moving hand has sent by then."""
         if not self._due:
             self._due = True
-            self._session.soon(lambda: self._due and self._refresh())
-
-    def _refresh(self) -> None:
-        self._due = False
-        found = self.findings
-        found.follow(self.subject, self.state, self.settings, self._visible)
-        if found.expansion.value or not found.specimen.value:
-            self._last_expansion = found.expansion.value
-        if self._visible:
-            with self._session.batch():
-                self._draw(self._scene())
-        self.revision += 1
+            self._session.soon(lambda: self._due and self.refresh())
 
     def _scene(self) -> Scene:
-        log = self._session.settings.scale == "log"
+        page = self._session.settings
+        log = page.scale == "log"
         match self.settings.view:
             case "matrix":
                 return matrix_scene(self.findings, self.state, log)
             case "series":
-                return series_scene(self.findings, self.settings, self._last_expansion)
+                return series_scene(
+                    self.findings, self.settings, self._last_expansion, page.projector
+                )
             case "pivots":
                 return pivot_scene(self.findings)
         return coupling_scene(self.findings, self.settings, log)
@@ -226,6 +231,11 @@ class StateView(pn.viewable.Viewer):
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
             stale = _emptied(pane.chart) if error or subject != self.subject else pane.chart
             pane.show(stale, note="Not computed" if error else "Computing…")
+
+
+def _thin_out_ticks(figure: Any) -> None:
+    """These plots are low."""
+    figure.yaxis[0].ticker.desired_num_ticks = 4
 
 
 def _whole_number(value: Any, n: int, label: str) -> int:

@@ -43,7 +43,9 @@ def matrix_scene(found: Findings, state: int, log: bool) -> Scene:
     return scene
 
 
-def series_scene(found: Findings, settings: StateSettings, last: Expansion | None) -> Scene:
+def series_scene(
+    found: Findings, settings: StateSettings, last: Expansion | None, projector: bool
+) -> Scene:
     """While a dragged window is being expanded, it moves over the `last` expansion's sum."""
     specimen, window, expansion = found.specimen.value, found.window, found.expansion.value or last
     if not (specimen and window and expansion):
@@ -51,12 +53,17 @@ def series_scene(found: Findings, settings: StateSettings, last: Expansion | Non
     frame = expansion.frame(settings.order)
     scene = Scene({"window": window_chart(specimen, window, expansion, frame)})
     if found.expansion.value:
-        scene.charts["spectrum"] = spectrum_chart(expansion)
-        scene.charts["errors"] = error_chart(expansion, frame)
+        for chart in spectrum_chart(expansion), error_chart(expansion, frame):
+            scene.charts[chart.name] = _without_legend(chart) if projector else chart
         scene.verdict = series_verdict(specimen, expansion)
         orders = expansion.orders.tolist()
         scene.reel = Reel("order", orders, frame, f"Order {orders[frame]:,}")
     return scene
+
+
+def _without_legend(chart: Chart) -> Chart:
+    """In large type, a legend would leave a small plot no room. Its title says enough."""
+    return replace(chart, layers=tuple(replace(layer, label=None) for layer in chart.layers))
 
 
 def pivot_scene(found: Findings) -> Scene:

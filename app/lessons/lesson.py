@@ -1,0 +1,71 @@
+"""What a lesson is, and what its text may ask of the page."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..settings import Settings
+from ..views.state_settings import PLOTS, STATE_SETTINGS, StateSettings
+
+_NOT_FOR_LESSONS = ("name", "lessons", "projector", "dark", "pin")
+#: What `set:` can set.
+CONTROLS = {name: Settings.param[name] for name in Settings.param if name not in _NOT_FOR_LESSONS}
+CONTROLS |= {name: StateSettings.param[name] for name in STATE_SETTINGS}
+
+EXPLORE = {"tab": "explore"}
+ONE_STATE = {"tab": "state"}
+SERIES = {"tab": "state", "view": "series"}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A part of the page that `look:` can point at."""
+
+    css_class: str
+    #: The controls under which it is on the page.
+    needs: dict[str, str]
+
+
+TARGETS = {
+    **{name: Target(f"chart-{name}", EXPLORE) for name in ("eigenfunction", "ldos", "sweep")},
+    **{
+        name: Target(f"number-{name}", EXPLORE)
+        for name in ("np_mean", "w_l", "predicted", "eta", "loc_length")
+    },
+    **{
+        name: Target(f"chart-{name}", {"tab": "state", "view": view})
+        for view, names in PLOTS.items()
+        for name in names
+    },
+    **{name: Target(f"control-{name}", {}) for name in ("b", "lam", "n")},
+    "player": Target("control-player", ONE_STATE),
+}
+
+
+@dataclass
+class Choice:
+    text: str
+    right: bool
+    #: What the student reads after picking it.
+    reply: str
+
+
+@dataclass
+class Step:
+    title: str
+    #: Every control's value, as this step and the earlier ones leave it.
+    controls: dict[str, Any]
+    paragraphs: list[str] = field(default_factory=list)
+    #: How the run that is pinned behind the step's own differs from it.
+    compare: dict[str, Any] = field(default_factory=dict)
+    targets: list[str] = field(default_factory=list)
+    question: str = ""
+    choices: list[Choice] = field(default_factory=list)
+
+
+@dataclass
+class Lesson:
+    #: The file's name without its ending or leading number. It names the lesson in links.
+    name: str
+    title: str = ""
+    summary: str = ""
+    steps: list[Step] = field(default_factory=list)

@@ -1,0 +1,95 @@
+"""The live numbers that a lesson's text can quote, as {{name}}."""
+
+import html
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from wbrm_core import Result
+
+from ..charts.typeset import typeset
+from ..formatting import with_error
+from ..views.state_verdicts import orders_text, radius_text
+from .lesson import ONE_STATE, SERIES
+
+PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")
+PENDING = "…"
+
+
+@dataclass(frozen=True)
+class Number:
+    #: The name of the thing that it is read from.
+    source: str
+    read: Callable[[Any], str]
+
+
+#: The controls under which a source is computed.
+SOURCE_NEEDS = {"specimen": ONE_STATE, "expansion": SERIES}
+
+
+def _estimate(value: float, error: float) -> str:
+    return with_error(value, error) if math.isfinite(value) else PENDING
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _fitted(name: str) -> Callable[[Any], str]:
+    return lambda fit: _estimate(fit.parameters[name], fit.errors[name])
+
+
+_OF_A_RUN: dict[str, Callable[[Result], str]] = {
+    "np_mean": lambda run: _estimate(run.np_mean, run.np_err),
+    "w_l": lambda run: _estimate(run.w_l, run.w_l_err),
+    "w_f": lambda run: _estimate(run.w_f, run.w_f_err),
+    "eta": lambda run: _estimate(run.eta, run.eta_err),
+    "loc_length": lambda run: _estimate(run.loc_length, run.loc_length_err),
+    "predicted": lambda run: _estimate(run.predicted_width(), run.np_err),
+}
+NUMBERS = {
+    "b": Number("model", lambda model: str(model.b)),
+    "lam": Number("model", lambda model: f"{model.lam:g}"),
+    "n": Number("model", lambda model: f"{model.n:,}"),
+    "gamma": Number("model", lambda model: _rounded(2 * math.pi * model.lam**2)),
+    "shell_radius": Number("model", lambda model: _rounded(model.shell_radius)),
+    # Gaussian components under a semicircle: 1/L = 3∫ρ² = 16/π²R.
+    "filled_length": Number("model", lambda model: _rounded(math.pi**2 * model.shell_radius / 16)),
+    **{name: Number("result", read) for name, read in _OF_A_RUN.items()},
+    **{f"pinned_{name}": Number("pinned", read) for name, read in _OF_A_RUN.items()},
+    "erfc_c": Number("erfc_fit", _fitted("c")),
+    "erfc_beta": Number("erfc_fit", _fitted("beta")),
+    "log_c": Number("log_fit", _fitted("c")),
+    "state": Number("specimen", lambda specimen: str(specimen.state)),
+    "energy": Number("specimen", lambda specimen: f"{specimen.energy:.2f}"),
+    "p1": Number("specimen", lambda specimen: str(specimen.region.p1)),
+    "p2": Number("specimen", lambda specimen: str(specimen.region.p2)),
+    "state_np": Number("specimen", lambda specimen: str(specimen.region.width)),
+    "state_length": Number("specimen", lambda specimen: f"{specimen.loc_length:.1f}"),
+    "radius": Number("expansion", lambda expansion: radius_text(expansion.radius)),
+    "decade": Number("expansion", lambda expansion: orders_text(expansion.orders_per_decade)),
+}
+
+
+def filled_in(text: str, sources: dict[str, Any]) -> str:
+    """Safe HTML, with formulas typeset and numbers in place. A missing source gives an ellipsis."""
+
+    def value(name: str) -> str:
+        source = sources.get(NUMBERS[name].source)
+        return PENDING if source is None else NUMBERS[name].read(source)
+
+    def in_formula(match: re.Match[str]) -> str:
+        return rf"{{\text{{{value(match[1])}}}}}"
+
+    def in_words(match: re.Match[str]) -> str:
+        return f'<b class="live" data-number="{match[1]}">{value(match[1])}</b>'
+
+    text = text.replace("$ = {{", "$\xa0=\xa0{{")  # an equation stays on one line
+    return "".join(
+        typeset(f"${PLACEHOLDER.sub(in_formula, piece)}$")
+        if index % 2
+        else PLACEHOLDER.sub(in_words, html.escape(piece))
+        for index, piece in enumerate(text.split("$"))
+    )
