@@ -1,6 +1,5 @@
 """A Bokeh figure that follows a chart by sending only what has changed."""
 
-import html
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,10 @@ from bokeh import models
 from .blank_figure import Structure, blank_figure
 from .chart import Chart, Heatmap
 from .extent import extent
+from .hover import hover_tools, tooltip
 from .marks import FONT, Look, Mark, marks
 from .palette import surface
-from .typeset import plain, typeset
+from .typeset import plain
 
 
 class LiveFigure:
@@ -42,13 +42,7 @@ class LiveFigure:
         return corners
 
     def _add_tools(self, chart: Chart) -> list[models.HoverTool]:
-        drawn = list(zip(marks(chart, Look()), self._renderers, strict=False))
-        hovers = []
-        for kinds in ("line",), ("points",), ("image",), ("cells",):
-            if renderers := [renderer for mark, renderer in drawn if mark.kind in kinds]:
-                hovers.append(models.HoverTool(renderers=renderers, tags=list(kinds), limit=1))
-        if [hover.tags for hover in hovers] == [["line"]]:
-            hovers[0].update(**_easy_hover(drawn))
+        hovers = hover_tools(list(zip(marks(chart, Look()), self._renderers, strict=False)))
         box = models.BoxZoomTool(match_aspect=chart.equal_aspect)
         wheel = models.WheelZoomTool(modifiers={"ctrl": True})
         self.figure.toolbar.update(
@@ -70,7 +64,7 @@ class LiveFigure:
         self.figure.name = chart.name
         self._fit(chart)
         for hover in self._hovers:
-            hover.tooltips = _tooltip(chart, hover.tags[0])
+            hover.tooltips = tooltip(chart, hover.tags[0])
         if look != self._look:
             self._look = look
             self._dress(look)
@@ -117,31 +111,5 @@ class LiveFigure:
             bar.update(title_text_font_style="normal", major_tick_line_color=None)
 
 
-def _easy_hover(drawn: list[tuple[Mark, Any]]) -> dict[str, Any]:
-    """A thin line is hard to point at, so the main curve answers anywhere above or below it."""
-    curves = [pair for pair in drawn if pair[0].kind == "line" and pair[0].layer.role != "guide"]
-    return {"mode": "vline", "renderers": [curves[0][1]]} if curves else {}
-
-
 def _same(new: dict[str, Any], old: dict[str, Any]) -> bool:
     return all(np.array_equal(new[key], old[key], equal_nan=key != "text") for key in new)
-
-
-def _tooltip(chart: Chart, kind: str) -> str:
-    x, y = ("$x", "$y") if kind in ("image", "cells") else ("@x", "@y")
-    rows = [(typeset(chart.x.label), x), (typeset(chart.y.label), y)]
-    if kind == "points":
-        rows.append(("±", "@error"))
-    elif kind != "line":
-        title = next(layer.label for layer in chart.layers if isinstance(layer, Heatmap))
-        rows.append((typeset(title or "value"), "@image" if kind == "image" else "@color"))
-    cells = "".join(
-        f"<tr><td>{_inert(label)}</td><td><b>{value}</b></td></tr>" for label, value in rows
-    )
-    style = html.escape(f"font: 12px {FONT}; color: #1c2430; white-space: nowrap")
-    return f'<table style="{style}"><tr><td colspan="2"><i>$name</i></td></tr>{cells}</table>'
-
-
-def _inert(markup: str) -> str:
-    """In a tooltip, $ and @ would be read as placeholders."""
-    return markup.replace("$", "&#36;").replace("@", "&#64;")

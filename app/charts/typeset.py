@@ -51,7 +51,7 @@ def _markup(element: Element) -> str:
     text = html.unescape(element.text or "")
     if element.tag == "mo" and text in "()[]|⟨⟩" and "fence" not in attributes:
         attributes["stretchy"] = "false"  # as in TeX, where only \left and \right stretch
-    if text == "/":
+    if text in ("/", "|"):
         attributes |= {"lspace": "0", "rspace": "0"}
     if element.tag == "mi" and re.fullmatch("[Α-Ω]", text):
         attributes["mathvariant"] = "normal"

@@ -86,7 +86,7 @@ class Shell(Component):
             "explore",
             "state",
             "lessons",
-        ):  # these have none, and open without loading that library
+        ):
             return view.__panel__()
         return pmui.Column(
             view,

@@ -29,7 +29,8 @@ function showGroups(container, model) {
   })
 }
 
-export function render({model}) {
+export function render({model, view}) {
+  deferLayoutToChildren(view)
   const downloads = Object.entries(FORMATS).map(([suffix, label]) =>
     `<button value="${suffix}">${label}</button>`)
   const card = element(`

@@ -1,6 +1,7 @@
 const PLOTS = ["eigenfunction", "ldos", "sweep"]
 
-export function render({model}) {
+export function render({model, view}) {
+  deferLayoutToChildren(view)
   const {numbers} = model.esm_constants
   const cards = numbers.map(({name, symbol, meaning, role}) => `
     <div class="card number-${name}" style="--ink: var(--${role})">

@@ -31,6 +31,17 @@ function follow(model, name, show) {
   show()
 }
 
+// Panel 1.9 mounts a new child a moment after it is built. A resize in between would make Bokeh
+// measure a figure that has no layout yet, and fail.
+function deferLayoutToChildren(view) {
+  const isReady = (child) =>
+    child.model.renderers ? child.layout : (child.child_views ?? []).every(isReady)
+  for (const name of ["measure_layout", "compute_layout"]) {
+    const original = Object.getPrototypeOf(view)[name]
+    view[name] = () => isReady(view) && original.call(view)
+  }
+}
+
 // A <details> menu closes on a choice, on Escape and when the focus leaves it.
 function closesItself(menu) {
   const close = () => {

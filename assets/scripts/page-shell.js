@@ -1,6 +1,7 @@
 const SWITCHES = {lessons: "Lessons", projector: "Projector", dark: "Dark"}
 
-export function render({model}) {
+export function render({model, view}) {
+  deferLayoutToChildren(view)
   const {title, tabs, logo} = model.esm_constants
   const tabButtons = tabs.map(([name, label]) =>
     `<button role="tab" id="tab-${name}" aria-controls="${name}">${label}</button>`)

@@ -15,7 +15,8 @@ _SYSTEM_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 #: `figureOf(chart)` is a chart's Bokeh figure, and `columnsOf(chart, layer)` a layer's data.
 PROBES = """
 window.figureOf = (chart) =>
-  [...(window.Bokeh?.documents[0]?.all_models ?? [])].find((m) => m.name === chart && m.renderers)
+  [...(window.Bokeh?.documents[0]?.all_models ?? [])]
+    .findLast((model) => model.name === chart && model.renderers)  // a replaced one lingers
 window.columnsOf = (chart, layer) =>
   figureOf(chart)?.renderers.find((renderer) => renderer.name === layer)?.data_source.data
 """
