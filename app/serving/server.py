@@ -2,11 +2,14 @@
 
 import asyncio
 import errno
+import gc
 import secrets
 import signal
 import sys
 from collections.abc import Callable
 from typing import Any
+
+from tornado.websocket import WebSocketClosedError
 
 from wbrm_core import InputError
 
@@ -32,6 +35,7 @@ def serve(config: Config, on_ready: OnReady) -> None:
 
 async def _serve(config: Config, on_ready: OnReady) -> None:
     loop = asyncio.get_running_loop()
+    loop.set_exception_handler(_log_unless_closed_tab)
     stopping = asyncio.Event()
 
     def stop_on_signals() -> None:
@@ -47,34 +51,35 @@ async def _serve(config: Config, on_ready: OnReady) -> None:
         server = _listen(config, services, login.options)
         stop_on_signals()  # Panel has put in a handler of its own
         server.start()
+        gc.freeze()  # the libraries stay for good, and every collection would pause to walk them
         on_ready(_url(config, server.port), login.made_up_password)
         await stopping.wait()
         server.unlisten()
 
 
+def _log_unless_closed_tab(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A tab may close while an update is on its way, and nobody waits for that write."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
 def _listen(config: Config, services: Services, login_options: dict[str, Any]) -> Any:
-    ports = [config.port] if config.port is not None else _usual_ports()
-    for port in ports:
+    usual_ports = [*range(DEFAULT_PORT, DEFAULT_PORT + PORTS_TO_TRY), 0]
+    # Windows reserves whole ranges of ports, and denies access to them.
+    taken = (errno.EADDRINUSE, errno.EACCES) if config.port is None else (errno.EADDRINUSE,)
+    for port in usual_ports if config.port is None else [config.port]:
         try:
             return _create_server(config, port, services, login_options)
         except OSError as error:
-            if error.errno != errno.EADDRINUSE and config.port is not None:
+            if error.errno not in taken:
                 raise InputError(
                     f"Cannot listen on {config.address}, port {port}: {error.strerror}. "
                     "Check --address and --port."
-                ) from error
-            if port == 0:
-                raise InputError(
-                    f"Cannot listen on {config.address}: {error.strerror}. Check --address."
                 ) from error
     raise InputError(
         f"Port {config.port} is in use. Choose another with --port, or leave that out "
         "to take the first free one."
     )
-
-
-def _usual_ports() -> list[int]:
-    return [*range(DEFAULT_PORT, DEFAULT_PORT + PORTS_TO_TRY), 0]
 
 
 def _create_server(
