@@ -18,7 +18,8 @@ _OPTIONS: dict[str, Any] = {
 def kernel(function: FunctionT) -> FunctionT:
     """Compile `function` on first use, and keep the machine code on disk where that is possible.
 
-    A kernel calls only kernels of its own file: Numba's cache notices no change in any other.
+    A kernel calls only `lanes` and kernels of its own file: Numba's cache notices no change in
+    any other.
     Inner loops run over whole slices from index 0, the form that Numba vectorizes.
     """
     try:

@@ -25,7 +25,7 @@ def state_seconds(b: int, lam: float, n: int) -> float:
 def region_seconds(b: int, lam: float, n: int) -> float:
     """One NPT region."""
     width = min(typical_width(b, lam), n)
-    seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 6e-10 * b**2)
+    seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 3.5e-10 * b**2)
     if b > 2 and width <= search_limit(b):
         candidates = min(width, b) ** 2 / 2 + 1
         rows = min(n, 2 * random_reach(b, lam, VERDICT_WEIGHT))

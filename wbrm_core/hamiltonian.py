@@ -47,11 +47,19 @@ class Hamiltonian:
     @cached_property
     def coupling_norm(self) -> float:
         """Gershgorin's upper bound on ‖λV‖: the largest sum of magnitudes in a row."""
+        return float(self._coupling_sums().max())
+
+    @cached_property
+    def row_sizes(self) -> Floats:
+        """The sum of magnitudes in each row of H."""
+        return np.abs(self.levels) + self._coupling_sums()
+
+    def _coupling_sums(self) -> Floats:
         sizes = np.abs(self.bands[:, 1:])
         sums = sizes.sum(axis=1)
         for d in range(1, min(self.b + 1, self.n)):
             sums[d:] += sizes[:-d, d - 1]
-        return float(sums.max())
+        return sums
 
     def to_sparse(self) -> sparse.csr_array:
         offsets = range(1 - min(self.b + 1, self.n), min(self.b + 1, self.n))

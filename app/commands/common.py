@@ -1,7 +1,6 @@
 """Options, progress bars and output that the commands share."""
 
 import json
-import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Annotated, Any, TypeVar
@@ -40,14 +39,6 @@ def plain_console(stderr: bool = False) -> Console:
 
 def print_json(data: Any) -> None:
     typer.echo(json.dumps(without_nan(data), allow_nan=False))
-
-
-def with_error(value: float, error: float) -> str:
-    """A value to the second digit of its error."""
-    if not (math.isfinite(error) and error > 1e-9):
-        return f"{value:.5g}"
-    decimals = max(0, 1 - math.floor(math.log10(error)))
-    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
 
 
 def run_with_progress(

@@ -10,6 +10,7 @@ from wbrm_core import Model, Result
 from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.summary import summary
 
+from ..formatting import with_error
 from .checkpoint import Out, compute
 from .common import (
     BandWidth,
@@ -20,7 +21,6 @@ from .common import (
     Workers,
     plain_console,
     print_json,
-    with_error,
 )
 
 

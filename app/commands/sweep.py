@@ -12,6 +12,7 @@ from wbrm_core.files.summary import summary
 from wbrm_core.sweep import Sweep, default_lams
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
+from ..formatting import with_error
 from .checkpoint import Out, compute
 from .common import (
     BandWidth,
@@ -22,7 +23,6 @@ from .common import (
     Workers,
     plain_console,
     print_json,
-    with_error,
 )
 
 

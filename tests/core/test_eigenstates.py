@@ -9,7 +9,9 @@ from hypothesis import given, settings
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, band_matrix
 from wbrm_core.eigen import solver
-from wbrm_core.eigen.states import join
+from wbrm_core.eigen.lanczos import states_in
+from wbrm_core.eigen.shifts import states_by_shifts
+from wbrm_core.eigen.states import dense_states, join
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -81,6 +83,20 @@ def test_tails_are_right_over_twenty_decades(b, lam):
         assert found[seen] == pytest.approx(exact[seen], rel=0.1, abs=0)
 
 
+@pytest.mark.parametrize("lam", [0.7, 5, 40])
+@pytest.mark.parametrize("b", [1, 4, 12])
+def test_each_iteration_finds_the_dense_states_without_falling_back(b, lam):
+    h = wbrm.Model(b, lam, 300).sample()
+    energies, vectors = np.linalg.eigh(h.to_dense())
+    low, high = energies[129:131].mean(), energies[169:171].mean()
+    for found in (
+        states_by_shifts(h.bands, low, high, 130, 40),
+        states_in(h.bands, low, high, 40, 0.49 * low + 0.51 * high),
+    ):
+        assert found[0] == pytest.approx(energies[130:170], abs=1e-10)
+        assert np.abs(found[1] ** 2 - vectors.T[130:170] ** 2).max() < 1e-7
+
+
 def test_states_are_counted_below_any_energy():
     h = wbrm.Model(5, 4.0, 700).sample()
     energies = np.linalg.eigvalsh(h.to_dense())
@@ -92,3 +108,15 @@ def test_without_coupling_the_states_are_the_levels():
     states = solver.eigenstates(wbrm.Model(3, 0, 50).sample(), 10, 20)
     assert states.energies.tolist() == list(range(11, 21))
     assert states.loc_lengths.tolist() == [1] * 10
+
+
+@pytest.mark.parametrize("b", [1, 3, 8])
+def test_small_energies_keep_their_digits_beside_huge_ones(b):
+    random = np.random.default_rng(b)
+    scales = np.sort(10 ** random.uniform(-6, 6, 60))
+    scaled = band_matrix(np.ones(60), b, 0.1, random)
+    h = wbrm.Hamiltonian.from_matrix(scales[:, None] * scaled * scales)
+    energies = dense_states(h, range(60)).energies
+    # The determinant is the product of all energies, and the scaled matrix gives it exactly.
+    exact = np.linalg.slogdet(scaled)[1] + 2 * np.log(scales).sum()
+    assert np.log(np.abs(energies)).sum() == pytest.approx(exact, abs=1e-8)

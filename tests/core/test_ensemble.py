@@ -93,7 +93,8 @@ def test_a_slow_realization_gives_a_true_result_after_its_first_piece():
     early = job.result()
     assert 0 < job.progress < 0.5
     assert early.realizations == 0
-    assert (early.np_mean, early.w_l) == pytest.approx((51.1, 64.5), rel=0.05)
+    # Some 60 neighbouring states: the scatter is about 4%.
+    assert (early.np_mean, early.w_l) == pytest.approx((51.1, 64.5), rel=0.12)
 
 
 def test_a_job_goes_on_from_the_middle_of_a_realization():

@@ -60,12 +60,15 @@ def test_the_search_is_the_definitions_where_it_looks_at_part_of_the_matrix(h):
         assert wbrm.npt_region(h, energy) == region_by_definition(h, energy)
 
 
-@given(any_matrix(max_n=400, max_b=25, max_lam=20))
+@settings(max_examples=60)
+@given(any_matrix(max_n=400, max_b=25, max_lam=20) | any_matrix(max_n=200, max_b=120, max_lam=4))
 def test_compiled_elimination_is_the_plain_one(h):
     energies = np.linalg.eigvalsh(h.to_dense())
     regions = regions_by_elimination(h, energies)
     for state in {0, 1, h.n // 3, h.n // 2, h.n - 2, h.n - 1}:
-        assert Region(*regions[state]) == region_by_elimination(h, energies[state])
+        (alone,) = regions_by_elimination(h, energies[[state]])
+        plain = region_by_elimination(h, energies[state])
+        assert Region(*regions[state]) == Region(*alone) == plain
 
 
 @settings(max_examples=25)

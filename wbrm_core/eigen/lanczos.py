@@ -140,14 +140,18 @@ def states_in(
         if not len(more):
             return None
         found = np.concatenate((found, more))
+    return verified(bands, shift, found) if len(found) == count else None
 
+
+def verified(bands: Floats, shift: float, vectors: Floats) -> tuple[Floats, Floats] | None:
+    """The energies and the vectors in energy order, or None unless all solve Hx = Ex."""
     diagonals = bands.T.copy()
     diagonals[0] -= shift
-    energies, residuals = _rayleigh(diagonals, found)
-    if len(found) > count or not residuals.max() <= RESIDUAL_TOLERANCE * np.abs(diagonals).max():
+    energies, residuals = _rayleigh(diagonals, vectors)
+    if not residuals.max() <= RESIDUAL_TOLERANCE * np.abs(diagonals).max():
         return None
     order = energies.argsort()
-    return energies[order] + shift, found[order]
+    return energies[order] + shift, vectors[order]
 
 
 def _converged(

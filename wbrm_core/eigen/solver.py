@@ -15,9 +15,10 @@ import numpy as np
 from ..hamiltonian import Hamiltonian
 from ..reach import rows_near
 from .lanczos import factorize, states_in
-from .states import States, dense_states, join
+from .shifts import WIDEST_BAND, states_by_shifts
+from .states import States, dense_states, is_graded, join
 
-SLICE_STATES = 40
+SLICE_STATES = 60
 #: Where to cut an interval. Irrational, so as to miss the exact energies of tidy matrices.
 OFF_CENTRE = (math.sqrt(0.26), math.sqrt(0.21), math.sqrt(0.3))
 ROUNDING = 16 * float(np.finfo(float).eps)
@@ -44,11 +45,15 @@ def dense_seconds(n: int) -> float:
 
 def band_seconds(b: int, rows: int) -> float:
     """A rough time for one state that extends over `rows`."""
-    return 1.2e-5 + rows * (3e-8 + 2e-9 * b + 1e-11 * b**2)
+    if b <= WIDEST_BAND:
+        return 6e-6 + rows * (2e-8 + 5e-10 * b**2)
+    return 1.5e-5 + rows * (6e-8 + 2e-9 * b + 1e-11 * b**2)
 
 
 def prefers_dense(h: Hamiltonian, count: int) -> bool:
-    """Whether diagonalizing all of H is the faster way to `count` of its states."""
+    """Whether diagonalizing all of H is the faster, or the safer, way to `count` of its states."""
+    if is_graded(h, range(h.n)):
+        return True
     middle = h.levels[h.n // 2]
     rows = len(rows_near(h, middle, middle)) + SLICE_STATES
     return dense_seconds(h.n) < max(count, SLICE_STATES) * band_seconds(h.b, min(rows, h.n))
@@ -87,6 +92,8 @@ def _cut_beside(h: Hamiltonian, state: int, side: int) -> _Cut:
     """A cut not far below (side −1) or above (side 1) the state, found by doubling the distance."""
     spacing = (h.levels[-1] - h.levels[0]) / h.n
     distance = 5 * OFF_CENTRE[0] * max(spacing, _spread(h) / h.n)
+    if state in (0, h.n - 1):  # these lie about one shell radius beyond their levels
+        distance = max(distance, OFF_CENTRE[0] * _spread(h) / math.sqrt(h.b + 1))
     while distance < _spread(h):  # by Weyl's inequality, λV moves no eigenvalue further
         cut = _cut(h, h.levels[state] + side * distance)
         if (cut.below > state) == (side > 0):
@@ -105,9 +112,8 @@ def _spread(h: Hamiltonian) -> float:
 
 
 def _cut(h: Hamiltonian, energy: float) -> _Cut:
-    if math.isinf(energy):
-        end = h.levels[0] - _spread(h) if energy < 0 else h.levels[-1] + _spread(h)
-        return _Cut(float(end), count_below(h, energy))
+    if math.isinf(energy):  # a cut close to the last state, as iterations are slow from afar
+        return _cut_beside(h, 0, -1) if energy < 0 else _cut_beside(h, h.n - 1, 1)
     return _Cut(float(energy), count_below(h, energy))
 
 
@@ -130,7 +136,7 @@ def _slices(
     count, width = top.below - bottom.below, top.energy - bottom.energy
     if count <= 0 or top.below <= first or bottom.below >= stop:
         return
-    if count <= 1.5 * SLICE_STATES or width < 1e-9 * max(abs(top.energy), h.coupling_norm):
+    if count <= 1.25 * SLICE_STATES or width < 1e-9 * max(abs(top.energy), h.coupling_norm):
         yield bottom, top
         return
     middle = _cut(h, bottom.energy + OFF_CENTRE[0] * width)
@@ -141,10 +147,12 @@ def _slices(
 def _solve_slice(h: Hamiltonian, bottom: _Cut, top: _Cut) -> States:
     low, high, count = bottom.energy, top.energy, top.below - bottom.below
     rows = rows_near(h, low, high)
+    bands, below = h.bands[rows.start : rows.stop], bottom.below - rows.start
+    if 0 < h.b <= WIDEST_BAND and (pairs := states_by_shifts(bands, low, high, below, count)):
+        return States(bottom.below, pairs[0], rows, pairs[1])
     if len(rows) > 2 * count + 20:
         for share in OFF_CENTRE:
-            shift = low + share * (high - low)
-            if pairs := states_in(h.bands[rows.start : rows.stop], low, high, count, shift):
+            if pairs := states_in(bands, low, high, count, low + share * (high - low)):
                 return States(bottom.below, pairs[0], rows, pairs[1])
     return dense_states(h, rows).select(bottom.below, top.below)
 

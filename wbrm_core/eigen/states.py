@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..hamiltonian import Hamiltonian
 
 MAX_DENSE_ROWS = 8_000  # about 2 GB
+MAX_GRADED_ROWS = 2_000  # QR iteration is ten times slower
 MAX_VECTOR_ELEMENTS = 250_000_000  # 2 GB
 
 
@@ -68,7 +69,20 @@ def dense_states(h: Hamiltonian, rows: range) -> States:
             f"These states need a dense solver on {len(rows):,} rows, and the limit is "
             f"{MAX_DENSE_ROWS:,}. Use a smaller matrix, or split it by its symmetries."
         )
-    energies, vectors = linalg.eigh(
-        h.block(rows.start, rows.stop), driver="evd", overwrite_a=True, check_finite=False
-    )
+    block = h.block(rows.start, rows.stop)
+    if is_graded(h, rows):
+        # QR iteration from the largest rows down keeps the small eigenvalues' own digits.
+        order = np.argsort(-h.row_sizes[rows], kind="stable")
+        energies, vectors = linalg.eigh(block[np.ix_(order, order)], driver="ev")
+        vectors = vectors[order.argsort()]
+    else:
+        energies, vectors = linalg.eigh(block, driver="evd", overwrite_a=True, check_finite=False)
     return States(rows.start, energies, rows, np.ascontiguousarray(vectors.T))
+
+
+def is_graded(h: Hamiltonian, rows: range) -> bool:
+    """Whether some rows are so large that their rounding would swamp the states of others."""
+    if h.random_coupling is not None or len(rows) > MAX_GRADED_ROWS:
+        return False
+    sizes = h.row_sizes[rows]
+    return bool(sizes.any() and sizes.max() > 1e6 * np.quantile(sizes[sizes > 0], 0.05))

@@ -19,7 +19,7 @@ def pivots(h: Hamiltonian, energy: float, sign: int, from_top: bool = True) -> F
     """
     core = core_region(h.levels, energy)
     size = core.p1 - 1 if from_top else h.n - core.p2
-    bands = h.bands if from_top else _mirrored(h.bands)
+    bands = h.bands if from_top else mirrored(h.bands)
     gaps = np.abs(energy - bands[:size, 0])
     # Factoring |E − H₀| ± λV spares the square roots. Its pivots are y|E − E_k|.
     work = np.zeros((size + h.b + 1, h.b + 1))
@@ -47,9 +47,9 @@ def region_by_elimination(h: Hamiltonian, energy: float) -> Region:
     return Region(safe_rows(from_top=True) + 1, h.n - safe_rows(from_top=False))
 
 
-def _mirrored(bands: Floats) -> Floats:
+def mirrored(bands: Floats) -> Floats:
     """The bands of the matrix read from its last row to its first."""
-    mirrored = np.zeros_like(bands)
+    reverse = np.zeros_like(bands)
     for d in range(min(bands.shape)):
-        mirrored[: len(bands) - d, d] = bands[: len(bands) - d, d][::-1]
-    return mirrored
+        reverse[: len(bands) - d, d] = bands[: len(bands) - d, d][::-1]
+    return reverse
