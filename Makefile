@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+COMPILE := $(BIN)/python -c "from wbrm_core.warmup import warm_up; warm_up()"
 
 .PHONY: run test bench constraints
 
@@ -13,7 +14,7 @@ test: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c "from wbrm_core.warmup import warm_up; warm_up()"
+	$(COMPILE)
 	$(BIN)/python .ci/replay_image.py
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
@@ -36,6 +37,7 @@ constraints:
 .venv/app-installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	@echo "Installing wbrm into .venv. This takes a minute or two, once."
 	$(INSTALL) -e .
+	$(COMPILE)
 	touch $@
 
 .venv/tools-installed: .venv/pyvenv.cfg pyproject.toml constraints.txt

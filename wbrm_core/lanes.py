@@ -2,7 +2,7 @@
 
 A band recurrence is serial along the rows, but the same for every energy. Written with this type
 it reads like the recurrence for one energy, and LLVM maps it to whatever vector instructions the
-processor has. Numba's own loop vectorizer is five times slower on loops this short.
+processor has. Numba's own loop vectorizer is two to three times slower on loops this short.
 
 Numba's cache does not notice a change to this file: delete the `__pycache__` folders after one.
 """
@@ -13,13 +13,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numba.extending import models, overload, register_jitable, register_model
 
 from .arrays import Floats
 
 LANES = 32
+
+# Its type hints describe the definition, which takes one argument more than a call does.
+intrinsic: Any = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)

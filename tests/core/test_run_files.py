@@ -1,0 +1,153 @@
+import io
+import json
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wbrm_core as wbrm
+from wbrm_core.files import runs
+from wbrm_core.files.summary import summary
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+@cache
+def example(kind):
+    if kind == "run":
+        return wbrm.simulate(wbrm.Model(2, 1.5, 80), 5, seed=9)
+    return wbrm.sweep(1, [0.8, 1, 2, 5, 10], 4, seed=9)
+
+
+def rewritten(data, header=(), members=()):
+    """The file with some keys of its header, or some members, replaced."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        content = {name: archive.read(name) for name in archive.namelist()}
+    content["run.json"] = json.dumps(json.loads(content["run.json"]) | dict(header))
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in (content | dict(members)).items():
+            if member is not None:
+                archive.writestr(name, member)
+    return buffer.getvalue()
+
+
+def npy(array):
+    buffer = io.BytesIO()
+    np.save(buffer, array)
+    return buffer.getvalue()
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 5), st.floats(0, 30), st.integers(6, 90), st.integers(1, 40))
+def test_a_run_reads_back_equal_and_goes_on_like_an_unbroken_one(b, lam, n, realizations):
+    model, seed = wbrm.Model(b, lam, n), 2**63 - n
+    result = wbrm.simulate(model, realizations, seed)
+    reopened = runs.loads(runs.dumps(result))
+    assert summary(reopened) == summary(result)
+    assert np.array_equal(reopened.ldos.density, result.ldos.density)
+    assert summary(reopened.refine(41)) == summary(wbrm.simulate(model, 41, seed))
+
+
+def test_a_sweep_reads_back_equal_and_goes_on(tmp_path):
+    wbrm.save(example("sweep"), tmp_path / "λ sweep.wbrm")
+    reopened = wbrm.load(tmp_path / "λ sweep.wbrm")
+    assert summary(reopened) == summary(example("sweep"))
+    assert summary(reopened.refine(7)) == summary(example("sweep").refine(7))
+
+
+@pytest.mark.parametrize("kind", ["run", "sweep"])
+def test_files_of_format_1_open_whole_and_go_on(kind):
+    path = DATA / f"format-1-{kind}.wbrm"
+    with zipfile.ZipFile(path) as archive:
+        header = json.loads(archive.read("run.json"))
+    assert (header["format"], header["software"]) == (1, "wbrm 1.0.0")
+    result = wbrm.load(path)
+    found, more = summary(result), summary(result.refine(8))
+    if kind == "run":
+        names = ["b", "lam", "n", "seed", "realizations", "np_mean", "np_err", "w_l", "loc_length"]
+        assert [found[name] for name in names] == pytest.approx([header[name] for name in names])
+        assert more["np_mean"] == pytest.approx(summary(example(kind).refine(8))["np_mean"])
+    else:
+        assert found["points"] == [pytest.approx(point) for point in header["points"]]
+        fresh = summary(example(kind).refine(8))
+        assert more["points"] == [pytest.approx(point) for point in fresh["points"]]
+
+
+def test_numpy_alone_reads_the_sums(tmp_path):
+    wbrm.save(example("run"), tmp_path / "run.wbrm")
+    with np.load(tmp_path / "run.wbrm") as arrays:
+        ldos = arrays["ldos"].sum(axis=0)
+    assert ldos / ldos.sum() == pytest.approx(example("run").ldos.density)
+
+
+def test_a_later_format_asks_for_an_upgrade():
+    data = rewritten(runs.dumps(example("run")), {"format": 2, "kind": "new"})
+    with pytest.raises(wbrm.InputError, match=r"later version.*upgrade"):
+        runs.loads(data)
+
+
+@pytest.mark.parametrize(
+    "members",
+    [
+        {"run.json": None},
+        {"run.json": "[" * 100_000},
+        {"run.json": "[]"},
+        {"ldos.npy": None},
+        {"ldos.npy": b"\0" * 50_000_000},
+        {"states.npy": npy(np.full((5, 1), np.nan))},
+        {"states.npy": npy(np.zeros((5, 1)))},
+        {"states.npy": npy(np.ones((5, 1), dtype=object))},
+        {"states.npy": npy(np.ones((5, 1), dtype=np.int64))},
+    ],
+    ids=range(9),
+)
+def test_a_damaged_member_is_refused(members):
+    with pytest.raises(wbrm.InputError, match=r"damaged.*intact copy"):
+        runs.loads(rewritten(runs.dumps(example("run")), members=members))
+
+
+@pytest.mark.parametrize("value", [None, -1, 1e300, "<b>", [], [[1, 2]], {}, True])
+def test_a_wrong_setting_is_refused(value):
+    for kind, keys in (
+        ("run", ["format", "kind", "b", "lam", "n", "seed", "realizations", "layout"]),
+        ("sweep", ["b", "seed", "done"]),
+    ):
+        for key in keys:
+            with pytest.raises(wbrm.InputError):
+                runs.loads(rewritten(runs.dumps(example(kind)), {key: value}))
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(["run", "sweep"]), st.floats(0, 1), st.binary(max_size=4), st.booleans())
+def test_damaged_bytes_give_our_error_or_the_same_numbers(kind, place, noise, cut):
+    data = runs.dumps(example(kind))
+    at = int(place * len(data))
+    try:
+        result = runs.loads(data[:at] + noise + (b"" if cut else data[at + len(noise) :]))
+    except wbrm.InputError as error:
+        assert "damaged" in str(error)
+    else:
+        assert summary(result) == summary(example(kind))
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "run.wbrm"
+    path.write_text("old")
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(wbrm.InputError, match="No space left"):
+        wbrm.save(example("run"), path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("run.wbrm", "old")]
+
+
+def test_a_missing_file_and_a_folder_are_named(tmp_path):
+    for path in tmp_path / "none.wbrm", tmp_path:
+        with pytest.raises(wbrm.InputError, match="Cannot read"):
+            wbrm.load(path)
