@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, real_number
 from ..hamiltonian import Hamiltonian
 from ..result import Curve
-from ..widths import half_width
+from ..widths import body_height, half_width
 from ..work import Job, complete
 from .problem import prepare
 from .shapes import Densities, Shapes, ShapesJob
@@ -153,6 +153,10 @@ class Analysis:
                 "w_L and w_F are limited by the bins, which are at least one mean spacing wide.",
             ),
             (
+                ldos.density.max() > 1.25 * body_height(ldos.epsilon, ldos.density),
+                "The LDOS has peaks above its body. w_L is the body's width.",
+            ),
+            (
                 ldos.density.sum() * step < 0.99,
                 "Over 1% of the LDOS lies beyond the outermost bins. Try a narrower range.",
             ),
@@ -169,17 +173,11 @@ class Analysis:
 
 
 def _averages(densities: Densities, np_mean: float, shoulder: float) -> Averages:
-    epsilon, step = densities.epsilon, densities.epsilon[1] - densities.epsilon[0]
-    no_error = np.full(len(epsilon), math.nan)
-
-    def width(density: Floats) -> float:
-        """Found in bins, which keeps the fit's numbers near 1 in any unit."""
-        return float(half_width(epsilon / step, density * step) * step)
-
+    epsilon, no_error = densities.epsilon, np.full(len(densities.epsilon), math.nan)
     return Averages(
         np_mean=np_mean,
-        w_l=width(densities.ldos),
-        w_f=width(densities.eigenfunction),
+        w_l=half_width(epsilon, densities.ldos),
+        w_f=half_width(epsilon, densities.eigenfunction),
         eigenfunction=Curve(epsilon, densities.eigenfunction, no_error),
         ldos=Curve(epsilon, densities.ldos, no_error),
         _shoulder=shoulder,

@@ -26,6 +26,7 @@ BLANK = re.compile(r"[\s,;|\"]*")
 #: In fixed-width columns a minus sign can take the only blank.
 RUN_TOGETHER = re.compile(r"(?<=\d)-(?=\d*\.)")
 GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?:([.,])\d{3})+)(?!\2)([.,]\d+)")
+SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?")
 #: 1,234 and 1.234 can each be read in two ways.
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -138,6 +139,8 @@ def _plain_numbers(cells: list[str]) -> list[float] | None:
 def _cell_value(cell: str) -> float | complex | None:
     if match := GROUPED.fullmatch(cell):
         cell = match[1].replace(match[2], "") + match[3]
+    elif SPACED.fullmatch(cell):
+        cell = cell.replace(" ", "")
     return to_number(cell.replace(",", "."))
 
 

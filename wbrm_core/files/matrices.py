@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import warnings
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,11 +38,16 @@ class MatrixFile:
     hamiltonian: Hamiltonian
     #: What was skipped or assumed in reading it.
     notes: tuple[str, ...] = ()
+    #: Those of the notes that even a program should hear of.
+    doubts: tuple[str, ...] = ()
 
 
 def read_matrix(path: str | os.PathLike[str]) -> Hamiltonian:
     """The real symmetric matrix in a Matrix Market, .npy, .npz or text file, gzipped or not."""
-    return open_matrix(Path(path)).hamiltonian
+    file = open_matrix(Path(path))
+    for doubt in file.doubts:
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    return file.hamiltonian
 
 
 def open_matrix(path: Path, limits: ReadLimits = DEFAULT_LIMITS) -> MatrixFile:
@@ -65,7 +71,8 @@ def parse_matrix(data: bytes, name: str = "", limits: ReadLimits = DEFAULT_LIMIT
     with np.errstate(all="ignore"):
         reading = _read(data, name, limits)
         bands, order = to_sorted_bands(reading.matrix, limits.max_elements)
-    return MatrixFile(Hamiltonian(bands, order), tuple(reading.notes))
+    doubts = tuple(reading.doubts)
+    return MatrixFile(Hamiltonian(bands, order), (*reading.notes, *doubts), doubts)
 
 
 def _gunzip(data: bytes, limits: ReadLimits) -> bytes:

@@ -60,15 +60,15 @@ def read_matrix_market(data: bytes, limits: ReadLimits) -> Reading:
         return Reading(values.reshape(n, n).T)
     columns, rows = np.triu_indices(n, gap) if is_array else _places(entries, n)[::-1]
 
-    notes = ["The file gives only a pattern, so each entry counts as 1."] * (field == "pattern")
+    doubts = ["The file gives only a pattern, so each entry counts as 1."] * (field == "pattern")
     if repeats := len(rows) - np.count_nonzero(np.diff(np.sort(rows * n + columns), prepend=-1)):
-        notes.append(f"Added up elements that are listed more than once ({repeats:,} repeats).")
+        doubts.append(f"Added up elements that are listed more than once ({repeats:,} repeats).")
     if symmetry in MIRRORS:
         _check_one_triangle(rows, columns, n, symmetry)
         off = rows != columns
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         values = np.r_[values, MIRRORS[symmetry](values[off])]
-    return Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)), notes)
+    return Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)), doubts=doubts)
 
 
 def _split_header(blocks: Blocks) -> tuple[str, tuple[int, list[str]], Blocks]:

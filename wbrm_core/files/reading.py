@@ -7,11 +7,13 @@ from ..banding import MAX_DIMENSION
 from ..errors import InputError
 from ..model import MAX_BAND_ELEMENTS
 
+MEGABYTE = 2**20
+
 
 @dataclass(frozen=True)
 class ReadLimits:
     #: Of the file, and of its content once decompressed.
-    max_bytes: int = 1_000_000_000
+    max_bytes: int = 1024 * MEGABYTE
     max_n: int = MAX_DIMENSION
     #: N(b + 1) in the sorted basis, and the elements that a file may list.
     max_elements: int = MAX_BAND_ELEMENTS
@@ -19,7 +21,7 @@ class ReadLimits:
     def check_bytes(self, size: int, what: str = "The file") -> None:
         if size > self.max_bytes:
             raise InputError(
-                f"{what} is over the limit of {self.max_bytes / 1e6:,.10g} MB. "
+                f"{what} is over the limit of {megabytes(self.max_bytes)}. "
                 "Save the matrix in a sparse or binary format, or cut its basis."
             )
 
@@ -37,6 +39,12 @@ class Reading:
     matrix: Any
     #: What was skipped or assumed on the way.
     notes: list[str] = field(default_factory=list)
+    #: Choices that may not be what the file's author meant.
+    doubts: list[str] = field(default_factory=list)
+
+
+def megabytes(size: int) -> str:
+    return f"{size / MEGABYTE:,.6g} MB"
 
 
 def quoted(text: str) -> str:

@@ -53,7 +53,7 @@ def read_table(data: bytes, limits: ReadLimits) -> Reading:
     if fault := layout.fault():
         raise InputError(fault)
 
-    notes = []
+    notes, doubts = [], []
     if skipped := [str(row.line) for row in rows if not body[0].line <= row.line <= body[-1].line]:
         lines = (
             f"line{'s' * (len(skipped) > 1)} {', '.join(skipped[:8])}{', …' * (len(skipped) > 8)}"
@@ -65,11 +65,11 @@ def read_table(data: bytes, limits: ReadLimits) -> Reading:
         notes.append("Read commas as decimal marks.")
     matrix = np.array([row.values[labels:] for row in body])
     if len(body) > 3 and _counts(matrix[0, 1:]):
-        notes.append(
+        doubts.append(
             "Read the first row and column as elements, although they count up. "
             "If they are labels, leave their common cell empty."
         )
-    return Reading(matrix, notes)
+    return Reading(matrix, notes, doubts)
 
 
 def _find_layout(rows: list[Row]) -> Layout:

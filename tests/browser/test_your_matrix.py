@@ -1,0 +1,169 @@
+import csv
+import gzip
+import io
+import re
+
+import numpy as np
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from scipy.io import mmwrite
+
+import wbrm_core as wbrm
+from tests.browser.dashboard import Dashboard
+from tests.servers import running_server
+
+BANNER = b"%%MatrixMarket matrix coordinate real symmetric\n"
+
+
+def upload(page, name, content):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Open a file…").click()
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+
+def wait_for_analysis(page, name="Three-level Lipkin model"):
+    expect(page.locator(".source .name")).to_have_text(name)
+    expect(page.locator(".work .stage")).to_have_text("All states analysed")
+
+
+def expect_numbers(page, analysis, eta=1.0):
+    for name, in_levels, in_energy in (
+        ("np_mean", analysis.in_levels.np_mean, analysis.in_energy.np_mean),
+        ("w_l", analysis.in_levels.w_l, analysis.in_energy.w_l),
+        ("predicted", *(s.predicted_width(eta) for s in (analysis.in_levels, analysis.in_energy))),
+    ):
+        expect(page.locator(f".mean-{name} b")).to_have_text(f"{in_levels:.4g}")
+        expect(page.locator(f".mean-{name} .other")).to_have_text(f"{in_energy:.4g} in energy")
+
+
+def enter(page, label, text):
+    page.get_by_label(label).fill(text)
+    page.get_by_label(label).press("Enter")
+
+
+def test_upload_analyse_download_and_open_a_state(visit, page):
+    matrix = wbrm.Model(b=3, lam=2.0, n=230).sample(seed=4).to_dense()[::-1, ::-1] * 0.37
+    lines = [";".join(f"{x:.17e}".replace(".", ",") for x in row) for row in matrix]
+    content = "\r\n".join(["Mon hamiltonien", *lines]).encode("utf-16")
+    assert len(content) > 2 * 2**20  # it goes in several pieces
+    expected = wbrm.analyze(matrix)
+
+    dashboard = visit("tab=matrix")
+    upload(page, "mine.csv", content)
+    wait_for_analysis(page, "mine.csv")
+    expect(page.locator(".source .size")).to_contain_text("N = 230, b = 3")
+    expect(page.locator(".remarks")).to_contain_text("Read commas as decimal marks")
+    expect_numbers(page, expected)
+
+    name, table = dashboard.download(dashboard.button("Download the table as CSV").click)
+    rows = list(csv.DictReader(io.StringIO(table.decode())))
+    assert name == "matrix-table.csv"
+    assert [float(row["energy"]) for row in rows] == pytest.approx(expected.energies)
+    assert [int(row["p1"]) for row in rows] == expected.p1.tolist()
+    assert [int(row["p2"]) for row in rows] == expected.p2.tolist()
+
+    def download(chart, what):
+        page.locator(f".chart-matrix-{chart} summary").click()
+        item = page.locator(f".chart-matrix-{chart}").get_by_text(what)
+        return dashboard.download(item.click)[1]
+
+    rows = csv.DictReader(io.StringIO(download("ldos", "Data as CSV").decode()))
+    ldos = [float(row["y"]) for row in rows if row["series"] == "ldos"]
+    assert ldos == pytest.approx(expected.in_levels.ldos.density)
+    assert download("eigenfunction", "Figure as PDF").startswith(b"%PDF")
+
+    dashboard.button("Later states").click()
+    dashboard.button("Open state 117").click()
+    state = page.get_by_role("tabpanel", name="One state")
+    expect(state).to_contain_text("mine.csv")
+    expect(state).to_contain_text(re.compile(f"{expected.p1[116]}\\D+{expected.p2[116]}"))
+
+    page.get_by_role("tab", name="Your matrix").click()
+    file = io.BytesIO()
+    mmwrite(file, wbrm.lipkin(10).to_sparse())
+    upload(page, "again.mtx.gz", gzip.compress(file.getvalue()))
+    wait_for_analysis(page, "again.mtx.gz")
+    expect(page.locator(".listing .rows")).to_have_text("1–21 of 21")
+
+
+def test_the_example_follows_its_controls_and_its_link_and_code_repeat_it(visit, page):
+    expected = wbrm.analyze(wbrm.lipkin())
+    dashboard = visit("tab=matrix")
+    wait_for_analysis(page)
+    expect_numbers(page, expected)
+    found = Axe().run(page).response["violations"]
+    assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []
+
+    enter(page, "From energy", "10")
+    dashboard.wait_for_setting("emin", "10")
+    enter(page, "To energy", "5")
+    expect(dashboard.messages).to_contain_text("No state has an energy from 10 to 5")
+    expect(page.get_by_label("To energy")).to_have_value(f"{expected.energy_range[1]:.6g}")
+    enter(page, "To energy", "30")
+    enter(page, "η for the prediction", "0.5")
+    dashboard.button("In energy").click()
+    dashboard.wait_for_setting("units", "energy")
+
+    dashboard.open(page.url)
+    wait_for_analysis(page)
+    expected = expected.over((10, 30))
+    expect_numbers(page, expected, eta=0.5)
+    assert dashboard.data("matrix-ldos", "ldos") == pytest.approx(expected.in_energy.ldos.density)
+
+    page.get_by_text("Results", exact=True).click()
+    page.get_by_role("button", name=re.compile("Reproduce|code", re.I)).click()
+    code = page.locator("pre", has_text="wbrm.analyze")
+    expect(code).to_be_visible()
+    exec(code.text_content(), names := {})
+    assert names["analysis"].in_energy.w_l == expected.in_energy.w_l
+
+
+def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
+    flags = "--workers", 1, "--max-upload", 1, "--max-n", 600, "--cache-dir", tmp_path
+    with running_server(*flags) as server:
+        page, other = new_page(), new_page()
+        Dashboard(page, f"{server.url}?tab=matrix")
+        wait_for_analysis(page)
+        name = "<img src=x onerror=alert(1)>.csv"
+        upload(page, name, b"987.654321")
+        wait_for_analysis(page, name)
+
+        for content, message in (
+            (
+                b"1,2\n2,<b>x</b>",
+                "row 2, column 2 (line 2 of the file) is not a number: '<b>x</b>'",
+            ),
+            (b"", "holds no table"),
+            (b"1" * (2**20 + 1), "over the limit of 1 MB"),
+            (gzip.compress(b"1" * 2**21), "Decompressed"),
+            (BANNER + b"601 601 0", "limit of 600 rows"),
+            (BANNER + b"600 600 1\n600 1 1", "b = 599"),
+        ):
+            upload(page, "bad.txt", content)
+            expect(page.locator(".faults")).to_contain_text(message)
+        expect(page.locator(".listing tbody")).to_contain_text("987.654")
+
+        Dashboard(other, page.url)
+        wait_for_analysis(other)
+        assert "Traceback" not in server.log
+    stored = b"".join(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
+    secret = np.float64(987.654321)
+    assert not any(s in stored for s in (b"987.654", secret.tobytes(), secret.byteswap().tobytes()))
+
+
+def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
+    file = io.BytesIO()
+    np.save(file, wbrm.Model(b=399, lam=8.0, n=400).sample().to_dense())
+    dashboard = visit("tab=matrix")
+    upload(page, "full.npy", file.getvalue())
+    work = page.locator(".work")
+    expect(page.locator(".source .name")).to_have_text("full.npy")
+    expect(page.locator(".mean-w_l b")).to_have_text(re.compile(r"\d"))
+    work.get_by_role("button", name="Stop").click()
+    expect(work).to_have_attribute("data-state", "stopped")
+    work.get_by_role("button", name="Continue").click()
+    expect(work).to_have_attribute("data-state", "running")
+    dashboard.button("Lipkin example").click()
+    wait_for_analysis(page)
+    expect_numbers(page, wbrm.analyze(wbrm.lipkin()))
