@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+from ..formatting import with_error
+
 Outcome = Literal["holds", "roughly", "fails", "undecided"]
 Relation = Literal["near", "at most", "at least"]
 
@@ -90,7 +92,7 @@ class Claim:
         share = f"{100 * target.share:g}%" if target.value and target.share else f"{target.share:g}"
         cells = (
             f"{sign}{target.value:.4g}" + " †" * isinstance(target, InWords),
-            _measured(self.value, self.error),
+            "no data" if math.isnan(self.value) else with_error(self.value, self.error),
             share + (f" + {target.reading:.2g}" if target.reading else ""),
         )
         published, ours, allowed = (cell.replace("-", "−") for cell in cells)
@@ -105,12 +107,3 @@ def worst(claims: Iterable[Claim]) -> list[Claim]:
 
 def worst_at(lam: float) -> str:
     return rf"Worst at $\lambda = {lam:g}$."
-
-
-def _measured(value: float, error: float) -> str:
-    if math.isnan(value):
-        return "no data"
-    if not error > 1e-9:
-        return f"{value:.4g}"
-    digits = max(0, -math.floor(math.log10(error / 3)))
-    return f"{value:.{digits}f} ± {error:.{digits}f}"

@@ -17,7 +17,7 @@ from . import studies
 from .claims import APPROXIMATION, LOOSE, Claim, InWords
 from .figure import Figure, real, whole
 from .layers import at, region_and_shoulders
-from .studies import Results, Study, with_error
+from .studies import Results, Study, jackknifed
 
 #: Single states are drawn and judged down to this |C|², which is well above their rounding.
 SMALLEST_WEIGHT = 1e-22
@@ -29,7 +29,7 @@ class Expansion(Figure):
     title = "The series and its decay"
     caption = (
         r"Outside its NPT region a state is a Brillouin–Wigner series whose error goes as "
-        r"$s(U)^n$: it barely converges there, diverges for a narrower window, and is fast once "
+        r"$s(U)^n$: it barely converges there, diverges for a narrower window, and is faster once "
         r"the shoulders are taken in. Each order reaches $b$ levels further, so $|C|^2$ must fall "
         r"by at least $s(U)^2$ every $b$ levels. That is the paper's exponential decay, and it is "
         r"a weak bound. Taking $s(U)$ afresh at each step gives one that bends, as the state "
@@ -45,7 +45,7 @@ class Expansion(Figure):
         every = range(self.realizations)
         return [
             studies.trials(try_decay, model, indices=every, seed=self.seed, effort=30),
-            studies.trials(try_series, model, indices=range(1), seed=self.seed, effort=10),
+            studies.trials(try_series, model, indices=range(1), seed=self.seed, effort=30),
         ]
 
     def charts(self, results: Results) -> list[Chart]:
@@ -59,7 +59,10 @@ class Expansion(Figure):
             Line("NPT region", orders, trial.region, role="npt", label="NPT region"),
             Line("with shoulders", orders, trial.wider, role="shoulder", label="With shoulders"),
         )
-        axes = Axis("Order $n$"), Axis("Error of the partial sum", log=True, limits=(1e-12, 1e4))
+        axes = (
+            Axis("Order $n$", log=True),
+            Axis("Error of the partial sum", log=True, limits=(1e-12, 1e4)),
+        )
         return Chart("series", f"The series of one state, {at(self.b, self.lam)}", *axes, layers)
 
     def _decay(self, trial: DecayTrial) -> Chart:
@@ -113,7 +116,7 @@ class Expansion(Figure):
             "The decay is exponential in the strict sense: decades lost in the fourth step beyond "
             "a shoulder, over those lost in the first.",
             InWords(1, LOOSE),
-            *with_error(lambda d: d[3].mean() / d[0].mean(), drops),
+            *jackknifed(lambda d: d[3].mean() / d[0].mean(), drops),
         )
 
     def _drops(self, trial: DecayTrial) -> Floats:

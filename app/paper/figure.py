@@ -68,7 +68,7 @@ class Figure(ABC):
         return None
 
     @classmethod
-    def controls(cls) -> dict[str, param.Parameter]:
+    def controls(cls) -> dict[str, param.Number]:
         in_order = sorted(fields(cls), key=lambda control: control.name == "seed")
         return {control.name: control.metadata[""] for control in in_order}
 

@@ -14,7 +14,7 @@ from . import published, studies
 from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst
 from .figure import real, whole
 from .layers import histogram, power_of_ten
-from .studies import Results, Study, with_error
+from .studies import Results, Study, jackknifed
 from .truncation import BlockFigure
 
 SAMPLES = 200_000
@@ -69,18 +69,18 @@ class RadiusDensity(SampledBlocks):
         far = np.quantile(samples, 0.995)
         if theirs := published.RADIUS_MOMENTS.get((self.b, self.m)):
             mean, spread = (Target(value, SAME_QUANTITY) for value in theirs)
-            yield Claim("$h(t)$ has the published mean.", mean, *with_error(np.mean, samples))
-            yield Claim("It has the published spread.", spread, *with_error(np.std, samples))
+            yield Claim("$h(t)$ has the published mean.", mean, *jackknifed(np.mean, samples))
+            yield Claim("It has the published spread.", spread, *jackknifed(np.std, samples))
         yield Claim(
             "The tail of $h(t)$ is Gaussian: the fit's weight beyond the 99.5th percentile, over "
             "the true weight.",
             InWords(1, LOOSE),
-            *with_error(lambda t: fit_gaussian_tail(t).beyond(far) / np.mean(t > far), samples),
+            *jackknifed(lambda t: fit_gaussian_tail(t).beyond(far) / np.mean(t > far), samples),
         )
         yield Claim(
             "The tail is $e^{-t^2}$, as Appendix A prints it: the fitted $a$.",
             InWords(1, LOOSE),
-            *with_error(lambda t: fit_gaussian_tail(t).a, samples),
+            *jackknifed(lambda t: fit_gaussian_tail(t).a, samples),
         )
 
 
@@ -132,7 +132,7 @@ class Ladders(SampledBlocks):
                 for n_c in [theory.midpoint(lam)]
             ]
 
-        values, errors = with_error(measures, results[self.studies()[0]])
+        values, errors = jackknifed(measures, results[self.studies()[0]])
         theirs, sums = self._published(), []
         for lam, (midpoint, ratio), error in zip(self._lams, values, errors, strict=True):
             where = rf"at $\lambda = {power_of_ten(lam)}$."

@@ -119,7 +119,7 @@ def _repeat(named: _Named, arguments: tuple[Any, ...], indices: range) -> list[A
     return [named.function(*arguments, index) for index in indices]
 
 
-def with_error(statistic: Callable[[Floats], Any], samples: Floats) -> tuple[Any, Any]:
+def jackknifed(statistic: Callable[[Floats], Any], samples: Floats) -> tuple[Any, Any]:
     """A statistic of independent samples (along the last axis), and its jackknife error."""
     group = np.arange(samples.shape[-1]) % min(10, samples.shape[-1])
     left_out = [statistic(samples[..., group != k]) for k in range(group.max() + 1) if group.any()]

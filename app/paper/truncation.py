@@ -16,7 +16,7 @@ from . import studies
 from .claims import APPROXIMATION, Claim, InWords
 from .figure import Figure, real, whole
 from .layers import at, histogram
-from .studies import Results, Study, with_error
+from .studies import Results, Study, jackknifed
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BLOCKS_DRAWN = 4
@@ -133,5 +133,5 @@ class TruncationError(BlockFigure):
         yield Claim(
             "The largest $s(M_i)$ stands for $s(U)$: the mean error.",
             InWords(0, APPROXIMATION),
-            *with_error(np.mean, np.array(results[self.studies()[0]])),
+            *jackknifed(np.mean, np.array(results[self.studies()[0]])),
         )

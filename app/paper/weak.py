@@ -17,7 +17,7 @@ from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst, worst_a
 from .figure import Figure, whole
 from .growth import WEAK_LAMS
 from .layers import LAM, MEAN_WIDTH, fitted, histogram, simulated, sweep_columns
-from .studies import Results, Study, with_error
+from .studies import Results, Study, jackknifed
 
 _DIRECT_FIT = r"Direct fit: $C = %(c).3g$, $\beta = %(beta).3g$"
 
@@ -100,7 +100,7 @@ class WeakCoupling(Figure):
             dropped = np.mean(x > x_min) / kept if kept else math.nan
             return np.array([law.c, law.beta, fitted_beyond / np.mean(x > far), dropped])
 
-        values, errors = with_error(measures, samples)
+        values, errors = jackknifed(measures, samples)
         c, beta, tail, dropped = zip(values, errors, strict=True)
         if theirs := published.X_LAW.get(self.b):
             yield Claim("The fit of $p(X)$ gives the published $C$.", Target(theirs[0], LOOSE), *c)

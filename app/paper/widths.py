@@ -20,6 +20,8 @@ from .studies import Results, Study
 #: Used wherever a figure is dear, so that those figures share their ensembles.
 FEW_REALIZATIONS = 8
 _POINTS = 15
+#: What the paper says of strong coupling is put to the test only from this λ on.
+_STRONG_FROM = 10
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,8 @@ class Widths(AlongLambda):
             for result in found
             if result.model.lam >= 3
         )
+        if self.lam < _STRONG_FROM:
+            return
         last = found[-1]
         yield Claim(
             rf"$w_L \approx N_p + 2b$ at $\lambda = {self.lam:g}$: their ratio.",
@@ -196,7 +200,9 @@ class Eta(AlongLambda):
         if self.b in published.ETA_PEAK:
             target = Target(published.ETA_PEAK[self.b], LOOSE)
             yield Claim("The peak has the published height.", target, peak, error)
-        for regime, result in ("weak", found[0]), ("strong", found[-1]):
+        ends = {"weak": found[0]} if found[0].model.lam <= 1 else {}
+        ends |= {"strong": found[-1]} if self.lam >= _STRONG_FROM else {}
+        for regime, result in ends.items():
             yield Claim(
                 rf"$\eta$ is small at {regime} coupling: at $\lambda = {result.model.lam:g}$.",
                 InWords(0.5, LOOSE, "at most"),

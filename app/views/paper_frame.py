@@ -52,7 +52,7 @@ class PaperFrame(Component):
             "caption": typeset(figure.caption),
             "hint": figure.hint,
             "fields": [
-                {"name": name, "label": each.label, "text": texts[name], "bounds": each.bounds}
+                {"name": name, "label": each.label, "text": texts[name], "range": _range(each)}
                 for name, each in figure.controls().items()
             ],
             "cases": [
@@ -71,3 +71,8 @@ class PaperFrame(Component):
             "warnings": " ".join(drawing.warnings),
             "claims": claims_table({"": drawing.claims}),
         }
+
+
+def _range(control: param.Number) -> str:
+    low, high = control.bounds or (0, 0)
+    return f"From {low:,.8g} to {high:,.8g}"

@@ -5,8 +5,7 @@ function outlineMarkup(outline) {
     </section>`).join("")
 }
 
-function field({name, label, bounds}, set) {
-  const range = name === "seed" ? "" : `From ${bounds.map((end) => end.toLocaleString("en")).join(" to ")}`
+function field({name, label, range}, set) {
   const row = element(`
     <label title="${range}">${label}
       <input name="${name}" type="text" inputmode="decimal" autocomplete="off" spellcheck="false">
@@ -21,7 +20,8 @@ function field({name, label, bounds}, set) {
   return row
 }
 
-export function render({model}) {
+export function render({model, view}) {
+  deferLayoutToChildren(view)
   const {outline, credit, rule} = model.esm_constants
   const tab = element(`
     <div class="paper">

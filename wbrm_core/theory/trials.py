@@ -61,7 +61,7 @@ class SeriesTrial:
     wider: Floats
 
 
-def try_series(model: Model, seed: int, index: int, orders: int = 150) -> SeriesTrial:
+def try_series(model: Model, seed: int, index: int, orders: int = 2000) -> SeriesTrial:
     h, energy, _ = _middle_state(model, seed, index)
     region, core = npt_region(h, energy), core_region(h.levels, energy)
     narrower = Region(min(region.p1 + 1, core.p1), max(region.p2 - 1, core.p2))
