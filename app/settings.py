@@ -57,6 +57,9 @@ class Settings(param.Parameterized):
         return {name: getattr(self, name) for name in RUN_SETTINGS}
 
 
+SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
+
+
 def checked(parameter: param.Parameter, value: Any) -> Any:
     """`value`, which may be text, as a value that `parameter` accepts. Else an InputError."""
     if isinstance(parameter, param.Boolean):

@@ -11,7 +11,7 @@ from typing import Any
 import holoviews as hv
 from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
-from bokeh.models import ColumnDataSource, Legend, Plot, Toolbar
+from bokeh.models import ColumnDataSource, Legend, LogAxis, Plot, Toolbar
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 from .interactive import to_holoviews
@@ -71,19 +71,27 @@ def _rendered(structure: Structure) -> Plot:
     for side in figure.right, figure.center:
         side[:] = [part for part in side if not isinstance(part, Legend)]
     figure.axis.axis_label = None
+    for axis in figure.axis:
+        if not isinstance(axis, LogAxis):
+            axis.formatter.update(power_limit_low=-6, power_limit_high=7)
+    figure.yaxis[0].ticker.desired_num_ticks = 5
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         renderer.update(hover_glyph=None, data_source=ColumnDataSource())
     return figure
 
 
+@lru_cache(maxsize=8192)
+def _properties(original: Model) -> dict[str, Any]:
+    return original.properties_with_values(include_defaults=False)
+
+
 def _copy(value: Any, copies: dict[str, Model]) -> Any:
     if isinstance(value, Model):
         if value.id not in copies:
-            properties = value.properties_with_values(include_defaults=False)
             copy = copies[value.id] = type(value).__new__(type(value))
             # Not the class's own __init__: that of `figure` would add a second set of axes.
-            Model.__init__(copy, **_copy(properties, copies))
+            Model.__init__(copy, **_copy(_properties(value), copies))
         return copies[value.id]
     if isinstance(value, Field):
         return replace(value, transform=_copy(value.transform, copies))

@@ -21,9 +21,15 @@ def legend(marks: list[Mark]) -> str:
             samples[mark.layer.label] = samples.get(mark.layer.label, "") + sample
     return "".join(
         f'<li><svg viewBox="0 0 26 14" aria-hidden="true">{sample}</svg>'
-        f"<span>{typeset(label)}</span></li>"
+        f"<span>{_lines(label)}</span></li>"
         for label, sample in samples.items()
     )
+
+
+def _lines(label: str) -> str:
+    """A label's third line is fine print, which a projector leaves out."""
+    first, *others = map(typeset, label.split("\n"))
+    return first + "".join(f"<span>{line}</span>" for line in others)
 
 
 def _sample(mark: Mark) -> str:

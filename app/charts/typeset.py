@@ -41,7 +41,10 @@ def typeset(text: str) -> str:
 @lru_cache(maxsize=2048)
 def _formula(tex: str) -> str:
     try:
-        return _markup(convert_to_element(tex))
+        markup = _markup(convert_to_element(tex))
+        # Without a label, a formula would be left out of the name of a button or a heading.
+        spoken = html.escape(_flatten(fromstring(markup)))
+        return markup.replace("<math", f'<math aria-label="{spoken}"', 1)
     except Exception:  # the converter has no common base class for its errors
         return html.escape(f"${tex}$")
 

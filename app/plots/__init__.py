@@ -6,17 +6,19 @@ call `holoviews.extension("bokeh")` first.
 
 from typing import TYPE_CHECKING
 
-from wbrm_core import InputError, Result, SweepResult
+from wbrm_core import Analysis, InputError, Result, SweepResult
+from wbrm_core.errors import real_number
 
 from ..charts.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
 from .ldos import ldos_chart, wigner_curve
+from .matrix import UNITS, matrix_charts
 from .sweep import REGIMES, sweep_chart
 
 if TYPE_CHECKING:
-    from holoviews import Overlay
+    from holoviews import Layout, Overlay
 
-__all__ = ["plot_eigenfunction", "plot_ldos", "plot_sweep"]
+__all__ = ["plot_eigenfunction", "plot_ldos", "plot_matrix", "plot_sweep"]
 
 
 def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "energy") -> "Overlay":
@@ -38,7 +40,7 @@ def plot_ldos(
     """ρ_L(ε) and its half-width against ⟨N_p⟩ + 2ηb, under the laws that are switched on."""
     _check_source(result, Result, "simulate")
     solution = wigner_curve(result.model.b, result.model.lam) if wigner else None
-    return _drawn(ldos_chart(result, eta, solution, breit_wigner, semicircle))
+    return _drawn(ldos_chart(result, real_number("eta", eta), solution, breit_wigner, semicircle))
 
 
 def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
@@ -46,6 +48,19 @@ def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
     _check_source(sweep, SweepResult, "sweep")
     _check_choice("regime", regime, REGIMES)
     return _drawn(sweep_chart(sweep, regime))
+
+
+def plot_matrix(
+    analysis: Analysis, *, units: str = "levels", scale: str = "log", eta: float = 1.0
+) -> "Layout":
+    """Π, ρ_L, and each state's N_p and L. `units` is "levels" or "energy"."""
+    _check_source(analysis, Analysis, "analyze")
+    _check_choice("units", units, tuple(UNITS))
+    _check_choice("scale", scale, SCALES)
+    first, second, third = map(
+        _drawn, matrix_charts(analysis, units, scale, real_number("eta", eta))
+    )
+    return (first + second + third).opts(shared_axes=False).cols(1)
 
 
 def _drawn(chart: Chart) -> "Overlay":

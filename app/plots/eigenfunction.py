@@ -17,7 +17,7 @@ CENTRES = {
     "centroid": ("centred", r"$\varepsilon$, from each state's centroid"),
     "edges": ("aligned", r"$\varepsilon$, with each state's NPT edges aligned"),
 }
-LOWEST_DENSITY = 1e-23
+LOWEST_DENSITY = 1e-24
 
 
 def eigenfunction_chart(

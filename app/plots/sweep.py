@@ -29,7 +29,7 @@ class _Law:
 _WEAK = _Law(
     "erfc fit", r"$1 + C\sqrt{\pi/\beta}\,\mathrm{erfc}(\sqrt{\beta}/\lambda)$", "$C$", "weak"
 )
-_STRONG = _Law("λ√lnλ fit", r"$C$′$\lambda\sqrt{\ln\lambda}$", "$C$′", "strong")
+_STRONG = _Law("λ√lnλ fit", r"$C′\lambda\sqrt{\ln\lambda}$", "$C′$", "strong")
 
 
 def sweep_chart(
@@ -113,8 +113,8 @@ def _described(law: _Law, fit: Fit) -> str:
     )
     chi2 = fit.chi2_per_dof
     goodness = rf"$\chi^2$/dof = {chi2:.{int(chi2 < 10)}f}, " if math.isfinite(chi2) else ""
-    span = rf"for $\lambda$ from {fit.lam_min:g} to {fit.lam_max:g}"
-    return f"{law.formula} {span}\n{values}\n{goodness}at worst {fit.worst_deviation:.0%} off"
+    span = rf"{fit.lam_min:g} ≤ $\lambda$ ≤ {fit.lam_max:g}"
+    return f"{law.formula}\n{values}\n{span}: {goodness}at worst {fit.worst_deviation:.0%} off"
 
 
 def _count(sweep: SweepResult | None) -> str:

@@ -1,13 +1,12 @@
 """The sliders, presets and progress beside the plots."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import param
 
 from ..charts.typeset import typeset
-from ..settings import PRESETS, Settings, as_text
+from ..settings import PRESETS, as_text
 from .component import Component, script, styles
 
 if TYPE_CHECKING:
@@ -34,7 +33,7 @@ _FIELDS = {
     "seed": ("Seed", "Seed"),
     "eta": (r"Chosen $\eta$", "Chosen η"),
 }
-_KEPT_ON_RESET = ("name", "tab", "lessons", "projector", "dark")
+_KEPT_ON_RESET = ("tab", "lessons", "projector", "dark")
 
 
 class Controls(Component):
@@ -60,7 +59,7 @@ class Controls(Component):
         computations = session.computations
         actions = {
             "set": self._set,
-            "reset": partial(self._set, _defaults()),
+            "reset": self._reset,
             "stop": computations.stop,
             "resume": computations.resume,
             "pin": computations.toggle_pin,
@@ -77,6 +76,10 @@ class Controls(Component):
         if self.values == before:
             self.refusals += 1
 
+    def _reset(self) -> None:
+        defaults = self._session.defaults
+        self._set({name: value for name, value in defaults.items() if name not in _KEPT_ON_RESET})
+
     def _show(self, *_: Any) -> None:
         settings = self._session.settings
         self.param.update(
@@ -85,8 +88,3 @@ class Controls(Component):
             pinned=bool(settings.pin),
             mode=f"on-{settings.tab}" + " projector" * settings.projector,
         )
-
-
-def _defaults() -> dict[str, Any]:
-    names = [name for name in Settings.param if name not in _KEPT_ON_RESET]
-    return {name: Settings.param[name].default for name in names}

@@ -8,12 +8,11 @@ from urllib.parse import quote
 
 import jinja2
 import panel as pn
-import panel_material_ui as pmui
 import param
 from panel.custom import Child
 
 from ..charts.chart import Role
-from ..charts.palette import colour, surface
+from ..charts.palette import colour
 from ..settings import TABS
 from .component import Component, asset, script, styles
 from .controls import Controls
@@ -60,56 +59,20 @@ class Shell(Component):
 
     def _show(self, *_: Any) -> None:
         settings = self._session.settings
-        pn.config.theme = "dark" if settings.dark else "default"  # this session's own
         wanted = {settings.tab, *["lessons"] * settings.lessons}
         before, self._visible = self._visible, wanted
         for name in before - wanted:
             self._tell(name, False)
         for name in sorted(wanted - before, key=lambda name: name == "lessons"):
             if getattr(self, name) is None:
-                setattr(self, name, self._hosted(name))
+                setattr(self, name, self._session.view(name).__panel__())
             self._tell(name, name in self._visible)  # a lesson may have changed the tab by now
-        for host in self.paper, self.matrix:
-            if host is not None:
-                host.dark_theme = settings.dark
         switches = {name: getattr(settings, name) for name in ("lessons", "projector", "dark")}
         self.shown = {"tab": settings.tab, "loaded": self._session.loaded, **switches}
 
     def _tell(self, name: str, visible: bool) -> None:
         if set_visible := getattr(self._session.view(name), "set_visible", None):
             set_visible(visible)
-
-    def _hosted(self, name: str) -> pn.viewable.Viewable:
-        """The view, in a container that gives Material UI widgets the page's theme."""
-        view = self._session.view(name)
-        if name in (
-            "explore",
-            "state",
-            "lessons",
-        ):
-            return view.__panel__()
-        return pmui.Column(
-            view,
-            theme_config=_material_theme(),
-            dark_theme=self._session.settings.dark,
-            sizing_mode="stretch_both",
-            margin=0,
-        )
-
-
-def _material_theme() -> dict[str, Any]:
-    def theme(dark: bool) -> dict[str, Any]:
-        colours = surface(dark)
-        return {
-            "palette": {
-                "primary": {"main": "#9db8e8" if dark else "#27467a"},
-                "background": {"paper": colours.background},
-            },
-            "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
-            "shape": {"borderRadius": 6},
-        }
-
-    return {"light": theme(False), "dark": theme(True)}
 
 
 @cache

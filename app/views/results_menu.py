@@ -71,6 +71,10 @@ class ResultsMenu(Component):
             session.compute(task, session.computations.reopen)
 
     def _reproduce(self) -> None:
-        computations = self._session.computations
-        view = self._session.settings, computations.sweep_lams, computations.sweep_realizations
-        self._send_msg({"python": python_lines(*view), "commands": commands(*view)})
+        session, computations = self._session, self._session.computations
+        if session.settings.tab == "matrix":
+            python, shell = session.view("matrix").reproduce()
+        else:
+            view = session.settings, computations.sweep_lams, computations.sweep_realizations
+            python, shell = python_lines(*view), commands(*view)
+        self._send_msg({"python": python, "commands": shell})

@@ -15,7 +15,7 @@ from panel.io.state import set_curdoc
 from wbrm_core import InputError, Model
 from wbrm_core.work import Batch, Task
 
-from ..settings import RUN_SETTINGS, Settings, as_text, checked, pinned_run
+from ..settings import RUN_SETTINGS, SETTING_NAMES, Settings, as_text, checked, pinned_run
 from .browser import Browser
 from .page_runner import PageRunner
 
@@ -43,7 +43,7 @@ class Session(param.Parameterized):
     def __init__(self, services: "Services", query: Mapping[str, str] | None = None) -> None:
         super().__init__()
         self.services = services
-        self.settings = Settings()
+        self.settings = Settings(**self.defaults)
         self.browser = Browser()
         self._query = dict(query or {})
         #: The keys of the address as the visitor opened it.
@@ -61,6 +61,14 @@ class Session(param.Parameterized):
             pn.state.on_session_destroyed(lambda _: self.close())
         else:
             self.loaded = True
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Every setting's value on a fresh page, within this server's limits."""
+        values = {name: Settings.param[name].default for name in SETTING_NAMES}
+        limits = self.services.limits
+        n = max(min(values["n"], limits.max_n), Settings.param.n.bounds[0])
+        return values | {"b": min(values["b"], limits.max_b), "n": n}
 
     def apply(self, **values: Any) -> bool:
         """Change settings, given as values or text. If one is refused, say why and change none."""
@@ -171,7 +179,7 @@ class Session(param.Parameterized):
 
     def _accepted(self, values: Mapping[str, Any]) -> dict[str, Any]:
         for name in values:
-            if name == "name" or name not in Settings.param:
+            if name not in SETTING_NAMES:
                 raise InputError(f"There is no setting called {name!r}.")
         accepted = {name: checked(Settings.param[name], value) for name, value in values.items()}
         runs = [self.settings.run | accepted] if accepted.keys() & {"b", "lam", "n"} else []
@@ -183,17 +191,17 @@ class Session(param.Parameterized):
 
     def _read_settings(self) -> None:
         """Take every setting in the address that can be used, and say why of the others."""
-        names = [name for name in Settings.param if name != "name"]
-        self._query.pop("theme", None)  # Panel's own name for `dark`
+        if self._query.pop("theme", None) == "dark":  # as other Panel pages spell it
+            self._query.setdefault("dark", "1")
         if self._query.get("lesson"):
             self._query.setdefault("lessons", "1")
-        given = {name: self._query[name] for name in names if name in self._query}
+        given = {name: self._query[name] for name in SETTING_NAMES if name in self._query}
         try:
             self.settings.param.update(**self._accepted(given))
         except InputError:
             for name in sorted(given, key=lambda name: name != "n"):  # N first: it bounds b
                 self.apply(**{name: given[name]})
-        self._keep_in_address(self.settings, tuple(names))
+        self._keep_in_address(self.settings, SETTING_NAMES)
 
     def _keep_in_address(self, owner: param.Parameterized, names: tuple[str, ...]) -> None:
         def write(*_: Any) -> None:

@@ -22,14 +22,15 @@ window.columnsOf = (chart, layer) =>
 """
 
 
-def launch(playwright):
+def launch(playwright, **options):
     """Playwright's own Chromium if it is installed, and else the system's."""
     if Path(playwright.chromium.executable_path).exists():
-        return playwright.chromium.launch()
+        return playwright.chromium.launch(**options)
     if path := next(filter(None, map(shutil.which, _SYSTEM_BROWSERS)), None):
-        return playwright.chromium.launch(executable_path=path)
+        return playwright.chromium.launch(executable_path=path, **options)
     try:
-        return playwright.chromium.launch(channel="chrome")  # on macOS and Windows, not on PATH
+        # On macOS and Windows, Chrome is not on the PATH.
+        return playwright.chromium.launch(channel="chrome", **options)
     except Exception as error:
         raise RuntimeError("No browser found. Run: playwright install chromium") from error
 

@@ -52,23 +52,8 @@ def test_the_numbers_equal_those_of_the_command(visit):
     dashboard.enter("realizations", 9)
     dashboard.wait_for_setting("realizations", 9)
     dashboard.wait_for_run()
-    flags = [
-        "run",
-        "--b",
-        "4",
-        "--lam",
-        "3.5",
-        "--n",
-        "300",
-        "--realizations",
-        "9",
-        "--seed",
-        "7",
-        "--workers",
-        "1",
-        "--json",
-    ]
-    printed = json.loads(subprocess.check_output([*WBRM, *flags]))
+    flags = "run --b 4 --lam 3.5 --n 300 --realizations 9 --seed 7 --workers 1 --json"
+    printed = json.loads(subprocess.check_output([*WBRM, *flags.split()]))
     printed |= {"predicted": printed["np_mean"] + 4, "predicted_err": printed["np_err"]}
     printed["np_mean_err"] = printed["np_err"]
     for name in "np_mean", "w_l", "predicted", "eta", "loc_length":

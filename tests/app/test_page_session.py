@@ -1,0 +1,169 @@
+"""A page's logic, with runners that work only when the test lets them."""
+
+from urllib.parse import parse_qsl
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import wbrm_core as wbrm
+from wbrm_app.serving.limits import Limits
+from wbrm_app.serving.runner import Status
+from wbrm_app.settings import PRESETS, SETTING_NAMES
+from wbrm_app.views.page_runner import PageRunner
+from wbrm_app.views.results_menu import ResultsMenu
+from wbrm_app.views.session import Session
+
+SMALL = {"b": "1", "lam": "2", "n": "100", "realizations": "4"}
+
+
+class HandRunner:
+    job = None
+
+    def __init__(self, limits):
+        self.limits = limits
+        self.tasks_done = 0
+
+    def start(self, job, on_update, on_error):
+        self.job, self.on_update, self.on_error = job, on_update, on_error
+
+    def stop(self):
+        self.job = None
+
+    def finish(self):
+        job = self.job
+        try:
+            self.limits.check_job(job)
+        except wbrm.InputError as error:
+            return self.on_error(str(error))
+        for task in job.tasks():
+            job.absorb(task())
+            self.tasks_done += 1
+        self.on_update(job.result(), Status(1.0, 0.0, done=True))
+
+
+class HandServices:
+    def __init__(self, **limits):
+        self.limits, self.runners = Limits(**limits), []
+
+    def runner(self, owner, background):
+        self.runners.append(HandRunner(self.limits))
+        return self.runners[-1]
+
+
+def opened(query=SMALL, **limits):
+    """A session, and the runners of its run and its sweep."""
+    session = Session(HandServices(**limits), query)
+    assert session.computations
+    return session, *session.services.runners[:2]
+
+
+def messages(session):
+    return " ".join(text for _, text in session.browser.messages)
+
+
+def test_a_result_goes_with_its_settings_and_only_b_and_the_seed_restart_the_sweep():
+    session, run, sweep = opened()
+    view = session.view("explore")
+    view.set_visible(True)
+    run.finish()
+    sweep_job = sweep.job
+    assert view.__panel__().values
+    session.apply(lam=3, n=120)
+    assert session.result is None and not view.__panel__().values
+    assert run.job.model == wbrm.Model(1, 3, 120) and sweep.job is sweep_job
+    session.apply(b=2)
+    assert sweep.job.b == 2
+
+
+def test_a_result_that_was_on_its_way_is_dropped_with_its_job():
+    due, heard, inner = [], [], HandRunner(Limits())
+    runner = PageRunner(inner, due.append)
+    runner.start("old job", lambda *news: heard.append(news), heard.append)
+    inner.on_update("old result", Status(1.0, 0.0, done=True))
+    runner.start("new job", lambda *news: heard.append(news), heard.append)
+    due.pop()()
+    assert not heard and runner.running
+
+
+def test_raising_the_count_adds_and_lowering_it_starts_again():
+    session, run, _ = opened()
+    run.finish()
+    first, run.tasks_done = session.result, 0
+    session.apply(realizations=5)
+    assert session.result is first
+    run.finish()
+    assert (session.result.realizations, run.tasks_done) == (5, 1)
+    session.apply(realizations=2)
+    assert session.result is None
+    run.finish()
+    assert session.result.w_l == wbrm.simulate(first.model, 2).w_l
+
+
+def test_a_stop_holds_until_the_run_changes():
+    session, run, sweep = opened()
+    session.computations.stop()
+    session.apply(scale="linear", tab="paper")
+    session.apply(tab="explore")
+    assert not run.job and not sweep.job and session.computations.status["state"] == "stopped"
+    session.apply(lam=1)
+    assert run.job and sweep.job
+
+
+def test_nothing_starts_behind_another_tab():
+    session, run, sweep = opened(SMALL | {"tab": "paper"})
+    assert not run.job and not sweep.job
+    session.apply(tab="explore")
+    assert run.job and sweep.job
+
+
+def test_the_servers_limits_are_explained():
+    session, run, _ = opened({"n": "2000", "realizations": "10000"}, max_n=1000, max_work_seconds=5)
+    assert "--max-n" in messages(session) and session.settings.n == 500
+    run.finish()
+    assert "--max-work" in session.computations.notes["run"]
+    session.apply(realizations=1)
+    run.finish()
+    assert session.result and not session.computations.notes["run"]
+
+
+def test_a_page_opens_within_limits_that_are_below_its_defaults():
+    session, run, _ = opened({}, max_n=100, max_b=4)
+    assert (run.job.model.b, run.job.model.n) == (4, 100)
+    assert session.apply(lam=1)
+
+
+def test_a_file_over_the_limit_is_refused_on_the_server():
+    session, *_ = opened(max_upload_bytes=30)
+    ResultsMenu(session)._handle_msg({"action": "open", "name": "big", "content": "A" * 44})
+    assert "over this server's limit" in messages(session)
+
+
+def test_a_saved_run_beyond_the_sliders_is_refused_and_changes_nothing():
+    session, run, _ = opened()
+    run.finish()
+    before = session.result
+    session.computations.reopen(wbrm.simulate(wbrm.Model(1, 500, 50), 1))
+    assert "from 0 to 100" in messages(session) and session.result is before
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_each_preset_has_a_large_enough_matrix(name):
+    assert wbrm.Model(**PRESETS[name]).has_bulk
+
+
+_TEXTS = st.one_of(
+    st.text(max_size=12),
+    st.floats().map(repr),
+    st.integers(-5, 30_000).map(str),
+    st.sampled_from(["", "1e999", "9" * 5000, "1,1,20,1,0", "30,1,20,1,0", "edges", "true"]),
+)
+
+
+@given(st.dictionaries(st.sampled_from(SETTING_NAMES), _TEXTS))
+def test_any_address_opens_and_what_it_becomes_opens_the_same_view(query):
+    first, *_ = opened(query)
+    second, *_ = opened(dict(parse_qsl(first.browser.query)))
+    assert not messages(second)
+    for name in SETTING_NAMES:
+        assert getattr(first.settings, name) == getattr(second.settings, name)
