@@ -6,12 +6,13 @@ So each structure is rendered once, and every page gets a copy.
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from importlib.resources import files
 from typing import Any
 
 import holoviews as hv
 from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
-from bokeh.models import ColumnDataSource, Legend, LogAxis, Plot, Toolbar
+from bokeh.models import ColumnDataSource, CustomJSTicker, Legend, LogAxis, Plot, Toolbar
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 from .interactive import to_holoviews
@@ -72,9 +73,12 @@ def _rendered(structure: Structure) -> Plot:
         side[:] = [part for part in side if not isinstance(part, Legend)]
     figure.axis.axis_label = None
     for axis in figure.axis:
-        if not isinstance(axis, LogAxis):
+        if isinstance(axis, LogAxis):
+            script = files("wbrm_app.assets").joinpath("scripts/page-log-ticks.js")
+            axis.ticker = CustomJSTicker(major_code=script.read_text("utf-8"))
+        else:
+            axis.ticker.desired_num_ticks = 6 if axis in figure.below else 5
             axis.formatter.update(power_limit_low=-6, power_limit_high=7)
-    figure.yaxis[0].ticker.desired_num_ticks = 5
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         renderer.update(hover_glyph=None, data_source=ColumnDataSource())

@@ -1,7 +1,8 @@
 """A chart's legend as HTML, which stands outside the plot and so hides no data."""
 
-from .chart import Line, Points, Rules
+from .chart import Heatmap, Line, Points, Rules
 from .marks import DASHES, Mark
+from .palette import colour_map
 from .typeset import typeset
 
 _MARKERS = {
@@ -36,6 +37,12 @@ def _sample(mark: Mark) -> str:
     layer, style = mark.layer, mark.style
     if mark.kind in ("band", "spans"):
         return f'<rect width="26" height="14" fill="{style["fill_color"]}" opacity="0.3"/>'
+    if isinstance(layer, Heatmap):
+        colours = colour_map(layer.diverging)[::21]
+        return "".join(
+            f'<rect x="{2 * place}" width="2.5" height="14" fill="{ink}"/>'
+            for place, ink in enumerate(colours)
+        )
     if isinstance(layer, Line | Rules):
         width = 2 * min(layer.weight, 1.6) if isinstance(layer, Line) else 1.5
         path = "M13 0v14" if mark.kind == "vrules" else "M0 7h26"

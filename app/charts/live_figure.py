@@ -11,7 +11,6 @@ from .extent import extent
 from .hover import hover_tools, tooltip
 from .marks import FONT, Look, Mark, marks
 from .palette import surface
-from .typeset import plain
 
 
 class LiveFigure:
@@ -85,9 +84,6 @@ class LiveFigure:
         mapper = glyph.color_mapper if layer.raster else glyph.fill_color.transform
         mapper.update(low=float(layer.limits[0]), high=float(layer.limits[1]))
         mapper.nan_color = (0, 0, 0, 0)
-        for bar in self._colour_bars:
-            if bar.color_mapper is mapper:
-                bar.title = plain(layer.label or "")
 
     def _dress(self, look: Look) -> None:
         colours = surface(look.dark)
@@ -107,8 +103,7 @@ class LiveFigure:
             axis.update(major_tick_line_color=colours.axis, minor_tick_line_color=None)
         for bar in self._colour_bars:
             bar.update(background_fill_alpha=0, bar_line_color=None, width=10, padding=4, **labels)
-            bar.update(title_text_color=colours.text, title_text_font_size=look.font_size)
-            bar.update(title_text_font_style="normal", major_tick_line_color=None)
+            bar.update(title=None, major_tick_line_color=None)  # the legend names it
 
 
 def _same(new: dict[str, Any], old: dict[str, Any]) -> bool:

@@ -9,7 +9,7 @@ from tests.servers import wait_for
 from wbrm_app.settings import TABS
 
 QUICK = "b=2&lam=3&n=200&realizations=3"
-LINE_WIDTH = "figureOf('ldos').renderers.find((r) => r.name === 'ldos').glyph.line_width"
+LINE_WIDTH = "figureOf('ldos').renderers.find((r) => r.name === 'ldos').glyph.line_width.value"
 FONT_SIZE = "(element) => parseFloat(getComputedStyle(element).fontSize)"
 
 
