@@ -40,13 +40,8 @@ class Row:
     met: bool
 
 
-def processes(server):
-    parent = psutil.Process(server.process.pid)
-    return parent, parent.children(recursive=True)
-
-
 def worker_seconds(server):
-    return sum(sum(worker.cpu_times()[:2]) for worker in processes(server)[1])
+    return sum(sum(worker.cpu_times()[:2]) for worker in server.children)
 
 
 async def settle(server):
@@ -181,9 +176,8 @@ async def memory():
             await asyncio.gather(*(come_and_go(server.url, number) for number in numbers))
         await settle(server)
         await asyncio.sleep(12)  # Panel collects garbage some seconds after the last page closes
-        parent, workers = processes(server)
-        own = parent.memory_info().rss / 1e6
-        return own, own + sum(worker.memory_info().rss for worker in workers) / 1e6
+        own = psutil.Process(server.process.pid).memory_info().rss / 1e6
+        return own, own + sum(worker.memory_info().rss for worker in server.children) / 1e6
 
     async with warm_server() as server:
         early, late = await megabytes_after(0, PAGES[0]), await megabytes_after(*PAGES)

@@ -74,13 +74,17 @@ class Server:
         """All that the server has printed."""
         return self.log_path.read_text("utf-8", errors="replace")
 
+    @property
+    def children(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
     def health(self):
         with DIRECT.open(f"{self.url}health", timeout=60) as response:
             return json.load(response)
 
 
 @contextmanager
-def running_server(*flags, env=None):
+def running_server(*flags, env=None, **options):
     """Flags and `env` override the defaults: any free port, and a cache of its own."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("WBRM_")}
@@ -93,6 +97,7 @@ def running_server(*flags, env=None):
                 env=inherited | defaults | (env or {}),
                 stdout=log,
                 stderr=subprocess.STDOUT,
+                **options,
             ) as process,
         ):
             server = Server("", process, log_path)

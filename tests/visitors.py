@@ -92,6 +92,10 @@ class Visitor:
     def messages(self):
         return [text for _, text in self.shown("Browser", "messages", [])]
 
+    def mentions(self, text):
+        """Whether `text` stands anywhere on the page."""
+        return any(text in str(parameters) for parameters in self._parameters.values())
+
     def has_taken(self, **settings):
         """Whether the server has written these settings to the page's address."""
         query = dict(parse_qsl(self.shown("Browser", "query")))

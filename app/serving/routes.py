@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from bokeh.util.token import get_session_id
 from panel.io.server import DocHandler, WSHandler
-from tornado.web import ErrorHandler, HTTPError, RequestHandler
+from tornado.web import ErrorHandler, HTTPError, RequestHandler, authenticated
 
 from .config import Config
 from .notices import read_asset, render_notice
@@ -54,9 +54,10 @@ class PageHandler(DocHandler):
     #: Pages that are being built, and that Bokeh does not list yet.
     _unfinished = 0
 
+    @authenticated
     async def get(self, *args: Any, **kwargs: Any) -> None:
         limit = self.settings["wbrm_config"].limits.max_pages
-        if self.current_user and len(_open_pages(self)) + self._unfinished >= limit:
+        if len(_open_pages(self)) + self._unfinished >= limit:
             self.set_status(503)
             self.set_header("Retry-After", FULL_RETRY_SECONDS)
             message = (
@@ -82,6 +83,8 @@ class PageHandler(DocHandler):
 
 
 class SocketHandler(WSHandler):
+    _closed_early = False
+
     async def prepare(self) -> None:
         await super().prepare()
         if self.current_user and not self._has_page():
@@ -110,10 +113,18 @@ class SocketHandler(WSHandler):
         return False
 
     def on_close(self) -> None:
+        self._closed_early = self.connection is None
         if self.connection is not None:
             # A page that lost its connection loads afresh, so nobody returns to this one.
             self.connection.session.request_expiration()
         super().on_close()
+
+    async def send_message(self, message: Any) -> None:
+        if self._closed_early:
+            # Bokeh has joined a dead socket to the page, and would keep both for ever.
+            self.on_close()
+        elif self.ws_connection is not None:
+            await super().send_message(message)
 
 
 def _host(address: str) -> str | None:

@@ -21,7 +21,7 @@ from .scheduler import Scheduler
 TASKS_AHEAD_PER_SLOT = 6
 #: Drawing is the server's scarcest resource, so the pause between updates grows with the jobs.
 PAUSE_SECONDS = 0.3
-PAUSE_SECONDS_PER_JOB = 0.25
+PAUSE_SECONDS_PER_JOB = 0.1
 
 log = logging.getLogger(__name__)
 

@@ -1,6 +1,7 @@
 """The web server: one Panel page for each visit, and one pool behind them all."""
 
 import asyncio
+import contextlib
 import errno
 import gc
 import secrets
@@ -19,7 +20,7 @@ from .services import Services, open_services
 
 PORTS_TO_TRY = 50
 #: How long a page may take from its first request to its websocket.
-LOADING_SECONDS = 30
+LOADING_SECONDS = 60
 PING_SECONDS = 30
 
 #: Called with the address, and with the password if the server made one up.
@@ -51,10 +52,21 @@ async def _serve(config: Config, on_ready: OnReady) -> None:
         server = _listen(config, services, login.options)
         stop_on_signals()  # Panel has put in a handler of its own
         server.start()
-        gc.freeze()  # the libraries stay for good, and every collection would pause to walk them
         on_ready(_url(config, server.port), login.made_up_password)
+        _rehearse(services)
         await stopping.wait()
         server.unlisten()
+
+
+def _rehearse(services: Services) -> None:
+    """While the browser starts, do the imports and drawing that only a first page needs."""
+    from ..views.page import Shell
+    from ..views.session import Session
+
+    with contextlib.closing(Session(services)) as session:
+        Shell(session)
+    gc.collect()
+    gc.freeze()  # the libraries stay for good, and every collection would pause to walk them
 
 
 def _log_unless_closed_tab(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
@@ -85,11 +97,14 @@ def _listen(config: Config, services: Services, login_options: dict[str, Any]) -
 def _create_server(
     config: Config, port: int, services: Services, login_options: dict[str, Any]
 ) -> Any:
+    from bokeh.settings import settings as bokeh_settings
     from panel.io.server import get_server
 
     from ..views.page import build_page
     from .routes import add_routes
 
+    # Advice for a page's developers, at a tenth of the time that building it takes.
+    bokeh_settings.perform_document_validation.set_value(False)
     server = get_server(
         lambda: build_page(services),
         title="wbrm",

@@ -1,5 +1,6 @@
 """A real Dask scheduler with two worker processes, on loopback."""
 
+import asyncio
 import json
 import subprocess
 import sys
@@ -10,8 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.servers import WBRM, free_port, started, wait_for
+from tests.servers import WBRM, free_port, running_server, started, wait_for
+from tests.visitors import visiting
 from tests.worker_tasks import StallingJob, square
+from wbrm_app.formatting import with_error
 from wbrm_app.serving import cluster as cluster_module
 from wbrm_app.serving.executors import open_executor
 from wbrm_core import InputError, Model, simulate, sweep
@@ -67,6 +70,19 @@ def test_run_and_sweep_give_the_local_numbers(cluster):
     done = wbrm("sweep --b 1 --lam 0.5,2 --realizations 5 --json", cluster.address)
     local = sweep(1, [0.5, 2], realizations=5)
     assert json.loads(done.stdout)["points"] == summary(local)["points"]
+
+
+def test_the_page_gives_the_local_numbers(cluster):
+    async def visit(url):
+        async with visiting(f"{url}?b=4&lam=3&n=200&realizations=20") as visitor:
+            await visitor.until(lambda: visitor.status["count"].startswith("20 of 20"))
+            return visitor.numbers
+
+    with running_server("--scheduler", cluster.address) as server:
+        numbers = asyncio.run(visit(server.url))
+    local = simulate(MODEL, 20)
+    assert numbers["np_mean"] == with_error(local.np_mean, local.np_err)
+    assert server.process.returncode == 0
 
 
 def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):

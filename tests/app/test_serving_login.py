@@ -1,0 +1,202 @@
+"""The password and OAuth, on real servers."""
+
+import asyncio
+import json
+import threading
+from http.cookies import SimpleCookie
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
+
+import pytest
+from tornado.httpclient import HTTPClientError
+
+from tests.servers import free_port, running_server
+from tests.visitors import fetch, guess, open_socket, page_token, sign_in, visiting
+from wbrm_app.serving import login
+from wbrm_app.serving.config import Config
+from wbrm_app.serving.login import GuessBrake, choose_login
+from wbrm_core import InputError
+
+PASSWORD = " λ & spaces; 100% "
+
+
+@pytest.fixture(scope="module")
+def server():
+    with running_server("--workers", 1, env={"WBRM_PASSWORD": PASSWORD}) as server:
+        yield server
+
+
+def test_only_the_health_check_and_static_files_are_open(server):
+    async def visit():
+        for path in "health", "login", "static/js/bokeh.min.js":
+            assert (await fetch(server.url + path)).code == 200
+        for path in "", "?tab=matrix", "?bokeh-session-id=mine":
+            response = await fetch(server.url + path)
+            assert response.code == 302
+            assert response.headers["Location"].startswith("/login")
+        for path in (
+            "metadata",
+            "autoload.js?bokeh-autoload-element=1",
+            "admin",
+            "rest/session_info",
+        ):
+            assert (await fetch(server.url + path)).code == 404
+
+    asyncio.run(visit())
+    assert server.health()["pages"] == 0
+    assert PASSWORD not in server.log
+    assert "Traceback" not in server.log
+
+
+def test_the_websocket_which_carries_uploads_and_downloads_needs_the_login(server):
+    async def visit():
+        headers = await sign_in(server.url, PASSWORD)
+        token = await page_token(server.url, headers)
+        for stranger in None, {"Cookie": headers["Cookie"].split("=")[0] + "=visitor"}:
+            with pytest.raises(HTTPClientError, match="403"):
+                await open_socket(server.url, token, stranger)
+        (await open_socket(server.url, token, headers)).close()
+
+    asyncio.run(visit())
+
+
+def test_a_wrong_password_gets_no_cookie(server):
+    response = asyncio.run(guess(server.url, PASSWORD.strip()))
+    assert response.code == 401
+    assert "Set-Cookie" not in response.headers
+    assert response.request_time >= login.FIRST_DELAY_SECONDS
+
+
+@pytest.mark.parametrize(
+    ("wanted", "reached"),
+    [("/?b=2&lam=3", "/?b=2&lam=3"), ("https://other.test/", "/"), ("/?b=2\r\nX: y", "/")],
+)
+def test_signing_in_leads_to_the_settings_and_nowhere_else(server, wanted, reached):
+    response = asyncio.run(guess(server.url, PASSWORD, "?" + urlencode({"next": wanted})))
+    assert response.headers["Location"] == reached
+    assert "HttpOnly" in response.headers["Set-Cookie"]
+
+
+def test_wrong_guesses_wait_in_line_and_ever_longer(monkeypatch):
+    async def pause(seconds):
+        pauses.append(seconds)
+        await real_sleep(0)
+
+    async def guess_at_once():
+        brake = GuessBrake()
+        flood = [asyncio.create_task(brake.judge("a", False)) for _ in range(login.MOST_WAITING)]
+        await real_sleep(0)
+        assert brake.is_flooded("a")
+        assert not brake.is_flooded("b")
+        await brake.judge("b", True)
+        assert len(pauses) == 1
+        await brake.judge("a", True)  # or the lack of a wait would tell the right guess
+        assert all(task.done() for task in flood)
+
+    pauses, real_sleep = [], asyncio.sleep
+    monkeypatch.setattr(asyncio, "sleep", pause)
+    asyncio.run(guess_at_once())
+    assert pauses[:6] == [0.5, 1, 2, 4, 8, 8]
+
+
+@pytest.mark.parametrize(
+    ("settings", "made_up"),
+    [
+        ({}, False),
+        ({"address": "localhost"}, False),
+        ({"address": "::1"}, False),
+        ({"address": "0.0.0.0"}, True),
+        ({"address": ""}, True),
+        ({"address": "lab-server"}, True),
+        ({"behind_proxy": True}, True),
+        ({"address": "0.0.0.0", "no_login": True}, False),
+    ],
+)
+def test_a_password_is_made_up_where_others_can_connect(tmp_path, settings, made_up):
+    chosen = choose_login(Config(cache_dir=tmp_path, **settings))
+    assert bool(chosen.made_up_password) == bool(chosen.options) == made_up
+
+
+def test_a_made_up_password_lasts_and_is_the_servers_own(tmp_path):
+    def made_up(folder):
+        return choose_login(Config(address="0.0.0.0", cache_dir=tmp_path / folder)).made_up_password
+
+    assert made_up("one") == made_up("one") != made_up("other")
+    (tmp_path / "file").touch()
+    assert made_up("file/unwritable") != made_up("file/unwritable")
+
+
+def test_a_new_password_signs_everyone_out(tmp_path):
+    old, new = (choose_login(Config(password=word, cache_dir=tmp_path)) for word in "ab")
+    assert old.options["cookie_secret"] != new.options["cookie_secret"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"password": "a", "no_login": True}, "Choose one"),
+        ({"oauth_provider": "gitbub"}, "must be one of .*github"),
+        ({"oauth_provider": "github"}, "PANEL_OAUTH_KEY"),
+        ({"prefix": "/a b"}, "--prefix must be"),
+        ({"prefix": "/.."}, "--prefix must be"),
+    ],
+)
+def test_bad_settings_are_explained(tmp_path, settings, message):
+    with pytest.raises(InputError, match=message):
+        choose_login(Config(cache_dir=tmp_path, **settings))
+
+
+class Provider(BaseHTTPRequestHandler):
+    """A stand-in for an OAuth provider's token and user addresses."""
+
+    def do_GET(self):
+        self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(json.dumps({"access_token": "token", "email": "a@lab.test"}).encode())
+
+    do_POST = do_GET
+
+
+def test_oauth_under_a_prefix_lets_in_those_whom_the_provider_sends():
+    async def visit(url):
+        async def follow(address):
+            cookies = "; ".join(f"{name}={item.coded_value}" for name, item in jar.items())
+            response = await fetch(address, headers={"Cookie": cookies})
+            for line in response.headers.get_list("Set-Cookie"):
+                jar.load(line)
+            return urljoin(address, response.headers.get("Location")), cookies
+
+        jar, address = SimpleCookie(), f"{url}?b=2"
+        for _ in range(2):
+            address, _ = await follow(address)
+        assert address.startswith(f"{base}/authorize?")
+        asked = dict(parse_qsl(urlsplit(address).query))
+        assert (asked["client_id"], asked["redirect_uri"]) == ("key", url)
+        address = f"{url}?{urlencode({'code': 'code', 'state': asked['state']})}"
+        for _ in range(2):
+            address, _ = await follow(address)
+        assert address == f"{url}?b=2"
+        _, cookies = await follow(f"{url}health")
+        async with visiting(address, {"Cookie": cookies}) as visitor:
+            assert visitor.has_taken(b=2)
+        with pytest.raises(HTTPClientError, match="403"):
+            await open_socket(url, "none")
+
+    with HTTPServer(("127.0.0.1", 0), Provider) as provider:
+        threading.Thread(target=provider.serve_forever, daemon=True).start()
+        base, port = f"http://127.0.0.1:{provider.server_port}", free_port()
+        addresses = {
+            f"{name.upper()}_URL": f"{base}/{name}" for name in ("authorize", "token", "user")
+        }
+        env = {
+            "WBRM_OAUTH_PROVIDER": "generic",
+            "PANEL_OAUTH_KEY": "key",
+            "PANEL_OAUTH_SECRET": "secret",
+            "PANEL_OAUTH_REDIRECT_URI": f"http://127.0.0.1:{port}/wbrm/",
+            "PANEL_OAUTH_EXTRA_PARAMS": json.dumps(addresses),
+        }
+        with running_server("--prefix", "wbrm", "--port", port, "--workers", 1, env=env) as server:
+            asyncio.run(visit(server.url))
+            assert "Traceback" not in server.log, server.log
+        provider.shutdown()
