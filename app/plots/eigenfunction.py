@@ -61,7 +61,7 @@ def _regions(result: Result | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
         left, right = np.array([-inner, -outer, inner]), np.array([inner, -inner, outer])
         is_narrow = inner < 0.3 * x.limits[1]
         # The names go where the curve is not: under it, or over its flanks on a linear scale.
-        shares = np.array([0.3, 0.3, 0.3] if y.log else [0.25 if is_narrow else 0.1, 0.77, 0.77])
+        shares = np.array([0.38, 0.3, 0.3] if y.log else [0.25 if is_narrow else 0.1, 0.77, 0.77])
         low, high = y.limits
         heights = low * (high / low) ** shares if y.log else high * shares
     middles = (left + right) / 2

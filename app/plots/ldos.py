@@ -24,7 +24,8 @@ def wigner_curve(b: int, lam: float) -> tuple[Floats, Floats]:
         return epsilon, laws.wigner_ldos(b, lam, epsilon)
     levels = np.arange(-reach, reach + 1.0)
     offsets = min(0.5, 4 * lam**2) * np.linspace(-1, 1, 101)
-    return levels, np.trapezoid(laws.wigner_ldos(b, lam, levels[:, None] + offsets), offsets)
+    density = laws.wigner_ldos(b, lam, levels[:, None] + offsets)
+    return levels, np.asarray(np.trapezoid(density, offsets))
 
 
 def ldos_chart(

@@ -14,7 +14,7 @@ NO_CURVE = Curve(np.empty(0), np.empty(0), np.empty(0))
 
 
 def rounded_up(value: float) -> float:
-    """A limit in steps of a tenth of a decade or less, so that noise does not shake the axes."""
+    """A limit in steps of 12%, so that noise does not shake the axes."""
     return 10 ** (math.ceil(20 * math.log10(value)) / 20)
 
 
@@ -36,6 +36,8 @@ def width_bar(
 
 
 def pinned_line(pinned: Result | None, curve: Curve) -> Line:
-    model = pinned and pinned.model
-    label = model and rf"Pinned: $b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}"
+    label = None
+    if pinned:
+        model = pinned.model
+        label = rf"Pinned: $b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}"
     return Line("pinned", curve.epsilon, curve.density, dash="dashed", label=label)

@@ -50,8 +50,8 @@ def sweep_chart(
         top = max(mean[in_view].max(), np.nan_to_num(pinned.np_mean) if pinned and log else 0)
         y_limits = (0.7, rounded_up(1.6 * top)) if log else (0, rounded_up(1.15 * top))
     marked = [] if lam is None else [lam]
-    weak, weak_beyond = _fitted(_WEAK, sweep and sweep.erfc_fit, grid)
-    strong, strong_beyond = _fitted(_STRONG, sweep and sweep.log_fit, grid)
+    weak, weak_beyond = _fitted(_WEAK, sweep.erfc_fit if sweep else None, grid)
+    strong, strong_beyond = _fitted(_STRONG, sweep.log_fit if sweep else None, grid)
     layers = (
         Rules("current λ", marked, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),
         *(weak, strong, weak_beyond, strong_beyond),
@@ -125,6 +125,6 @@ def _count(sweep: SweepResult | None) -> str:
 
 def _pinned_point(pinned: Result | None) -> Points:
     rows = [(pinned.model.lam, pinned.np_mean, pinned.np_err)] if pinned else []
-    label = pinned and f"Pinned: $b$ = {pinned.model.b}"
+    label = f"Pinned: $b$ = {pinned.model.b}" if pinned else None
     lam, mean, error = np.reshape(rows, (-1, 3)).T
     return Points("pinned", lam, mean, error, "square", hollow=True, size=1.6, label=label)

@@ -99,7 +99,7 @@ class ChartPane(pn.viewable.Viewer):
         """The Bokeh figure, or None before the first chart. See also `on_figure`."""
         return self._live and self._live.figure
 
-    def show(self, chart: Chart, reset_view: bool = False, note: str = "") -> None:
+    def show(self, chart: Chart, reset_view: bool = False, note: str = "") -> None:  # type: ignore[override]
         """`note`, such as "Computing…", is written across the plot."""
         self.chart = chart
         settings = self._session.settings

@@ -1,6 +1,6 @@
 """The base of the page's own components: plain HTML, each with a script and a style sheet."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -26,7 +26,7 @@ class Component(JSComponent):
 
     __abstract = True
 
-    def __init__(self, actions: Mapping[str, Callable[..., Any]] | None = None, **params: Any):
+    def __init__(self, actions: Mapping[str, Any] | None = None, **params: Any):
         super().__init__(**{"margin": 0, **params})
         self._actions = actions or {}
 

@@ -140,7 +140,7 @@ class Computations(param.Parameterized):
             state, time = ("stopped", "Stopped") if unfinished else ("done", "Done")
             progress = _progress(unfinished[0]) if unfinished else 1.0
         else:
-            left = busy.status and busy.status.seconds_left
+            left = busy.status.seconds_left if busy.status else None
             state, progress = "running", _progress(busy)
             time = "Computing…" if left is None else f"{duration(left)} left"
             time = {self._sweep: "Sweep: ", self._pinned: "Pinned: "}.get(busy, "") + time

@@ -165,7 +165,7 @@ class Session(param.Parameterized):
         with self._loading:
             self.loaded = True
         while self._until_loaded:
-            self._until_loaded.pop(0)()
+            self._next_tick(self._until_loaded.pop(0))
 
     def _next_tick(self, callback: Callable[[], None]) -> None:
         def locked() -> None:
