@@ -66,8 +66,8 @@ class EtaMap(Figure):
                 "within 10%",
                 np.take(self._lams, columns),
                 np.take(self._bs, rows),
-                size=1.4,
-                role="shoulder",
+                size=1.6,
+                role="npt",
                 label="$w_L$ within 10% of $N_p + 2b$",
             ),
         )
