@@ -35,17 +35,19 @@ class Settings(param.Parameterized):
     seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed")
     eta = param.Number(1.0, bounds=(0, 5), label="η")
 
-    tab = param.Selector(objects=list(TABS), label="The tab")
+    tab: Any = param.Selector(objects=list(TABS), label="The tab")
     lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
     projector = param.Boolean(False)
     dark = param.Boolean(False)
 
-    scale = param.Selector(objects=["log", "linear"], doc="Of the averaged eigenfunction.")
-    centre = param.Selector(objects=["energy", "centroid", "edges"], doc="Of the same.")
+    scale: Any = param.Selector(objects=["log", "linear"], doc="Of the averaged eigenfunction.")
+    centre: Any = param.Selector(objects=["energy", "centroid", "edges"], doc="Of the same.")
     wigner = param.Boolean(False, doc="Whether the LDOS has Wigner's equation over it.")
     breit_wigner = param.Boolean(False, label="Breit–Wigner")
     semicircle = param.Boolean(False)
-    regime = param.Selector(objects=["all", "weak", "strong"], doc="The sweep's range on show.")
+    regime: Any = param.Selector(
+        objects=["all", "weak", "strong"], doc="The sweep's range on show."
+    )
     pin = param.String("", doc="The pinned run's b,lam,n,realizations,seed. Empty for none.")
 
     @property
@@ -69,11 +71,13 @@ def checked(parameter: param.Parameter, value: Any) -> Any:
     if isinstance(parameter, param.Number):
         if parameter.allow_None and value in (None, ""):
             return None
-        low, high = parameter.bounds or (None, None)
+        label = str(parameter.label)
+        bounds: Any = parameter.bounds or (None, None)
+        low, high = bounds
         if isinstance(parameter, param.Integer):
-            return whole_number(parameter.label, _number(value), low or 0, high)
+            return whole_number(label, _number(value), low or 0, high)
         limits = {key: end for key, end in (("low", low), ("high", high)) if end is not None}
-        return real_number(parameter.label, _number(value), **limits)
+        return real_number(label, _number(value), **limits)
     if isinstance(parameter, param.String):
         return str(value)
     raise TypeError(f"{type(parameter).__name__} parameters cannot be kept in the address.")

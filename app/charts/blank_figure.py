@@ -12,7 +12,8 @@ from typing import Any
 import holoviews as hv
 from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
-from bokeh.models import ColumnDataSource, CustomJSTicker, Legend, LogAxis, Plot, Toolbar
+from bokeh.models import ColumnDataSource, CustomJSTicker, LogAxis, Plot, Toolbar
+from bokeh.models.annotations.legends import Legend
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 from .interactive import to_holoviews
@@ -75,7 +76,8 @@ def _rendered(structure: Structure) -> Plot:
     for axis in figure.axis:
         if isinstance(axis, LogAxis):
             script = files("wbrm_app.assets").joinpath("scripts/page-log-ticks.js")
-            axis.ticker = CustomJSTicker(major_code=script.read_text("utf-8"))
+            level = {"horizontal": axis in figure.below}
+            axis.update(ticker=CustomJSTicker(args=level, major_code=script.read_text("utf-8")))
         else:
             axis.ticker.desired_num_ticks = 6 if axis in figure.below else 5
             axis.formatter.update(power_limit_low=-6, power_limit_high=7)

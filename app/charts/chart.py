@@ -127,3 +127,9 @@ class Chart:
     y: Axis
     layers: tuple[Layer, ...]
     equal_aspect: bool = False
+    #: The settings, for the title of a figure that leaves the page and its controls behind.
+    conditions: str = ""
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title}\n{self.conditions}".strip()

@@ -1,5 +1,7 @@
 """A chart as a file."""
 
+from dataclasses import replace
+
 from .chart import Chart
 
 
@@ -12,4 +14,4 @@ def export(chart: Chart, suffix: str) -> bytes:
         return to_csv(chart).encode()
     from .printing import to_bytes
 
-    return to_bytes(chart, suffix)
+    return to_bytes(replace(chart, title=chart.full_title), suffix)

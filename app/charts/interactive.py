@@ -22,9 +22,10 @@ def to_holoviews(chart: Chart) -> hv.Overlay:
         if limits := extent(axis, which, drawn):  # type: ignore[arg-type]
             options[f"{which}lim"] = tuple(sorted(limits))
             options[f"invert_{which}axis"] = limits[0] > limits[1]
+    title = "\n".join(map(plain, chart.full_title.splitlines()))
     return hv.Overlay([_styled(mark) for mark in drawn] or [hv.Curve([])]).opts(
         backend="bokeh",
-        title=plain(chart.title).replace("{", "(").replace("}", ")"),  # a format string there
+        title=title.replace("{", "(").replace("}", ")"),  # a format string there
         frame_width=460,
         frame_height=None if chart.equal_aspect else 320,
         legend_position="right",

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models.annotations.legends import ColorBar
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from .blank_figure import Structure, blank_figure
 from .chart import Chart, Heatmap
@@ -21,7 +23,7 @@ class LiveFigure:
         self.figure = blank_figure(self.structure)
         self.marks: list[Mark] = []
         self._renderers = list(self.figure.renderers)
-        self._colour_bars = [bar for bar in self.figure.right if isinstance(bar, models.ColorBar)]
+        self._colour_bars = [bar for bar in self.figure.right if isinstance(bar, ColorBar)]
         self._look: Look | None = None
         self._corners = self._add_ranges(chart.equal_aspect)
         self._hovers = self._add_tools(chart)
@@ -30,7 +32,7 @@ class LiveFigure:
         """The axes follow two invisible corners. The browser lets go of them once a user zooms."""
         corners = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
         glyph = models.Scatter(x="x", y="y", size=0, line_color=None, fill_color=None)
-        renderer = models.GlyphRenderer(data_source=corners, glyph=glyph, name="corners")
+        renderer = GlyphRenderer(data_source=corners, glyph=glyph, name="corners")
         self.figure.renderers.append(renderer)
         self.figure.update(
             x_range=models.DataRange1d(renderers=[renderer], range_padding=0, syncable=False),

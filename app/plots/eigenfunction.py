@@ -8,7 +8,7 @@ from wbrm_core import Result
 from wbrm_core.result import Curve
 
 from ..charts.chart import Axis, Chart, Layer, Line, Notes, Spans
-from .parts import NO_CURVE, body_reach, pinned_line, rounded_up, width_bar
+from .parts import NO_CURVE, body_reach, conditions, pinned_line, rounded_up, width_bar
 
 SCALES = ("log", "linear")
 #: For each way to line the states up: the result's curve, and the label of the x axis.
@@ -50,7 +50,14 @@ def eigenfunction_chart(
         ),
         *width_bar("w_F", w_f, half_maximum, "eigenfunction", f"$w_F$ = {w_f:.1f}"),
     )
-    return Chart("eigenfunction", "Averaged eigenfunction", x_axis, y_axis, layers)
+    return Chart(
+        "eigenfunction",
+        "Averaged eigenfunction",
+        x_axis,
+        y_axis,
+        layers,
+        conditions=conditions(result),
+    )
 
 
 def _regions(result: Result | None, x: Axis, y: Axis) -> tuple[Layer, ...]:

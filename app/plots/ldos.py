@@ -10,7 +10,7 @@ from wbrm_core.model import shell_radius
 from wbrm_core.theory import ldos as laws
 
 from ..charts.chart import Axis, Band, Chart, Line, Rules
-from .parts import NO_CURVE, body_reach, pinned_line, rounded_up, width_bar
+from .parts import NO_CURVE, body_reach, conditions, pinned_line, rounded_up, width_bar
 
 #: Below this λ, Wigner's equation has structure that is finer than the bins of the LDOS.
 _SMOOTH_FROM = 1.0
@@ -61,6 +61,7 @@ def ldos_chart(
         Axis(r"$\varepsilon = E_\alpha - E_k$", limits=x_limits),
         Axis(r"$\rho_L(\varepsilon)$", limits=y_limits),
         layers,
+        conditions=conditions(result),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wbrm_core import Result
+from wbrm_core import Model, Result
 from wbrm_core.result import Curve
 
 from ..charts.chart import Line, Points, Role
@@ -35,9 +35,16 @@ def width_bar(
     )
 
 
+def conditions(result: Result | None) -> str:
+    if result is None:
+        return ""
+    return f"{_described(result.model)}, realizations = {result.realizations}, seed = {result.seed}"
+
+
+def _described(model: Model) -> str:
+    return rf"$b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}"
+
+
 def pinned_line(pinned: Result | None, curve: Curve) -> Line:
-    label = None
-    if pinned:
-        model = pinned.model
-        label = rf"Pinned: $b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}"
+    label = f"Pinned: {_described(pinned.model)}" if pinned else None
     return Line("pinned", curve.epsilon, curve.density, dash="dashed", label=label)

@@ -72,8 +72,8 @@ class ResultsMenu(Component):
 
     def _reproduce(self) -> None:
         session, computations = self._session, self._session.computations
-        if session.settings.tab == "matrix":
-            python, shell = session.view("matrix").reproduce()
+        if own_lines := getattr(session.view(session.settings.tab), "reproduce", None):
+            python, shell = own_lines()
         else:
             view = session.settings, computations.sweep_lams, computations.sweep_realizations
             python, shell = python_lines(*view), commands(*view)

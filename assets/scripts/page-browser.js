@@ -18,7 +18,15 @@ export function render({model}) {
   })
 
   // Replaced, not pushed: Back should leave the page, not retrace every move of a slider.
-  follow(model, "query", () => history.replaceState(null, "", `?${model.query}`))
+  let retry
+  follow(model, "query", function writeAddress() {
+    clearTimeout(retry)
+    try {
+      history.replaceState(null, "", `?${model.query}`)
+    } catch {
+      retry = setTimeout(writeAddress, 1000)  // Safari refuses after too many in a short time
+    }
+  })
 
   model.on("msg:custom", ({name, base64}) => {
     const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0))

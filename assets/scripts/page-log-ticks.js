@@ -12,7 +12,7 @@ const multiples = (step, from, to) => {
 const roundStep = (least) =>
   [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(least))).find((step) => step >= least)
 
-if (decades > 2.4) {
+if (decades > (horizontal ? 3 : 2.2)) {
   const step = roundStep(Math.max(1, decades / 6.5))
   return inView(multiples(step, first, last).map((power) => Number(`1e${power}`)))
 }

@@ -63,6 +63,7 @@ export function render({model}) {
     part("dialog").showModal()
     for (const [name, text] of Object.entries({...texts, link: location.href})) {
       const field = part(`#${name}`)
+      part(`.${name}`).hidden = !text
       field.value = text.trimEnd()
       field.style.height = 0
       field.style.height = `${field.scrollHeight + 2}px`
