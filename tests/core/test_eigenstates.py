@@ -110,6 +110,14 @@ def test_without_coupling_the_states_are_the_levels():
     assert states.loc_lengths.tolist() == [1] * 10
 
 
+def test_a_large_cluster_of_equal_levels_is_cut_off_and_bounded():
+    h = wbrm.Hamiltonian(np.repeat([0.0, 1.0], 20_000)[:, None])
+    assert len(solver.energy_slices(h)) == 2
+    assert solver.eigenstates(h, 19_999, 20_001).energies.tolist() == [0, 1]
+    with pytest.raises(wbrm.InputError, match="memory limit"):
+        solver.eigenstates(h)
+
+
 @pytest.mark.parametrize("b", [1, 3, 8])
 def test_small_energies_keep_their_digits_beside_huge_ones(b):
     random = np.random.default_rng(b)

@@ -16,7 +16,7 @@ from ..hamiltonian import Hamiltonian
 from ..reach import rows_near
 from .lanczos import factorize, states_in
 from .shifts import WIDEST_BAND, states_by_shifts
-from .states import States, dense_states, is_graded, join
+from .states import States, check_size, dense_states, is_graded, join
 
 SLICE_STATES = 60
 #: Where to cut an interval. Irrational, so as to miss the exact energies of tidy matrices.
@@ -121,6 +121,7 @@ def _solve(h: Hamiltonian, bottom: _Cut, top: _Cut, first: int, stop: int) -> St
     if stop <= first:
         return _nothing(first)
     if h.coupling_norm == 0:
+        check_size(stop - first, stop - first)
         return States(first, h.levels[first:stop], range(first, stop), np.eye(stop - first))
     if prefers_dense(h, stop - first):
         states = dense_states(h, range(h.n))
@@ -136,7 +137,7 @@ def _slices(
     count, width = top.below - bottom.below, top.energy - bottom.energy
     if count <= 0 or top.below <= first or bottom.below >= stop:
         return
-    if count <= 1.25 * SLICE_STATES or width < 1e-9 * max(abs(top.energy), h.coupling_norm):
+    if count <= 1.25 * SLICE_STATES or width < 1e-9 * max(abs(top.energy), _spread(h)):
         yield bottom, top
         return
     middle = _cut(h, bottom.energy + OFF_CENTRE[0] * width)

@@ -43,6 +43,14 @@ class States:
         return States(first, self.energies[part], self.rows, self.vectors[part])
 
 
+def check_size(states: int, rows: int) -> None:
+    if states * rows > MAX_VECTOR_ELEMENTS:
+        raise InputError(
+            f"{states:,} states of {rows:,} components are over the memory limit of "
+            f"{MAX_VECTOR_ELEMENTS:,} numbers. Ask for fewer states at a time."
+        )
+
+
 def join(parts: Sequence[States]) -> States:
     """Consecutive groups of states as one."""
     filled = [part for part in parts if len(part)]
@@ -50,11 +58,7 @@ def join(parts: Sequence[States]) -> States:
         return (filled or parts)[0]
     rows = range(min(p.rows.start for p in filled), max(p.rows.stop for p in filled))
     energies = np.concatenate([part.energies for part in filled])
-    if len(energies) * len(rows) > MAX_VECTOR_ELEMENTS:
-        raise InputError(
-            f"{len(energies):,} states of {len(rows):,} components are over the memory limit of "
-            f"{MAX_VECTOR_ELEMENTS:,} numbers. Ask for fewer states at a time."
-        )
+    check_size(len(energies), len(rows))
     vectors = np.zeros((len(energies), len(rows)))
     for part in filled:
         top, left = part.first - filled[0].first, part.rows.start - rows.start
