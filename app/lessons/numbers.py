@@ -16,6 +16,8 @@ from .lesson import ONE_STATE, SERIES
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")
 PENDING = "…"
+#: A formula stays on one line with its value and its full stop.
+_UNBROKEN = re.compile(r"<math.*?</math>( = <b .*?</b>)?[,.:;?)]*")
 
 
 @dataclass(frozen=True)
@@ -86,10 +88,10 @@ def filled_in(text: str, sources: dict[str, Any]) -> str:
     def in_words(match: re.Match[str]) -> str:
         return f'<b class="live" data-number="{match[1]}">{value(match[1])}</b>'
 
-    text = text.replace("$ = {{", "$\xa0=\xa0{{")  # an equation stays on one line
-    return "".join(
+    markup = "".join(
         typeset(f"${PLACEHOLDER.sub(in_formula, piece)}$")
         if index % 2
         else PLACEHOLDER.sub(in_words, html.escape(piece))
         for index, piece in enumerate(text.split("$"))
     )
+    return _UNBROKEN.sub(r'<span class="unbroken">\g<0></span>', markup)

@@ -146,11 +146,11 @@ class _Reader:
             raise _Mistake(f'Nothing follows "{block.kind}:".')
         match block.kind:
             case "set":
-                step.controls |= _assignments(block.text, CONTROLS)
-                later(_check_model, {})
+                step.controls |= (values := _assignments(block.text, CONTROLS))
+                later(_check_sizes, values)
             case "compare":
                 step.compare |= _assignments(block.text, RUN_SETTINGS)
-                later(_check_model, step.compare)
+                later(_check_sizes, step.compare)
             case "look":
                 for name in block.text.replace(",", " ").split():
                     step.targets.append(_known(name, TARGETS, "part of the page"))
@@ -169,6 +169,8 @@ class _Reader:
                     raise _Mistake(f'"{block.kind}:" needs a "question:" above it.')
                 text, _, reply = block.text.partition("->")
                 step.choices.append(Choice(text.strip(), block.kind == "right", reply.strip()))
+                if not text:
+                    raise _Mistake('This answer has no text. Write it before the "->".')
                 later(_check_text, text)
                 later(_check_text, reply)
             case _:
@@ -197,11 +199,13 @@ def _assignments(text: str, allowed: Collection[str]) -> dict[str, Any]:
     return values
 
 
-def _check_model(step: Step, changes: Mapping[str, Any]) -> None:
-    values = step.controls | dict(changes)
-    model, state = Model(values["b"], values["lam"], values["n"]), step.controls["state"]
-    if state and state > model.n and not changes:
-        raise _Mistake(f"There is no state {state} at N = {model.n}. Lower state or raise n.")
+def _check_sizes(step: Step, changes: Mapping[str, Any]) -> None:
+    """Only a line that changes one of the sizes is to blame for their not fitting."""
+    b, lam, n, state = ((step.controls | dict(changes))[key] for key in ("b", "lam", "n", "state"))
+    if changes.keys() & {"b", "n"}:
+        Model(b, lam, n)
+    if changes.keys() & {"state", "n"} and step.controls["tab"] == "state" and (state or 1) > n:
+        raise _Mistake(f"There is no state {state} at N = {n}. Lower state or raise n.")
 
 
 def _check_needs(step: Step, name: str, needs: Mapping[str, str]) -> None:

@@ -99,7 +99,7 @@ def window_chart(specimen: Specimen, window: Region, expansion: Expansion, frame
                 role="theory",
                 label="Window",
                 marker="square",
-                size=1.9,
+                size=1.6,
             ),
         ),
     )

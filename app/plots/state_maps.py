@@ -35,13 +35,17 @@ def matrix_chart(picture: Picture, region: Region | None) -> Chart:
         sides = np.array([region.p1 - 0.5, region.p2 + 0.5])
         x = sides[[0, 1, 1, 0, 0]]
         y = (picture.y_edges[[0, -1]] if picture.flat else sides)[[0, 0, 1, 1, 0]]
-    cells = picture.x_edges, picture.y_edges, picture.values, (-strong, strong)
+    # The page draws images in single precision, whose range a user's units may leave.
+    power = 0 if 1e-20 < strong < 1e20 else round(np.log10(strong))
+    unit, label = 10.0**power, r"$\lambda V$" + (f" / 1e{power}" if power else "")
+    values = picture.values.clip(-1e15 * strong, 1e15 * strong) / unit
+    cells = picture.x_edges, picture.y_edges, values, (-strong / unit, strong / unit)
     return Chart(
         "matrix",
         "The matrix" + (", along its diagonal" if picture.flat else ""),
         *_axes(picture, "Column $j$", "Row $i - j$" if picture.flat else "Row $i$"),
         (
-            Heatmap("coupling", *cells, diverging=True, raster=True, label=r"$\lambda V$"),
+            Heatmap("coupling", *cells, diverging=True, raster=True, label=label),
             Line("diagonal", ends, ends * (not picture.flat), weight=0.5, label="$H_0$"),
             Line("NPT block", x, y, "dashed", role="npt", label="NPT region"),
         ),
@@ -84,14 +88,14 @@ def levels_chart(growth: Growth, frame: int) -> Chart:
             Line(
                 "neighbours",
                 np.tile(np.r_[lams, np.nan], len(gaps)),
-                np.hstack([energies[~chosen], gaps]),
+                np.hstack([energies[~chosen], gaps]).ravel(),
                 weight=0.6,
                 label="Its neighbours",
             ),
             Line(
                 "energy",
                 lams,
-                energies[chosen],
+                energies[chosen][0],
                 weight=1.4,
                 role="eigenfunction",
                 label=f"State {growth.state}",

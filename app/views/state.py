@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import panel as pn
 import param
+from bokeh.models import NoOverlap
 from panel.custom import Children
 
 from wbrm_core import Hamiltonian, InputError
@@ -69,11 +70,12 @@ class StateView(pn.viewable.Viewer):
             sizing_mode="stretch_both",
         )
         session.link(self.settings, *STATE_SETTINGS)
-        if self.settings.state:
-            self._obey("state", self.settings.state, serial=0)
+        if (self.settings.state or 1) > self.subject.n:
+            session.notify(f"There is no state {self.settings.state} at N = {self.subject.n}.")
+            self.settings.state = None
         self.settings.param.watch(self._refresh_soon, list(STATE_SETTINGS))
         session.settings.param.watch(self._refresh_soon, ["scale", "projector"])
-        session.settings.param.watch(self._leave_own_matrix, ["b", "lam", "n", "seed"])
+        session.settings.param.watch(self._follow_model, ["b", "lam", "n", "seed"])
 
     def __panel__(self) -> StateBoard:
         return self._board
@@ -124,8 +126,8 @@ class StateView(pn.viewable.Viewer):
         pane.on_figure(_thin_out_ticks)
         return pane
 
-    def _leave_own_matrix(self, *_: Any) -> None:
-        if self._own:
+    def _follow_model(self, *_: Any) -> None:
+        if self._own or (self.settings.state or 1) > self.subject.n:
             self.show_model(state=None, **_ON_NPT_REGION)
         self.refresh()
 
@@ -159,7 +161,7 @@ class StateView(pn.viewable.Viewer):
                     position += reel.values.index(now) if now in reel.values else reel.position
                 return {reel.setting: reel.values[min(max(position, 0), len(reel.values) - 1)]}
             case "model":
-                self._leave_own_matrix()
+                self._follow_model()
         return {}
 
     def _onto_window(self, p1: int, p2: int) -> dict[str, Any]:
@@ -183,7 +185,11 @@ class StateView(pn.viewable.Viewer):
         """Once for all the changes that a moving hand has sent by then."""
         if not self._due:
             self._due = True
-            self._session.soon(lambda: self._due and self.refresh())
+            self._session.soon(self._refresh_if_due)
+
+    def _refresh_if_due(self) -> None:
+        if self._due:
+            self.refresh()
 
     def _scene(self) -> Scene:
         page = self._session.settings
@@ -234,8 +240,8 @@ class StateView(pn.viewable.Viewer):
 
 
 def _thin_out_ticks(figure: Any) -> None:
-    """These plots are low."""
-    figure.yaxis[0].ticker.desired_num_ticks = 4
+    """Beside a lesson and in large type, these plots are too small for all their labels."""
+    figure.axis.major_label_policy = NoOverlap(min_distance=2)
 
 
 def _whole_number(value: Any, n: int, label: str) -> int:

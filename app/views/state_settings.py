@@ -1,5 +1,7 @@
 """What a visitor can set in the "One state" tab."""
 
+from typing import Any
+
 import param
 
 VIEWS = {
@@ -21,7 +23,7 @@ _FAR = 1_000_000
 class StateSettings(param.Parameterized):
     """Each name is also a key of the page's address, and a control that a lesson can set."""
 
-    view = param.Selector(objects=list(VIEWS), label="The view")
+    view: Any = param.Selector(objects=list(VIEWS), label="The view")
     state = param.Integer(None, bounds=(1, None), label="The state", doc="None for the middle.")
     dp1 = param.Integer(0, bounds=(-_FAR, _FAR), label="dp1", doc="Window's p1 − NPT region's.")
     dp2 = param.Integer(0, bounds=(-_FAR, _FAR), label="dp2", doc="Window's p2 − NPT region's.")

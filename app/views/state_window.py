@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from bokeh.models import BoxAnnotation
+from bokeh.models.annotations.geometry import BoxAnnotation
 
 from wbrm_core import Region
 
@@ -32,7 +32,8 @@ class WindowGrip:
             fill_alpha=0,
             line_alpha=0,
             line_width=_EDGE_WIDTH,
-            **self._edges,
+            left=0.0,
+            right=0.0,
         )
         for side in self._edges:
             self._box.on_change(side, self._moved)

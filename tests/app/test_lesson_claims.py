@@ -1,0 +1,123 @@
+"""What each shipped lesson says in words, computed at that step's own settings."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from wbrm_app.lessons.library import load_library
+from wbrm_core import Model, simulate
+from wbrm_core.microscope.expansion import expand
+from wbrm_core.microscope.growth import growth
+from wbrm_core.microscope.specimen import eliminate, eliminated, examine
+from wbrm_core.microscope.subject import Sample
+from wbrm_core.theory.ldos import breit_wigner, semicircle
+from wbrm_core.work import complete
+
+LIBRARY = load_library()
+
+
+def step(name, number):
+    return LIBRARY.lessons[name].steps[number - 1]
+
+
+def model_of(controls):
+    return Model(controls["b"], controls["lam"], controls["n"])
+
+
+@cache
+def run(name, number, pinned=False):
+    controls = step(name, number).controls | (step(name, number).compare if pinned else {})
+    return simulate(model_of(controls), 8, controls["seed"])
+
+
+def state(name, number, offset=0):
+    controls = step(name, number).controls
+    subject = Sample(model_of(controls), controls["seed"])
+    return subject, examine(subject, (controls["state"] or subject.n // 2) + offset)
+
+
+def series(number):
+    controls = step("perturbation", number).controls
+    subject, specimen = state("perturbation", number)
+    region = specimen.region
+    window = specimen.fit(region.p1 + controls["dp1"], region.p2 + controls["dp2"])
+    return expand(subject, specimen, window)
+
+
+def distance(curve, density):
+    return np.trapezoid(np.abs(curve.density - density), curve.epsilon)
+
+
+def test_five_lessons_ship_and_each_asks_before_the_plot_answers():
+    assert not LIBRARY.mistakes
+    assert list(LIBRARY.lessons) == ["matrix", "perturbation", "ldos", "two-laws", "localization"]
+    for lesson in LIBRARY.lessons.values():
+        (index,) = (index for index, step in enumerate(lesson.steps) if step.question)
+        answer = lesson.steps[index + 1].controls
+        assert all(earlier.controls != answer for earlier in lesson.steps[: index + 1])
+        assert all(step.targets for step in lesson.steps)
+        averaged = [step for step in lesson.steps if step.controls["tab"] == "explore"]
+        assert all(model_of(step.controls).has_bulk for step in averaged)
+
+
+def test_a_spike_grows_tails_and_levels_repel():
+    assert state("matrix", 2)[1].loc_length == 1
+    subject, specimen = state("matrix", 4)
+    distances, weights = np.abs(specimen.levels - specimen.state), specimen.amplitudes**2
+    near, far = weights[distances > 2 * subject.b].max(), weights[distances > 25].max()
+    assert 1e-20 < far < 1e-4 * near
+    scan = complete(growth(state("matrix", 5)[0], specimen.state))
+    assert np.diff([frame.energies for frame in scan.frames]).min() > 0.05
+
+
+def test_the_series_converges_blows_up_above_and_is_faster_when_wider():
+    on_region, narrower, wider = series(3), series(5), series(6)
+    assert wider.radius < on_region.radius < 0.9
+    assert on_region.errors[-1] < 1e-10
+    assert narrower.radius > 1.5
+    assert np.sum(np.abs(narrower.eigenvalues) > 1) > 1
+    subject, specimen = state("perturbation", 7)
+    assert narrower.weights[-1].argmax() + specimen.shown.p1 >= specimen.region.p2
+    runs = eliminate(subject, specimen)
+    assert all(run.stop for run in runs)
+    assert eliminated(specimen, runs) == specimen.region
+
+
+def test_the_ldos_goes_from_lorentzian_to_semicircle():
+    weak, strong = run("ldos", 1), run("ldos", 3)
+    assert strong.model.lam == 8 * weak.model.lam
+    assert weak.w_l == pytest.approx(2 * math.pi * weak.model.lam**2, rel=0.15)
+    assert strong.w_l < 0.6 * 64 * weak.w_l
+    for result, lorentzian in (weak, True), (strong, False):
+        model, epsilon = result.model, result.ldos.epsilon
+        laws = breit_wigner(model.lam, epsilon), semicircle(model.b, model.lam, epsilon)
+        worse, better = (distance(result.ldos, law) for law in (laws[::-1] if lorentzian else laws))
+        assert better < 0.2 < 0.4 < worse
+
+
+def test_the_estimate_holds_and_then_fails():
+    assert run("ldos", 5).w_l == pytest.approx(run("ldos", 5).predicted_width(), rel=0.06)
+    assert run("ldos", 6).w_l < 0.5 * run("ldos", 6).predicted_width()
+
+
+def test_the_region_stays_shut_and_then_outgrows_lambda():
+    assert run("two-laws", 1).np_mean < 1.02
+    assert 12 < run("two-laws", 4).np_mean / run("two-laws", 4, pinned=True).np_mean < 20
+
+
+def test_states_are_trapped_in_a_narrow_band_and_fill_the_shell_in_a_wide_one():
+    states = [state("localization", 3, offset)[1] for offset in range(20)]
+    assert states[0].loc_length < states[0].region.width / 10
+    centroids = [specimen.levels @ specimen.amplitudes**2 for specimen in states]
+    assert np.ptp(centroids) > run("localization", 1).model.shell_radius
+
+    narrow, wide = run("localization", 4), run("localization", 6)
+    assert narrow.centred.density.max() > 5 * narrow.eigenfunction.density.max()
+    assert wide.centred.density.max() < 1.3 * wide.eigenfunction.density.max()
+    assert wide.loc_length == pytest.approx(math.pi**2 * wide.model.shell_radius / 16, rel=0.1)
+
+    after, before = run("localization", 5), run("localization", 5, pinned=True)
+    assert after.w_l / before.w_l == pytest.approx(2, rel=0.1)
+    assert after.loc_length == pytest.approx(before.loc_length, rel=0.1)
