@@ -59,17 +59,13 @@ class EtaMap(Figure):
     def charts(self, results: Results) -> list[Chart]:
         eta, _, ratio = self._grid(results)
         x, y = _log_edges(self._lams), _log_edges(self._bs)
-        rows, columns = np.nonzero(np.abs(ratio - 1) <= LOOSE)
+        lam, b = np.meshgrid(self._lams, self._bs)
+        near, far = np.abs(ratio - 1) <= LOOSE, np.abs(ratio - 1) > LOOSE
+        label = "$w_L$ within 10% of $N_p + 2b$"
         layers = (
             Heatmap("eta", x, y, eta, (0, 2), diverging=True, label=r"$\eta$"),
-            Points(
-                "within 10%",
-                np.take(self._lams, columns),
-                np.take(self._bs, rows),
-                size=1.6,
-                role="npt",
-                label="$w_L$ within 10% of $N_p + 2b$",
-            ),
+            Points("within 10%", lam[near], b[near], size=1.6, role="npt", label=label),
+            Points("further off", lam[far], b[far], marker="cross", size=0.8, label="Further off"),
         )
         axes = Axis(LAM, True, (x[0], x[-1])), Axis("$b$", True, (y[0], y[-1]))
         return [Chart("eta-map", r"Where $w_L \approx N_p + 2b$", *axes, layers)]
@@ -78,7 +74,7 @@ class EtaMap(Figure):
         eta, error, _ = self._grid(results)
         yield from worst(
             Claim(
-                r"At every $b$, some $\lambda$ has $\eta \approx 1$: the nearest on the map.",
+                r"$\eta \approx 1$ carries over to other $b$ than 8: the nearest in each row.",
                 InWords(1, LOOSE),
                 eta[row, column],
                 error[row, column],

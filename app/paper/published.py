@@ -15,8 +15,8 @@ LABEL = "Zou et al. (2015)"
 CREDIT = (
     "Published values: Y. Zou, Y. Ma, P. Zhu, J. Wang and W. Wang, “Half-width of local spectral "
     "density of states given by width of nonperturbative parts of eigenfunctions: The "
-    "Wigner-band-matrix model”, draft of 15 November 2015. They were read from its figures, and "
-    "have no error bars."
+    "Wigner-band-matrix model”, arXiv:1512.02701. They were read from the figures of the "
+    "draft of 15 November 2015, and have no error bars."
 )
 
 #: How precisely `widths` and `weak` could be read; the first by b.

@@ -22,6 +22,7 @@ FEW_REALIZATIONS = 8
 _POINTS = 15
 #: What the paper says of strong coupling is put to the test only from this λ on.
 _STRONG_FROM = 10
+_SPIKE = " The spike makes this depend on the estimator."
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ class Widths(AlongLambda):
                     f"{highest}.",
                     Target(theirs[lam], share, reading=published.WIDTH_READING[self.b]),
                     *quantity.of(result),
-                    worst_at(lam),
+                    worst_at(lam) + _SPIKE * (quantity in (_W_L, _W_F) and self.b <= 3),
                 )
                 for result in found
                 if (lam := result.model.lam) in theirs and lowest <= lam <= highest
