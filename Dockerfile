@@ -5,12 +5,14 @@ COPY . .
 RUN python -m pip wheel --no-cache-dir --no-deps --wheel-dir /src/dist .
 # --build-arg EXTRAS="[cluster]" adds Dask.
 ARG EXTRAS=""
-# The libraries' own tests, source maps and type stubs are never used.
+# Never used: the libraries' tests, source maps, and the scripts of Panel's largest widgets.
 RUN python -m venv --without-pip /opt/wbrm \
     && python -m pip --python /opt/wbrm install --no-cache-dir --no-compile \
         --constraint constraints.txt "$(echo /src/dist/*.whl)$EXTRAS" \
     && find /opt/wbrm -type d -name tests -prune -exec rm -r {} + \
     && find /opt/wbrm -type f \( -name "*.js.map" -o -name "*.d.ts" \) -delete \
+    && cd /opt/wbrm/lib/python*/site-packages/panel/dist/bundled \
+    && rm -r abstractvtkplot aceplot bootstrap* datatabulator deckglplot perspective plotlyplot \
     && python -m compileall -q -j 0 /opt/wbrm/lib
 
 FROM python:3.11-slim

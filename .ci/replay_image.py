@@ -5,6 +5,7 @@ base image. The server runs with the image's variables only, as a user who is no
 write to nothing in that folder but the volume. It listens on loopback, on a free port.
 """
 
+import asyncio
 import json
 import os
 import re
@@ -25,7 +26,7 @@ CHECKOUT = Path(__file__).parents[1]
 sys.path.insert(0, str(CHECKOUT))
 
 from tests.servers import free_port, started, still_alive, wait_for  # noqa: E402
-from tests.visitors import first_result  # noqa: E402
+from tests.visitors import fetch, sign_in, visiting  # noqa: E402
 
 IS_ROOT = os.geteuid() == 0
 IMAGE_PATH = re.compile(r"(?<![\w./])/(?=(?:src|opt|data)\b)")
@@ -145,10 +146,23 @@ def check(passed: object, claim: str) -> None:
     print(f"ok: {claim}", flush=True)
 
 
+async def visit(url: str, password: str) -> None:
+    headers = await sign_in(url, password)
+    page = (await fetch(url, headers=headers)).body.decode()
+    parts = [await fetch(url + path) for path in re.findall(r'"(static/[^"]+)"', page)]
+    check(parts and all(part.code == 200 for part in parts), "the page's scripts are all there")
+    async with visiting(url, headers) as visitor:
+        check(await visitor.until(lambda: visitor.numbers), "a visitor gets a result")
+        visitor.act("Controls", "stop")
+        visitor.act("ChartFrame", "download", suffix="pdf")
+        [figure] = await visitor.until(lambda: visitor.downloads or visitor.messages)
+        check(figure[:4] == b"%PDF", "a figure can be downloaded")
+
+
 def use_server(stage: Stage, log_path: Path) -> None:
     user, group = map(int, stage.described["USER"].split(":"))
     check(stage.env["WBRM_PORT"] == stage.described["EXPOSE"], "it exposes the port that it uses")
-    check(stage.env["WBRM_ADDRESS"] == "0.0.0.0", "it would listen on all of the container's ports")
+    check(stage.env["WBRM_ADDRESS"] == "0.0.0.0", "it would listen on all of its addresses")
     port, volume = free_port(), Path(stage.described["VOLUME"])
     # --behind-proxy counts as shared, as the image's own address does.
     loopback = {"WBRM_ADDRESS": "127.0.0.1", "WBRM_PORT": str(port), "WBRM_BEHIND_PROXY": "1"}
@@ -172,7 +186,7 @@ def use_server(stage: Stage, log_path: Path) -> None:
             check(user != 0 and process.uids().effective != 0, "it does not run as root")
             password = re.search(r"Password: (\S+)", log_path.read_text())
             check(password, "it makes up a password")
-            check(first_result(f"http://127.0.0.1:{port}/", password[1]), "a visitor gets a result")
+            asyncio.run(visit(f"http://127.0.0.1:{port}/", password[1]))
             check(any(volume.rglob("*.nbi")), "compiled kernels are kept in the volume")
             check(any(volume.rglob("cache.db")), "results are kept in the volume")
             workers = process.children(recursive=True)

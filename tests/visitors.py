@@ -1,6 +1,7 @@
 """A visitor without a browser: it loads the page, then speaks Bokeh's protocol on the websocket."""
 
 import asyncio
+import base64
 import json
 import re
 from contextlib import asynccontextmanager
@@ -57,20 +58,11 @@ async def visiting(url, headers=None):
         listening.cancel()
 
 
-def first_result(url, password):
-    """The numbers that a new visitor sees first."""
-
-    async def visit():
-        async with visiting(url, await sign_in(url, password)) as visitor:
-            return await visitor.until(lambda: visitor.numbers)
-
-    return asyncio.run(visit())
-
-
 class Visitor:
     """Follows the parameters of the page's components, by the names of their classes."""
 
     def __init__(self, socket):
+        self.downloads = []
         self._socket = socket
         self._ids = {}
         self._parameters = {}
@@ -139,6 +131,10 @@ class Visitor:
             if event["kind"] == "ModelChanged":
                 parameters = self._parameters.setdefault(event["model"]["id"], {})
                 parameters[event["attr"]] = self._decoded(event["new"])
+            elif event["kind"] == "MessageSent":
+                data = self._decoded(event["msg_data"].get("values", {})).get("data")
+                if isinstance(data, dict) and "base64" in data:
+                    self.downloads.append(base64.b64decode(data["base64"]))
 
     def _decoded(self, value):
         """`value` as plain Python. Models that are defined in it are noted on the way."""

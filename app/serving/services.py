@@ -2,15 +2,19 @@
 
 import asyncio
 import contextlib
+import threading
 import weakref
 from collections.abc import Hashable, Iterator
-from concurrent.futures import Future
 
+from wbrm_core import simulate
+from wbrm_core.warmup import warm_up
+
+from ..settings import Settings
 from .cache import OutputCache, algorithm_version
 from .config import Config
 from .executors import open_executor
 from .limits import Limits
-from .pool import LocalPool
+from .pool import LocalPool, Pool
 from .runner import Runner
 from .scheduler import Scheduler
 
@@ -47,21 +51,18 @@ def open_services(config: Config, loop: asyncio.AbstractEventLoop) -> Iterator[S
         open_executor(config.workers, config.scheduler, low_priority=False) as pool,
         LocalPool(1) as spare,
     ):
-        compiled = spare.submit(_warm_up)
-
-        def warm_pool(_: Future[None]) -> None:
-            # After the spare, whose compiled code the others then find on disk.
-            with contextlib.suppress(RuntimeError):  # stopped before it was warm
-                for _slot in range(pool.slots):
-                    pool.submit(_warm_up)
-
-        compiled.add_done_callback(warm_pool)
+        threading.Thread(target=_warm_up, args=(pool, spare), daemon=True).start()
         cache = OutputCache(config.cache_dir / "outputs", config.cache_bytes, algorithm_version())
         with contextlib.closing(Scheduler(pool, spare, cache)) as scheduler:
             yield Services(scheduler, config.limits, loop)
 
 
-def _warm_up() -> None:
-    from wbrm_core.warmup import warm_up
-
-    warm_up()
+def _warm_up(pool: Pool, spare: Pool) -> None:
+    """One worker compiles at a time, the opening page's kernels first. The rest load from disk."""
+    # The server may stop meanwhile, and any other failure will be reported by a real task.
+    with contextlib.suppress(Exception):
+        spare.submit(simulate, Settings().model, 1).result()
+        pool.submit(warm_up).result()
+        for workers in spare, pool:
+            for _ in range(workers.slots):
+                workers.submit(warm_up)

@@ -1,6 +1,7 @@
 """A real `wbrm serve`, as on a laptop, with visitors on real websockets."""
 
 import asyncio
+import base64
 import contextlib
 import os
 import signal
@@ -36,6 +37,7 @@ def server(opened):
         "WBRM_NO_BROWSER": "",
         "WBRM_PORT": "",
         "WBRM_MAX_PAGES": "2",
+        "WBRM_MAX_UPLOAD_MB": "20",
         "WBRM_MAX_N": "999",  # the flag wins
     }
     flags = "--max-n 2000 --max-work 10000 --allow-origin friend.test:8443 --workers 1"
@@ -126,6 +128,19 @@ def test_size_and_work_are_checked_on_the_server(server):
             visitor.set(b=100, lam=3, n=2000, realizations=10_000)
             await visitor.until(lambda: visitor.has_taken(b=100) and visitor.mentions("--max-work"))
             assert not visitor.numbers
+
+    asyncio.run(visit())
+
+
+def test_an_upload_over_the_limit_is_refused_in_words_and_the_page_goes_on(server):
+    async def visit():
+        async with visiting(f"{server.url}?realizations=1") as visitor:
+            content = base64.b64encode(bytes(21 * 2**20)).decode()  # over Bokeh's own limit too
+            visitor.act("ResultsMenu", "open", name="large.wbrm", content=content)
+            [message] = await visitor.until(lambda: visitor.messages)
+            assert "limit of 20 MB" in message
+            visitor.set(lam=2)
+            await visitor.until(lambda: visitor.has_taken(lam=2) and visitor.numbers)
 
     asyncio.run(visit())
 
