@@ -40,7 +40,7 @@ class Controls(Component):
     """Each field has the CSS class `control-<setting>`."""
 
     values = param.Dict({}, doc="The fields' texts.")
-    refusals = param.Integer(doc="Raised to put the fields back after a refused entry.")
+    answered = param.Integer(doc="The serial number of the last entry that was taken or refused.")
     status = param.Dict({}, doc="See `Computations.status`.")
     pinned = param.Boolean()
     mode = param.String(doc="CSS classes that decide which controls are on show.")
@@ -70,11 +70,10 @@ class Controls(Component):
         computations.param.watch(self._show, ["status"])
         self._show()
 
-    def _set(self, values: dict[str, Any]) -> None:
-        before = self.values
-        self._session.apply(**values)
-        if self.values == before:
-            self.refusals += 1
+    def _set(self, values: dict[str, Any], serial: int = 0) -> None:
+        with self._session.batch():
+            self._session.apply(**values)
+            self.answered = max(self.answered, serial)
 
     def _reset(self) -> None:
         defaults = self._session.defaults

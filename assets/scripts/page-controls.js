@@ -25,6 +25,7 @@ function field({name, label, spoken, stops}, set) {
   }
   entry.oninput = () => (typing = true)
   entry.onchange = send
+  entry.onblur = () => (typing = false)  // an entry that was typed and undone raises no change
   if (range) {
     range.oninput = () => {
       entry.value = stops[range.value]
@@ -34,7 +35,7 @@ function field({name, label, spoken, stops}, set) {
     }
     range.onchange = send
     range.onpointerdown = () => (dragging = true)
-    range.onpointerup = range.onpointercancel = () => (dragging = false)
+    range.onpointerup = range.onpointercancel = range.onblur = () => (dragging = false)
   }
 
   // An answer to an earlier entry must not undo what the user is doing now.
@@ -69,7 +70,8 @@ export function render({model}) {
     </div>`)
   const part = (name) => panel.querySelector(`.${name}`)
   const ask = (action) => () => model.send_msg({action})
-  const set = (values) => model.send_msg({action: "set", values})
+  let serial = model.answered
+  const set = (values) => model.send_msg({action: "set", values, serial: ++serial})
 
   const rows = fields.map((description) => field(description, set))
   part("fields").append(...rows)
@@ -83,6 +85,7 @@ export function render({model}) {
   part("reset").onclick = ask("reset")
 
   const showValues = () => {
+    if (model.answered < serial) return  // these values are older than the user's last entry
     rows.forEach((row, index) => row.show(model.values[fields[index].name]))
     presets.forEach(({values}, index) => {
       const chosen = Object.keys(values).every((name) => Number(model.values[name]) === values[name])
@@ -90,7 +93,7 @@ export function render({model}) {
     })
   }
   follow(model, "values", showValues)
-  model.on("refusals", showValues)
+  model.on("answered", showValues)
   follow(model, "mode", () => (panel.className = `panel ${model.mode}`))
   follow(model, "pinned", () => part("pin").setAttribute("aria-pressed", model.pinned))
   follow(model, "status", () => {

@@ -47,6 +47,16 @@ def test_each_slider_changes_the_plotted_data(visit):
             assert not np.array_equal(dashboard.data(chart, chart), old, equal_nan=True), setting
 
 
+def test_a_late_answer_does_not_move_the_slider_back(visit):
+    dashboard = visit(QUICK)
+    dashboard.page.locator(".control-lam [type=range]").focus()
+    for _ in range(20):
+        dashboard.page.keyboard.press("ArrowRight", delay=15)
+    dashboard.wait_for_setting("lam", 5)
+    dashboard.wait_for_run()
+    expect(dashboard.page.get_by_label("Coupling λ", exact=True)).to_have_value("5")
+
+
 def test_the_numbers_equal_those_of_the_command(visit):
     dashboard = visit("b=4&lam=3.5&n=300&realizations=5&seed=7&eta=0.5")
     dashboard.enter("realizations", 9)
