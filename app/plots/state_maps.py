@@ -22,7 +22,7 @@ def _axes(picture: Picture, x: str, y: str) -> tuple[Axis, Axis]:
 def _weights(picture: Picture) -> Heatmap:
     limits = (np.log10(FAINTEST_MAPPED), 0.0)
     cells = picture.x_edges, picture.y_edges, picture.values
-    return Heatmap("weights", *cells, limits, raster=True, label="log₁₀|C|²")
+    return Heatmap("weights", *cells, limits, raster=True, label=r"$\log_{10}|C|^2$")
 
 
 def matrix_chart(picture: Picture, region: Region | None) -> Chart:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import panel as pn
 import param
-from bokeh.models import NoOverlap
+from bokeh.models.labeling import NoOverlap
 from panel.custom import Children
 
 from wbrm_core import Hamiltonian, InputError
@@ -20,6 +20,7 @@ from ..charts.typeset import typeset
 from ..settings import checked
 from .chart_pane import ChartPane, Choice
 from .component import Component, asset
+from .state_code import python_lines
 from .state_findings import Findings
 from .state_scenes import Reel, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
 from .state_settings import PLOTS, STATE_SETTINGS, VIEWS, StateSettings
@@ -108,6 +109,11 @@ class StateView(pn.viewable.Viewer):
         self.settings.param.update(**settings)
         self._refresh_soon()
 
+    def reproduce(self) -> tuple[str, str]:
+        """The Python lines that give this view. No command does."""
+        expansion = self.findings.expansion.value
+        return python_lines(self.subject, self._own_name, self.state, expansion), ""
+
     def refresh(self) -> None:
         """Bring the computations and the plots in line with the settings, at once."""
         self._due = False
@@ -123,7 +129,8 @@ class StateView(pn.viewable.Viewer):
     def _pane(self, name: str) -> ChartPane:
         options = [_SCALE] if name in ("state", "frame") else []
         pane = ChartPane(self._session, name, height=None, options=options)
-        pane.on_figure(_thin_out_ticks)
+        # Beside a lesson and in large type, a plot is too low for all its ticks' labels.
+        pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
         return pane
 
     def _follow_model(self, *_: Any) -> None:
@@ -232,16 +239,19 @@ class StateView(pn.viewable.Viewer):
         if chart:
             self._drawn[name] = now
             moved = subject.n != self.subject.n or (state != self.state and name not in _OVERVIEWS)
-            pane.show(chart, reset_view=moved)
+            pane.show(replace(chart, conditions=_conditions(*now)), reset_view=moved)
         elif pane.chart:
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
             stale = _emptied(pane.chart) if error or subject != self.subject else pane.chart
             pane.show(stale, note="Not computed" if error else "Computing…")
 
 
-def _thin_out_ticks(figure: Any) -> None:
-    """Beside a lesson and in large type, these plots are too small for all their labels."""
-    figure.axis.major_label_policy = NoOverlap(min_distance=2)
+def _conditions(subject: Subject, state: int) -> str:
+    if not isinstance(subject, Sample):
+        return f"$b$ = {subject.b}, $N$ = {subject.n}, state {state}"
+    model = subject.model
+    coupling = rf"$\lambda$ = {model.lam:g}"
+    return f"$b$ = {model.b}, {coupling}, $N$ = {model.n}, seed {subject.seed}, state {state}"
 
 
 def _whole_number(value: Any, n: int, label: str) -> int:

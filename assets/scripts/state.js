@@ -9,7 +9,8 @@ const glyph = (name) => `<svg class="icon" viewBox="0 0 24 24" aria-hidden="true
 const edge = (number, side) => `<label><math><msub><mi>p</mi><mn>${number}</mn></msub></math>
   <input class="p${number}" type="number" min="1" aria-label="Window's ${side} edge p${number}"></label>`
 
-export function render({model}) {
+export function render({model, view}) {
+  deferLayoutToChildren(view)
   const {views, plots} = model.esm_constants
   const viewButtons = Object.entries(views).map(([name, label]) => `<button value="${name}">${label}</button>`)
   const board = element(`

@@ -9,10 +9,11 @@ import pytest
 from wbrm_app.charts.export import export
 from wbrm_app.serving.limits import Limits
 from wbrm_app.serving.runner import Status
+from wbrm_app.views.matrix import EXAMPLE
 from wbrm_app.views.session import Session
 from wbrm_app.views.state_settings import PLOTS
 from wbrm_app.views.state_verdicts import radius_text
-from wbrm_core import Hamiltonian, InputError, Model, Region
+from wbrm_core import Hamiltonian, InputError, Model, Region, lipkin, read_matrix
 from wbrm_core.work import complete
 
 
@@ -229,7 +230,20 @@ def test_a_hidden_tab_computes_nothing():
 def test_every_plot_can_be_downloaded(view):
     for chart in Tab(b=2, lam=2, n=30, view=view).charts.values():
         assert export(chart, "csv").count(b"\n") > 10
-        assert export(chart, "png").startswith(b"\x89PNG")
+        assert b"<svg" in export(chart, "svg")
+
+
+def test_the_python_lines_give_the_numbers_on_show(tmp_path):
+    tab = Tab(b=4, lam=2.5, n=100, seed=3, view="series", dp1=1)
+    np.save(path := tmp_path / "it's.npy", Model(2, 1, 30).sample().to_dense()[::-1, ::-1])
+    for own in None, (read_matrix(path), 9, str(path)), (lipkin(), 100, EXAMPLE):
+        if own:
+            tab.view.show_matrix(*own)
+            tab.bench.work()
+        found, names = tab.view.findings, {}
+        exec(tab.view.reproduce()[0], names)
+        assert names["region"] == found.specimen.value.region
+        np.testing.assert_allclose(names["errors"], found.expansion.value.errors[1:], 1e-6, 1e-13)
 
 
 def opened(**query):
