@@ -71,7 +71,7 @@ def serve(
     cache_mb: Annotated[
         int, _option("--cache-mb", "Work", "Size of the cache; 0 turns it off.", min=0)
     ] = Config.cache_bytes // MEGABYTE,
-    max_n: Annotated[int, _option("--max-n", "Limits", "Largest N.", min=2)] = Limits.max_n,
+    max_n: Annotated[int, _option("--max-n", "Limits", "Largest N.", min=20)] = Limits.max_n,
     max_b: Annotated[int, _option("--max-b", "Limits", "Largest b.", min=1)] = Limits.max_b,
     max_work: Annotated[
         int | None,

@@ -75,7 +75,9 @@ class ClusterPool(Pool):
                 "The same piece of work killed several of the cluster's workers, probably for "
                 "lack of memory. Lower N or b, or give the workers more."
             ) from error
-        except (CancelledError, OSError) as error:
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise  # the task's own
             raise InputError(
                 f"The connection to the Dask scheduler at {self._address!r} was lost. "
                 "Check that it is running, then start again."

@@ -61,14 +61,14 @@ class PageHandler(DocHandler):
             self.set_status(503)
             self.set_header("Retry-After", FULL_RETRY_SECONDS)
             message = (
-                f"It has reached its limit of {limit:,} open pages (--max-pages). "
+                f"Its limit on open pages (--max-pages) is {limit:,}. "
                 "Close a tab that you no longer need, or wait: this page tries again by itself."
             )
             self.finish(render_notice("The server is full", message, False, FULL_RETRY_SECONDS))
             return
         PageHandler._unfinished += 1
         try:
-            await super().get(*args, **kwargs)
+            await super().get(*args, **kwargs)  # type: ignore[misc]  # None only before login
         finally:
             PageHandler._unfinished -= 1
 

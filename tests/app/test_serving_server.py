@@ -116,7 +116,7 @@ def test_a_full_server_says_so_even_to_those_who_come_at_once(server):
 
     refusals = asyncio.run(visit())
     assert [refusal.code for refusal in refusals] == [503, 503]
-    assert b"limit of 2 open pages (--max-pages)" in refusals[0].body
+    assert b"limit on open pages (--max-pages) is 2." in refusals[0].body
 
 
 def test_size_and_work_are_checked_on_the_server(server):
