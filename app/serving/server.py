@@ -52,8 +52,10 @@ async def _serve(config: Config, on_ready: OnReady) -> None:
         server = _listen(config, services, login.options)
         stop_on_signals()  # Panel has put in a handler of its own
         server.start()
-        on_ready(_url(config, server.port), login.made_up_password)
-        _rehearse(services)
+        await asyncio.sleep(0)  # lets in a Ctrl-C from the seconds before
+        if not stopping.is_set():
+            on_ready(_url(config, server.port), login.made_up_password)
+            _rehearse(services)
         await stopping.wait()
         server.unlisten()
 
