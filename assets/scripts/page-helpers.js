@@ -36,7 +36,7 @@ function follow(model, name, show) {
 function deferLayoutToChildren(view) {
   const isReady = (child) =>
     child.model.renderers ? child.layout : (child.child_views ?? []).every(isReady)
-  for (const name of ["measure_layout", "compute_layout"]) {
+  for (const name of ["measure_layout", "compute_layout", "after_layout"]) {
     const original = Object.getPrototypeOf(view)[name]
     view[name] = () => isReady(view) && original.call(view)
   }
