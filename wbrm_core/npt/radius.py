@@ -56,10 +56,17 @@ class LocalU:
         signs[:n], noise[:n] = self._signs, self._noise
         return s, signs, noise, leading
 
+    @cached_property
+    def _few_places(self) -> Ints:
+        """Rows of (d, i) for the elements of S, if its band is nearly empty. Otherwise none."""
+        if self.h.random_coupling is None and np.count_nonzero(self._s) < self._s.size / 50:
+            return np.ascontiguousarray(np.argwhere(self._s[:, len(self._s) - 1 :]))
+        return np.empty((0, 2), dtype=np.int64)
+
     def verdicts(self, windows: list[Region]) -> Ints:
         """The verdict on each window. CLOSE unless s(U) is several percent away from 1."""
         edges = np.array([(window.p1 - 1, window.p2) for window in windows]) - self.rows.start
-        return _power_verdicts(*self._single_precision, edges)
+        return _power_verdicts(*self._single_precision, self._few_places, edges)
 
     def bracket(self, window: Region, steps: int) -> tuple[float, float]:
         """Estimates from below and from above of s(U), equal once `steps` spans the space."""
@@ -71,7 +78,7 @@ class LocalU:
             u = (signs[:, None] * s)[np.ix_(outside, outside)]
             radius = float(np.abs(np.linalg.eigvals(u)).max(initial=0))
             return radius, radius
-        hessenberg, leak = _arnoldi(self._s, signs, self._noise, steps)
+        hessenberg, leak = _arnoldi(self._s, self._few_places, signs, self._noise, steps)
         values, vectors = np.linalg.eig(hessenberg)
         moduli = np.abs(values)
         if steps == EFFORTS[-1]:
@@ -120,12 +127,16 @@ def _symmetrized(bands: Floats, scales: Floats) -> Floats:
 
 
 @kernel
-def _multiply(s: Reals, signs: Reals, padded: Reals, product: Reals) -> float:
+def _multiply(s: Reals, places: Ints, signs: Reals, padded: Reals, product: Reals) -> float:
     """product ← JSx, where `padded` is x with b zeros before and after. Returns its norm."""
     b, n = len(s) - 1, len(product)
     for i in range(n):
         product[i] = 0
-    for d in range(1, b + 1):
+    for k in range(len(places)):
+        d, i = places[k, 0], places[k, 1]
+        product[i] += s[d, b + i] * padded[b + i + d]
+        product[i + d] += s[d, b + i] * padded[b + i]
+    for d in range(1, 1 if len(places) else b + 1):
         right, left, later, earlier = s[d, b:], s[d, b - d :], padded[b + d :], padded[b - d :]
         for i in range(n):
             product[i] += right[i] * later[i] + left[i] * earlier[i]
@@ -137,7 +148,9 @@ def _multiply(s: Reals, signs: Reals, padded: Reals, product: Reals) -> float:
 
 
 @kernel
-def _power_verdicts(s: Reals, signs: Reals, noise: Reals, leading: Reals, edges: Ints) -> Ints:
+def _power_verdicts(
+    s: Reals, signs: Reals, noise: Reals, leading: Reals, places: Ints, edges: Ints
+) -> Ints:
     """Apply U until a vector has clearly grown, or clearly died away.
 
     Neighbouring windows diverge in much the same way, so each starts from the vector that the
@@ -153,7 +166,7 @@ def _power_verdicts(s: Reals, signs: Reals, noise: Reals, leading: Reals, edges:
             x[i] = (leading[i] + 0.3 * noise[i]) * abs(masked[i])
         growth = 1.0
         for step in range(POWER_STEPS):
-            norm = _multiply(s, masked, padded, leading)
+            norm = _multiply(s, places, masked, padded, leading)
             if not norm < 1e30:
                 for i in range(n):
                     leading[i] = 0
@@ -174,7 +187,9 @@ def _power_verdicts(s: Reals, signs: Reals, noise: Reals, leading: Reals, edges:
 
 
 @kernel
-def _arnoldi(s: Floats, signs: Floats, start: Floats, steps: int) -> tuple[Floats, float]:
+def _arnoldi(
+    s: Floats, places: Ints, signs: Floats, start: Floats, steps: int
+) -> tuple[Floats, float]:
     """U projected on a Krylov space, and the size of what leaks out of that space."""
     b, n = len(s) - 1, len(signs)
     padded, product = np.zeros(n + 2 * b), np.zeros(n)
@@ -187,7 +202,7 @@ def _arnoldi(s: Floats, signs: Floats, start: Floats, steps: int) -> tuple[Float
     for step in range(steps):
         for i in range(n):
             basis[step, i] = padded[b + i] = product[i] / size
-        before = _multiply(s, signs, padded, product)
+        before = _multiply(s, places, signs, padded, product)
         for _ in range(2):  # twice keeps the basis orthogonal
             for earlier in range(step + 1):
                 overlap = 0.0
