@@ -86,8 +86,8 @@ def _numeric_square(matrix: Any) -> Any:
         matrix.sum_duplicates()
         return matrix
     if np.ma.is_masked(matrix) and matrix.ndim == 2:
-        place = cell(*np.argwhere(matrix.mask)[0])
-        raise InputError(f"The element at {place} is masked. Give it a value.")
+        masked = cell(*np.argwhere(matrix.mask)[0])
+        raise InputError(f"The element at {masked} is masked. Give it a value.")
     try:
         matrix = np.asarray(matrix)
     except ValueError:

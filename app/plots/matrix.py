@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from wbrm_core import Analysis
-from wbrm_core.analysis.result import Averages
+from wbrm_core.analysis.result import Averages, Body
 from wbrm_core.result import Curve
-from wbrm_core.widths import body_height, weight_width
 
 from ..charts.chart import Axis, Chart, Layer, Line, Notes, Points, Role, Rules, Spans
 from .parts import NO_CURVE, rounded_up, width_bar
@@ -25,7 +25,9 @@ DEPTH = 1e-21
 def matrix_charts(
     analysis: Analysis | None, units: str, scale: str, eta: float
 ) -> tuple[Chart, Chart, Chart]:
-    averages = analysis and (analysis.in_levels if units == "levels" else analysis.in_energy)
+    averages = None
+    if analysis:
+        averages = analysis.in_levels if units == "levels" else analysis.in_energy
     return (
         _eigenfunction_chart(averages, units, scale == "log"),
         _ldos_chart(averages, units, eta),
@@ -37,6 +39,7 @@ def _eigenfunction_chart(averages: Averages | None, units: str, log: bool) -> Ch
     curve = averages.eigenfunction if averages else NO_CURVE
     x_limits = y_limits = None
     left = right = heights = np.empty(0)
+    named = np.empty(0, bool)
     if averages:
         peak, reach = curve.density.max(), _reach(curve, averages.predicted_width())
         shown = curve.density > DEPTH * peak
@@ -47,13 +50,18 @@ def _eigenfunction_chart(averages: Averages | None, units: str, log: bool) -> Ch
         if math.isfinite(averages.np_mean):
             inner, outer = averages.np_mean / 2, averages.predicted_width() / 2
             left, right = np.array([-inner, -outer, inner]), np.array([inner, -inner, outer])
-            heights = np.full(3, low**0.75 * high**0.25 if log else 0.25 * high)
-    names = ("NPT region", "shoulder", "shoulder")[: len(left)]
+            heights = np.full(3, low**0.62 * high**0.38 if log else 0.3 * high)
+            named = right - left > 0.05 * reach  # elsewhere a name would not fit
+    names = tuple(compress(("NPT region", "shoulder", "shoulder"), named))
+    # On a logarithmic scale, no line reaches a bin between two empty ones.
+    filled = np.pad(curve.density > 0, 1)
+    lone = log & filled[1:-1] & ~filled[:-2] & ~filled[2:]
     layers = (
         Spans("NPT region", left[:1], right[:1], role="npt", label="NPT region"),
         Spans("shoulders", left[1:], right[1:], role="shoulder", label="Shoulders"),
-        Notes("names", (left + right) / 2, heights, names, upright=True),
+        Notes("names", (left + right)[named] / 2, heights[named], names, upright=True),
         Line("eigenfunction", curve.epsilon, curve.density, role="eigenfunction", label=r"$\Pi$"),
+        Points("lone bins", curve.epsilon[lone], curve.density[lone], role="eigenfunction"),
         *_half_width("w_F", averages.w_f if averages else math.nan, curve, "eigenfunction"),
     )
     x, y = Axis(UNITS[units], limits=x_limits), Axis(r"$\Pi(\varepsilon)$", log, y_limits)
@@ -111,12 +119,11 @@ def _states_chart(analysis: Analysis | None, units: str) -> Chart:
 
 def _reach(curve: Curve, predicted_width: float) -> float:
     """How far from ε = 0 a linear plot must go to show the body and the prediction."""
-    step = curve.epsilon[1] - curve.epsilon[0]
-    centre = abs(curve.epsilon[curve.density.argmax()])
-    body = 0.85 * weight_width(curve.epsilon, curve.density)
-    return rounded_up(max(body, 1.3 * centre, 0.6 * np.nan_to_num(predicted_width), 4 * step))
+    body, peak_at = Body.of(curve), abs(curve.epsilon[curve.density.argmax()])
+    prediction = 0.6 * np.nan_to_num(predicted_width)
+    return rounded_up(max(0.85 * body.w_90, 1.3 * peak_at, prediction, 4 * body.step))
 
 
 def _half_width(name: str, width: float, curve: Curve, role: Role) -> Sequence[Layer]:
-    height = body_height(curve.epsilon, curve.density) / 2 if width > 0 else math.nan
+    height = Body.of(curve).height / 2 if width > 0 else math.nan
     return width_bar(name, width, height, role, f"${name}$ = {width:.4g}")

@@ -7,22 +7,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import panel as pn
 import param
-from panel.custom import Child
 
 from wbrm_core import InputError
 from wbrm_core.analysis.result import EnergyRange
 from wbrm_core.analysis.table import states_csv
-from wbrm_core.files.matrices import SUFFIXES
 from wbrm_core.work import Batch, Task
 
 from ..plots.matrix import UNITS, matrix_charts
 from ..settings import as_text, checked
 from . import matrix_texts as texts
-from .chart_pane import ChartPane, Choice
-from .component import Component, asset
+from .chart_pane import Choice
+from .matrix_board import MatrixBoard, chart_pane
 from .matrix_study import Study
 from .matrix_upload import (
-    PIECE_BYTES,
     Source,
     Upload,
     read_example,
@@ -44,26 +41,7 @@ class MatrixSettings(param.Parameterized):
 
     emin = param.Number(None, label="The lowest energy")
     emax = param.Number(None, label="The highest energy")
-    units = param.Selector(objects=list(UNITS), label="The units")
-
-
-class MatrixBoard(Component):
-    eigenfunction = Child()
-    ldos = Child()
-    states = Child()
-    about = param.Dict({}, doc="Plain texts on the matrix.")
-    fields = param.Dict({}, doc="The texts of the controls.")
-    refusals = param.Integer(doc="Raised to put the fields back after a refused entry.")
-    status = param.Dict({}, doc="See `Study.status`.")
-    numbers = param.Dict({})
-    listing = param.Dict({}, doc="One page of the table of states.")
-
-    _esm = asset("scripts/page-helpers.js") + asset("scripts/matrix.js")
-    _stylesheets = [asset("styles/page-parts.css"), asset("styles/matrix.css")]  # noqa: RUF012
-    _constants = {**texts.CONSTANTS, "suffixes": SUFFIXES}  # noqa: RUF012
-
-    def ask_for_piece(self, turn: int, start: int) -> None:
-        self._send_msg({"turn": turn, "start": start, "end": start + PIECE_BYTES})
+    units: Any = param.Selector(objects=list(UNITS), label="The units")
 
 
 class MatrixView(pn.viewable.Viewer):
@@ -83,9 +61,9 @@ class MatrixView(pn.viewable.Viewer):
         self._visible = False
         self._drawn: tuple[Any, ...] = ()
 
-        pane = partial(ChartPane, session, height=None)
+        pane = partial(chart_pane, session)
         self._panes = {
-            "eigenfunction": pane("matrix-eigenfunction", options=[_SCALE]),
+            "eigenfunction": pane("matrix-eigenfunction", _SCALE),
             "ldos": pane("matrix-ldos"),
             "states": pane("matrix-states"),
         }
@@ -119,7 +97,8 @@ class MatrixView(pn.viewable.Viewer):
 
     def reproduce(self) -> tuple[str, str]:
         """The Python lines and the commands that give this view."""
-        name, page = self._study.source and self._study.source.file_name, self._session.settings
+        source, page = self._study.source, self._session.settings
+        name = source.file_name if source else None
         options = {"units": self.settings.units, "scale": page.scale, "eta": page.eta}
         return texts.python_lines(name, self._range, **options), texts.commands(name, self._range)
 

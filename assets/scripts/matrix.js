@@ -3,8 +3,8 @@ const PLOTS = ["eigenfunction", "ldos", "states"]
 function markup({numbers, headings, suffixes}) {
   const cards = numbers.map(([name, symbol, meaning, role]) => `
     <div class="card mean-${name}" style="--ink: var(--${role})">
-      <dt>${symbol}</dt><dd><b></b> <span class="unit"></span></dd><dd class="other"></dd>
-      <dd class="meaning">${meaning}</dd>
+      <dt>${symbol}</dt><dd><b></b> <span class="unit"></span></dd>
+      <dd class="meaning">${meaning}</dd><dd class="other"></dd>
     </div>`)
   const entry = (name, label, spoken) => `
     <label>${label}<input class="${name}" type="text" aria-label="${spoken}"
@@ -64,11 +64,18 @@ function markup({numbers, headings, suffixes}) {
 
 // Names and messages quote the visitor's file, so they are only ever set as text.
 function setLines(target, tag, lines) {
+  const holding = (tag, ...content) => {
+    const node = document.createElement(tag)
+    node.append(...content)
+    return node
+  }
+  const withSubscripts = (text) =>
+    text.split(/\b([wN]_[LFp])\b/).flatMap((piece, index) =>
+      index % 2 ? [piece[0], holding("sub", piece[2])] : piece)
   const key = JSON.stringify(lines)
   if (target.key === key) return
   target.key = key
-  target.replaceChildren(...lines.map((text) =>
-    Object.assign(document.createElement(tag), {textContent: text})))
+  target.replaceChildren(...lines.map((text) => holding(tag, ...withSubscripts(text))))
 }
 
 // The server asks for each piece in turn, and for none of a file that is too large.

@@ -112,15 +112,15 @@ def test_the_example_follows_its_controls_and_its_link_and_code_repeat_it(visit,
     assert dashboard.data("matrix-ldos", "ldos") == pytest.approx(expected.in_energy.ldos.density)
 
     page.get_by_text("Results", exact=True).click()
-    page.get_by_role("button", name=re.compile("Reproduce|code", re.I)).click()
-    code = page.locator("pre", has_text="wbrm.analyze")
-    expect(code).to_be_visible()
-    exec(code.text_content(), names := {})
+    dashboard.button("Reproduce this view…").click()
+    code = page.locator("textarea#python")
+    expect(code).to_have_value(re.compile("wbrm.analyze"))
+    exec(code.input_value(), names := {})
     assert names["analysis"].in_energy.w_l == expected.in_energy.w_l
 
 
 def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
-    flags = "--workers", 1, "--max-upload", 1, "--max-n", 600, "--cache-dir", tmp_path
+    flags = "--workers", 1, "--max-upload-mb", 1, "--max-n", 600, "--cache-dir", tmp_path
     with running_server(*flags) as server:
         page, other = new_page(), new_page()
         Dashboard(page, f"{server.url}?tab=matrix")

@@ -89,6 +89,28 @@ def test_scaling_and_shifting_change_no_window(matrix, scale, shift):
     assert after.in_levels.w_l == pytest.approx(before.in_levels.w_l, rel=1e-6)
 
 
+@pytest.mark.parametrize("b", [1, 4])
+def test_the_small_states_of_a_graded_matrix_keep_their_own_digits(b):
+    """H = DAD with A well conditioned, so H⁻¹ = D⁻¹A⁻¹D⁻¹ gives the smallest energies in full."""
+    sizes, n = 10 ** np.linspace(-6, 6, 40), 40
+    upper = np.triu(np.tril(np.random.default_rng(b).uniform(-0.4, 0.4, (n, n)) / b, b), 1)
+    tame, grading = np.eye(n) + upper + upper.T, np.outer(sizes, sizes)
+    lowest = 1 / np.linalg.eigvalsh(np.linalg.inv(tame) / grading)[::-1][:8]
+    analysis = wbrm.analyze(tame * grading)
+    assert analysis.energies[:8] == pytest.approx(lowest, rel=1e-9, abs=0)
+    assert windows(analysis)[:8] == [window_by_definition(tame * grading, e) for e in lowest]
+
+
+def test_windows_of_a_disordered_chain_equal_the_definitions():
+    """Sorting scatters its few couplings over a wide band."""
+    hopping, disorder = np.eye(70, k=1) + np.eye(70, k=-1), np.random.default_rng(1).random(70)
+    analysis = wbrm.analyze(hopping + np.diag(9 * disorder))
+    matrix = analysis.hamiltonian.to_dense()
+    assert analysis.hamiltonian.b > 55
+    expected = [window_by_definition(matrix, energy) for energy in analysis.energies[5::15]]
+    assert windows(analysis)[5::15] == expected
+
+
 def test_a_huge_shift_costs_no_digits_where_windows_hang_on_the_last_ones():
     matrix = wbrm.Model(b=1, lam=8.0, n=300).sample().to_dense()
     assert windows(wbrm.analyze(matrix + 1e13 * np.eye(300))) == windows(wbrm.analyze(matrix))
@@ -181,6 +203,12 @@ def test_the_smallest_the_diagonal_and_the_full_matrix_work(matrix, expected):
 def test_a_useless_range_is_refused(energy_range, message):
     with pytest.raises(wbrm.InputError, match=message):
         wbrm.analyze(np.diag([1.0, 2, 3]), energy_range)
+
+
+def test_a_large_diagonal_matrix_of_equal_levels_needs_no_vectors():
+    analysis = wbrm.analyze(sparse.diags_array(np.arange(6000.0) // 3000))
+    assert set(windows(analysis)) == {(1, 3001), (3000, 6000)}
+    assert analysis.loc_length == 1
 
 
 def test_the_range_defaults_to_the_central_half_and_may_be_open():

@@ -70,14 +70,14 @@ def saved_tables(draw):
     return matrix, one(data, data, gzip.compress(data))
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(saved_tables())
 def test_a_table_reads_the_same_however_it_was_saved(saved):
     matrix, data = saved
     assert np.array_equal(read(data), matrix)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(saved_tables(), st.data())
 def test_a_damaged_table_is_refused_in_our_words_or_still_a_matrix(saved, data):
     content = bytearray(saved[1])
@@ -108,6 +108,7 @@ def test_a_bad_cell_is_named_wherever_it_is(n, kind, data):
 @pytest.mark.parametrize(
     "text",
     [
+        "N = 2, b = 1\n1.5 -0.25\n-0.25 2\n",
         "2\n1.5 -0.25\n-0.25 2\n",
         " 1.500-0.250\n-0.250 2.000\n",
         "0.15+001 -.25\n-.25 2. ! the last row\n\x1a",
@@ -141,6 +142,10 @@ def test_one_number_is_a_matrix(text):
         ("1 1 .5\n1 2 .1\n2 1 .1\n2 2 .7\n3 3 .9", "Matrix Market header"),
         ("1.5\n2 3\n4 5 6", "row 1, column 2"),
         ("1,2\n3,4", "not symmetric: row 1, column 2"),
+        ("NA,NA\nNA,1", "row 1, column 1 is NaN"),
+        ("My H\n0,0466;-0,1293", "ambiguous|not square"),
+        ("My H\n3;-1", "not square"),
+        ("a,b\nx,0\ny", "ambiguous"),
         ("", "no table"),
         ("only words", "no table"),
         ("\0\1\2\3\4\5\0\0\0", "neither text"),

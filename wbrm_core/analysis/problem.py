@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..costs import TASK_SECONDS
 from ..eigen.solver import SLICE_STATES, band_seconds, dense_seconds, energy_slices
 from ..hamiltonian import Hamiltonian
@@ -49,16 +49,23 @@ def prepare(given: Hamiltonian) -> Problem:
     per_state = band_seconds(h.b, min(h.n, int(rows.mean()) + SLICE_STATES))
     task_seconds = max(TASK_SECONDS, h.bands.nbytes / BYTES_PER_TASK_SECOND)
 
-    edges = [-math.inf, *(high for _, high in energy_slices(h))]
+    slices = energy_slices(h) if h.b else [(-math.inf, math.inf)]
+    edges = [-math.inf, *(high for _, high in slices)]
     step = max(1, int(task_seconds / (SLICE_STATES * per_state)))
     cuts = tuple(tuple(edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step))
 
-    # A window holds about the levels within one spread of E. All narrower ones may be searched.
-    ends = h.levels.searchsorted(h.levels[probes] + [[-1], [1]] * spreads[probes])
-    windows = np.minimum(0.6 * (ends[1] - ends[0]), h.b) ** 2 / 2 + h.b / 3
-    per_region = 3e-4 + float(np.mean(2e-9 * windows * rows * (h.b + 8)))
+    per_region = _region_seconds(h, h.levels[probes], spreads[probes], rows)
     states_seconds = min(dense_seconds(h.n), h.n * per_state)
     return Problem(given, h, offset, unit, spreads, cuts, task_seconds, states_seconds, per_region)
+
+
+def _region_seconds(h: Hamiltonian, energies: Floats, spreads: Floats, rows: Ints) -> float:
+    """A window holds about the levels within one spread of E. Unless that is several times b,
+    all narrower windows are searched.
+    """
+    widths = h.levels.searchsorted(energies + spreads) - h.levels.searchsorted(energies - spreads)
+    searched = (widths < 5 * h.b) * np.minimum(0.6 * widths, h.b) ** 2 / 2
+    return 1e-4 + float(np.mean(2e-9 * (searched + h.b / 3) * rows * (h.b + 8)))
 
 
 def _standardized(given: Hamiltonian) -> tuple[Hamiltonian, float, float]:

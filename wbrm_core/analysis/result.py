@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..errors import InputError, real_number
 from ..hamiltonian import Hamiltonian
 from ..result import Curve
-from ..widths import body_height, half_width
+from ..widths import body_height, half_width, weight_width
 from ..work import Job, complete
 from .problem import prepare
 from .shapes import Densities, Shapes, ShapesJob
@@ -120,7 +121,7 @@ class Analysis:
         shoulder = (self._mean(ends[1] - ends[0]) - np_mean) / 2
         return _averages(self._shapes.in_energy, np_mean, shoulder)
 
-    def _mean(self, values: Floats | Ints) -> float:
+    def _mean(self, values: NDArray[Any]) -> float:
         known = values[self.averaged][self.p1[self.averaged] > 0]
         return float(np.sum(known / len(known))) if len(known) else math.nan
 
@@ -130,7 +131,7 @@ class Analysis:
 
     def _cautions(self) -> list[tuple[Any, str]]:
         h, chosen, ldos = self.hamiltonian, self._shapes.selection, self.in_energy.ldos
-        step = ldos.epsilon[1] - ldos.epsilon[0]
+        body = Body.of(ldos)
         energies = self._spectrum.eigenvalues[self.averaged]
         sizes = np.abs(energies[1:]) + self._spectrum.problem.spreads[self.averaged][1:]
         at_end = self._mean((self.p1 <= h.b) | (self.p2 > h.n - h.b))
@@ -149,15 +150,15 @@ class Analysis:
                 "Some states are degenerate. Their L depends on the basis that the solver chose.",
             ),
             (
-                h.b and self.in_energy.w_l < 3 * step,
+                h.b and body.half_width < 3 * body.step,
                 "w_L and w_F are limited by the bins, which are at least one mean spacing wide.",
             ),
             (
-                ldos.density.max() > 1.25 * body_height(ldos.epsilon, ldos.density),
+                ldos.density.max() > 1.25 * body.height,
                 "The LDOS has peaks above its body. w_L is the body's width.",
             ),
             (
-                ldos.density.sum() * step < 0.99,
+                ldos.density.sum() * body.step < 0.99,
                 "Over 1% of the LDOS lies beyond the outermost bins. Try a narrower range.",
             ),
         ]
@@ -172,14 +173,33 @@ class Analysis:
         return f"Analysis({self.hamiltonian}, energy_range=({low:.6g}, {high:.6g}))"
 
 
+@dataclass(frozen=True)
+class Body:
+    """The measures of a curve. They are taken in bins, where no unit of energy can overflow."""
+
+    step: float
+    height: float
+    half_width: float
+    w_90: float
+
+    @classmethod
+    def of(cls, curve: Curve) -> "Body":
+        step = float(curve.epsilon[1] - curve.epsilon[0])
+        in_bins = np.arange(float(len(curve.epsilon))), curve.density * step
+        widths = half_width(*in_bins) * step, weight_width(*in_bins) * step
+        return cls(step, body_height(*in_bins) / step, *widths)
+
+
 def _averages(densities: Densities, np_mean: float, shoulder: float) -> Averages:
     epsilon, no_error = densities.epsilon, np.full(len(densities.epsilon), math.nan)
+    eigenfunction = Curve(epsilon, densities.eigenfunction, no_error)
+    ldos = Curve(epsilon, densities.ldos, no_error)
     return Averages(
         np_mean=np_mean,
-        w_l=half_width(epsilon, densities.ldos),
-        w_f=half_width(epsilon, densities.eigenfunction),
-        eigenfunction=Curve(epsilon, densities.eigenfunction, no_error),
-        ldos=Curve(epsilon, densities.ldos, no_error),
+        w_l=Body.of(ldos).half_width,
+        w_f=Body.of(eigenfunction).half_width,
+        eigenfunction=eigenfunction,
+        ldos=ldos,
         _shoulder=shoulder,
     )
 

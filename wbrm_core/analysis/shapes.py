@@ -15,7 +15,9 @@ from ..work import Job, Task
 from .states import Selection, Spectrum
 
 #: Weights go into fine bins, a number to each spread, which are merged once the width is known.
-BINS_PER_SPREAD, MOST_SIDE_BINS, BINS_PER_QUARTILES = 100, 5000, 8
+BINS_PER_SPREAD, MOST_SIDE_BINS = 100, 5000
+#: The merged bins between the quartiles, for a few levels and for many.
+FEWEST_BINS, MOST_BINS = 6, 25
 #: Below this share of the peak, a tail is only the solver's rounding.
 FAINTEST = 1e-24
 STATES_AT_ONCE = 64
@@ -52,7 +54,7 @@ class Grid:
         """`weights[α, k]` at ε = E_α − E_k. Plain addition keeps the far tails."""
         places = np.rint(np.subtract.outer(self.scale(energies), self.scale(levels)) / self.step)
         bins = np.clip(places, -self.side - 1, self.side + 1).astype(np.int64) + self.side + 1
-        return np.bincount(bins.ravel(), weights.ravel(), 2 * self.side + 3)[1:-1]
+        return np.bincount(bins.ravel(), weights.ravel(), 2 * self.side + 3)[1:-1].astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,10 @@ def deposit(
 ) -> list[Floats]:
     """For each grid, Π of the chosen states on all levels and ρ_L of all states on those chosen."""
     sums = [np.zeros((2, 2 * grid.side + 1)) for grid in grids]
+    if h.b == 0:  # each state is one level
+        for grid, both in zip(grids, sums, strict=True):
+            both[:, grid.side] = len(selection.states), len(selection.levels)
+        return sums
     for part in states_in_slices(h, cuts):
         rows = np.arange(part.rows.start, part.rows.stop)
         chosen = (selection.levels.start <= rows) & (rows < selection.levels.stop)
@@ -123,7 +129,10 @@ class ShapesJob(Job[Shapes]):
     def result(self) -> Shapes:
         counts = np.array([[len(self._selection.states)], [len(self._selection.levels)]])
         steps = self._grids[0].step, self._grids[1].step * self._problem.unit
-        densities = (_merged(sums / counts, s) for sums, s in zip(self._sums, steps, strict=True))
+        bins = np.clip(0.8 * math.sqrt(counts.min()), FEWEST_BINS, MOST_BINS)
+        densities = (
+            _merged(sums / counts, step, bins) for sums, step in zip(self._sums, steps, strict=True)
+        )
         return Shapes(self._selection, *densities)
 
     @property
@@ -141,7 +150,7 @@ def _grids(spectrum: Spectrum, selection: Selection) -> tuple[Grid, Grid]:
     chosen = slice(selection.levels.start, selection.levels.stop)
     overall = _spacing(levels) or _spacing(energies) or 1.0
     spacing = _spacing(levels[chosen]) or overall
-    # Levels that are all but equal must not make the bins so fine that they hold nothing.
+    # Levels that are all but equal must not make the bins so fine that they reach nowhere.
     spread = float(np.median(spectrum.problem.spreads[chosen]))
     step = spacing * max(1, math.floor(min(spread / spacing, 1e100) / BINS_PER_SPREAD))
     in_energy = Scale(np.zeros(1), np.zeros(1), 1.0)
@@ -158,15 +167,15 @@ def _spacing(ascending: Floats) -> float:
     return float(ascending[-1] - ascending[0]) / max(len(ascending) - 1, 1)
 
 
-def _merged(weights: Floats, step: float) -> Densities:
+def _merged(weights: Floats, step: float, between_quartiles: float) -> Densities:
     """Merge the fine bins until noise no longer hides the shape, and drop the empty ends."""
     side = weights.shape[1] // 2
     low, high = quantiles(np.arange(-side, side + 1.0), weights[1], [0.25, 0.75])
-    each_side = int((high - low) / BINS_PER_QUARTILES / 2) if weights[1].any() else 0
+    each_side = int((high - low) / between_quartiles / 2) if weights[1].any() else 0
     size = 2 * each_side + 1
     places = (np.arange(-side, side + 1) + each_side) // size
     filled = (weights > FAINTEST * weights.max()).any(axis=0)
     reach = int(np.abs(places[filled]).max(initial=0)) + 1
     bins = places[filled] + reach
     merged = (np.bincount(bins, row[filled], 2 * reach + 1) / (size * step) for row in weights)
-    return Densities(np.arange(-reach, reach + 1) * size * step, *merged)
+    return Densities(np.arange(-reach, reach + 1, dtype=float) * size * step, *merged)

@@ -66,6 +66,8 @@ def _between(ascending: Floats, low: float, high: float) -> range:
 
 def solve(h: Hamiltonian, cuts: tuple[float, ...]) -> Floats:
     """Two rows: the energies between the first cut and the last, and their states' L."""
+    if h.b == 0:  # any number of levels may be equal, and their vectors would fill the memory
+        return np.array([h.levels, np.ones(h.n)])
     return np.hstack([(part.energies, part.loc_lengths) for part in states_in_slices(h, cuts)])
 
 

@@ -22,6 +22,8 @@ MAX_LINES = 1_000_000
 
 #: A spreadsheet's errors, such as #N/A and #DIV/0!, are damaged cells and not comments.
 COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/?[AV]\b|[A-Z]+(?:/0)?[!?])|!|//|%(?=.*[^\s;,%\d.-]))|^%")
+#: NaN, as R and spreadsheets write it. A row and a column of these must not pass for labels.
+MISSING = ("NA", "#N/A")
 BLANK = re.compile(r"[\s,;|\"]*")
 #: In fixed-width columns a minus sign can take the only blank.
 RUN_TOGETHER = re.compile(r"(?<=\d)-(?=\d*\.)")
@@ -137,6 +139,8 @@ def _plain_numbers(cells: list[str]) -> list[float] | None:
 
 
 def _cell_value(cell: str) -> float | complex | None:
+    if cell in MISSING:
+        return math.nan
     if match := GROUPED.fullmatch(cell):
         cell = match[1].replace(match[2], "") + match[3]
     elif SPACED.fullmatch(cell):

@@ -32,7 +32,7 @@ def read_npy(data: bytes, limits: ReadLimits) -> Reading:
 def read_npz(data: bytes, limits: ReadLimits) -> Reading:
     arrays = {name: _view_array(content) for name, content in _unzip(data, limits).items()}
     if len(arrays) == 1:
-        return _dense(*arrays.values(), limits)
+        return _dense(arrays.popitem()[1], limits)
     if not {"format", "shape", "data"} <= arrays.keys():
         raise InputError(
             f"The archive is ambiguous: it holds the arrays {quoted(', '.join(arrays))}. "

@@ -53,6 +53,9 @@ def read_table(data: bytes, limits: ReadLimits) -> Reading:
     if fault := layout.fault():
         raise InputError(fault)
 
+    if len(body) == 1:
+        _check_lone_number(rows, body[0], labels)
+
     notes, doubts = [], []
     if skipped := [str(row.line) for row in rows if not body[0].line <= row.line <= body[-1].line]:
         lines = (
@@ -70,6 +73,21 @@ def read_table(data: bytes, limits: ReadLimits) -> Reading:
             "If they are labels, leave their common cell empty."
         )
     return Reading(matrix, notes, doubts)
+
+
+def _check_lone_number(rows: list[Row], row: Row, labels: int) -> None:
+    """Almost any text has one number somewhere, so a 1 × 1 matrix must stand clear of others."""
+    above = [text for other in rows if other.line < row.line for text in other.cells() if text]
+    label = "".join(row.cells()[:labels])
+    if label:  # as pandas writes it, with the same label over the column
+        is_clear = above[-1:] == [label]
+    else:
+        is_clear = not any(map(str.isdigit, "".join(above)))
+    if not (is_clear and row is rows[-1]):
+        raise InputError(
+            f"The table is ambiguous: only line {row.line}, {quoted(row.source)}, could be a "
+            "matrix, of one element. Give N rows of N numbers, or one number alone."
+        )
 
 
 def _find_layout(rows: list[Row]) -> Layout:
@@ -131,7 +149,7 @@ def _is_index(index: NDArray[np.inexact], header: Row | None, labels: int) -> bo
         return n > 1 and _counts(index)
     if not header.numbers:
         # Names for all columns but the first show what the first is, whatever it holds.
-        return _counts(index) or (header.texts == n and header.width >= n + labels)
+        return _counts(index) or (1 < header.texts == n and header.width >= n + labels)
     if header.width == n == header.numbers:
         # This could also be a matrix's first row that has lost its last cell.
         return np.array_equal(index, header.values)
@@ -145,7 +163,7 @@ def _is_numbered_header(row: Row, n: int, labels: int) -> bool:
 def _is_title(row: Row, n: int) -> bool:
     """Text with too few numbers to be a row, or the dimension, as Fortran programs write it."""
     is_dimension = n > 1 and row.values.tolist() in ([n], [n, n])
-    return is_dimension or (row.texts > 0 and row.numbers < n)
+    return is_dimension or (row.texts > 0 and row.numbers < max(n, row.texts))
 
 
 def _not_square(rows: list[Row], columns: int, labels: int) -> InputError:
