@@ -87,7 +87,9 @@ def _bare_server() -> Iterator[str]:
         return False
 
     script = Path(__file__).with_name("latency_bare_page.py")
-    with started([sys.executable, script, str(port)], stdout=subprocess.DEVNULL):
+    with started(
+        [sys.executable, script, str(port)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ):
         wait_for(answers)
         yield url
 
