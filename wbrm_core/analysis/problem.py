@@ -65,6 +65,8 @@ def _region_seconds(h: Hamiltonian, energies: Floats, spreads: Floats, rows: Int
     """
     widths = h.levels.searchsorted(energies + spreads) - h.levels.searchsorted(energies - spreads)
     searched = (widths < 5 * h.b) * np.minimum(0.6 * widths, h.b) ** 2 / 2
+    if np.count_nonzero(h.bands[:, 1:]) < h.bands.size / 50:  # the search skips an empty band
+        searched /= 10
     return 1e-4 + float(np.mean(2e-9 * (searched + h.b / 3) * rows * (h.b + 8)))
 
 

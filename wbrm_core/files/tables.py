@@ -79,10 +79,8 @@ def _check_lone_number(rows: list[Row], row: Row, labels: int) -> None:
     """Almost any text has one number somewhere, so a 1 × 1 matrix must stand clear of others."""
     above = [text for other in rows if other.line < row.line for text in other.cells() if text]
     label = "".join(row.cells()[:labels])
-    if label:  # as pandas writes it, with the same label over the column
-        is_clear = above[-1:] == [label]
-    else:
-        is_clear = not any(map(str.isdigit, "".join(above)))
+    # pandas writes the same label over the column as beside the row.
+    is_clear = above[-1:] == [label] if label else not any(map(str.isdigit, "".join(above)))
     if not (is_clear and row is rows[-1]):
         raise InputError(
             f"The table is ambiguous: only line {row.line}, {quoted(row.source)}, could be a "
