@@ -82,14 +82,14 @@ def fit_erfc(samples: Samples) -> Fit | None:
         """The law is linear in C. Returns it and the misfit."""
         shape = erfc_law(weak.lam, 1, beta) - 1
         c = (weights * shape) @ (mean - 1) / max(float((weights * shape) @ shape), 1e-300)
-        return c, weights @ (1 + c * shape - mean) ** 2
+        return float(c), float(weights @ (1 + c * shape - mean) ** 2)
 
     start = int(np.argmin([best_c(beta, weak.mean)[1] for beta in _BETAS]))
     bounds = _BETAS[start] / 3, _BETAS[start] * 3
 
     def solve(mean: Floats) -> dict[str, float]:
         found = optimize.minimize_scalar(lambda beta: best_c(beta, mean)[1], bounds=bounds)
-        return {"c": float(best_c(found.x, mean)[0]), "beta": float(found.x)}
+        return {"c": best_c(found.x, mean)[0], "beta": float(found.x)}
 
     return _fit(erfc_law, solve, weak)
 
