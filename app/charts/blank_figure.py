@@ -81,6 +81,7 @@ def _rendered(structure: Structure) -> Plot:
         else:
             axis.ticker.desired_num_ticks = 6 if axis in figure.below else 5
             axis.formatter.update(power_limit_low=-6, power_limit_high=7)
+    figure.xgrid.ticker, figure.ygrid.ticker = figure.xaxis[0].ticker, figure.yaxis[0].ticker
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         renderer.update(hover_glyph=None, data_source=ColumnDataSource())

@@ -70,6 +70,7 @@ def test_a_log_axis_gets_no_zero():
     live = drawn(replace(CHART, y=Axis("", log=True, limits=(0, 5)), layers=LAYERS[2:]))
     np.testing.assert_equal(renderer(live, "line").data_source.data["y"], [3, np.nan, 5])
     assert (renderer(live, "points error").data_source.data["y0"] > 0).all()
+    assert live.figure.ygrid[0].ticker is live.figure.yaxis[0].ticker
     assert renderer(live, "corners").data_source.data["y"][0] > 0
 
 
