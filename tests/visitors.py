@@ -55,7 +55,7 @@ async def visiting(url, headers=None):
         yield visitor
     finally:
         socket.close()
-        listening.cancel()
+        await listening
 
 
 class Visitor:
@@ -111,13 +111,12 @@ class Visitor:
         return value
 
     async def listen(self):
-        while not self._failure:
-            frame = await self._socket.read_message()
-            if frame is None:
-                self._failure = "The server closed the websocket."
-            elif isinstance(frame, str):  # the others hold the plots' arrays
+        while (frame := await self._socket.read_message()) is not None:
+            if isinstance(frame, str):  # the others hold the plots' arrays
                 self._receive(json.loads(frame))
-            self._changed.set()
+                self._changed.set()
+        self._failure = "The websocket is closed."
+        self._changed.set()
 
     def _receive(self, part):
         if part.get("msgtype") == "ACK":

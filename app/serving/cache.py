@@ -72,7 +72,14 @@ class OutputCache:
     def _open(self) -> diskcache.Cache | None:
         if self._store is None and self._max_bytes and time.monotonic() >= self._retry_at:
             self._directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._store = diskcache.Cache(self._directory, timeout=1, size_limit=self._max_bytes)
+            self._store = diskcache.Cache(
+                self._directory,
+                timeout=1,
+                size_limit=self._max_bytes,
+                # By default SQLite would grow to hold some 100 MB of the file in memory.
+                sqlite_cache_size=256,
+                sqlite_mmap_size=0,
+            )
         return self._store
 
     def _recover(self, error: Exception) -> None:

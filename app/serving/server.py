@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import errno
-import gc
 import secrets
 import signal
 import sys
@@ -16,6 +15,7 @@ from wbrm_core import InputError
 
 from .config import DEFAULT_PORT, Config
 from .limits import MEGABYTE
+from .memory import tune_memory
 from .services import Services, open_services
 
 PORTS_TO_TRY = 50
@@ -56,6 +56,7 @@ async def _serve(config: Config, on_ready: OnReady) -> None:
         if not stopping.is_set():
             on_ready(_url(config, server.port), login.made_up_password)
             _rehearse(services)
+            tune_memory()
         await stopping.wait()
         server.unlisten()
 
@@ -67,8 +68,6 @@ def _rehearse(services: Services) -> None:
 
     with contextlib.closing(Session(services)) as session:
         Shell(session)
-    gc.collect()
-    gc.freeze()  # the libraries stay for good, and every collection would pause to walk them
 
 
 def _log_unless_closed_tab(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

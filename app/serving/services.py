@@ -48,7 +48,8 @@ class Services:
 def open_services(config: Config, loop: asyncio.AbstractEventLoop) -> Iterator[Services]:
     """Start the workers, which compile or load their kernels while the server starts up."""
     with (
-        open_executor(config.workers, config.scheduler, low_priority=False) as pool,
+        # Drawing, the spare and a browser on this machine come before long runs.
+        open_executor(config.workers, config.scheduler, low_priority=True) as pool,
         LocalPool(1) as spare,
     ):
         threading.Thread(target=_warm_up, args=(pool, spare), daemon=True).start()
