@@ -9,6 +9,7 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
+from multiprocessing import resource_tracker
 from traceback import walk_stack
 from types import FrameType
 from typing import Any
@@ -80,9 +81,7 @@ class Worker:
                     initargs=(self._inbox, self._low_priority),
                     env=_ONE_THREAD,
                 )
-                if hasattr(signal, "pthread_sigmask"):
-                    # The child inherits this, so Ctrl-C cannot catch it among its imports.
-                    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+                _shield_children_from_ctrl_c()
             return self._process.submit(_make_call, serial, call)
 
     def _discard(self) -> None:
@@ -90,6 +89,13 @@ class Worker:
             if self._process is not None:
                 self._process.shutdown(kill_workers=True)
             self._process = None
+
+
+def _shield_children_from_ctrl_c() -> None:
+    """They inherit this thread's mask, which covers them until they have their own handler."""
+    if hasattr(signal, "pthread_sigmask"):
+        resource_tracker.ensure_running()  # loky would start it later, and that clears the mask
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
 # The rest runs in the worker process.
