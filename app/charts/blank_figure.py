@@ -75,7 +75,7 @@ def _rendered(structure: Structure) -> Plot:
     figure.axis.axis_label = None
     for axis in figure.axis:
         if isinstance(axis, LogAxis):
-            script = files("wbrm_app.assets").joinpath("scripts/page-log-ticks.js")
+            script = files("wbrm_app.assets").joinpath("scripts/log-ticks.js")
             level = {"horizontal": axis in figure.below}
             axis.update(ticker=CustomJSTicker(args=level, major_code=script.read_text("utf-8")))
         else:

@@ -14,11 +14,11 @@ def asset(path: str) -> str:
 
 
 def script(name: str) -> str:
-    return asset("scripts/page-helpers.js") + asset(f"scripts/page-{name}.js")
+    return asset("scripts/helpers.js") + asset(f"scripts/{name}.js")
 
 
-def styles(name: str) -> list[str]:
-    return [asset("styles/page-parts.css"), asset(f"styles/page-{name}.css")]
+def styles(*names: str) -> list[str]:
+    return [asset(f"styles/{name}.css") for name in ("parts", *names)]
 
 
 class Component(JSComponent):

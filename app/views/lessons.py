@@ -12,7 +12,7 @@ from ..lessons.lesson import TARGETS, Lesson, Step
 from ..lessons.library import load_library
 from ..lessons.numbers import filled_in
 from ..settings import RUN_SETTINGS, pin_text
-from .component import Component, asset
+from .component import Component, script, styles
 from .state_settings import STATE_SETTINGS
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ class LessonSheet(Component):
     mistakes = param.List(doc="Plain text.")
     step = param.Dict({}, doc="The open step. Empty for the list.")
 
-    _esm = asset("scripts/page-helpers.js") + asset("scripts/lessons.js")
-    _stylesheets = [asset("styles/page-parts.css"), asset("styles/lessons.css")]  # noqa: RUF012
+    _esm = script("lessons")
+    _stylesheets = styles("lessons")
 
 
 class LessonPanel(pn.viewable.Viewer):

@@ -10,7 +10,7 @@ from wbrm_core.files.matrices import SUFFIXES
 
 from . import matrix_texts as texts
 from .chart_pane import ChartPane, Choice
-from .component import Component, asset
+from .component import Component, asset, script, styles
 from .matrix_upload import PIECE_BYTES
 
 if TYPE_CHECKING:
@@ -28,8 +28,8 @@ class MatrixBoard(Component):
     numbers = param.Dict({})
     listing = param.Dict({}, doc="One page of the table of states.")
 
-    _esm = asset("scripts/page-helpers.js") + asset("scripts/matrix.js")
-    _stylesheets = [asset("styles/page-parts.css"), asset("styles/matrix.css")]  # noqa: RUF012
+    _esm = script("matrix")
+    _stylesheets = styles("matrix")
     _constants = {**texts.CONSTANTS, "suffixes": SUFFIXES}  # noqa: RUF012
 
     def ask_for_piece(self, turn: int, start: int) -> None:

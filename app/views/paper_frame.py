@@ -13,7 +13,7 @@ from ..paper.claims import RULE
 from ..paper.claims_table import claims_table
 from ..paper.figure import Drawing, Figure
 from .chart_pane import ChartPane
-from .component import Component, asset
+from .component import Component, script, styles
 
 
 class PaperFrame(Component):
@@ -27,10 +27,8 @@ class PaperFrame(Component):
     overlaid = param.Boolean(doc="Whether the authors' values are wanted.")
     findings = param.Dict({}, doc="How many plots there are, and what is to be said under them.")
 
-    _esm = asset("scripts/page-helpers.js") + asset("scripts/paper.js")
-    _stylesheets = [  # noqa: RUF012
-        asset(f"styles/{name}.css") for name in ("page-parts", "paper", "paper-claims")
-    ]
+    _esm = script("paper")
+    _stylesheets = styles("paper", "paper-claims")
     _constants = {  # noqa: RUF012
         "outline": [
             {"question": question, "figures": [[kind.name, typeset(kind.title)] for kind in kinds]}

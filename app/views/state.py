@@ -19,7 +19,7 @@ from ..charts.chart import Chart, Layer
 from ..charts.typeset import typeset
 from ..settings import checked
 from .chart_pane import ChartPane, Choice
-from .component import Component, asset
+from .component import Component, script, styles
 from .state_code import python_lines
 from .state_findings import Findings
 from .state_scenes import Reel, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
@@ -39,8 +39,8 @@ class StateBoard(Component):
     plots = Children()
     shown = param.Dict({}, doc="All that the controls and the verdict show.")
 
-    _esm = asset("scripts/page-helpers.js") + asset("scripts/state.js")
-    _stylesheets = [asset("styles/page-parts.css"), asset("styles/state.css")]  # noqa: RUF012
+    _esm = script("state")
+    _stylesheets = styles("state")
     _constants = {"views": VIEWS, "plots": PLOTS}  # noqa: RUF012
 
 

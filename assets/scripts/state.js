@@ -93,6 +93,8 @@ export function render({model, view}) {
   part("own button").onclick = () => byHand("model")
   for (const button of part("views").children) button.onclick = () => byHand("view", button.value)
   part("states").oninput = ({target}) => byHand("state", (part("state").value = target.value))
+  const fillTracks = () => [part("states"), part("frames")].forEach(fillTrack)
+  board.addEventListener("input", fillTracks)
   let typing = null
   for (const name of ["state", "p1", "p2"]) {
     part(name).oninput = () => (typing = name)
@@ -132,6 +134,7 @@ export function render({model, view}) {
     for (const [name, value] of Object.entries(values)) {
       if (value !== undefined && name !== typing) part(name).value = value
     }
+    fillTracks()
   })
   return board
 }

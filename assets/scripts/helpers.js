@@ -31,6 +31,11 @@ function follow(model, name, show) {
   show()
 }
 
+function fillTrack(slider) {
+  const share = (slider.value - slider.min) / (slider.max - slider.min || 1)
+  slider.style.setProperty("--filled", `${100 * share}%`)
+}
+
 // Panel 1.9 mounts a new child a moment after it is built. A resize in between would make Bokeh
 // measure a figure that has no layout yet, and fail.
 function deferLayoutToChildren(view) {

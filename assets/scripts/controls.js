@@ -14,7 +14,7 @@ function field({name, label, spoken, stops}, set) {
   let timer, sent, typing = false, dragging = false
 
   const paint = () => {
-    range.style.setProperty("--filled", `${(100 * range.value) / range.max}%`)
+    fillTrack(range)
     range.setAttribute("aria-valuetext", entry.value)
   }
   const send = () => {
