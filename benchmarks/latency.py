@@ -2,8 +2,6 @@
 
 Both pages are open in one Chromium and take turns. Each λ is new to the server, so nothing comes
 from its cache. The bare page redraws three HoloViews curves and computes nothing.
-
-Run it with `python -m benchmarks.latency`.
 """
 
 import statistics
@@ -41,13 +39,8 @@ _OUR_CURVE = "columnsOf('ldos', 'ldos').y"
 _BARE_CURVE = "Bokeh.documents[0].get_model_by_name('watched').data.y"
 
 
-def measure() -> float:
-    """The dashboard's median time over the bare page's."""
-    ours, bare = median_seconds()
-    return ours / bare
-
-
 def median_seconds() -> tuple[float, float]:
+    """The dashboard's time, and the bare page's."""
     expect.set_options(timeout=5 * PATIENCE_MS)
     with (
         running_server() as server,
@@ -92,8 +85,3 @@ def _bare_server() -> Iterator[str]:
     ):
         wait_for(answers)
         yield url
-
-
-if __name__ == "__main__":
-    ours, bare = median_seconds()
-    print(f"dashboard {1000 * ours:.0f} ms, bare page {1000 * bare:.0f} ms: {ours / bare:.2f}×")
