@@ -1,6 +1,7 @@
 """One worker process: the handle that the pool holds, and what runs inside it."""
 
 import _thread
+import atexit
 import contextlib
 import itertools
 import multiprocessing
@@ -96,6 +97,14 @@ def _shield_children_from_ctrl_c() -> None:
     if hasattr(signal, "pthread_sigmask"):
         resource_tracker.ensure_running()  # loky would start it later, and that clears the mask
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+
+
+@atexit.register
+def _wait_for_loky() -> None:
+    """Its daemon threads free semaphores as they end. Cut off at exit, they cause a warning."""
+    for thread in threading.enumerate():
+        if thread.name == "QueueFeederThread":
+            thread.join(0.2)
 
 
 # The rest runs in the worker process.
