@@ -106,7 +106,10 @@ class Result:
                 f"matrix's size. Use N ≥ {model.needed_n}."
             )
         if self.has_spike:
-            notes.append("The LDOS has a narrow spike on a broad body. w_L is the body's width.")
+            notes.append(
+                "The LDOS has a narrow spike on a broad body. w_L is the body's width, and a "
+                f"width of {self.w_90:.1f} holds 90% of the weight."
+            )
         if self.w_l < 3:
             notes.append("w_L and w_F are limited by the bins, which are one level spacing wide.")
         if model.lam == 0:

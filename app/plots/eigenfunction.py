@@ -61,7 +61,7 @@ def eigenfunction_chart(
 
 
 def _regions(result: Result | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
-    left = right = heights = np.empty(0)
+    left = right = middles = heights = np.empty(0)
     is_narrow = True
     if result and x.limits and y.limits and math.isfinite(result.np_mean):
         inner, outer = result.np_mean / 2, result.np_mean / 2 + result.model.b
@@ -71,7 +71,8 @@ def _regions(result: Result | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
         shares = np.array([0.38, 0.3, 0.3] if y.log else [0.25 if is_narrow else 0.1, 0.77, 0.77])
         low, high = y.limits
         heights = low * (high / low) ** shares if y.log else high * shares
-    middles = (left + right) / 2
+        # Names stay a line's height apart, even where the shaded strips are narrower.
+        middles = np.array([0, -1, 1]) * max((inner + outer) / 2, 0.08 * x.limits[1])
     names = ("NPT region", "shoulder", "shoulder")[: len(left)]
     return (
         Spans("NPT region", left[:1], right[:1], role="npt", label="NPT region"),

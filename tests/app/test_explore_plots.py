@@ -114,3 +114,9 @@ def test_the_notebook_plots_render_and_name_a_mistake(result, sweep):
         plot_eigenfunction(result, scale="lin")
     with pytest.raises(wbrm.InputError, match=r"result of sweep\(\)"):
         plot_sweep(result)
+
+
+def test_the_names_of_narrow_regions_do_not_overlap():
+    chart = eigenfunction_chart(wbrm.simulate(wbrm.Model(1, 100, 20), 1), "log", "energy")
+    names = layer(chart, "names of the shoulders")
+    assert min(np.abs(names.x)) > 0.06 * chart.x.limits[1]
