@@ -4,22 +4,31 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 COMPILE := $(BIN)/python -c "from wbrm_core.warmup import warm_up; warm_up()"
 
-.PHONY: run test bench constraints
+.PHONY: run test lint image programs compiled bench constraints
 
 run: .venv/app-installed
 	$(BIN)/wbrm serve $(ARGS)
 
 test: .venv/tools-installed
-	$(BIN)/python .ci/install_programs.py
+	$(MAKE) --no-print-directory -j 2 programs image lint compiled
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(COMPILE)
-	$(BIN)/python .ci/replay_image.py
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
-bench: .venv/tools-installed
+image: .venv/tools-installed
+	$(BIN)/python .ci/replay_image.py
+
+programs: .venv/tools-installed
 	$(BIN)/python .ci/install_programs.py
+
+compiled: .venv/tools-installed
+	$(BIN)/python -m compileall -q app wbrm_core
+	$(COMPILE)
+
+bench: programs
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 constraints:

@@ -1,4 +1,9 @@
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+# Tests run side by side, and idle BLAS threads spin.
+threadpool_limits(1)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

@@ -24,6 +24,8 @@ window.columnsOf = (chart, layer) =>
 
 def launch(playwright, **options):
     """Playwright's own Chromium if it is installed, and else the system's."""
+    # Without a real GPU, emulating one costs more than plain drawing.
+    options["args"] = ["--disable-gpu", *options.get("args", [])]
     if Path(playwright.chromium.executable_path).exists():
         return playwright.chromium.launch(**options)
     if path := next(filter(None, map(shutil.which, _SYSTEM_BROWSERS)), None):
