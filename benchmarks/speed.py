@@ -150,7 +150,14 @@ def main(words: list[str]) -> int:
         met = found.within_memory and sign * found.ratio >= sign * target
         verdict = "no" if not met else "aim" if sign * found.ratio >= sign * aim else "target"
         missed += not met
-        cells = name, f"{found.ratio:.4g}×", f"{bound} {target}×", f"{aim}×", verdict, found.detail
+        cells = (
+            name,
+            f"{found.ratio:.{2 if found.ratio < 20 else 0}f}×",
+            f"{bound} {target}×",
+            f"{aim}×",
+            verdict,
+            found.detail,
+        )
         print("|", " | ".join(cells), "|", flush=True)
     return missed
 
