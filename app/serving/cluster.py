@@ -20,6 +20,21 @@ MOST_CALLS = 512
 log = logging.getLogger(__name__)
 
 
+class _Client(Client):
+    """Closes itself if it cannot connect.
+
+    Left to the garbage collector, it can be closed in the thread that the next client is starting,
+    and both then wait for one lock.
+    """
+
+    def start(self, **options: Any) -> None:
+        try:
+            super().start(**options)
+        except BaseException:
+            self.close()
+            raise
+
+
 class ClusterPool(Pool):
     """Dask itself redoes the work of a worker that dies. A lost scheduler is dialled again."""
 
@@ -37,7 +52,7 @@ class ClusterPool(Pool):
 
     def _connect(self) -> Client:
         try:
-            return Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
+            return _Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(
                 f"No Dask scheduler answers at {self._address!r}. Check that it is running, and "

@@ -4,6 +4,7 @@ import asyncio
 import json
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -120,6 +121,8 @@ def test_an_unreachable_scheduler_is_a_clear_error():
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:port", "pigeon://127.0.0.1:1", "127.0.0.1"])
-def test_a_malformed_address_is_a_clear_error(address):
+def test_a_malformed_address_is_a_clear_error_and_leaves_no_event_loop(address):
+    before = set(threading.enumerate())
     with pytest.raises(InputError, match="tcp://HOST:8786"):
         open_executor(scheduler=address)
+    assert "IO loop" not in [thread.name for thread in set(threading.enumerate()) - before]
