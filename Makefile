@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-COMPILE := $(BIN)/python -c "from wbrm_core.warmup import warm_up; warm_up()"
+COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
 
 .PHONY: run test lint image programs compiled bench constraints
 

@@ -19,9 +19,9 @@ import psutil
 from tests.servers import running_server, wait_for
 from tests.visitors import visiting
 from wbrm_app.commands.serve import SHARED_WORK_SECONDS
-from wbrm_app.formatting import with_error
+from wbrm_app.drawing.formatting import with_error
 from wbrm_core import Model, simulate
-from wbrm_core.ensemble import Ensemble
+from wbrm_core.runs.run import Ensemble
 
 VISITORS = 30
 CLASS_SECONDS = 120

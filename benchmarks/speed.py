@@ -15,11 +15,11 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 import wbrm_core as wbrm
-from wbrm_app.serving.executors import open_executor
-from wbrm_core.eigen.solver import eigenstates
+from wbrm_app.workers.executors import open_executor
 from wbrm_core.npt.definition import region_by_definition
 from wbrm_core.npt.region import npt_regions
-from wbrm_core.warmup import warm_up
+from wbrm_core.runs.warmup import warm_up
+from wbrm_core.states.solver import eigenstates
 
 from . import latency
 from .baseline import central_half, plain_averages

@@ -3,19 +3,19 @@
 The names here are the public interface. Submodules may change between releases.
 """
 
-from .analysis.result import Analysis, analyze
-from .ensemble import simulate
+from .ensembles.lipkin import lipkin
+from .ensembles.model import Model
 from .errors import InputError
-from .files.matrices import read_matrix
+from .files.readers.matrices import read_matrix
 from .files.runs import load, save
-from .hamiltonian import Hamiltonian
-from .lipkin import lipkin
-from .model import Model
+from .matrices.hamiltonian import Hamiltonian
 from .npt.definition import Region
 from .npt.region import npt_region
 from .npt.series import series_errors
-from .result import Result
-from .sweep import SweepResult, sweep
+from .runs.analysis import Analysis, analyze
+from .runs.result import Result
+from .runs.run import simulate
+from .runs.sweep import SweepResult, sweep
 from .theory.ldos import wigner_ldos
 from .version import __version__
 

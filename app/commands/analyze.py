@@ -10,14 +10,14 @@ from rich import box
 from rich.table import Column, Table
 
 from wbrm_core import Analysis, InputError
-from wbrm_core.analysis.result import run_stages
-from wbrm_core.analysis.table import state_rows, states_csv, summary
 from wbrm_core.errors import whole_number
 from wbrm_core.files.atomic import write_atomically
-from wbrm_core.files.matrices import open_matrix
-from wbrm_core.work import Job
+from wbrm_core.files.readers.matrices import open_matrix
+from wbrm_core.files.state_table import state_rows, states_csv, summary
+from wbrm_core.runs.analysis import run_stages
+from wbrm_core.runs.jobs import Job
 
-from ..serving.executors import MAX_WORKERS, open_executor
+from ..workers.executors import MAX_WORKERS, open_executor
 from .common import Json, Workers, plain_console, print_json, run_with_progress
 
 #: Shorter work is over before workers would have started.

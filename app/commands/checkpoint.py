@@ -10,11 +10,11 @@ from typing import Annotated, Any
 import typer
 
 from wbrm_core import InputError, Result, SweepResult
-from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.runs import load, save
-from wbrm_core.sweep import Sweep
+from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.sweep import Sweep
 
-from ..serving.executors import open_executor
+from ..workers.executors import open_executor
 from .common import run_with_progress
 
 SAVE_EVERY_SECONDS = 2.0

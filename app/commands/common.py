@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import Progress, TimeElapsedColumn
 
 from wbrm_core.files.summary import without_nan
-from wbrm_core.work import Job, complete
+from wbrm_core.runs.jobs import Job, complete
 
 ResultT = TypeVar("ResultT")
 

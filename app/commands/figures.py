@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..serving.executors import open_executor
+from ..workers.executors import open_executor
 from .common import SchedulerAddress, Workers, plain_console, run_with_progress
 
 

@@ -7,10 +7,10 @@ from rich import box
 from rich.table import Table
 
 from wbrm_core import Model, Result
-from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.summary import summary
+from wbrm_core.runs.run import Ensemble
 
-from ..formatting import with_error
+from ..drawing.formatting import with_error
 from .checkpoint import Out, compute
 from .common import (
     BandWidth,

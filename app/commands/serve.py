@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..serving.config import DEFAULT_PORT, Config
-from ..serving.limits import MEGABYTE, Limits
+from ..workers.limits import MEGABYTE, Limits
 
 SHARED_WORK_SECONDS = 7200
 

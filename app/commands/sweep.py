@@ -9,10 +9,10 @@ from rich.table import Table
 
 from wbrm_core import InputError, SweepResult
 from wbrm_core.files.summary import summary
-from wbrm_core.sweep import Sweep, default_lams
+from wbrm_core.runs.sweep import Sweep, default_lams
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
-from ..formatting import with_error
+from ..drawing.formatting import with_error
 from .checkpoint import Out, compute
 from .common import (
     BandWidth,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..settings import Settings
-from ..views.state_settings import PLOTS, STATE_SETTINGS, StateSettings
+from ..settings.page import Settings
+from ..settings.state import PLOTS, STATE_SETTINGS, StateSettings
 
 _NOT_FOR_LESSONS = ("name", "lessons", "projector", "dark", "pin")
 #: What `set:` can set.

@@ -9,9 +9,8 @@ from typing import Any
 
 from wbrm_core import Result
 
-from ..charts.typeset import typeset
-from ..formatting import with_error
-from ..views.state_verdicts import orders_text, radius_text
+from ..drawing.formatting import orders_text, radius_text, with_error
+from ..drawing.typeset import typeset
 from .lesson import ONE_STATE, SERIES
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")

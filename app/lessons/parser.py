@@ -9,8 +9,9 @@ from typing import Any
 
 from wbrm_core import InputError, Model
 
-from ..charts.typeset import plain
-from ..settings import RUN_SETTINGS, checked
+from ..drawing.typeset import plain
+from ..settings.page import RUN_SETTINGS
+from ..settings.values import checked
 from .lesson import CONTROLS, TARGETS, Choice, Lesson, Step
 from .numbers import NUMBERS, PLACEHOLDER, SOURCE_NEEDS
 

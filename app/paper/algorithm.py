@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wbrm_core.costs import typical_width
+from wbrm_core.runs.costs import typical_width
 from wbrm_core.theory.trials import EliminationTrial, PathTrial, try_elimination, try_paths
 
-from ..charts.chart import Axis, Chart, Line, Points, Rules
+from ..drawing.chart import Axis, Chart, Line, Points, Rules
 from . import studies
 from .claims import SAME_QUANTITY, Claim, InWords
 from .figure import Figure, real, whole

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from ..formatting import with_error
+from ..drawing.formatting import with_error
 
 Outcome = Literal["holds", "roughly", "fails", "undecided"]
 Relation = Literal["near", "at most", "at least"]

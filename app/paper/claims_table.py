@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..charts.typeset import typeset
+from ..drawing.typeset import typeset
 from .claims import Claim, InWords, Outcome
 
 VERDICTS: dict[Outcome, str] = {

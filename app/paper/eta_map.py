@@ -9,7 +9,7 @@ import numpy as np
 
 from wbrm_core.arrays import Floats
 
-from ..charts.chart import Axis, Chart, Heatmap, Points
+from ..drawing.chart import Axis, Chart, Heatmap, Points
 from . import studies
 from .claims import LOOSE, Claim, InWords, worst
 from .figure import Figure, real, whole

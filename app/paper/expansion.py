@@ -8,11 +8,11 @@ import numpy as np
 
 from wbrm_core import Model
 from wbrm_core.arrays import Floats
+from wbrm_core.matrices.reach import random_reach
 from wbrm_core.npt.series import steps_from
-from wbrm_core.reach import random_reach
 from wbrm_core.theory.trials import DecayTrial, SeriesTrial, try_decay, try_series
 
-from ..charts.chart import Axis, Chart, Line, Points
+from ..drawing.chart import Axis, Chart, Line, Points
 from . import studies
 from .claims import APPROXIMATION, LOOSE, Claim, InWords
 from .figure import Figure, real, whole

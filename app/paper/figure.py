@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Self
 import param
 
 from wbrm_core import InputError
-from wbrm_core.model import MAX_SEED
+from wbrm_core.ensembles.model import MAX_SEED
 
-from ..charts.chart import Chart
-from ..settings import as_text, checked
+from ..drawing.chart import Chart
+from ..settings.values import as_text, checked
 from .claims import Claim
 from .studies import Results, Study, Together
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core.arrays import Floats
-from wbrm_core.sweep import SweepResult
+from wbrm_core.runs.sweep import SweepResult
 from wbrm_core.theory.fits import Fit, erfc_law
 from wbrm_core.theory.growth import fit_slope_and_intercept, linear_law, log_law_with_intercept
 from wbrm_core.theory.strong import BlockTheory
 
-from ..charts.chart import Axis, Chart, Line
+from ..drawing.chart import Axis, Chart, Line
 from . import published, studies
 from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst, worst_at
 from .figure import Figure, real, whole

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wbrm_core.arrays import Floats
-from wbrm_core.sweep import SweepResult
+from wbrm_core.runs.sweep import SweepResult
 from wbrm_core.theory.fits import Fit
 
-from ..charts.chart import Line, Points, Role, Spans
+from ..drawing.chart import Line, Points, Role, Spans
 
 LAM = r"$\lambda$"
 MEAN_WIDTH = r"$\langle N_p\rangle$"

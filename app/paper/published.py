@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..charts.chart import Chart, Layer, Line, Marker, Points, Rules
+from ..drawing.chart import Chart, Layer, Line, Marker, Points, Rules
 
 LABEL = "Zou et al. (2015)"
 CREDIT = (

@@ -11,11 +11,11 @@ import jinja2
 
 from wbrm_core import InputError, __version__
 from wbrm_core.files.atomic import write_atomically
-from wbrm_core.work import Batch, Task
+from wbrm_core.runs.jobs import Batch, Task
 
-from ..charts.chart import Chart
-from ..charts.export import export
-from ..charts.typeset import typeset
+from ..drawing.chart import Chart
+from ..drawing.export import export
+from ..drawing.typeset import typeset
 from .catalogue import QUESTIONS
 from .claims import RULE, Outcome
 from .claims_table import VERDICTS, claims_table

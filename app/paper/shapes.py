@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core import Model
-from wbrm_core.result import Result
+from wbrm_core.observables.widths import quantiles
+from wbrm_core.runs.result import Result
 from wbrm_core.theory.ldos import breit_wigner, semicircle, wigner_ldos
-from wbrm_core.widths import quantiles
 
-from ..charts.chart import Axis, Band, Chart, Line, Points
+from ..drawing.chart import Axis, Band, Chart, Line, Points
 from . import published, studies
 from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst
 from .figure import Figure, real, whole

@@ -9,7 +9,7 @@ import numpy as np
 from wbrm_core.arrays import Floats
 from wbrm_core.theory.strong import BlockTheory, fit_gaussian_tail
 
-from ..charts.chart import Axis, Chart, Dash, Layer, Line, Rules
+from ..drawing.chart import Axis, Chart, Dash, Layer, Line, Rules
 from . import published, studies
 from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst
 from .figure import real, whole

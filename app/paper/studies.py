@@ -10,14 +10,14 @@ import numpy as np
 
 from wbrm_core import Model
 from wbrm_core.arrays import Floats
-from wbrm_core.costs import TASK_SECONDS, region_seconds, state_seconds
-from wbrm_core.ensemble import Ensemble
-from wbrm_core.model import edge_margin, needed_size
-from wbrm_core.result import jackknife_error
-from wbrm_core.sweep import Sweep
+from wbrm_core.ensembles.model import edge_margin, needed_size
+from wbrm_core.runs.costs import TASK_SECONDS, region_seconds, state_seconds
+from wbrm_core.runs.jobs import Batch, Job, Task
+from wbrm_core.runs.result import jackknife_error
+from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.sweep import Sweep
 from wbrm_core.theory.strong import MIN_SAMPLES, sample_radius
 from wbrm_core.theory.weak import sample_x
-from wbrm_core.work import Batch, Job, Task
 
 #: The share of each job that is done before any job is finished.
 FIRST_PASS = 0.25

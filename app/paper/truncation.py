@@ -10,8 +10,8 @@ from wbrm_core import InputError
 from wbrm_core.theory.strong import block_rows
 from wbrm_core.theory.trials import BlockTrial, try_blocks, try_truncation
 
-from ..charts.chart import Axis, Chart, Heatmap, Line, Notes, Points, Rules
-from ..settings import checked
+from ..drawing.chart import Axis, Chart, Heatmap, Line, Notes, Points, Rules
+from ..settings.values import checked
 from . import studies
 from .claims import APPROXIMATION, Claim, InWords
 from .figure import Figure, real, whole

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core.arrays import Floats
-from wbrm_core.sweep import SweepResult
+from wbrm_core.runs.sweep import SweepResult
 from wbrm_core.theory.fits import erfc_law
 from wbrm_core.theory.weak import XLaw, fit_x_law, tail_start, width_from_samples
 
-from ..charts.chart import Axis, Chart, Line, Rules
+from ..drawing.chart import Axis, Chart, Line, Rules
 from . import published, studies
 from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst, worst_at
 from .figure import Figure, whole

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wbrm_core.result import Result
+from wbrm_core.runs.result import Result
 
-from ..charts.chart import Axis, Chart, Layer, Line, Marker, Points, Role, Rules
+from ..drawing.chart import Axis, Chart, Layer, Line, Marker, Points, Role, Rules
 from . import published, studies
 from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst, worst_at
 from .figure import Figure, real, whole

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from wbrm_core import Analysis, InputError, Result, SweepResult
 from wbrm_core.errors import real_number
 
-from ..charts.chart import Chart
+from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
 from .ldos import ldos_chart, wigner_curve
 from .matrix import UNITS, matrix_charts
@@ -64,7 +64,7 @@ def plot_matrix(
 
 
 def _drawn(chart: Chart) -> "Overlay":
-    from ..charts.interactive import to_holoviews  # workers import this package too
+    from ..drawing.interactive import to_holoviews
 
     return to_holoviews(chart)
 

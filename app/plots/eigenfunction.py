@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from wbrm_core import Result
-from wbrm_core.result import Curve
+from wbrm_core.runs.result import Curve
 
-from ..charts.chart import Axis, Chart, Layer, Line, Notes, Spans
+from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Spans
 from .parts import NO_CURVE, body_reach, conditions, pinned_line, rounded_up, width_bar
 
 SCALES = ("log", "linear")

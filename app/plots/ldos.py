@@ -6,10 +6,10 @@ import numpy as np
 
 from wbrm_core import Result
 from wbrm_core.arrays import Floats
-from wbrm_core.model import shell_radius
+from wbrm_core.ensembles.model import shell_radius
 from wbrm_core.theory import ldos as laws
 
-from ..charts.chart import Axis, Band, Chart, Line, Rules
+from ..drawing.chart import Axis, Band, Chart, Line, Rules
 from .parts import NO_CURVE, body_reach, conditions, pinned_line, rounded_up, width_bar
 
 #: Below this λ, Wigner's equation has structure that is finer than the bins of the LDOS.

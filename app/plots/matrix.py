@@ -7,10 +7,10 @@ from itertools import compress
 import numpy as np
 
 from wbrm_core import Analysis
-from wbrm_core.analysis.result import Averages, Body
-from wbrm_core.result import Curve
+from wbrm_core.runs.analysis import Averages, Body
+from wbrm_core.runs.result import Curve
 
-from ..charts.chart import Axis, Chart, Layer, Line, Notes, Points, Role, Rules, Spans
+from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points, Role, Rules, Spans
 from .parts import NO_CURVE, rounded_up, width_bar
 
 #: What widths are measured in, and the label of ε for each.

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from wbrm_core import Model, Result
-from wbrm_core.result import Curve
+from wbrm_core.runs.result import Curve
 
-from ..charts.chart import Line, Points, Role
+from ..drawing.chart import Line, Points, Role
 
 NO_CURVE = Curve(np.empty(0), np.empty(0), np.empty(0))
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from wbrm_core import Region
 from wbrm_core.arrays import Floats, Ints
-from wbrm_core.microscope.expansion import Expansion
-from wbrm_core.microscope.specimen import FAINTEST_WEIGHT, PivotRun, Specimen, widened
 from wbrm_core.npt.definition import BORDERLINE
+from wbrm_core.one_state.expansion import Expansion
+from wbrm_core.one_state.state import FAINTEST_WEIGHT, PivotRun, Specimen, widened
 
-from ..charts.chart import Axis, Chart, Layer, Line, Notes, Points, Rules, Spans
+from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points, Rules, Spans
 
 LEVEL = "Level $k$"
 WEIGHT = r"$|C_{\alpha k}|^2$"

@@ -3,11 +3,11 @@
 import numpy as np
 
 from wbrm_core import Region
-from wbrm_core.microscope.growth import Growth
-from wbrm_core.microscope.maps import StateMap
-from wbrm_core.microscope.mosaic import FAINTEST_MAPPED, Picture
+from wbrm_core.one_state.all_states import StateMap
+from wbrm_core.one_state.scan import Growth
+from wbrm_core.one_state.weights import FAINTEST_MAPPED, Picture
 
-from ..charts.chart import Axis, Chart, Heatmap, Line, Points, Rules
+from ..drawing.chart import Axis, Chart, Heatmap, Line, Points, Rules
 from .state import LEVEL, region_layers, weight_axis
 
 _COUPLING = r"Coupling $\lambda$"

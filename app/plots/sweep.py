@@ -9,8 +9,8 @@ from wbrm_core import Result, SweepResult
 from wbrm_core.arrays import Floats
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
-from ..charts.chart import Axis, Chart, Line, Points, Role, Rules
-from ..formatting import with_error
+from ..drawing.chart import Axis, Chart, Line, Points, Role, Rules
+from ..drawing.formatting import with_error
 from .parts import rounded_up
 
 REGIMES = ("all", "weak", "strong")

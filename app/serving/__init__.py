@@ -1,1 +1,1 @@
-"""The web server and the workers behind it."""
+"""The web server: its address, login and routes."""

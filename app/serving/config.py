@@ -9,7 +9,7 @@ from platformdirs import user_cache_path
 
 from wbrm_core import InputError
 
-from .limits import MEGABYTE, Limits
+from ..workers.limits import MEGABYTE, Limits
 
 DEFAULT_PORT = 5006
 

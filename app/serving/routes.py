@@ -9,9 +9,9 @@ from bokeh.util.token import get_session_id
 from panel.io.server import DocHandler, WSHandler
 from tornado.web import ErrorHandler, HTTPError, RequestHandler, authenticated
 
+from ..workers.services import Services
 from .config import Config
 from .notices import read_asset, render_notice
-from .services import Services
 
 FULL_RETRY_SECONDS = 20
 

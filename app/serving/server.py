@@ -13,10 +13,11 @@ from tornado.websocket import WebSocketClosedError
 
 from wbrm_core import InputError
 
+from ..workers.limits import MEGABYTE
+from ..workers.services import Services
 from .config import DEFAULT_PORT, Config
-from .limits import MEGABYTE
 from .memory import tune_memory
-from .services import Services, open_services
+from .startup import open_services
 
 PORTS_TO_TRY = 50
 #: How long a page may take from its first request to its websocket.
@@ -63,8 +64,8 @@ async def _serve(config: Config, on_ready: OnReady) -> None:
 
 def _rehearse(services: Services) -> None:
     """While the browser starts, do the imports and drawing that only a first page needs."""
-    from ..views.page import Shell
-    from ..views.session import Session
+    from ..page.session import Session
+    from ..page.shell import Shell
 
     with contextlib.closing(Session(services)) as session:
         Shell(session)
@@ -101,7 +102,7 @@ def _create_server(
     from bokeh.settings import settings as bokeh_settings
     from panel.io.server import get_server
 
-    from ..views.page import build_page
+    from ..page.shell import build_page
     from .routes import add_routes
 
     # Advice for a page's developers, at a tenth of the time that building it takes.

@@ -12,7 +12,7 @@ import pytest
 
 import wbrm_core as wbrm
 from wbrm_app.cli import main
-from wbrm_app.formatting import with_error
+from wbrm_app.drawing.formatting import with_error
 from wbrm_core.files.summary import summary
 
 WBRM = [sys.executable, "-m", "wbrm_app"]

@@ -3,13 +3,13 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_app.charts.blank_figure import Structure
-from wbrm_app.charts.export import export
+from wbrm_app.drawing.blank_figure import Structure
+from wbrm_app.drawing.export import export
 from wbrm_app.plots import plot_eigenfunction, plot_ldos, plot_sweep
 from wbrm_app.plots.eigenfunction import CENTRES, SCALES, eigenfunction_chart
 from wbrm_app.plots.ldos import ldos_chart, wigner_curve
 from wbrm_app.plots.sweep import REGIMES, nearest_lam, sweep_chart
-from wbrm_core.ensemble import Ensemble
+from wbrm_core.runs.run import Ensemble
 
 
 @pytest.fixture(scope="module")

@@ -8,12 +8,12 @@ import pytest
 
 from wbrm_app.lessons.library import load_library
 from wbrm_core import Model, simulate
-from wbrm_core.microscope.expansion import expand
-from wbrm_core.microscope.growth import growth
-from wbrm_core.microscope.specimen import eliminate, eliminated, examine
-from wbrm_core.microscope.subject import Sample
+from wbrm_core.one_state.expansion import expand
+from wbrm_core.one_state.realization import Sample
+from wbrm_core.one_state.scan import growth
+from wbrm_core.one_state.state import eliminate, eliminated, examine
+from wbrm_core.runs.jobs import complete
 from wbrm_core.theory.ldos import breit_wigner, semicircle
-from wbrm_core.work import complete
 
 LIBRARY = load_library()
 

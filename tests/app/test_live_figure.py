@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from bokeh.document import Document
 
-from wbrm_app.charts.chart import Axis, Band, Chart, Heatmap, Line, Notes, Points, Rules, Spans
-from wbrm_app.charts.interactive import to_holoviews
-from wbrm_app.charts.legend import legend
-from wbrm_app.charts.live_figure import LiveFigure
-from wbrm_app.charts.marks import Look, marks
+from wbrm_app.drawing.chart import Axis, Band, Chart, Heatmap, Line, Notes, Points, Rules, Spans
+from wbrm_app.drawing.interactive import to_holoviews
+from wbrm_app.drawing.legend import legend
+from wbrm_app.drawing.live_figure import LiveFigure
+from wbrm_app.drawing.marks import Look, marks
 
 X = [1.0, 2.0, 3.0]
 LAYERS = (

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_app.charts.export import export
+from wbrm_app.drawing.export import export
+from wbrm_app.page import matrix_texts
+from wbrm_app.page.matrix_upload import Upload
 from wbrm_app.plots.matrix import UNITS, matrix_charts
-from wbrm_app.views import matrix_texts
-from wbrm_app.views.matrix_upload import Upload
-from wbrm_core.files.reading import ReadLimits
+from wbrm_core.files.readers.reading import ReadLimits
 
 EXAMPLE = wbrm.lipkin(12).to_dense()
 ODD_MATRICES = {

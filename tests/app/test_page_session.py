@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wbrm_core as wbrm
-from wbrm_app.serving.limits import Limits
-from wbrm_app.serving.runner import Status
-from wbrm_app.settings import PRESETS, SETTING_NAMES
-from wbrm_app.views.page_runner import PageRunner
-from wbrm_app.views.results_menu import ResultsMenu
-from wbrm_app.views.session import Session
+from wbrm_app.page.page_runner import PageRunner
+from wbrm_app.page.results_menu import ResultsMenu
+from wbrm_app.page.session import Session
+from wbrm_app.settings.page import PRESETS, SETTING_NAMES
+from wbrm_app.workers.limits import Limits
+from wbrm_app.workers.runner import Status
 
 SMALL = {"b": "1", "lam": "2", "n": "100", "realizations": "4"}
 

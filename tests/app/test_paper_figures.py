@@ -3,13 +3,13 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from wbrm_app.charts.printing import to_figure
-from wbrm_app.charts.typeset import typeset
+from wbrm_app.drawing.printing import to_figure
+from wbrm_app.drawing.typeset import typeset
 from wbrm_app.paper import published, studies
 from wbrm_app.paper.catalogue import FIGURES, printed_figures
 from wbrm_app.paper.figure import FigureJob
 from wbrm_core import InputError, Model, simulate
-from wbrm_core.work import complete
+from wbrm_core.runs.jobs import complete
 
 CHEAP = {
     "weak": {"samples": 3000},

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from wbrm_app.serving.limits import Limits
-from wbrm_app.views.paper import PaperView
-from wbrm_app.views.session import Session
+from wbrm_app.page.paper import PaperView
+from wbrm_app.page.session import Session
+from wbrm_app.workers.limits import Limits
 
 
 class Recorder:

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from wbrm_app.charts.chart import Axis, Band, Chart, Heatmap, Line, Notes, Points, Rules, Spans
-from wbrm_app.charts.printing import to_bytes, to_figure
-from wbrm_app.charts.table import to_csv
+from wbrm_app.drawing.chart import Axis, Band, Chart, Heatmap, Line, Notes, Points, Rules, Spans
+from wbrm_app.drawing.printing import to_bytes, to_figure
+from wbrm_app.drawing.table import to_csv
 from wbrm_core import InputError
 
 CHART = Chart(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from wbrm_app.serving import cache as cache_module
-from wbrm_app.serving.cache import OutputCache, algorithm_version
-from wbrm_app.serving.fingerprint import hash_sources
+from wbrm_app.workers import cache as cache_module
+from wbrm_app.workers.cache import OutputCache, algorithm_version
+from wbrm_app.workers.fingerprint import hash_sources
 
 SIZE = 4_000_000
 LARGE = np.arange(10_000.0)  # large enough for a file of its own

@@ -15,13 +15,13 @@ import pytest
 from tests.servers import WBRM, free_port, running_server, started, wait_for
 from tests.visitors import visiting
 from tests.worker_tasks import StallingJob, square
-from wbrm_app.formatting import with_error
-from wbrm_app.serving import cluster as cluster_module
-from wbrm_app.serving.executors import open_executor
+from wbrm_app.drawing.formatting import with_error
+from wbrm_app.workers import cluster as cluster_module
+from wbrm_app.workers.executors import open_executor
 from wbrm_core import InputError, Model, simulate, sweep
-from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.summary import summary
-from wbrm_core.work import complete
+from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.run import Ensemble
 
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -12,13 +12,13 @@ import pytest
 
 from tests.servers import started, still_alive, wait_for
 from tests.worker_tasks import StallingJob, die, spin
-from wbrm_app.serving import worker
-from wbrm_app.serving.executors import open_executor
-from wbrm_app.serving.pool import LocalPool
+from wbrm_app.workers import worker
+from wbrm_app.workers.executors import open_executor
+from wbrm_app.workers.pool import LocalPool
 from wbrm_core import InputError, Model, simulate
-from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.summary import summary
-from wbrm_core.work import complete
+from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.run import Ensemble
 
 MODEL = Model(b=4, lam=3.0, n=200)
 

@@ -7,14 +7,14 @@ import pytest
 
 from tests.servers import wait_for
 from tests.worker_tasks import square
-from wbrm_app.serving.limits import Limits
-from wbrm_app.serving.pool import Pool
-from wbrm_app.serving.scheduler import Scheduler
-from wbrm_app.serving.services import Services
+from wbrm_app.workers.limits import Limits
+from wbrm_app.workers.pool import Pool
+from wbrm_app.workers.scheduler import Scheduler
+from wbrm_app.workers.services import Services
 from wbrm_core import InputError, Model, simulate
-from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.summary import summary
-from wbrm_core.work import Batch, Task
+from wbrm_core.runs.jobs import Batch, Task
+from wbrm_core.runs.run import Ensemble
 
 
 class ThreadPool(Pool):

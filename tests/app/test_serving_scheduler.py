@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.servers import wait_for
-from wbrm_app.serving.cache import OutputCache
-from wbrm_app.serving.scheduler import BACKGROUND_TURN, Scheduler
-from wbrm_core.work import Task
+from wbrm_app.workers.cache import OutputCache
+from wbrm_app.workers.scheduler import BACKGROUND_TURN, Scheduler
+from wbrm_core.runs.jobs import Task
 
 
 def echo(name, number):

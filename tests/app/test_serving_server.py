@@ -16,7 +16,7 @@ from tornado.httpclient import HTTPClientError
 
 from tests.servers import WBRM, running_server, started, still_alive, wait_for
 from tests.visitors import fetch, open_socket, page_token, visiting
-from wbrm_app.formatting import with_error
+from wbrm_app.drawing.formatting import with_error
 from wbrm_app.serving.config import DEFAULT_PORT
 from wbrm_core import Model, simulate
 

@@ -6,15 +6,15 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from wbrm_app.charts.export import export
-from wbrm_app.serving.limits import Limits
-from wbrm_app.serving.runner import Status
-from wbrm_app.views.matrix import EXAMPLE
-from wbrm_app.views.session import Session
-from wbrm_app.views.state_settings import PLOTS
-from wbrm_app.views.state_verdicts import radius_text
+from wbrm_app.drawing.export import export
+from wbrm_app.drawing.formatting import radius_text
+from wbrm_app.page.matrix import EXAMPLE
+from wbrm_app.page.session import Session
+from wbrm_app.settings.state import PLOTS
+from wbrm_app.workers.limits import Limits
+from wbrm_app.workers.runner import Status
 from wbrm_core import Hamiltonian, InputError, Model, Region, lipkin, read_matrix
-from wbrm_core.work import complete
+from wbrm_core.runs.jobs import complete
 
 
 class Bench:

@@ -8,10 +8,11 @@ from tests.browser.dashboard import Dashboard
 from tests.browser.microscope import drag_edge, verdict
 from tests.browser.test_room import serious_violations
 from tests.servers import running_server
-from wbrm_app.formatting import with_error
+from wbrm_app.drawing.formatting import with_error
 from wbrm_app.lessons.lesson import TARGETS
 from wbrm_app.lessons.library import load_library
-from wbrm_app.settings import RUN_SETTINGS, as_text
+from wbrm_app.settings.page import RUN_SETTINGS
+from wbrm_app.settings.values import as_text
 from wbrm_core import Model, simulate
 
 LESSONS = load_library().lessons

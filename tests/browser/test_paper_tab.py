@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.paper.figure import FigureJob
-from wbrm_core.work import complete
+from wbrm_core.runs.jobs import complete
 
 
 def wait_for_figure(page, name, state="done"):

@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.servers import wait_for
-from wbrm_app.settings import TABS
+from wbrm_app.settings.page import TABS
 
 QUICK = "b=2&lam=3&n=200&realizations=3"
 LINE_WIDTH = "figureOf('ldos').renderers.find((r) => r.name === 'ldos').glyph.line_width.value"

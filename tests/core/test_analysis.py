@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from scipy import io, sparse
 
 import wbrm_core as wbrm
-from wbrm_core.analysis import problem
-from wbrm_core.analysis.result import Analysis
-from wbrm_core.analysis.shapes import ShapesJob
-from wbrm_core.analysis.states import RegionsJob, SpectrumJob
-from wbrm_core.analysis.table import states_csv
-from wbrm_core.lipkin import ORBITALS
-from wbrm_core.work import complete
+from wbrm_core.ensembles.lipkin import ORBITALS
+from wbrm_core.files.state_table import states_csv
+from wbrm_core.runs import problem
+from wbrm_core.runs.analysis import Analysis
+from wbrm_core.runs.analysis_shapes import ShapesJob
+from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.spectrum import RegionsJob, SpectrumJob
 
 LEVELS = {
     "uneven": lambda rng, n: np.cumsum(rng.exponential(1, n) ** 2),

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from wbrm_core import Hamiltonian, InputError, Model, banding
+from wbrm_core import Hamiltonian, InputError, Model
+from wbrm_core.matrices import sorting as banding
 
 from_matrix = Hamiltonian.from_matrix
 

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, band_matrix
-from wbrm_core.eigen import solver
-from wbrm_core.eigen.lanczos import states_in
-from wbrm_core.eigen.shifts import states_by_shifts
-from wbrm_core.eigen.states import dense_states, join
+from wbrm_core.backends.compiled.lanczos import states_in
+from wbrm_core.backends.compiled.shifts import states_by_shifts
+from wbrm_core.states import solver
+from wbrm_core.states.dense import dense_states, join
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 
 import wbrm_core as wbrm
 from tests.matrices import seeds
-from wbrm_core.ensemble import Ensemble
 from wbrm_core.files.summary import summary
-from wbrm_core.measure import plan
-from wbrm_core.work import complete
+from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.plan import plan
+from wbrm_core.runs.run import Ensemble
 
 SMALL = wbrm.Model(3, 3.0, 150)
 IN_PIECES = wbrm.Model(8, 5.0, 16_000)

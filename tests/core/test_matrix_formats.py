@@ -12,8 +12,8 @@ from scipy import sparse
 from scipy.io import mmwrite
 
 from wbrm_core import Hamiltonian, InputError, read_matrix
-from wbrm_core.files.matrices import parse_matrix
-from wbrm_core.files.reading import ReadLimits
+from wbrm_core.files.readers.matrices import parse_matrix
+from wbrm_core.files.readers.reading import ReadLimits
 
 BANNER = "%%MatrixMarket matrix coordinate real "
 

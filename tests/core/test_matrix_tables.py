@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wbrm_core import InputError
-from wbrm_core.files.matrices import parse_matrix
-from wbrm_core.files.reading import ReadLimits
+from wbrm_core.files.readers.matrices import parse_matrix
+from wbrm_core.files.readers.reading import ReadLimits
 
 SMALL = [[1.5, -0.25], [-0.25, 2]]
 

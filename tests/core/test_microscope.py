@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wbrm_core import Hamiltonian, Model, Region, series_errors
-from wbrm_core.microscope.expansion import expand
-from wbrm_core.microscope.growth import growth
-from wbrm_core.microscope.maps import matrix_picture, state_map
-from wbrm_core.microscope.mosaic import FAINTEST_MAPPED, PIXELS
-from wbrm_core.microscope.specimen import eliminate, eliminated, examine
-from wbrm_core.microscope.subject import Sample, matrix_of, task_on
 from wbrm_core.npt.definition import region_by_definition, spectral_radius, u_matrix
-from wbrm_core.work import complete
+from wbrm_core.one_state.all_states import matrix_picture, state_map
+from wbrm_core.one_state.expansion import expand
+from wbrm_core.one_state.realization import Sample, matrix_of, task_on
+from wbrm_core.one_state.scan import growth
+from wbrm_core.one_state.state import eliminate, eliminated, examine
+from wbrm_core.one_state.weights import FAINTEST_MAPPED, PIXELS
+from wbrm_core.runs.jobs import complete
 
 
 def sample(b, lam, n, seed=0):

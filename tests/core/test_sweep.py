@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_core.eigen.solver import eigenstates
 from wbrm_core.files.summary import summary
 from wbrm_core.npt.region import npt_regions
-from wbrm_core.npt.sampling import sampling
-from wbrm_core.sweep import Sweep
+from wbrm_core.runs.sweep import Sweep
+from wbrm_core.runs.sweep_points import sampling
+from wbrm_core.states.solver import eigenstates
 from wbrm_core.theory.fits import Samples, erfc_law, fit_erfc, fit_log, log_law
 
 

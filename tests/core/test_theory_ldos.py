@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from wbrm_core import InputError
-from wbrm_core.model import shell_radius
+from wbrm_core.ensembles.model import shell_radius
 from wbrm_core.theory.ldos import breit_wigner, semicircle, wigner_ldos
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wbrm_core.widths import half_width, weight_width, width_above
+from wbrm_core.observables.widths import half_width, weight_width, width_above
 
 X = np.arange(-3000.0, 3001)
 

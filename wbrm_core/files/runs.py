@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..ensembles.model import MAX_REALIZATIONS, MAX_SEED, Model
 from ..errors import InputError, real_number, whole_number
-from ..model import MAX_REALIZATIONS, MAX_SEED, Model
-from ..result import GROUPS, Result, summarize
-from ..shapes import Layout, Sums
-from ..sweep import SweepResult
+from ..observables.shapes import Layout, Sums
+from ..runs.result import GROUPS, Result, summarize
+from ..runs.sweep import SweepResult
 from ..version import __version__
 from .atomic import write_atomically
 from .summary import summary

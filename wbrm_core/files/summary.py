@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ..result import SCALARS, Result
-from ..sweep import SweepResult
+from ..runs.result import SCALARS, Result
+from ..runs.sweep import SweepResult
 from ..theory.fits import Fit
 
 

@@ -4,7 +4,7 @@ There s(U) is not monotone in the window, so every candidate is looked at, narro
 iteration dismisses nearly all of them. Eigenvalues settle the close calls and the ties.
 """
 
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
 from .definition import BORDERLINE, Region, best_convergent, core_region, windows_around
 from .radius import CONVERGES, DIVERGES, EFFORTS, LocalU
 

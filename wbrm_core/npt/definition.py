@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
 
 #: s(U) within this of 1 counts as divergent, and two radii within this of each other as equal.
 BORDERLINE = 1e-9

@@ -8,7 +8,7 @@ I + S and I − S are both positive definite: all their pivots are positive.
 import numpy as np
 
 from ..arrays import Floats
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
 from .definition import BORDERLINE, Region, core_region
 
 

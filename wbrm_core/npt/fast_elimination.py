@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel
-from ..hamiltonian import Hamiltonian
-from ..lanes import LANES, empty, load, spread, store
-from ..reach import rows_near
+from ..backends.compiled.kernel import kernel
+from ..backends.compiled.lanes import LANES, empty, load, spread, store
+from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.reach import rows_near
 from .definition import BORDERLINE
 from .elimination import mirrored
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel
-from ..hamiltonian import Hamiltonian
-from ..reach import rows_near
+from ..backends.compiled.kernel import kernel
+from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.reach import rows_near
 from .definition import Region, core_region
 
 #: Cutting U where its leading eigenvectors have this weight leaves s(U) exact to rounding.

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Ints
 from ..errors import InputError, real_number
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
 from .coupled import region_by_search
 from .definition import Region
 from .fast_elimination import regions_by_elimination

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..arrays import Floats, Ints
-from ..eigen.solver import eigenstates
 from ..errors import InputError, whole_number
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
+from ..states.solver import eigenstates
 from .definition import Region
 from .radius import radius_of
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..sweep import SweepResult
+from ..runs.sweep import SweepResult
 from .fits import Fit, _fit, log_law
 
 

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Floats
+from ..ensembles.model import MAX_LAM, shell_radius
 from ..errors import InputError, real_number, whole_number
-from ..model import MAX_LAM, shell_radius
 
 Complexes = NDArray[np.complex128]
 

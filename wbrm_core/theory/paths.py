@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
 from ..npt.definition import BORDERLINE, Region, core_region
 
 

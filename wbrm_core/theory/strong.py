@@ -17,7 +17,7 @@ from scipy.stats import norm
 
 from ..arrays import Floats
 from ..errors import InputError, real_number, whole_number
-from ..hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian
 
 #: The Gaussian is fitted to this share of the samples, the largest, and stands in for them.
 TAIL_SHARE = 0.05

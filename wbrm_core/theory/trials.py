@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..hamiltonian import Hamiltonian
-from ..model import Model
+from ..ensembles.model import Model
+from ..matrices.hamiltonian import Hamiltonian
 from ..npt.definition import Region, best_convergent, core_region, windows_around
 from ..npt.elimination import pivots, region_by_elimination
 from ..npt.radius import DIVERGES, LocalU, radius_of

@@ -1,0 +1,90 @@
+"""The sliders, presets and progress beside the plots."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import param
+
+from ..drawing.typeset import typeset
+from ..settings.page import PRESETS
+from ..settings.values import as_text
+from .component import Component, script, styles
+
+if TYPE_CHECKING:
+    from .session import Session
+
+
+def _stops(*stretches: tuple[float, float, float]) -> list[float]:
+    """A slider's values: round numbers, from stretches of (start, end, step)."""
+    values = [np.arange(start, end + step / 2, step) for start, end, step in stretches]
+    return np.unique(np.concatenate(values).round(6)).tolist()
+
+
+_STOPS = {
+    "b": _stops((1, 100, 1)),
+    "lam": _stops((0, 0.1, 0.01), (0.1, 2, 0.05), (2, 6, 0.1), (6, 20, 0.5), (20, 100, 2)),
+    "n": _stops((20, 200, 10), (200, 1000, 25), (1000, 5000, 200), (5000, 20_000, 1000)),
+    "realizations": _stops((1, 10, 1), (10, 100, 10), (100, 1000, 100), (1000, 10_000, 1000)),
+}
+_FIELDS = {
+    "b": ("Band width $b$", "Band width b"),
+    "lam": (r"Coupling $\lambda$", "Coupling λ"),
+    "n": ("Matrix size $N$", "Matrix size N"),
+    "realizations": ("Realizations", "Realizations"),
+    "seed": ("Seed", "Seed"),
+    "eta": (r"Chosen $\eta$", "Chosen η"),
+}
+_KEPT_ON_RESET = ("tab", "lessons", "projector", "dark")
+
+
+class Controls(Component):
+    """Each field has the CSS class `control-<setting>`."""
+
+    values = param.Dict({}, doc="The fields' texts.")
+    answered = param.Integer(doc="The serial number of the last entry that was taken or refused.")
+    status = param.Dict({}, doc="See `Computations.status`.")
+    pinned = param.Boolean()
+    mode = param.String(doc="CSS classes that decide which controls are on show.")
+
+    _esm = script("controls")
+    _stylesheets = styles("controls")
+    _constants = {  # noqa: RUF012
+        "fields": [
+            {"name": name, "label": typeset(label), "spoken": spoken, "stops": _STOPS.get(name, [])}
+            for name, (label, spoken) in _FIELDS.items()
+        ],
+        "presets": [{"label": label, "values": values} for label, values in PRESETS.items()],
+    }
+
+    def __init__(self, session: "Session") -> None:
+        computations = session.computations
+        actions = {
+            "set": self._set,
+            "reset": self._reset,
+            "stop": computations.stop,
+            "resume": computations.resume,
+            "pin": computations.toggle_pin,
+        }
+        super().__init__(actions, sizing_mode="stretch_both")
+        self._session = session
+        session.settings.param.watch(self._show, [*_FIELDS, "pin", "tab", "projector"])
+        computations.param.watch(self._show, ["status"])
+        self._show()
+
+    def _set(self, values: dict[str, Any], serial: int = 0) -> None:
+        with self._session.batch():
+            self._session.apply(**values)
+            self.answered = max(self.answered, serial)
+
+    def _reset(self) -> None:
+        defaults = self._session.defaults
+        self._set({name: value for name, value in defaults.items() if name not in _KEPT_ON_RESET})
+
+    def _show(self, *_: Any) -> None:
+        settings = self._session.settings
+        self.param.update(
+            values={name: as_text(getattr(settings, name)) for name in _FIELDS},
+            status=self._session.computations.status,
+            pinned=bool(settings.pin),
+            mode=f"on-{settings.tab}" + " projector" * settings.projector,
+        )

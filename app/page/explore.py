@@ -1,0 +1,185 @@
+"""The main tab: five numbers above three plots."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import panel as pn
+import param
+from panel.custom import Child
+
+from wbrm_core import Result
+from wbrm_core.arrays import Floats
+from wbrm_core.runs.jobs import Batch, Task
+
+from ..drawing.chart import Role
+from ..drawing.formatting import with_error
+from ..drawing.typeset import typeset
+from ..plots.eigenfunction import eigenfunction_chart
+from ..plots.ldos import ldos_chart, wigner_curve
+from ..plots.sweep import nearest_lam, sweep_chart
+from ..settings.page import Settings
+from .chart_pane import ChartPane, Choice, Switches
+from .component import Component, script, styles
+
+if TYPE_CHECKING:
+    from .session import Session
+
+
+@dataclass(frozen=True)
+class _Number:
+    symbol: str
+    meaning: str
+    role: Role
+
+
+_NUMBERS = {
+    "np_mean": _Number(r"$\langle N_p\rangle$", "Width of the non-perturbative region", "npt"),
+    "w_l": _Number("$w_L$", "Measured half-width of the LDOS", "ldos"),
+    "predicted": _Number(r"$N_p + 2\eta b$", r"Predicted $w_L$, at the chosen $\eta$", "shoulder"),
+    "eta": _Number(r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
+    "loc_length": _Number("$L$", "Levels that one state occupies", "localization"),
+}
+_SCALE = Choice("scale", "Scale", {"log": "Log", "linear": "Linear"})
+_CENTRE = Choice(
+    "centre", "Centred on", {"energy": "Energy", "centroid": "Centroid", "edges": "NPT edges"}
+)
+_LAWS = Switches(
+    "Theory",
+    {"wigner": "Wigner's equation", "breit_wigner": "Breit–Wigner", "semicircle": "Semicircle"},
+)
+_REGIME = Choice("regime", "Range", {"all": "Both regimes", "weak": "Weak", "strong": "Strong"})
+
+
+class Overview(Component):
+    eigenfunction = Child()
+    ldos = Child()
+    sweep = Child()
+    values = param.Dict({}, doc="The text of each number, if there is a result.")
+    pinned = param.Dict({}, doc="The same for the pinned result.")
+    warnings = param.List(doc="HTML.")
+    needed_n = param.Integer(doc="The N to offer, or 0.")
+
+    _esm = script("explore")
+    _stylesheets = styles("explore")
+    _constants = {  # noqa: RUF012
+        "numbers": [
+            {
+                "name": name,
+                "symbol": typeset(n.symbol),
+                "meaning": typeset(n.meaning),
+                "role": n.role,
+            }
+            for name, n in _NUMBERS.items()
+        ]
+    }
+
+
+class ExploreView(pn.viewable.Viewer):
+    def __init__(self, session: "Session") -> None:
+        super().__init__()
+        self._session = session
+        self._computations = session.computations
+        self._visible = False
+        #: For each part of the tab, the things that it was last drawn from.
+        self._drawn: dict[str, tuple[Any, ...]] = {}
+        self._wigner_runner = session.runner()
+        self._wigner_for: tuple[int, float] | None = None
+        self._wigner: tuple[Floats, Floats] | None = None
+
+        pane = partial(ChartPane, session, height=None)
+        self._eigenfunction = pane("eigenfunction", options=[_SCALE, _CENTRE])
+        self._ldos = pane("ldos", options=[_LAWS])
+        self._sweep = pane("sweep", options=[_REGIME], beside=True)
+        self._sweep.on_tap(self._choose_lam)
+        self._overview = Overview(
+            {"set": lambda values: session.apply(**values)},
+            eigenfunction=self._eigenfunction.__panel__(),
+            ldos=self._ldos.__panel__(),
+            sweep=self._sweep.__panel__(),
+            sizing_mode="stretch_both",
+        )
+        # Last of all watchers, so that results for the old settings are gone by then.
+        session.settings.param.watch(self._draw, list(Settings.param), precedence=1)
+        session.param.watch(self._draw, ["result", "sweep", "pinned"])
+        self._computations.param.watch(self._draw, ["notes"])
+
+    def __panel__(self) -> Overview:
+        return self._overview
+
+    def set_visible(self, visible: bool) -> None:
+        self._visible = visible
+        self._draw()
+
+    def _draw(self, *_: Any) -> None:
+        if not self._visible:
+            return
+        session, settings, notes = self._session, self._session.settings, self._computations.notes
+        result, sweep, pinned = session.result, session.sweep, session.pinned
+        self._follow_wigner()
+
+        inputs: tuple[Any, ...] = result, settings.scale, settings.centre, pinned
+        if self._changed("eigenfunction", *inputs, notes["run"]):
+            self._eigenfunction.show(eigenfunction_chart(*inputs), note=notes["run"])
+        laws = self._wigner, settings.breit_wigner, settings.semicircle
+        inputs = result, settings.eta, *laws, pinned
+        if self._changed("ldos", *inputs, notes["run"]):
+            self._ldos.show(ldos_chart(*inputs), note=notes["run"])
+        inputs = sweep, settings.regime, settings.lam, pinned
+        if self._changed("sweep", *inputs, notes["sweep"]):
+            new_range = self._changed("regime", settings.regime)
+            self._sweep.show(sweep_chart(*inputs), new_range, notes["sweep"])
+        model = settings.model
+        self._overview.param.update(
+            values=_values(result, settings.eta),
+            pinned=_values(pinned, settings.eta),
+            warnings=[_symbols_typeset(text) for text in result.warnings] if result else [],
+            needed_n=model.needed_n if result and not model.has_bulk else 0,
+        )
+
+    def _changed(self, part: str, *inputs: Any) -> bool:
+        before, self._drawn[part] = self._drawn.get(part), inputs
+        return before is None or any(
+            new is not old and (isinstance(new, tuple) or new != old)
+            for new, old in zip(inputs, before, strict=True)
+        )
+
+    def _follow_wigner(self) -> None:
+        """Solving the equation can take a second, so a worker does it."""
+        settings = self._session.settings
+        wanted = (settings.b, settings.lam) if settings.wigner else None
+        if wanted != self._wigner_for:
+            self._wigner_for, self._wigner = wanted, None
+            self._wigner_runner.stop()
+            if wanted:
+                job = Batch([Task(wigner_curve, wanted)])
+                self._wigner_runner.start(job, self._take_wigner, self._session.notify)
+
+    def _take_wigner(self, outputs: list[tuple[Floats, Floats]], _: Any) -> None:
+        self._wigner = outputs[0]
+        self._draw()
+
+    def _choose_lam(self, x: float, _: float) -> None:
+        session = self._session
+        if session.sweep and session.sweep.points:
+            session.apply(lam=nearest_lam(session.sweep, x, session.settings.regime))
+
+
+def _values(result: Result | None, eta: float) -> dict[str, str]:
+    if result is None:
+        return {}
+    estimates = {
+        "np_mean": (result.np_mean, result.np_err),
+        "w_l": (result.w_l, result.w_l_err),
+        "predicted": (result.predicted_width(eta), result.np_err),
+        "eta": (result.eta, result.eta_err),
+        "loc_length": (result.loc_length, result.loc_length_err),
+    }
+    return {name: with_error(*pair) for name, pair in estimates.items() if math.isfinite(pair[0])}
+
+
+def _symbols_typeset(text: str) -> str:
+    for symbol in "w_L", "w_F", "N_p":
+        text = text.replace(symbol, f"${symbol}$")
+    return typeset(text)

@@ -1,0 +1,155 @@
+"""The lessons, which stand beside the tabs and work the page's own controls."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
+import panel as pn
+import param
+
+from ..drawing.typeset import typeset
+from ..lessons.lesson import TARGETS, Lesson, Step
+from ..lessons.library import load_library
+from ..lessons.numbers import filled_in
+from ..settings.page import RUN_SETTINGS, pin_text
+from ..settings.state import STATE_SETTINGS
+from .component import Component, script, styles
+
+if TYPE_CHECKING:
+    from .session import Session
+    from .state import StateView
+
+
+class Bookmark(param.Parameterized):
+    lesson = param.String("", doc="Empty for the list of lessons.")
+    step = param.Integer(1, bounds=(1, None), label="The step")
+
+
+class LessonSheet(Component):
+    contents = param.List(doc="Each lesson's name, and HTML for its title and summary.")
+    mistakes = param.List(doc="Plain text.")
+    step = param.Dict({}, doc="The open step. Empty for the list.")
+
+    _esm = script("lessons")
+    _stylesheets = styles("lessons")
+
+
+class LessonPanel(pn.viewable.Viewer):
+    def __init__(self, session: "Session") -> None:
+        super().__init__()
+        self.bookmark = Bookmark()
+        self._session = session
+        library = load_library()
+        self._lessons = library.lessons
+        self._microscope: StateView | None = None
+        self._opened = False
+        self._sheet = LessonSheet(
+            {"open": self.open, "turn": self.turn},
+            contents=[
+                {"name": name, "title": typeset(lesson.title), "summary": typeset(lesson.summary)}
+                for name, lesson in self._lessons.items()
+            ],
+            mistakes=library.mistakes,
+            sizing_mode="stretch_both",
+        )
+        session.link(self.bookmark, "lesson", "step")
+        # After all other watchers, so that results for the old settings are gone by then.
+        session.settings.param.watch(self._show, [*RUN_SETTINGS, "projector"], precedence=1)
+        session.param.watch(self._show, ["result", "sweep", "pinned"])
+
+    def __panel__(self) -> LessonSheet:
+        return self._sheet
+
+    def set_visible(self, visible: bool) -> None:
+        if visible and not self._opened:
+            self._opened = True
+            self._follow_link()
+
+    def open(self, name: str, step: int = 1, keeping: Collection[str] = ()) -> None:
+        """Go to a step and set its controls, apart from `keeping`. No name opens the list."""
+        lesson = self._lessons.get(name)
+        if name and not lesson:
+            self._session.notify(f"There is no lesson called {name[:40]!r}. Choose from the list.")
+        elif lesson and not 1 <= step <= len(lesson.steps):
+            self._session.notify(f"This lesson has the steps 1 to {len(lesson.steps)}, not {step}.")
+            step = 1
+        with self._session.batch():
+            self.bookmark.param.update(lesson=name if lesson else "", step=step if lesson else 1)
+            if lesson:
+                self._set_controls(lesson.steps[step - 1], keeping)
+            self._show()
+
+    def turn(self, by: int) -> None:
+        """Back or next. After a lesson's last step comes the next lesson, and at last the list."""
+        if lesson := self._lessons.get(self.bookmark.lesson):
+            step = self.bookmark.step + by
+            if step > len(lesson.steps):
+                self.open(self._after(lesson))
+            elif step >= 1:
+                self.open(lesson.name, step)
+
+    def _after(self, lesson: Lesson) -> str:
+        names = [*self._lessons, ""]
+        return names[names.index(lesson.name) + 1]
+
+    def _follow_link(self) -> None:
+        """The address wins over the step. One that the page wrote holds all that is set."""
+        given: Collection[str] = self._session.opened_with
+        if all(name in given for name in RUN_SETTINGS):
+            given = [*self._session.settings.param, *STATE_SETTINGS]
+        self.open(self.bookmark.lesson, self.bookmark.step, keeping=given)
+
+    def _set_controls(self, step: Step, keeping: Collection[str]) -> None:
+        pin = pin_text(step.controls | step.compare) if step.compare else ""
+        controls = step.controls | {"pin": pin}
+        values = {name: value for name, value in controls.items() if name not in keeping}
+        of_state = {name: values.pop(name) for name in STATE_SETTINGS if name in values}
+        if step.controls["tab"] == "state":
+            self._watched_microscope().show_model(**of_state)
+        self._session.apply(**values)
+        if self._microscope:
+            self._microscope.refresh()  # so that the text never quotes the last step's numbers
+
+    def _watched_microscope(self) -> "StateView":
+        if self._microscope is None:
+            self._microscope = self._session.view("state")
+            self._microscope.param.watch(self._show, ["revision"])
+        return self._microscope
+
+    def _sources(self) -> dict[str, Any]:
+        session, sweep = self._session, self._session.sweep
+        found = self._microscope.findings if self._microscope else None
+        return {
+            "model": session.settings.model,
+            "result": session.result,
+            "pinned": session.pinned,
+            "erfc_fit": sweep and sweep.erfc_fit,
+            "log_fit": sweep and sweep.log_fit,
+            "specimen": found and found.specimen.value,
+            "expansion": found and found.expansion.value,
+        }
+
+    def _show(self, *_: Any) -> None:
+        lesson, number = self._lessons.get(self.bookmark.lesson), self.bookmark.step
+        if not (lesson and self._opened and number <= len(lesson.steps)):
+            self._sheet.step = {}
+            return
+        step, sources = lesson.steps[number - 1], self._sources()
+        projector = {"projector": 1} if self._session.settings.projector else {}
+        onward = "Next lesson" if self._after(lesson) else "Finish"
+        self._sheet.step = {
+            "link": "?" + urlencode({"lesson": lesson.name, "step": number, **projector}),
+            "key": f"{lesson.name}/{number}",
+            "lesson": typeset(lesson.title),
+            "number": number,
+            "count": len(lesson.steps),
+            "next": "Next" if number < len(lesson.steps) else onward,
+            "title": typeset(step.title),
+            "text": "".join(f"<p>{filled_in(text, sources)}</p>" for text in step.paragraphs),
+            "question": filled_in(step.question, sources),
+            "choices": [
+                [filled_in(choice.text, sources), choice.right, filled_in(choice.reply, sources)]
+                for choice in step.choices
+            ],
+            "targets": [TARGETS[name].css_class for name in step.targets],
+        }

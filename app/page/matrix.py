@@ -1,0 +1,266 @@
+"""The "Your matrix" tab: a visitor's own Hamiltonian, or the Lipkin model."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import panel as pn
+import param
+
+from wbrm_core import InputError
+from wbrm_core.files.state_table import states_csv
+from wbrm_core.runs.analysis import EnergyRange
+from wbrm_core.runs.jobs import Batch, Task
+
+from ..plots.matrix import UNITS, matrix_charts
+from ..settings.values import as_text, checked
+from . import matrix_texts as texts
+from .chart_pane import Choice
+from .matrix_board import MatrixBoard, chart_pane
+from .matrix_study import Study
+from .matrix_upload import Source, Upload, read_example, read_limits, read_upload, shown_name
+
+if TYPE_CHECKING:
+    from .session import Session
+
+ROWS_PER_PAGE = 100
+EXAMPLE = "Three-level Lipkin model"
+_SCALE = Choice("scale", "Scale", {"log": "Log", "linear": "Linear"})
+
+
+class MatrixSettings(param.Parameterized):
+    """Each name is also a key of the page's address."""
+
+    emin = param.Number(None, label="The lowest energy")
+    emax = param.Number(None, label="The highest energy")
+    units: Any = param.Selector(objects=list(UNITS), label="The units")
+
+
+class MatrixView(pn.viewable.Viewer):
+    def __init__(self, session: "Session") -> None:
+        super().__init__()
+        self._session = session
+        self._limits = read_limits(session.services.limits)
+        self.settings = MatrixSettings()
+        session.link(self.settings, "emin", "emax", "units")
+        self._study = Study(session.runner, self._take_news)
+        self._reader = session.runner()
+        #: The file under way, and the browser's count of the files that it has offered.
+        self._upload: Upload | None = None
+        self._turn = 0
+        self._refusal = ""
+        self._first_row = 0
+        self._visible = False
+        self._drawn: tuple[Any, ...] = ()
+
+        pane = partial(chart_pane, session)
+        self._panes = {
+            "eigenfunction": pane("matrix-eigenfunction", _SCALE),
+            "ldos": pane("matrix-ldos"),
+            "states": pane("matrix-states"),
+        }
+        self._panes["states"].on_tap(self._open_nearest)
+        actions: dict[str, Callable[..., None]] = {
+            "offer": self._begin_upload,
+            "piece": self._take_piece,
+            "example": partial(self._read, EXAMPLE, Task(read_example, private=True)),
+            "set": self._set,
+            "whole": self._select_all,
+            "stop": self._stop,
+            "resume": self._study.resume,
+            "turn": self._turn_page,
+            "open": self._open,
+            "csv": self._download_table,
+        }
+        self._board = MatrixBoard(
+            {name: partial(self._act, action) for name, action in actions.items()},
+            **{name: pane.__panel__() for name, pane in self._panes.items()},
+            sizing_mode="stretch_both",
+        )
+        session.settings.param.watch(self._draw, ["eta", "scale"])
+        actions["example"]()
+
+    def __panel__(self) -> MatrixBoard:
+        return self._board
+
+    def set_visible(self, visible: bool) -> None:
+        self._visible = visible
+        self._draw()
+
+    def reproduce(self) -> tuple[str, str]:
+        """The Python lines and the commands that give this view."""
+        source, page = self._study.source, self._session.settings
+        name = source.file_name if source else None
+        options = {"units": self.settings.units, "scale": page.scale, "eta": page.eta}
+        return texts.python_lines(name, self._range, **options), texts.commands(name, self._range)
+
+    @property
+    def _range(self) -> EnergyRange:
+        return self.settings.emin, self.settings.emax
+
+    def _act(self, action: Callable[..., None], **arguments: Any) -> None:
+        with self._session.batch():
+            try:
+                action(**arguments)
+            except InputError as error:
+                self._session.notify(str(error))
+                self._board.refusals += 1
+            self._draw()
+
+    def _begin_upload(self, turn: int, name: str, size: int) -> None:
+        self._reader.stop()
+        self._turn, self._refusal = turn, ""
+        try:
+            self._upload = Upload(name, size, self._limits)
+        except InputError as error:
+            self._refuse(shown_name(name), str(error))
+        else:
+            self._go_on(self._upload)
+
+    def _take_piece(self, turn: int, piece: str) -> None:
+        if (upload := self._upload) and turn == self._turn:
+            try:
+                upload.add(piece)
+            except InputError as error:
+                self._refuse(upload.name, str(error))
+            else:
+                self._go_on(upload)
+
+    def _go_on(self, upload: Upload) -> None:
+        if len(upload.data) < upload.size:
+            self._board.ask_for_piece(self._turn, len(upload.data))
+        else:
+            arguments = bytes(upload.data), upload.name, self._limits
+            self._read(upload.name, Task(read_upload, arguments, private=True))
+
+    def _read(self, name: str, task: Task) -> None:
+        self._upload, self._refusal = None, ""
+        self._reader.start(Batch([task]), self._begin_study, partial(self._refuse, name))
+
+    def _refuse(self, name: str, message: str) -> None:
+        """The matrix on show stays."""
+        self._upload, self._refusal = None, f"{name} was not opened. {message}"
+        self._draw()
+
+    def _begin_study(self, sources: list[Source], _: Any) -> None:
+        # A range from the address is meant for the example that the tab opens with.
+        if self._study.source or sources[0].file_name:
+            self.settings.param.update(emin=None, emax=None)
+        self._first_row = 0
+        self._study.begin(sources[0])
+        self._draw()
+
+    def _take_news(self) -> None:
+        if self._study.spectrum and not self._study.selection:
+            try:
+                self._study.select(self._range)
+            except InputError as error:
+                self._session.notify(str(error))
+                self._set({"emin": None, "emax": None})
+        self._draw()
+
+    def _set(self, values: dict[str, Any]) -> None:
+        if "eta" in values:
+            self._board.refusals += not self._session.apply(eta=values["eta"])
+            return
+        accepted = {name: checked(MatrixSettings.param[name], values[name]) for name in values}
+        if accepted.keys() & {"emin", "emax"}:
+            self._study.select((accepted["emin"], accepted["emax"]))
+        self.settings.param.update(**accepted)
+
+    def _select_all(self) -> None:
+        if spectrum := self._study.spectrum:
+            self._set({"emin": spectrum.energies[0], "emax": spectrum.energies[-1]})
+
+    def _stop(self) -> None:
+        if self._upload or self._reader.running:
+            self._upload = None
+            self._reader.stop()
+        else:
+            self._study.stop()
+
+    def _turn_page(self, by: int) -> None:
+        if spectrum := self._study.spectrum:
+            row = self._first_row + ROWS_PER_PAGE * int(by)
+            self._first_row = row if 0 <= row < len(spectrum.energies) else self._first_row
+
+    def _open_nearest(self, energy: float, _: float) -> None:
+        if spectrum := self._study.spectrum:
+            self._open(int(np.abs(spectrum.energies - energy).argmin()) + 1)
+
+    def _open(self, state: int) -> None:
+        if source := self._study.source:
+            name = source.file_name or EXAMPLE
+            self._session.view("state").show_matrix(source.problem.given, state, name)
+
+    def _download_table(self) -> None:
+        if analysis := self._study.analysis:
+            save = partial(self._session.download, "matrix-table.csv")
+            self._session.compute(Task(states_csv, (analysis,), private=True), save)
+
+    def _draw(self, *_: Any) -> None:
+        if not self._visible:
+            return
+        study, page, units = self._study, self._session.settings, self.settings.units
+        analysis, status = study.analysis, self._status()
+        note = "" if analysis else "Computing…" if status["state"] == "running" else "No result"
+        view = study.selection, units, page.scale
+        if (drawn := (view, analysis, page.eta, note)) != self._drawn:
+            is_new_view, self._drawn = self._drawn[:1] != (view,), drawn
+            charts = matrix_charts(analysis, units, page.scale, page.eta)
+            for pane, chart in zip(self._panes.values(), charts, strict=True):
+                pane.show(chart, is_new_view, note)
+        self._board.param.update(
+            about=self._about(),
+            fields=self._fields(),
+            status=status,
+            numbers=texts.numbers(analysis, page.eta),
+            listing=self._listing(),
+        )
+
+    def _status(self) -> dict[str, Any]:
+        if upload := self._upload:
+            share = len(upload.data) / upload.size
+            return {"state": "running", "text": f"Sending: {share:.0%}", "progress": share}
+        if self._reader.running:
+            return {"state": "running", "text": "Reading the matrix", "progress": 0}
+        if self._study.source is None:
+            return {"state": "done", "text": "No matrix is open", "progress": 0}
+        return self._study.status
+
+    def _about(self) -> dict[str, Any]:
+        study, source = self._study, self._study.source
+        about: dict[str, Any] = {
+            "limits": texts.limits_text(self._limits),
+            "errors": [self._refusal] * bool(self._refusal) + study.errors,
+            "notes": [],
+        }
+        if source:
+            h = source.problem.given
+            about |= {
+                "name": source.file_name or EXAMPLE,
+                "size": f"N = {h.n:,}, b = {h.b:,} in the sorted basis",
+                "notes": [*source.notes, *(study.analysis.warnings if study.analysis else ())],
+            }
+        return about
+
+    def _fields(self) -> dict[str, Any]:
+        fields = {"units": self.settings.units, "eta": as_text(self._session.settings.eta)}
+        if (spectrum := self._study.spectrum) and (chosen := self._study.selection):
+            for name, end in (("emin", chosen.low), ("emax", chosen.high)):
+                fields[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
+            fields["count"] = f"{len(chosen.states):,} of {len(spectrum.energies):,} states"
+        return fields
+
+    def _listing(self) -> dict[str, Any]:
+        if (analysis := self._study.analysis) is None:
+            return {}
+        n = len(analysis.energies)
+        start, stop = self._first_row, min(self._first_row + ROWS_PER_PAGE, n)
+        return {
+            "rows": texts.table_cells(analysis, slice(start, stop)),
+            "place": f"{start + 1:,}–{stop:,} of {n:,}",
+            "earlier": start > 0,
+            "later": stop < n,
+        }

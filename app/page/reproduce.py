@@ -1,0 +1,45 @@
+"""The Python lines and the commands that give the numbers and plots of a page."""
+
+from collections.abc import Iterable
+
+from ..settings.page import Settings
+from ..settings.values import as_text
+
+
+def python_lines(settings: Settings, lams: Iterable[float], sweep_realizations: int) -> str:
+    return f"""\
+import holoviews as hv
+import wbrm_core as wbrm
+from wbrm_app.plots import plot_eigenfunction, plot_ldos, plot_sweep
+
+model = wbrm.Model(b={settings.b}, lam={as_text(settings.lam)}, n={settings.n})
+result = wbrm.simulate(model, realizations={settings.realizations}, seed={settings.seed})
+lams = [{", ".join(map(as_text, lams))}]
+sweep = wbrm.sweep({settings.b}, lams, realizations={sweep_realizations}, seed={settings.seed})
+
+hv.extension("bokeh")
+plots = (
+    plot_eigenfunction(result{_keywords(settings, "scale", "centre")})
+    + plot_ldos(result{_keywords(settings, "eta", "wigner", "breit_wigner", "semicircle")})
+    + plot_sweep(sweep{_keywords(settings, "regime")})
+)
+plots.opts(shared_axes=False).cols(1)
+"""
+
+
+def commands(settings: Settings, lams: Iterable[float], sweep_realizations: int) -> str:
+    flags = " ".join(f"--{name} {as_text(value)}" for name, value in settings.run.items())
+    return (
+        f"wbrm run {flags}\n"
+        f"wbrm sweep --b {settings.b} --lam {','.join(map(as_text, lams))} "
+        f"--realizations {sweep_realizations} --seed {settings.seed}\n"
+    )
+
+
+def _keywords(settings: Settings, *names: str) -> str:
+    values = {name: getattr(settings, name) for name in names}
+    return "".join(
+        f", {name}={value!r}".replace("'", '"')
+        for name, value in values.items()
+        if value != Settings.param[name].default
+    )

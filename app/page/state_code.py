@@ -1,0 +1,28 @@
+"""The lines of Python that give the numbers of the "One state" tab."""
+
+from wbrm_core.one_state.expansion import Expansion
+from wbrm_core.one_state.realization import Sample, Subject
+
+from .matrix import EXAMPLE
+
+
+def python_lines(subject: Subject, name: str, state: int, expansion: Expansion | None) -> str:
+    """`name` is that of a user's matrix. Without an expansion, the series is on the NPT region."""
+    if isinstance(subject, Sample):
+        matrix = f"{subject.model!r}.sample(seed={subject.seed})"
+    else:
+        matrix = "lipkin()" if name == EXAMPLE else f"read_matrix({name!r})"
+    window = "p1=region.p1, p2=region.p2, orders=100"
+    if expansion:
+        orders = max(len(expansion.errors) - 1, 1)
+        window = f"p1={expansion.window.p1}, p2={expansion.window.p2}, orders={orders}"
+    return f"""\
+from scipy.linalg import eigvals_banded
+import wbrm_core as wbrm
+
+h = wbrm.{matrix}
+state = {state}
+energy = eigvals_banded(h.bands.T, lower=True)[state - 1]
+region = wbrm.npt_region(h, energy)
+errors = wbrm.series_errors(h, state, {window})
+"""

@@ -1,0 +1,80 @@
+"""The settings that all tabs share."""
+
+from dataclasses import asdict
+from typing import Any
+
+import param
+
+from wbrm_core import InputError, Model, Result
+
+from .values import as_text, checked, shortened
+
+TABS = {"explore": "Explore", "state": "One state", "paper": "Paper", "matrix": "Your matrix"}
+#: The settings that decide the numbers.
+RUN_SETTINGS = ("b", "lam", "n", "realizations", "seed")
+
+PRESETS: dict[str, dict[str, float]] = {
+    "Shoulders": {"b": 8, "lam": 5, "n": 500},
+    "Weak coupling": {"b": 8, "lam": 1, "n": 500},
+    "Strong coupling": {"b": 8, "lam": 15, "n": 1000},
+    "Tridiagonal": {"b": 1, "lam": 10, "n": 500},
+    "Breit–Wigner": {"b": 50, "lam": 1, "n": 600},
+    "Wide band": {"b": 50, "lam": 5, "n": 1000},
+}
+
+
+class Settings(param.Parameterized):
+    """Each name is also a key of the page's address. Change them through `Session.apply`."""
+
+    b = param.Integer(8, bounds=(1, 100), label="b")
+    lam = param.Number(5.0, bounds=(0, 100), label="λ")
+    n = param.Integer(500, bounds=(20, 20_000), label="N")
+    realizations = param.Integer(100, bounds=(1, 10_000), label="Realizations")
+    seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed")
+    eta = param.Number(1.0, bounds=(0, 5), label="η")
+
+    tab: Any = param.Selector(objects=list(TABS), label="The tab")
+    lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
+    projector = param.Boolean(False)
+    dark = param.Boolean(False)
+
+    scale: Any = param.Selector(objects=["log", "linear"], doc="Of the averaged eigenfunction.")
+    centre: Any = param.Selector(objects=["energy", "centroid", "edges"], doc="Of the same.")
+    wigner = param.Boolean(False, doc="Whether the LDOS has Wigner's equation over it.")
+    breit_wigner = param.Boolean(False, label="Breit–Wigner")
+    semicircle = param.Boolean(False)
+    regime: Any = param.Selector(
+        objects=["all", "weak", "strong"], doc="The sweep's range on show."
+    )
+    pin = param.String("", doc="The pinned run's b,lam,n,realizations,seed. Empty for none.")
+
+    @property
+    def model(self) -> Model:
+        return Model(self.b, self.lam, self.n)
+
+    @property
+    def run(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in RUN_SETTINGS}
+
+
+SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
+
+
+def run_of(result: Result) -> dict[str, Any]:
+    """The settings that give `result`."""
+    return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
+
+
+def pin_text(run: dict[str, Any]) -> str:
+    return ",".join(as_text(run[name]) for name in RUN_SETTINGS)
+
+
+def pinned_run(text: str) -> dict[str, Any]:
+    """The settings that `pin_text` wrote."""
+    parts = text.split(",")
+    if len(parts) != len(RUN_SETTINGS):
+        raise InputError(f"The pin must be {','.join(RUN_SETTINGS)}, not {shortened(text)!r}.")
+    return {
+        name: checked(Settings.param[name], part)
+        for name, part in zip(RUN_SETTINGS, parts, strict=True)
+    }

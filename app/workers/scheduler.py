@@ -1,0 +1,232 @@
+"""One pool shared fairly between visitors, with each task computed only once.
+
+The waiting is done here, and the pool gets no more tasks than it can start. That is what lets a
+newcomer go ahead, and abandoned work be dropped. Tasks are handed on from whichever thread sees
+one finish, so the workers stay busy while the event loop draws a page.
+"""
+
+import itertools
+import threading
+from collections import Counter, deque
+from collections.abc import Hashable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import partial
+from typing import Any
+
+from wbrm_core.runs.jobs import Task
+
+from .cache import OutputCache
+from .pool import Pool
+
+#: A page's background work gets one turn in this many, while its foreground has work to do.
+BACKGROUND_TURN = 5
+
+
+class _Stage(Enum):
+    LOOKING_UP = auto()
+    WAITING = auto()
+    RUNNING = auto()
+    OVER = auto()
+
+
+@dataclass(eq=False)
+class _Unit:
+    """A task, and everyone who wants its output."""
+
+    task: Task
+    key: str | None
+    stage: _Stage
+    wanted_by: int = 0
+    output: Future[Any] = field(default_factory=Future)
+    abandoned: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass(eq=False)
+class Line:
+    """The tasks of one job that have not started, in order, and those that are running."""
+
+    owner: Hashable
+    background: bool
+    units: deque[_Unit] = field(default_factory=deque)
+    started: list[_Unit] = field(default_factory=list)
+    first: _Unit | None = None
+    due: int = 0  # the owner's turn at which this line comes next
+
+    def ready(self) -> bool:
+        while self.units and self.units[0].stage in (_Stage.RUNNING, _Stage.OVER):
+            self.started = [
+                unit
+                for unit in (*self.started, self.units.popleft())
+                if unit.stage is _Stage.RUNNING
+            ]
+        return bool(self.units) and self.units[0].stage is _Stage.WAITING
+
+    @property
+    def urgent(self) -> bool:
+        """Someone is looking at an empty plot."""
+        return not self.background and self.units[0] is self.first
+
+
+@dataclass
+class _Share:
+    turns: int = 0
+    last_served: int = 0
+
+
+class Scheduler:
+    """Runs tasks on `pool`. `spare` is kept free for the first task of each foreground job."""
+
+    def __init__(
+        self, pool: Pool, spare: Pool | None = None, cache: OutputCache | None = None
+    ) -> None:
+        self._pool = pool
+        self._spare = spare
+        self._cache = cache
+        # One thread, so that a look-up always sees the writes that were asked for before it.
+        self._disk = ThreadPoolExecutor(1, thread_name_prefix="wbrm-cache")
+        self._lock = threading.RLock()
+        self._lines: list[Line] = []
+        self._shares: dict[Hashable, _Share] = {}
+        self._in_flight: dict[str, _Unit] = {}
+        self._running: list[tuple[Pool, Hashable]] = []
+        self._clock = itertools.count(1)
+        self._closed = False
+
+    @property
+    def slots(self) -> int:
+        return self._pool.slots
+
+    @property
+    def jobs(self) -> int:
+        return len(self._lines)
+
+    def open_line(self, owner: Hashable, background: bool = False) -> Line:
+        with self._lock:
+            line = Line(owner, background)
+            line.due = self._next_turn(line, self._shares.setdefault(owner, _Share()))
+            self._lines.append(line)
+            return line
+
+    def submit(self, line: Line, task: Task) -> Future[Any]:
+        """The task's output to come. Others may share the future: neither cancel nor change it."""
+        key = task.key
+        with self._lock:
+            unit = (key and self._in_flight.get(key)) or self._new_unit(task, key)
+            unit.wanted_by += 1
+            line.units.append(unit)
+            line.first = line.first or unit
+            line.ready()  # lets go of the outputs that are already delivered
+            if unit.stage is _Stage.WAITING:
+                self._dispatch()
+            return unit.output
+
+    def close_line(self, line: Line) -> None:
+        """Drop the line's tasks, running ones too, but for those that another line wants."""
+        with self._lock:
+            if line not in self._lines:
+                return
+            self._lines.remove(line)
+            if all(other.owner != line.owner for other in self._lines):
+                del self._shares[line.owner]
+            for unit in (*line.started, *line.units):
+                unit.wanted_by -= 1
+                if not unit.wanted_by:
+                    unit.abandoned.set()
+                    self._retire(unit)
+            line.started.clear()
+            line.units.clear()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for line in list(self._lines):
+                self.close_line(line)
+            if self._cache:
+                self._disk.submit(self._cache.close)
+        self._disk.shutdown()
+
+    def _new_unit(self, task: Task, key: str | None) -> _Unit:
+        unit = _Unit(task, key, _Stage.WAITING)
+        if key:
+            self._in_flight[key] = unit
+            if self._cache and not self._closed:
+                unit.stage = _Stage.LOOKING_UP
+                self._disk.submit(self._look_up, self._cache, key, unit)
+        return unit
+
+    def _look_up(self, cache: OutputCache, key: str, unit: _Unit) -> None:
+        if unit.abandoned.is_set():
+            return
+        try:
+            output = cache.get(key)
+        except KeyError:
+            with self._lock:
+                if unit.stage is _Stage.LOOKING_UP:
+                    unit.stage = _Stage.WAITING
+                self._dispatch()
+        else:
+            with self._lock:
+                self._retire(unit)
+                self._dispatch()
+            unit.output.set_result(output)
+
+    def _retire(self, unit: _Unit) -> None:
+        unit.stage = _Stage.OVER
+        if unit.key and self._in_flight.get(unit.key) is unit:
+            del self._in_flight[unit.key]
+
+    def _dispatch(self) -> None:
+        while not self._closed and (choice := self._choose()):
+            line, pool = choice
+            share = self._shares[line.owner]
+            share.turns += 1
+            share.last_served = next(self._clock)
+            line.due = self._next_turn(line, share)
+            unit = line.units[0]
+            unit.stage = _Stage.RUNNING
+            self._running.append((pool, line.owner))
+            future = pool.start(unit.task, unit.abandoned)
+            future.add_done_callback(partial(self._finish, unit, pool, line.owner))
+
+    def _choose(self) -> tuple[Line, Pool] | None:
+        """Urgent tasks first. Then the owner who holds the fewest workers and waited longest."""
+        held = Counter(owner for _, owner in self._running)
+        line = min(
+            filter(Line.ready, self._lines),
+            key=lambda line: (
+                not line.urgent,
+                held[line.owner],
+                self._shares[line.owner].last_served,
+                line.due,
+                not line.background,
+            ),
+            default=None,
+        )
+        if line is None:
+            return None
+        busy = Counter(pool for pool, _ in self._running)
+        for pool in (self._spare if line.urgent else None, self._pool):
+            if pool and busy[pool] < pool.slots:
+                return line, pool
+        return None
+
+    @staticmethod
+    def _next_turn(line: Line, share: _Share) -> int:
+        return share.turns + (BACKGROUND_TURN - 1 if line.background else 0)
+
+    def _finish(self, unit: _Unit, pool: Pool, owner: Hashable, done: Future[Any]) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            error = done.exception()
+            if error is None and unit.key and self._cache:
+                self._disk.submit(self._cache.put, unit.key, done.result())
+            self._running.remove((pool, owner))
+            self._retire(unit)
+            self._dispatch()
+        if error is None:
+            unit.output.set_result(done.result())
+        else:
+            unit.output.set_exception(error)

@@ -1,1 +1,0 @@
-"""One given matrix: first its spectrum, then each state's NPT region and the averaged shapes."""

@@ -1,1 +1,0 @@
-"""Eigenstates of a band matrix."""

@@ -1,0 +1,1 @@
+"""Matrices from the files that people save."""

@@ -1,0 +1,193 @@
+"""Dense text tables: find the square of numbers among titles, headers and labels.
+
+Numbers are skipped only where they cannot be part of the matrix, and all that is skipped is noted.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...matrices.sorting import cell, check_shape
+from .cells import SEPARATORS, Row, has_decimal_commas, read_rows
+from .reading import Reading, ReadLimits, quoted
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One way to read the table: the matrix is `body` without its first `labels` columns."""
+
+    body: list[Row]
+    labels: int
+
+    def fault(self) -> str | None:
+        """What is wrong with the first cell that keeps this from being a square of numbers."""
+        width = self.labels + len(self.body)
+        for i, row in enumerate(self.body):
+            if row.width == width and row.is_number[self.labels :].all():
+                continue
+            missing = np.flatnonzero(~row.is_number[self.labels :])
+            j = missing[0] if missing.size else max(0, min(row.width, width) - self.labels)
+            place = f"The cell at {cell(i, j)} (line {row.line} of the file)"
+            text = "".join(row.cells()[self.labels + j :][:1])
+            if j >= len(self.body):
+                return f"{place} lies outside the square. Give all rows the same length."
+            if text:
+                return f"{place} is not a number: {quoted(text)}. Correct it."
+            if i == j == 0:
+                return (
+                    f"{place} is empty. Give it a value or, if the first row and column are "
+                    "labels, number them 0, 1, 2, … or give them names."
+                )
+            return f"{place} is empty. Fill in both triangles, and write 0 for a zero."
+        return None
+
+
+def read_table(data: bytes, limits: ReadLimits) -> Reading:
+    rows = read_rows(data, limits)
+    layout = _find_layout(rows)
+    body, labels = layout.body, layout.labels
+    check_shape((len(body), len(body)), limits.max_n)
+    if fault := layout.fault():
+        raise InputError(fault)
+
+    if len(body) == 1:
+        _check_lone_number(rows, body[0], labels)
+
+    notes, doubts = [], []
+    if skipped := [str(row.line) for row in rows if not body[0].line <= row.line <= body[-1].line]:
+        lines = (
+            f"line{'s' * (len(skipped) > 1)} {', '.join(skipped[:8])}{', …' * (len(skipped) > 8)}"
+        )
+        notes.append(f"Skipped {lines} as title, header or footer.")
+    if any(label for row in body[:3] for label in row.cells()[:labels]):
+        notes.append(f"Skipped the first {'column' if labels == 1 else 'columns'} as labels.")
+    if has_decimal_commas(body, labels):
+        notes.append("Read commas as decimal marks.")
+    matrix = np.array([row.values[labels:] for row in body])
+    if len(body) > 3 and _counts(matrix[0, 1:]):
+        doubts.append(
+            "Read the first row and column as elements, although they count up. "
+            "If they are labels, leave their common cell empty."
+        )
+    return Reading(matrix, notes, doubts)
+
+
+def _check_lone_number(rows: list[Row], row: Row, labels: int) -> None:
+    """Almost any text has one number somewhere, so a 1 × 1 matrix must stand clear of others."""
+    above = [text for other in rows if other.line < row.line for text in other.cells() if text]
+    label = "".join(row.cells()[:labels])
+    # pandas writes the same label over the column as beside the row.
+    is_clear = above[-1:] == [label] if label else not any(map(str.isdigit, "".join(above)))
+    if not (is_clear and row is rows[-1]):
+        raise InputError(
+            f"The table is ambiguous: only line {row.line}, {quoted(row.source)}, could be a "
+            "matrix, of one element. Give N rows of N numbers, or one number alone."
+        )
+
+
+def _find_layout(rows: list[Row]) -> Layout:
+    numeric = [row for row in rows if row.numbers >= max(1, row.texts - 1)]
+    if not numeric:
+        found = f": line {rows[-1].line} has {quoted(rows[-1].source)}" if rows else ""
+        raise InputError(
+            f"The file holds no table of real numbers{found}. Give one row of the matrix on each "
+            "line, separated by commas, semicolons, tabs or spaces."
+        )
+    # Each line votes with its numbers, so that a title with a date in it cannot win.
+    votes: Counter[int] = Counter()
+    for row in numeric:
+        votes[row.width] += 1 + row.numbers - min(row.texts, 1)
+    width = max(votes, key=lambda width: (votes[width], width))
+    labels = min(int(row.is_number.argmax()) for row in numeric if row.width == width)
+    stop = 1 + max(i for i, row in enumerate(rows) if row.width == width or row.numbers > row.texts)
+    rows = rows[:stop]
+
+    layouts = [
+        layout
+        for numbered in (False, True)
+        if (layout := _layout_of_size(rows, width - labels - numbered, labels, numbered))
+    ]
+    if layouts:
+        return next((layout for layout in layouts if not layout.fault()), layouts[-1])
+    raise _not_square(rows, width - labels, labels)
+
+
+def _layout_of_size(rows: list[Row], n: int, labels: int, numbered: bool) -> Layout | None:
+    """The last n rows, if all above them can be explained. `numbered` rows start with an index."""
+    if not 1 <= n <= len(rows) or not rows[-n].numbers:
+        return None
+    above, body = rows[:-n], rows[-n:]
+    header = above[-1] if above else None
+    if numbered:
+        index = np.array([row.values[labels] if row.width > labels else np.nan for row in body])
+        if not _is_index(index, header, labels):
+            return None
+    if header and _is_numbered_header(header, n, labels + numbered):
+        above = above[:-1]
+    if all(_is_title(row, n) for row in above):
+        return Layout(body, labels + numbered)
+    return None
+
+
+def _counts(values: NDArray[np.inexact]) -> bool:
+    """Whether these number the rows or columns. The fewer they are, the less they may vary."""
+    if not np.isfinite(values).all() or np.iscomplexobj(values) or values[0] % 1:
+        return False
+    return np.array_equal(values, values[0] + np.arange(len(values))) and (
+        len(values) > 2 or values[0] in range(len(values))
+    )
+
+
+def _is_index(index: NDArray[np.inexact], header: Row | None, labels: int) -> bool:
+    n = len(index)
+    if header is None:
+        return n > 1 and _counts(index)
+    if not header.numbers:
+        # Names for all columns but the first show what the first is, whatever it holds.
+        return _counts(index) or (1 < header.texts == n and header.width >= n + labels)
+    if header.width == n == header.numbers:
+        # This could also be a matrix's first row that has lost its last cell.
+        return np.array_equal(index, header.values)
+    return _counts(index)
+
+
+def _is_numbered_header(row: Row, n: int, labels: int) -> bool:
+    return row.numbers == n and row.width in (n, n + labels) and _counts(row.values[-n:])
+
+
+def _is_title(row: Row, n: int) -> bool:
+    """Text with too few numbers to be a row, or the dimension, as Fortran programs write it."""
+    is_dimension = n > 1 and row.values.tolist() in ([n], [n, n])
+    return is_dimension or (row.texts > 0 and row.numbers < max(n, row.texts))
+
+
+def _not_square(rows: list[Row], columns: int, labels: int) -> InputError:
+    start = next(i for i, row in enumerate(rows) if row.numbers >= max(1, row.texts - 1))
+    body = rows[start:]
+    for row in body:
+        if row.width != columns + labels or not row.is_number[labels:].all():
+            odd = f" Line {row.line} is unlike the others: {quoted(row.source)}."
+            break
+    else:
+        odd = ""
+    try:
+        check_shape((len(body), columns))
+    except InputError as error:
+        cause = str(error)
+    else:
+        cause = f"Line {rows[0].line} is neither a title nor a row of the matrix. Remove it."
+    if columns == 2 and len(body) == 1 and body[0].separator == ",":
+        hint = " The comma is ambiguous: for one number, write a decimal point."
+    elif abs(columns - len(body)) == 1:
+        hint = " A row or column of numbers is taken as labels only if it counts up in ones."
+    elif columns == 3:
+        hint = " A list of rows, columns and values needs a Matrix Market header."
+    else:
+        hint = ""
+    return InputError(
+        f"{cause} The table was read from line {body[0].line} to line {body[-1].line}, "
+        f"with {SEPARATORS[body[0].separator]} between its cells.{odd}{hint}"
+    )

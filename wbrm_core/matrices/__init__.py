@@ -1,0 +1,1 @@
+"""A checked, read-only matrix in its sorted basis, and how far its states reach."""

@@ -1,1 +1,0 @@
-"""One eigenstate of one matrix, close up."""

@@ -1,0 +1,1 @@
+"""What is summed over states, and how the sums become values with errors."""

@@ -1,0 +1,1 @@
+"""One eigenstate of one matrix, in detail."""

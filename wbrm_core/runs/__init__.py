@@ -1,0 +1,1 @@
+"""Long computations: their tasks, their jobs and their results."""

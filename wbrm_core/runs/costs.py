@@ -1,0 +1,55 @@
+"""Rough costs on one core. They size tasks and sampling, so they are fixed and never timed."""
+
+from ..ensembles.model import Model, shell_radius
+from ..errors import InputError
+from ..matrices.reach import random_reach
+from ..npt.coupled import VERDICT_WEIGHT
+from ..npt.region import search_limit
+from ..states.solver import SLICE_STATES, band_seconds
+
+#: Short enough to stop at once, long enough to outweigh the trip to a worker.
+TASK_SECONDS = 0.15
+MAX_WORKER_BYTES = 2e9
+
+
+def typical_width(b: int, lam: float) -> float:
+    """N_p to within a factor of about 1.5."""
+    return max(1.0, min(4.5 * lam**2, 1.3 * shell_radius(b, lam)))
+
+
+def state_seconds(b: int, lam: float, n: int) -> float:
+    """One eigenstate."""
+    return band_seconds(b, min(n, int(2 * random_reach(b, lam)) + SLICE_STATES))
+
+
+def region_seconds(b: int, lam: float, n: int) -> float:
+    """One NPT region."""
+    width = min(typical_width(b, lam), n)
+    seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 3.5e-10 * b**2)
+    if b > 2 and width <= search_limit(b):
+        candidates = min(width, b) ** 2 / 2 + 1
+        rows = min(n, 2 * random_reach(b, lam, VERDICT_WEIGHT))
+        seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)
+    return seconds
+
+
+def check_memory(model: Model, extra_numbers: int) -> None:
+    """Refuse a model whose bands, factors and Lanczos basis would not fit in one worker."""
+    rows = min(model.n, 2 * random_reach(model.b, model.lam))
+    numbers = 2 * (model.n + rows) * (model.b + 1) + 12 * SLICE_STATES * rows + extra_numbers
+    if 8 * numbers > MAX_WORKER_BYTES:
+        raise InputError(
+            f"The eigenstates of {model} need about {8 * numbers / 1e9:.1f} GB, over the limit of "
+            f"{MAX_WORKER_BYTES / 1e9:.0f} GB. Lower λ or N, or use a sweep, which needs only N_p."
+        )
+
+
+def batch_end(index: int, seconds_each: float, total: int) -> int:
+    """Where the task that starts at realization `index` ends.
+
+    Batches double from 1, for a quick first result. Their ends do not depend on `total`, so runs
+    of different lengths share their tasks.
+    """
+    largest = 1 << max(0, min(int(TASK_SECONDS / seconds_each), 64).bit_length() - 1)
+    size = min(largest, 1 << max(0, index.bit_length() - 1))
+    return min((index // size + 1) * size, total)

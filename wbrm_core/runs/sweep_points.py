@@ -1,0 +1,58 @@
+"""N_p alone, from a few states of a matrix that is just large enough."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats
+from ..ensembles.model import Model, edge_margin, shell_radius
+from ..matrices.hamiltonian import Hamiltonian
+from ..npt.region import npt_regions
+from ..states.solver import eigenstates
+from .costs import region_seconds, state_seconds, typical_width
+
+#: From this shell radius on, N_p is taken at evenly spaced energies in place of eigenvalues. They
+#: differ only for a state that sits outside the window, which shifts ⟨N_p⟩ by under 0.2%.
+ANY_ENERGY_RADIUS = 250.0
+SEARCH_SECONDS = 0.015
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The matrix for one point of a sweep, and which of its states to look at."""
+
+    model: Model
+    states: range
+    exact_energies: bool
+    seconds: float
+
+    def energies(self, h: Hamiltonian) -> Floats:
+        if not self.exact_energies:
+            return np.array(self.states) + 0.5
+        return eigenstates(h, self.states[0], self.states[-1] + 1).energies[:: self.states.step]
+
+
+@lru_cache(maxsize=1024)
+def sampling(b: int, lam: float) -> Sampling:
+    # A single large element pushes an edge of the window out to about λ√(2 ln λb).
+    outlier = lam * (math.sqrt(2 * math.log(1 + lam * b)) + 2)
+    margin = max(edge_margin(b, lam), math.ceil(outlier))
+    width, exact = typical_width(b, lam), shell_radius(b, lam) < ANY_ENERGY_RADIUS
+    per_region = region_seconds(b, lam, 2 * margin)
+    # Windows change over about their own width, so closer states would add little.
+    span = 48 if exact else round(width)
+    count = max(1, min(span if exact else 16, int(SEARCH_SECONDS / per_region)))
+    step = span // count
+    model = Model(b, lam, 2 * margin + span)
+    seconds = 2e-8 * model.n * (b + 1) + count * per_region + 3e-4
+    seconds += exact * 2 * span * state_seconds(b, lam, model.n)
+    return Sampling(model, range(margin, margin + count * step, step), exact, seconds)
+
+
+def mean_widths(b: int, lam: float, seed: int, indices: range) -> Floats:
+    """The mean N_p of each realization."""
+    how = sampling(b, lam)
+    samples = (how.model.sample(seed, index) for index in indices)
+    return np.array([np.diff(npt_regions(h, how.energies(h))).mean() for h in samples])

@@ -1,0 +1,1 @@
+"""Eigenstates of a Hamiltonian."""

@@ -1,0 +1,92 @@
+"""Consecutive eigenstates, and the plain way to find them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..matrices.hamiltonian import Hamiltonian
+
+MAX_DENSE_ROWS = 8_000  # about 2 GB
+MAX_GRADED_ROWS = 2_000  # QR iteration is ten times slower
+MAX_VECTOR_ELEMENTS = 250_000_000  # 2 GB
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """States `first`, `first` + 1, … counted from 0 in energy order.
+
+    `vectors[α, k]` is the component C on row `rows[k]`. It is negligible on all other rows.
+    """
+
+    first: int
+    energies: Floats
+    rows: range
+    vectors: Floats
+
+    def __len__(self) -> int:
+        return len(self.energies)
+
+    @property
+    def loc_lengths(self) -> Floats:
+        """1/Σ|C|⁴ of each state."""
+        weights = self.vectors**2
+        return 1 / np.einsum("ak,ak->a", weights, weights)
+
+    def select(self, first: int, stop: int) -> "States":
+        """Those of the states `first` to `stop` − 1 that are here."""
+        first = max(first, self.first)
+        part = slice(first - self.first, max(stop, first) - self.first)
+        return States(first, self.energies[part], self.rows, self.vectors[part])
+
+
+def check_size(states: int, rows: int) -> None:
+    if states * rows > MAX_VECTOR_ELEMENTS:
+        raise InputError(
+            f"{states:,} states of {rows:,} components are over the memory limit of "
+            f"{MAX_VECTOR_ELEMENTS:,} numbers. Ask for fewer states at a time."
+        )
+
+
+def join(parts: Sequence[States]) -> States:
+    """Consecutive groups of states as one."""
+    filled = [part for part in parts if len(part)]
+    if len(filled) <= 1:
+        return (filled or parts)[0]
+    rows = range(min(p.rows.start for p in filled), max(p.rows.stop for p in filled))
+    energies = np.concatenate([part.energies for part in filled])
+    check_size(len(energies), len(rows))
+    vectors = np.zeros((len(energies), len(rows)))
+    for part in filled:
+        top, left = part.first - filled[0].first, part.rows.start - rows.start
+        vectors[top : top + len(part), left : left + len(part.rows)] = part.vectors
+    return States(filled[0].first, energies, rows, vectors)
+
+
+def dense_states(h: Hamiltonian, rows: range) -> States:
+    """All states of the block of H on `rows`. Those far from its cut ends are states of H."""
+    if len(rows) > MAX_DENSE_ROWS:
+        raise InputError(
+            f"These states need a dense solver on {len(rows):,} rows, and the limit is "
+            f"{MAX_DENSE_ROWS:,}. Use a smaller matrix, or split it by its symmetries."
+        )
+    block = h.block(rows.start, rows.stop)
+    if is_graded(h, rows):
+        # QR iteration from the largest rows down keeps the small eigenvalues' own digits.
+        order = np.argsort(-h.row_sizes[rows], kind="stable")
+        energies, vectors = linalg.eigh(block[np.ix_(order, order)], driver="ev")
+        vectors = vectors[order.argsort()]
+    else:
+        energies, vectors = linalg.eigh(block, driver="evd", overwrite_a=True, check_finite=False)
+    return States(rows.start, energies, rows, np.ascontiguousarray(vectors.T))
+
+
+def is_graded(h: Hamiltonian, rows: range) -> bool:
+    """Whether some rows are so large that their rounding would swamp the states of others."""
+    if h.random_coupling is not None or len(rows) > MAX_GRADED_ROWS:
+        return False
+    sizes = h.row_sizes[rows]
+    return bool(sizes.any() and sizes.max() > 1e6 * np.quantile(sizes[sizes > 0], 0.05))
