@@ -4,7 +4,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
 
-.PHONY: run test lint image programs compiled bench constraints
+.PHONY: run test lint image programs compiled promises bench constraints
 
 run: .venv/app-installed
 	$(BIN)/wbrm serve $(ARGS)
@@ -17,6 +17,7 @@ lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 image: .venv/tools-installed
 	$(BIN)/python .ci/replay_image.py
@@ -27,6 +28,9 @@ programs: .venv/tools-installed
 compiled: .venv/tools-installed
 	$(BIN)/python -m compileall -q app wbrm_core
 	$(COMPILE)
+
+promises: .venv/tools-installed
+	$(BIN)/python tests/release/compare.py
 
 bench: programs
 	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -21,7 +21,7 @@ from tests.visitors import visiting
 from wbrm_app.commands.serve import SHARED_WORK_SECONDS
 from wbrm_app.drawing.formatting import with_error
 from wbrm_core import Model, simulate
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
 
 VISITORS = 30
 CLASS_SECONDS = 120
@@ -122,7 +122,7 @@ async def beside_the_longest_run():
         await asyncio.sleep(0.3)
         return seconds
 
-    allowed = math.floor(SHARED_WORK_SECONDS / Ensemble(Model(100, 100.0, 20_000), 1).seconds)
+    allowed = math.floor(SHARED_WORK_SECONDS / model_run(Model(100, 100.0, 20_000), 1).seconds)
     longest = f"?b=100&lam=100&n=20000&realizations={allowed}"
     async with warm_server() as server, visiting(server.url) as newcomer:
         await until_done(newcomer)

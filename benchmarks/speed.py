@@ -19,7 +19,7 @@ from wbrm_app.workers.executors import open_executor
 from wbrm_core.npt.definition import region_by_definition
 from wbrm_core.npt.region import npt_regions
 from wbrm_core.runs.warmup import warm_up
-from wbrm_core.states.solver import eigenstates
+from wbrm_core.states.solver import states_by_index
 
 from . import latency
 from .baseline import central_half, plain_averages
@@ -48,7 +48,7 @@ def equal_errors(model: wbrm.Model, seeds: int, cheap_seeds: int) -> Measured:
     """
 
     def on_central_half(h: wbrm.Hamiltonian) -> tuple[float, float]:
-        states = eigenstates(h, central_half(h.n).start, central_half(h.n).stop)
+        states = states_by_index(h, central_half(h.n).start, central_half(h.n).stop)
         return np.diff(npt_regions(h, states.energies)).mean(), states.loc_lengths.mean()
 
     plain_times, our_times = [], []

@@ -39,7 +39,7 @@ def general(draw, max_n, max_b, max_lam, min_n=2):
     random = np.random.default_rng(draw(seeds))
     levels = LEVELS[draw(st.sampled_from(list(LEVELS)))](random, shape.n)
     decades = draw(st.sampled_from([0, 0, 8]))
-    matrix = band_matrix(levels, shape.b, shape.random_coupling, random, decades)
+    matrix = band_matrix(levels, shape.b, shape.reach.lam, random, decades)
     return wbrm.Hamiltonian.from_matrix(matrix)
 
 

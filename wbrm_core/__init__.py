@@ -10,25 +10,36 @@ from .files.readers.matrices import read_matrix
 from .files.runs import load, save
 from .matrices.hamiltonian import Hamiltonian
 from .npt.definition import Region
+from .npt.radius import spectral_radius
 from .npt.region import npt_region
 from .npt.series import series_errors
+from .observables.estimates import Curve, Distribution
 from .runs.analysis import Analysis, analyze
-from .runs.result import Result
+from .runs.result import Averages, Result
 from .runs.run import simulate
-from .runs.sweep import SweepResult, sweep
+from .runs.sweep import Point, SweepResult, sweep
+from .states.eigenstates import Eigenstates, eigenstates
+from .theory.fits import Fit
 from .theory.ldos import wigner_ldos
 from .version import __version__
 
 __all__ = [
     "Analysis",
+    "Averages",
+    "Curve",
+    "Distribution",
+    "Eigenstates",
+    "Fit",
     "Hamiltonian",
     "InputError",
     "Model",
+    "Point",
     "Region",
     "Result",
     "SweepResult",
     "__version__",
     "analyze",
+    "eigenstates",
     "lipkin",
     "load",
     "npt_region",
@@ -36,6 +47,7 @@ __all__ = [
     "save",
     "series_errors",
     "simulate",
+    "spectral_radius",
     "sweep",
     "wigner_ldos",
 ]

@@ -6,7 +6,14 @@ from contextlib import suppress
 
 
 class InputError(ValueError):
-    """A setting, matrix or file that cannot be used. The message names the cause and a remedy."""
+    """A setting, matrix or file that cannot be used. The message names the cause and a remedy.
+
+    Examples
+    --------
+    >>> wbrm.Model(b=8, lam=5, n=8)
+    Traceback (most recent call last):
+    wbrm_core.errors.InputError: b = 8 must be less than N = 8. Lower b or raise N.
+    """
 
 
 def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:

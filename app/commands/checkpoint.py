@@ -11,7 +11,7 @@ import typer
 
 from wbrm_core import InputError, Result, SweepResult
 from wbrm_core.files.runs import load, save
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import Run
 from wbrm_core.runs.sweep import Sweep
 
 from ..workers.executors import open_executor
@@ -54,7 +54,7 @@ def compute(job: Any, out: Path | None, workers: int | None, scheduler: str | No
     return result
 
 
-def _save_progress(job: Ensemble | Sweep, out: Path) -> bool:
+def _save_progress(job: Run | Sweep, out: Path) -> bool:
     if not job.progress:
         return False
     result = job.result()
@@ -64,7 +64,7 @@ def _save_progress(job: Ensemble | Sweep, out: Path) -> bool:
     return True
 
 
-def _resumed(job: Ensemble | Sweep, out: Path) -> Ensemble | Sweep:
+def _resumed(job: Run | Sweep, out: Path) -> Run | Sweep:
     if not (out.parent.is_dir() and os.access(out.parent, os.W_OK)):
         raise InputError(f"Cannot write {out}: {out.parent} is not a writable folder. Choose one.")
     if not out.exists():

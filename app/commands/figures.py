@@ -22,12 +22,12 @@ def figures(
     from ..paper.catalogue import printed_figures
     from ..paper.claims_table import VERDICTS
     from ..paper.report import Report, prepare_folder
-    from ..paper.studies import Together
+    from ..paper.studies import together
 
     printed = printed_figures(quick)
     with open_executor(workers, scheduler) as executor:
         prepare_folder(out)
-        job = Together(study for figure in printed for study in figure.studies())
+        job = together((s for figure in printed for s in figure.studies()), lambda found, _: found)
         report = Report(printed, run_with_progress(job, executor, "Computing"), quick)
         page = report.write(out, run_with_progress(report.printing(), executor, "Printing"))
     tally = ", ".join(f"{VERDICTS[name].lower()}: {n}" for name, n in report.tally().items())

@@ -8,7 +8,7 @@ from rich.table import Table
 
 from wbrm_core import Model, Result
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
 
 from ..drawing.formatting import with_error
 from .checkpoint import Out, compute
@@ -36,7 +36,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Measure ⟨N_p⟩, w_L, w_F, η and L for one model."""
-    result = compute(Ensemble(Model(b, lam, n), realizations, seed), out, workers, scheduler)
+    result = compute(model_run(Model(b, lam, n), realizations, seed), out, workers, scheduler)
     if as_json:
         print_json(summary(result))
     else:

@@ -71,8 +71,8 @@ def serve(
     cache_mb: Annotated[
         int, _option("--cache-mb", "Work", "Size of the cache; 0 turns it off.", min=0)
     ] = Config.cache_bytes // MEGABYTE,
-    max_n: Annotated[int, _option("--max-n", "Limits", "Largest N.", min=20)] = Limits.max_n,
-    max_b: Annotated[int, _option("--max-b", "Limits", "Largest b.", min=1)] = Limits.max_b,
+    max_n: Annotated[int | None, _option("--max-n", "Limits", "Largest N.", min=20)] = None,
+    max_b: Annotated[int | None, _option("--max-b", "Limits", "Largest b.", min=1)] = None,
     max_work: Annotated[
         int | None,
         _option(
@@ -108,8 +108,8 @@ def serve(
         cache_bytes=cache_mb * MEGABYTE,
     )
     limits = Limits(
-        max_n=max_n,
-        max_b=max_b,
+        max_n=max_n or math.inf,
+        max_b=max_b or math.inf,
         max_work_seconds=max_work or (SHARED_WORK_SECONDS if config.is_shared else math.inf),
         max_pages=max_pages,
         max_upload_bytes=max_upload_mb * MEGABYTE,

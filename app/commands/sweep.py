@@ -9,7 +9,7 @@ from rich.table import Table
 
 from wbrm_core import InputError, SweepResult
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.sweep import Sweep, default_lams
+from wbrm_core.runs.sweep import default_lams, sweep_job
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
 from ..drawing.formatting import with_error
@@ -41,7 +41,7 @@ def sweep(
 ) -> None:
     """Measure ⟨N_p⟩ over λ, and fit the weak- and strong-coupling laws."""
     lams = default_lams(b) if lam is None else _numbers(lam)
-    result = compute(Sweep(b, lams, realizations, seed), out, workers, scheduler)
+    result = compute(sweep_job(b, lams, realizations, seed), out, workers, scheduler)
     if as_json:
         print_json(summary(result))
     else:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wbrm_core import Result
+from wbrm_core.theory.ldos import filled_shell_length, golden_rule_width
 
 from ..drawing.formatting import orders_text, radius_text, with_error
 from ..drawing.typeset import typeset
@@ -27,7 +28,7 @@ class Number:
 
 
 #: The controls under which a source is computed.
-SOURCE_NEEDS = {"specimen": ONE_STATE, "expansion": SERIES}
+SOURCE_NEEDS = {"detail": ONE_STATE, "expansion": SERIES}
 
 
 def _estimate(value: float, error: float) -> str:
@@ -54,21 +55,20 @@ NUMBERS = {
     "b": Number("model", lambda model: str(model.b)),
     "lam": Number("model", lambda model: f"{model.lam:g}"),
     "n": Number("model", lambda model: f"{model.n:,}"),
-    "gamma": Number("model", lambda model: _rounded(2 * math.pi * model.lam**2)),
+    "gamma": Number("model", lambda model: _rounded(golden_rule_width(model.lam))),
     "shell_radius": Number("model", lambda model: _rounded(model.shell_radius)),
-    # Gaussian components under a semicircle: 1/L = 3∫ρ² = 16/π²R.
-    "filled_length": Number("model", lambda model: _rounded(math.pi**2 * model.shell_radius / 16)),
+    "filled_length": Number("model", lambda m: _rounded(filled_shell_length(m.b, m.lam))),
     **{name: Number("result", read) for name, read in _OF_A_RUN.items()},
     **{f"pinned_{name}": Number("pinned", read) for name, read in _OF_A_RUN.items()},
     "erfc_c": Number("erfc_fit", _fitted("c")),
     "erfc_beta": Number("erfc_fit", _fitted("beta")),
     "log_c": Number("log_fit", _fitted("c")),
-    "state": Number("specimen", lambda specimen: str(specimen.state)),
-    "energy": Number("specimen", lambda specimen: f"{specimen.energy:.2f}"),
-    "p1": Number("specimen", lambda specimen: str(specimen.region.p1)),
-    "p2": Number("specimen", lambda specimen: str(specimen.region.p2)),
-    "state_np": Number("specimen", lambda specimen: str(specimen.region.width)),
-    "state_length": Number("specimen", lambda specimen: f"{specimen.loc_length:.1f}"),
+    "state": Number("detail", lambda detail: str(detail.state)),
+    "energy": Number("detail", lambda detail: f"{detail.energy:.2f}"),
+    "p1": Number("detail", lambda detail: str(detail.region.p1)),
+    "p2": Number("detail", lambda detail: str(detail.region.p2)),
+    "state_np": Number("detail", lambda detail: str(detail.region.width)),
+    "state_length": Number("detail", lambda detail: f"{detail.loc_length:.1f}"),
     "radius": Number("expansion", lambda expansion: radius_text(expansion.radius)),
     "decade": Number("expansion", lambda expansion: orders_text(expansion.orders_per_decade)),
 }

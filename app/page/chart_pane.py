@@ -34,6 +34,9 @@ class Choice:
     captions: Mapping[str, str]
 
 
+SCALE = Choice("scale", "Scale", {"log": "Log", "linear": "Linear"})
+
+
 @dataclass(frozen=True)
 class Switches:
     """Buttons in a pane's header, one for each of some on-or-off settings."""

@@ -1,30 +1,24 @@
 """The run, the sweep and the pinned run that a page's settings call for."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import param
 
 from wbrm_core import Model, Result, SweepResult
-from wbrm_core.runs.run import Ensemble
-from wbrm_core.runs.sweep import Sweep, default_lams
+from wbrm_core.runs.run import model_run
+from wbrm_core.runs.sweep import default_lams, sweep_job
+from wbrm_core.runs.sweep_points import sampling
 
-from ..drawing.formatting import duration
 from ..settings.page import RUN_SETTINGS, pin_text, pinned_run, run_of
-from .live_job import LiveJob
+from .live import Live
 
 if TYPE_CHECKING:
     from .session import Session
 
 #: A sweep has some 25 points, and its error bars are within their markers by this count.
 SWEEP_REALIZATIONS = 100
-
-
-class _FittedSweep(Sweep):
-    def result(self) -> SweepResult:
-        """The runner calls this in a thread. Left to the plot, the fits would block every page."""
-        result = super().result()
-        _ = result.erfc_fit, result.log_fit
-        return result
 
 
 class Computations(param.Parameterized):
@@ -36,10 +30,10 @@ class Computations(param.Parameterized):
     def __init__(self, session: "Session") -> None:
         super().__init__()
         self._session = session
-        self._run = LiveJob(session.runner(), self._publish)
-        self._sweep = LiveJob(session.runner(background=True), self._publish)
-        self._pinned = LiveJob(session.runner(), self._publish)
-        self._jobs = self._run, self._pinned, self._sweep
+        self._run: Live[Result] = session.live(self._publish)
+        self._sweep: Live[SweepResult] = session.live(self._publish, background=True)
+        self._pinned: Live[Result] = session.live(self._publish)
+        self._jobs: tuple[Live[Any], ...] = self._run, self._pinned, self._sweep
         self._stopped = False
         self._opened_sweep: SweepResult | None = None
         watch = session.settings.param.watch
@@ -56,7 +50,16 @@ class Computations(param.Parameterized):
     def sweep_lams(self) -> tuple[float, ...]:
         if self._opened_sweep:
             return tuple(point.lam for point in self._opened_sweep.points)
-        return default_lams(self._session.settings.b)
+        b, max_n = self._session.settings.b, self._session.services.limits.max_n
+        # If no point is allowed, the first is left to be refused in words.
+        return tuple(lam for lam in default_lams(b) if sampling(b, lam).model.n <= max_n) or (0.2,)
+
+    @property
+    def sweep_warnings(self) -> list[str]:
+        top = self.sweep_lams[-1]
+        if self._opened_sweep or top == default_lams(self._session.settings.b)[-1]:
+            return []
+        return [f"The sweep ends at λ = {top:g}, at this server's limit on N (--max-n)."]
 
     def stop(self) -> None:
         self._stopped = True
@@ -66,45 +69,47 @@ class Computations(param.Parameterized):
 
     def resume(self, *_: Any) -> None:
         self._stopped = False
+        for job in self._jobs:
+            job.error = ""
         self._follow()
 
     def toggle_pin(self) -> None:
-        session, result = self._session, self._run.result
+        session, result = self._session, self._run.value
         if session.settings.pin:
             session.apply(pin="")
         elif result and result.realizations:
-            self._pinned.adopt((result.model, result.seed), result)
+            self._pinned.follow((result.model, result.seed, None), result.job, False, result)
             session.apply(pin=pin_text(run_of(result)))
         else:
             session.notify("There is nothing to pin yet. Wait for the first whole realization.")
 
     def reopen(self, saved: Result | SweepResult) -> None:
         """Take a saved run's settings, and show it. Raising the count then adds to it."""
-        if isinstance(saved, Result):
-            if self._session.apply(tab="explore", **run_of(saved)):
-                self._run.adopt((saved.model, saved.seed), saved)
-        else:
-            count = max((point.realizations for point in saved.points), default=1)
-            if self._session.apply(tab="explore", b=saved.b, seed=saved.seed, realizations=count):
-                self._sweep.adopt((saved.b, saved.seed), saved)
+        session = self._session
+        if isinstance(saved, SweepResult):
+            count = max(saved.realizations, 1)
+            if session.apply(tab="explore", b=saved.b, seed=saved.seed, realizations=count):
+                self._sweep.follow((saved.b, saved.seed, None), saved.job, False, saved)
                 self._opened_sweep = saved
+        elif saved.model is None or saved.energy_range:
+            session.notify("The sliders cannot describe this run. Open it with wbrm_core.load.")
+        elif session.apply(tab="explore", **run_of(saved)):
+            self._run.follow((saved.model, saved.seed, None), saved.job, False, saved)
         self.resume()
 
     def _follow(self, *_: Any) -> None:
         settings = self._session.settings
-        _aim_at_run(self._run, settings.run)
+        wanted = not self._stopped and (settings.tab == "explore" or settings.lessons)
+        _follow_run(self._run, settings.run, wanted)
         if settings.pin:
-            _aim_at_run(self._pinned, pinned_run(settings.pin))
+            _follow_run(self._pinned, pinned_run(settings.pin), wanted)
         else:
             self._pinned.clear()
         b, seed = settings.b, settings.seed
-        if not self._sweep.is_about((b, seed)):
+        if (opened := self._opened_sweep) and (opened.b, opened.seed) != (b, seed):
             self._opened_sweep = None
-        lams, count = self.sweep_lams, self.sweep_realizations
-        self._sweep.aim((b, seed), count, lambda: _FittedSweep(b, lams, count, seed))
-        if not self._stopped and (settings.tab == "explore" or settings.lessons):
-            for job in self._jobs:
-                job.start()
+        new = partial(sweep_job, b, self.sweep_lams, seed=seed)
+        _follow_count(self._sweep, (b, seed), self.sweep_realizations, new, wanted)
         self._publish()
 
     def _publish(self) -> None:
@@ -114,43 +119,52 @@ class Computations(param.Parameterized):
             self._pinned.clear()
             session.apply(pin="")
         notes = {"run": self._note(self._run), "sweep": self._note(self._sweep)}
-        results = {"result": self._run, "sweep": self._sweep, "pinned": self._pinned}
+        results: dict[str, Live[Any]] = {
+            "result": self._run,
+            "sweep": self._sweep,
+            "pinned": self._pinned,
+        }
         # param would count any two results as different, even one and the same.
         news = {
-            name: job.result
+            name: job.value
             for name, job in results.items()
-            if job.result is not getattr(session, name)
+            if job.value is not getattr(session, name)
         }
         with param.parameterized.batch_call_watchers(self):
             self.param.update(status=self._status(), notes=notes)
             session.param.update(**news)
 
-    def _note(self, job: LiveJob) -> str:
-        if job.error or job.result:
+    def _note(self, job: Live[Any]) -> str:
+        if job.error or job.value:
             return job.error
         return "Stopped" if self._stopped else "Computing…"
 
     def _status(self) -> dict[str, Any]:
-        run = self._run
-        done = run.result.realizations if run.result else 0
+        done = self._run.value.realizations if self._run.value else 0
         count = f"{done:,} of {self._session.settings.realizations:,} realizations"
-        busy = next((job for job in self._jobs if job.running), None)
-        if busy is None:
-            unfinished = [job for job in self._jobs if job.unfinished or job.error]
-            state, time = ("stopped", "Stopped") if unfinished else ("done", "Done")
-            progress = _progress(unfinished[0]) if unfinished else 1.0
+        unfinished = [job for job in self._jobs if job.pending or job.error]
+        if busy := next((job for job in unfinished if job.running), None):
+            name = {self._sweep: "Sweep: ", self._pinned: "Pinned: "}.get(busy, "")
+            state, time, progress = "running", name + busy.time_left, busy.status.progress
+        elif unfinished:
+            state, time, progress = "stopped", "Stopped", unfinished[0].status.progress
         else:
-            left = busy.status.seconds_left if busy.status else None
-            state, progress = "running", _progress(busy)
-            time = "Computing…" if left is None else f"{duration(left)} left"
-            time = {self._sweep: "Sweep: ", self._pinned: "Pinned: "}.get(busy, "") + time
+            state, time, progress = "done", "Done", 1.0
         return {"state": state, "count": count, "time": time, "progress": progress}
 
 
-def _aim_at_run(job: LiveJob, run: dict[str, Any]) -> None:
-    model, count, seed = Model(run["b"], run["lam"], run["n"]), run["realizations"], run["seed"]
-    job.aim((model, seed), count, lambda: Ensemble(model, count, seed))
+def _follow_run(live: Live[Result], run: dict[str, Any], wanted: bool) -> None:
+    model, seed = Model(run["b"], run["lam"], run["n"]), run["seed"]
+    new = partial(model_run, model, seed=seed)
+    _follow_count(live, (model, seed), run["realizations"], new, wanted)
 
 
-def _progress(job: LiveJob) -> float:
-    return job.status.progress if job.status else 0.0
+def _follow_count(
+    live: Live[Any], settings: tuple[Any, ...], count: int, new: Callable[[int], Any], wanted: bool
+) -> None:
+    """More realizations of the same settings add to the result on show."""
+    key: Any = live.key
+    shown = live.value if key and key[:-1] == settings else None
+    if shown and shown.realizations > count:
+        shown = None
+    live.follow((*settings, count), partial(shown.job if shown else new, count), wanted, shown)

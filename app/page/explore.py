@@ -11,17 +11,19 @@ from panel.custom import Child
 
 from wbrm_core import Result
 from wbrm_core.arrays import Floats
-from wbrm_core.runs.jobs import Batch, Task
+from wbrm_core.runs.jobs import Task, alone
+from wbrm_core.theory.ldos import wigner_curve
 
 from ..drawing.chart import Role
 from ..drawing.formatting import with_error
 from ..drawing.typeset import typeset
 from ..plots.eigenfunction import eigenfunction_chart
-from ..plots.ldos import ldos_chart, wigner_curve
+from ..plots.ldos import ldos_chart
 from ..plots.sweep import nearest_lam, sweep_chart
 from ..settings.page import Settings
-from .chart_pane import ChartPane, Choice, Switches
+from .chart_pane import SCALE, ChartPane, Choice, Switches
 from .component import Component, script, styles
+from .live import Live
 
 if TYPE_CHECKING:
     from .session import Session
@@ -41,7 +43,6 @@ _NUMBERS = {
     "eta": _Number(r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
     "loc_length": _Number("$L$", "Levels that one state occupies", "localization"),
 }
-_SCALE = Choice("scale", "Scale", {"log": "Log", "linear": "Linear"})
 _CENTRE = Choice(
     "centre", "Centred on", {"energy": "Energy", "centroid": "Centroid", "edges": "NPT edges"}
 )
@@ -84,12 +85,10 @@ class ExploreView(pn.viewable.Viewer):
         self._visible = False
         #: For each part of the tab, the things that it was last drawn from.
         self._drawn: dict[str, tuple[Any, ...]] = {}
-        self._wigner_runner = session.runner()
-        self._wigner_for: tuple[int, float] | None = None
-        self._wigner: tuple[Floats, Floats] | None = None
+        self._wigner: Live[tuple[Floats, Floats]] = session.live(self._draw)
 
         pane = partial(ChartPane, session, height=None)
-        self._eigenfunction = pane("eigenfunction", options=[_SCALE, _CENTRE])
+        self._eigenfunction = pane("eigenfunction", options=[SCALE, _CENTRE])
         self._ldos = pane("ldos", options=[_LAWS])
         self._sweep = pane("sweep", options=[_REGIME], beside=True)
         self._sweep.on_tap(self._choose_lam)
@@ -117,12 +116,15 @@ class ExploreView(pn.viewable.Viewer):
             return
         session, settings, notes = self._session, self._session.settings, self._computations.notes
         result, sweep, pinned = session.result, session.sweep, session.pinned
-        self._follow_wigner()
+        # Solving Wigner's equation can take a second, so a worker does it.
+        solving = Task(wigner_curve, (settings.b, settings.lam))
+        self._wigner.follow(solving, partial(alone, solving), settings.wigner)
+        wigner = self._wigner.value if settings.wigner else None
 
         inputs: tuple[Any, ...] = result, settings.scale, settings.centre, pinned
         if self._changed("eigenfunction", *inputs, notes["run"]):
             self._eigenfunction.show(eigenfunction_chart(*inputs), note=notes["run"])
-        laws = self._wigner, settings.breit_wigner, settings.semicircle
+        laws = wigner, settings.breit_wigner, settings.semicircle
         inputs = result, settings.eta, *laws, pinned
         if self._changed("ldos", *inputs, notes["run"]):
             self._ldos.show(ldos_chart(*inputs), note=notes["run"])
@@ -131,10 +133,11 @@ class ExploreView(pn.viewable.Viewer):
             new_range = self._changed("regime", settings.regime)
             self._sweep.show(sweep_chart(*inputs), new_range, notes["sweep"])
         model = settings.model
+        warnings = [*(result.warnings if result else ()), *self._computations.sweep_warnings]
         self._overview.param.update(
             values=_values(result, settings.eta),
             pinned=_values(pinned, settings.eta),
-            warnings=[_symbols_typeset(text) for text in result.warnings] if result else [],
+            warnings=[_symbols_typeset(text) for text in warnings],
             needed_n=model.needed_n if result and not model.has_bulk else 0,
         )
 
@@ -144,21 +147,6 @@ class ExploreView(pn.viewable.Viewer):
             new is not old and (isinstance(new, tuple) or new != old)
             for new, old in zip(inputs, before, strict=True)
         )
-
-    def _follow_wigner(self) -> None:
-        """Solving the equation can take a second, so a worker does it."""
-        settings = self._session.settings
-        wanted = (settings.b, settings.lam) if settings.wigner else None
-        if wanted != self._wigner_for:
-            self._wigner_for, self._wigner = wanted, None
-            self._wigner_runner.stop()
-            if wanted:
-                job = Batch([Task(wigner_curve, wanted)])
-                self._wigner_runner.start(job, self._take_wigner, self._session.notify)
-
-    def _take_wigner(self, outputs: list[tuple[Floats, Floats]], _: Any) -> None:
-        self._wigner = outputs[0]
-        self._draw()
 
     def _choose_lam(self, x: float, _: float) -> None:
         session = self._session

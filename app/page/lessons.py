@@ -41,7 +41,7 @@ class LessonPanel(pn.viewable.Viewer):
         self._session = session
         library = load_library()
         self._lessons = library.lessons
-        self._microscope: StateView | None = None
+        self._state_view: StateView | None = None
         self._opened = False
         self._sheet = LessonSheet(
             {"open": self.open, "turn": self.turn},
@@ -105,27 +105,27 @@ class LessonPanel(pn.viewable.Viewer):
         values = {name: value for name, value in controls.items() if name not in keeping}
         of_state = {name: values.pop(name) for name in STATE_SETTINGS if name in values}
         if step.controls["tab"] == "state":
-            self._watched_microscope().show_model(**of_state)
+            self._watched_state_view().show_model(**of_state)
         self._session.apply(**values)
-        if self._microscope:
-            self._microscope.refresh()  # so that the text never quotes the last step's numbers
+        if self._state_view:
+            self._state_view.refresh()  # so that the text never quotes the last step's numbers
 
-    def _watched_microscope(self) -> "StateView":
-        if self._microscope is None:
-            self._microscope = self._session.view("state")
-            self._microscope.param.watch(self._show, ["revision"])
-        return self._microscope
+    def _watched_state_view(self) -> "StateView":
+        if self._state_view is None:
+            self._state_view = self._session.view("state")
+            self._state_view.param.watch(self._show, ["revision"])
+        return self._state_view
 
     def _sources(self) -> dict[str, Any]:
         session, sweep = self._session, self._session.sweep
-        found = self._microscope.findings if self._microscope else None
+        found = self._state_view.jobs if self._state_view else None
         return {
             "model": session.settings.model,
             "result": session.result,
             "pinned": session.pinned,
             "erfc_fit": sweep and sweep.erfc_fit,
             "log_fit": sweep and sweep.log_fit,
-            "specimen": found and found.specimen.value,
+            "detail": found and found.detail.value,
             "expansion": found and found.expansion.value,
         }
 

@@ -10,15 +10,16 @@ import param
 
 from wbrm_core import InputError
 from wbrm_core.files.state_table import states_csv
-from wbrm_core.runs.analysis import EnergyRange
-from wbrm_core.runs.jobs import Batch, Task
+from wbrm_core.runs.jobs import Task, alone
+from wbrm_core.runs.spectrum import EnergyRange, between
 
 from ..plots.matrix import UNITS, matrix_charts
 from ..settings.values import as_text, checked
 from . import matrix_texts as texts
-from .chart_pane import Choice
+from .chart_pane import SCALE
+from .live import Live
 from .matrix_board import MatrixBoard, chart_pane
-from .matrix_study import Study
+from .matrix_jobs import MatrixJobs
 from .matrix_upload import Source, Upload, read_example, read_limits, read_upload, shown_name
 
 if TYPE_CHECKING:
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 ROWS_PER_PAGE = 100
 EXAMPLE = "Three-level Lipkin model"
-_SCALE = Choice("scale", "Scale", {"log": "Log", "linear": "Linear"})
 
 
 class MatrixSettings(param.Parameterized):
@@ -44,8 +44,8 @@ class MatrixView(pn.viewable.Viewer):
         self._limits = read_limits(session.services.limits)
         self.settings = MatrixSettings()
         session.link(self.settings, "emin", "emax", "units")
-        self._study = Study(session.runner, self._take_news)
-        self._reader = session.runner()
+        self._jobs = MatrixJobs(session, self._take_news)
+        self._reader: Live[Source] = session.live(self._take_source)
         #: The file under way, and the browser's count of the files that it has offered.
         self._upload: Upload | None = None
         self._turn = 0
@@ -56,7 +56,7 @@ class MatrixView(pn.viewable.Viewer):
 
         pane = partial(chart_pane, session)
         self._panes = {
-            "eigenfunction": pane("matrix-eigenfunction", _SCALE),
+            "eigenfunction": pane("matrix-eigenfunction", SCALE),
             "ldos": pane("matrix-ldos"),
             "states": pane("matrix-states"),
         }
@@ -68,7 +68,7 @@ class MatrixView(pn.viewable.Viewer):
             "set": self._set,
             "whole": self._select_all,
             "stop": self._stop,
-            "resume": self._study.resume,
+            "resume": self._jobs.resume,
             "turn": self._turn_page,
             "open": self._open,
             "csv": self._download_table,
@@ -90,7 +90,7 @@ class MatrixView(pn.viewable.Viewer):
 
     def reproduce(self) -> tuple[str, str]:
         """The Python lines and the commands that give this view."""
-        source, page = self._study.source, self._session.settings
+        source, page = self._jobs.source, self._session.settings
         name = source.file_name if source else None
         options = {"units": self.settings.units, "scale": page.scale, "eta": page.eta}
         return texts.python_lines(name, self._range, **options), texts.commands(name, self._range)
@@ -136,25 +136,30 @@ class MatrixView(pn.viewable.Viewer):
 
     def _read(self, name: str, task: Task) -> None:
         self._upload, self._refusal = None, ""
-        self._reader.start(Batch([task]), self._begin_study, partial(self._refuse, name))
+        self._reader.clear()
+        self._reader.follow(name, partial(alone, task))
 
     def _refuse(self, name: str, message: str) -> None:
         """The matrix on show stays."""
         self._upload, self._refusal = None, f"{name} was not opened. {message}"
         self._draw()
 
-    def _begin_study(self, sources: list[Source], _: Any) -> None:
+    def _take_source(self) -> None:
+        if (source := self._reader.value) is None:
+            self._refuse(str(self._reader.key), self._reader.error)
+            return
         # A range from the address is meant for the example that the tab opens with.
-        if self._study.source or sources[0].file_name:
+        if self._jobs.source or source.file_name:
             self.settings.param.update(emin=None, emax=None)
         self._first_row = 0
-        self._study.begin(sources[0])
+        self._jobs.begin(source)
+        self._reader.clear()  # which lets go of the file's bytes
         self._draw()
 
     def _take_news(self) -> None:
-        if self._study.spectrum and not self._study.selection:
+        if self._jobs.spectrum and not self._jobs.energy_range:
             try:
-                self._study.select(self._range)
+                self._jobs.select(self._range)
             except InputError as error:
                 self._session.notify(str(error))
                 self._set({"emin": None, "emax": None})
@@ -166,11 +171,11 @@ class MatrixView(pn.viewable.Viewer):
             return
         accepted = {name: checked(MatrixSettings.param[name], values[name]) for name in values}
         if accepted.keys() & {"emin", "emax"}:
-            self._study.select((accepted["emin"], accepted["emax"]))
+            self._jobs.select((accepted["emin"], accepted["emax"]))
         self.settings.param.update(**accepted)
 
     def _select_all(self) -> None:
-        if spectrum := self._study.spectrum:
+        if spectrum := self._jobs.spectrum:
             self._set({"emin": spectrum.energies[0], "emax": spectrum.energies[-1]})
 
     def _stop(self) -> None:
@@ -178,34 +183,34 @@ class MatrixView(pn.viewable.Viewer):
             self._upload = None
             self._reader.stop()
         else:
-            self._study.stop()
+            self._jobs.stop()
 
     def _turn_page(self, by: int) -> None:
-        if spectrum := self._study.spectrum:
+        if spectrum := self._jobs.spectrum:
             row = self._first_row + ROWS_PER_PAGE * int(by)
             self._first_row = row if 0 <= row < len(spectrum.energies) else self._first_row
 
     def _open_nearest(self, energy: float, _: float) -> None:
-        if spectrum := self._study.spectrum:
+        if spectrum := self._jobs.spectrum:
             self._open(int(np.abs(spectrum.energies - energy).argmin()) + 1)
 
     def _open(self, state: int) -> None:
-        if source := self._study.source:
+        if source := self._jobs.source:
             name = source.file_name or EXAMPLE
-            self._session.view("state").show_matrix(source.problem.given, state, name)
+            self._session.view("state").show_matrix(source.matrix.given, state, name)
 
     def _download_table(self) -> None:
-        if analysis := self._study.analysis:
+        if analysis := self._jobs.analysis:
             save = partial(self._session.download, "matrix-table.csv")
             self._session.compute(Task(states_csv, (analysis,), private=True), save)
 
     def _draw(self, *_: Any) -> None:
         if not self._visible:
             return
-        study, page, units = self._study, self._session.settings, self.settings.units
-        analysis, status = study.analysis, self._status()
+        jobs, page, units = self._jobs, self._session.settings, self.settings.units
+        analysis, status = jobs.analysis, self._status()
         note = "" if analysis else "Computing…" if status["state"] == "running" else "No result"
-        view = study.selection, units, page.scale
+        view = jobs.energy_range, units, page.scale
         if (drawn := (view, analysis, page.eta, note)) != self._drawn:
             is_new_view, self._drawn = self._drawn[:1] != (view,), drawn
             charts = matrix_charts(analysis, units, page.scale, page.eta)
@@ -225,36 +230,37 @@ class MatrixView(pn.viewable.Viewer):
             return {"state": "running", "text": f"Sending: {share:.0%}", "progress": share}
         if self._reader.running:
             return {"state": "running", "text": "Reading the matrix", "progress": 0}
-        if self._study.source is None:
+        if self._jobs.source is None:
             return {"state": "done", "text": "No matrix is open", "progress": 0}
-        return self._study.status
+        return self._jobs.status
 
     def _about(self) -> dict[str, Any]:
-        study, source = self._study, self._study.source
+        jobs, source = self._jobs, self._jobs.source
         about: dict[str, Any] = {
             "limits": texts.limits_text(self._limits),
-            "errors": [self._refusal] * bool(self._refusal) + study.errors,
+            "errors": [self._refusal] * bool(self._refusal) + jobs.errors,
             "notes": [],
         }
         if source:
-            h = source.problem.given
+            h = source.matrix.given
             about |= {
                 "name": source.file_name or EXAMPLE,
                 "size": f"N = {h.n:,}, b = {h.b:,} in the sorted basis",
-                "notes": [*source.notes, *(study.analysis.warnings if study.analysis else ())],
+                "notes": [*source.notes, *(jobs.analysis.warnings if jobs.analysis else ())],
             }
         return about
 
     def _fields(self) -> dict[str, Any]:
         fields = {"units": self.settings.units, "eta": as_text(self._session.settings.eta)}
-        if (spectrum := self._study.spectrum) and (chosen := self._study.selection):
-            for name, end in (("emin", chosen.low), ("emax", chosen.high)):
+        if (spectrum := self._jobs.spectrum) and (chosen := self._jobs.energy_range):
+            for name, end in zip(("emin", "emax"), chosen, strict=True):
                 fields[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
-            fields["count"] = f"{len(chosen.states):,} of {len(spectrum.energies):,} states"
+            count = len(between(spectrum.energies, *chosen))
+            fields["count"] = f"{count:,} of {len(spectrum.energies):,} states"
         return fields
 
     def _listing(self) -> dict[str, Any]:
-        if (analysis := self._study.analysis) is None:
+        if (analysis := self._jobs.analysis) is None:
             return {}
         n = len(analysis.energies)
         start, stop = self._first_row, min(self._first_row + ROWS_PER_PAGE, n)

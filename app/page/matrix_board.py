@@ -24,7 +24,7 @@ class MatrixBoard(Component):
     about = param.Dict({}, doc="Plain texts on the matrix.")
     fields = param.Dict({}, doc="The texts of the controls.")
     refusals = param.Integer(doc="Raised to put the fields back after a refused entry.")
-    status = param.Dict({}, doc="See `Study.status`.")
+    status = param.Dict({}, doc="See `MatrixJobs.status`.")
     numbers = param.Dict({})
     listing = param.Dict({}, doc="One page of the table of states.")
 

@@ -7,7 +7,7 @@ from wbrm_core import Analysis
 from wbrm_core.arrays import Floats
 from wbrm_core.files.readers.reading import ReadLimits, megabytes
 from wbrm_core.files.state_table import state_rows
-from wbrm_core.runs.analysis import EnergyRange
+from wbrm_core.runs.spectrum import EnergyRange
 
 from ..drawing.typeset import typeset
 

@@ -7,7 +7,7 @@ from wbrm_core import InputError, lipkin
 from wbrm_core.errors import whole_number
 from wbrm_core.files.readers.matrices import parse_matrix
 from wbrm_core.files.readers.reading import ReadLimits
-from wbrm_core.runs.problem import Problem, prepare
+from wbrm_core.runs.prepared import PreparedMatrix, prepare
 
 from ..workers.limits import Limits
 
@@ -20,7 +20,7 @@ _LONGEST_NAME = 120
 class Source:
     """A matrix that is ready for analysis."""
 
-    problem: Problem
+    matrix: PreparedMatrix
     #: None for the example.
     file_name: str | None = None
     notes: tuple[str, ...] = ()
@@ -28,7 +28,7 @@ class Source:
 
 def read_limits(limits: Limits) -> ReadLimits:
     """A few bytes can describe a huge band, so that may take no more room than a file."""
-    return ReadLimits(limits.max_upload_bytes, limits.max_n, limits.max_upload_bytes // 8)
+    return ReadLimits(limits.max_upload_bytes, limits.max_upload_n, limits.max_upload_bytes // 8)
 
 
 def read_example() -> Source:

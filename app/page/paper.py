@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import panel as pn
 import param
 
-from wbrm_core import InputError, Model
+from wbrm_core import InputError
 
-from ..drawing.formatting import duration
 from ..paper import published
 from ..paper.catalogue import FIGURES
-from ..paper.figure import Drawing, Figure, FigureJob
+from ..paper.figure import Drawing, Figure
 from .chart_pane import ChartPane
+from .live import Live
 from .paper_frame import PaperFrame
 
 if TYPE_CHECKING:
-    from ..workers.runner import Status
     from .session import Session
 
 _NOTHING = Drawing([], [], ())
@@ -35,10 +35,8 @@ class PaperView(pn.viewable.Viewer):
     def __init__(self, session: "Session") -> None:
         super().__init__()
         self._session = session
-        self._runner = session.runner()
-        self._visible = False
-        self._job: FigureJob | None = None
-        self._drawing = _NOTHING
+        self._live: Live[Drawing] = session.live(self._draw)
+        self._visible = self._stopped = False
         self._is_new = True
         #: Each figure keeps its settings while others are looked at.
         self._figures = {name: kind() for name, kind in FIGURES.items()}
@@ -49,8 +47,8 @@ class PaperView(pn.viewable.Viewer):
             "set": self._set,
             "case": self._take_case,
             "overlay": self._overlay,
-            "stop": self._stop,
-            "resume": self._compute,
+            "stop": partial(self._pause, True),
+            "resume": partial(self._pause, False),
         }
         self._frame = PaperFrame(actions, self._panes)
         self._address = Address()
@@ -72,10 +70,7 @@ class PaperView(pn.viewable.Viewer):
 
     def set_visible(self, visible: bool) -> None:
         self._visible = visible
-        if not visible:
-            self._runner.stop()
-        elif self._frame.state == "running":
-            self._compute()
+        self._follow()
 
     @property
     def _figure(self) -> Figure:
@@ -99,9 +94,8 @@ class PaperView(pn.viewable.Viewer):
         self._set(kind.cases[index], start=kind(seed=self._figure.seed))
 
     def _begin(self, figure: Figure) -> None:
-        self._runner.stop()
         self._figures[figure.name] = figure
-        self._job, self._drawing, self._is_new = None, _NOTHING, True
+        self._is_new, self._stopped = True, False
         texts = {} if figure == type(figure)() else figure.texts
         with self._session.batch():
             self._address.param.update(
@@ -109,58 +103,42 @@ class PaperView(pn.viewable.Viewer):
                 figure_settings=",".join(f"{name}:{text}" for name, text in texts.items()),
             )
             self._frame.describe(figure)
-            self._draw()
-            self._frame.param.update(state="running", message="Computing…", progress=0.0)
-        if self._visible:
-            self._compute()
+            self._follow()
 
-    def _compute(self) -> None:
-        try:
-            self._job = self._job or self._new_job()
-        except InputError as error:
-            self._fail(str(error))
-        else:
-            self._frame.param.update(state="running", message="Computing…")
-            self._runner.start(self._job, self._update, self._fail)
+    def _pause(self, stopped: bool) -> None:
+        self._stopped, self._live.error = stopped, ""
+        self._follow()
 
-    def _new_job(self) -> FigureJob:
-        for study in self._figure.studies():
-            if isinstance(model := study.arguments[0], Model):
-                self._session.services.limits.check_model(model)
-        return FigureJob(self._figure)
-
-    def _stop(self) -> None:
-        if self._frame.state == "running":
-            self._runner.stop()
-            self._frame.param.update(state="stopped", message="Stopped")
-
-    def _fail(self, message: str) -> None:
-        self._frame.param.update(state="failed", message=message)
-
-    def _update(self, drawing: Drawing, status: "Status") -> None:
-        self._drawing = drawing
+    def _follow(self) -> None:
+        self._live.follow(self._figure, self._figure.job, self._visible and not self._stopped)
         self._draw()
-        left = (
-            f"About {duration(status.seconds_left)} left" if status.seconds_left else "Computing…"
-        )
-        self._frame.param.update(
-            state="done" if status.done else "running",
-            message="Done" if status.done else left,
-            progress=status.progress,
-        )
+
+    def _progress(self) -> dict[str, Any]:
+        live = self._live
+        if live.error:
+            state, message = "failed", live.error
+        elif live.status.done:
+            state, message = "done", "Done"
+        else:
+            state, message = (
+                ("stopped", "Stopped") if self._stopped else ("running", live.time_left)
+            )
+        return {"state": state, "message": message, "progress": live.status.progress}
 
     def _overlay(self, wanted: bool) -> None:
         self._frame.overlaid = self._address.published = bool(wanted)
         self._draw()
 
     def _draw(self) -> None:
-        charts = self._drawing.charts
+        drawing = self._live.value or _NOTHING
+        charts = drawing.charts
         with self._session.batch():
             for pane, chart in zip(self._panes, charts, strict=False):
                 if not self._address.published:
                     chart = replace(chart, layers=tuple(map(published.emptied, chart.layers)))
                 pane.show(chart, reset_view=self._is_new)
-            self._frame.report(self._drawing)
+            self._frame.report(drawing)
+            self._frame.param.update(**self._progress())
         self._is_new &= not charts
 
     def _open_model(self, x: float, y: float) -> None:

@@ -7,18 +7,19 @@ from functools import cached_property, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
+from weakref import WeakSet
 
 import panel as pn
 import param
 from panel.io.state import set_curdoc
 
 from wbrm_core import InputError, Model
-from wbrm_core.runs.jobs import Batch, Task
+from wbrm_core.runs.jobs import Task, alone
 
 from ..settings.page import RUN_SETTINGS, SETTING_NAMES, Settings, pinned_run
 from ..settings.values import as_text, checked
 from .browser import Browser
-from .page_runner import PageRunner
+from .live import Live
 
 if TYPE_CHECKING:
     from ..workers.services import Services
@@ -50,7 +51,7 @@ class Session(param.Parameterized):
         #: The keys of the address as the visitor opened it.
         self.opened_with = frozenset(self._query)
         self._views: dict[str, Any] = {}
-        self._runners: list[PageRunner] = []
+        self._lives: WeakSet[Live[Any]] = WeakSet()
         self._until_loaded: list[Callable[[], None]] = []
         self._loading = threading.RLock()  # runners call `soon` from another thread
         document = pn.state.curdoc
@@ -89,26 +90,17 @@ class Session(param.Parameterized):
     def download(self, name: str, content: bytes | str) -> None:
         self.browser.download(name, content.encode() if isinstance(content, str) else content)
 
-    def runner(self, background: bool = False) -> PageRunner:
-        runner = PageRunner(self.services.runner(self, background), self.soon)
-        self._runners.append(runner)
-        return runner
+    def live(self, on_change: Callable[[], Any], background: bool = False) -> Live[Any]:
+        live = Live[Any](self.services.runner(self, background), self.soon, on_change)
+        self._lives.add(live)
+        return live
 
     def compute(self, task: Task, then: Callable[[Any], None]) -> None:
         """Run one task in a worker, and pass on its output. A failure becomes a message."""
-        idle = [runner for runner in self._errand_runners if not runner.running]
-        if not idle:
-            self._errand_runners.append(self.runner())
-
-        def on_update(outputs: list[Any], status: Any) -> None:
-            if status.done:
-                then(outputs[0])
-
-        (idle or self._errand_runners)[-1].start(Batch([task]), on_update, self.notify)
-
-    @cached_property
-    def _errand_runners(self) -> list[PageRunner]:
-        return []
+        errand = self.live(
+            lambda: self.notify(errand.error) if errand.error else then(errand.value)
+        )
+        errand.follow("its task", partial(alone, task))
 
     @cached_property
     def computations(self) -> "Computations":
@@ -155,8 +147,8 @@ class Session(param.Parameterized):
             yield
 
     def close(self) -> None:
-        for runner in self._runners:
-            runner.stop()
+        for live in list(self._lives):
+            live.stop()
         self.services.release(self)
         self._document = None
         self._until_loaded.clear()
@@ -187,7 +179,8 @@ class Session(param.Parameterized):
         if accepted.get("pin"):
             runs.append(pinned_run(accepted["pin"]))
         for run in runs:
-            self.services.limits.check_model(Model(run["b"], run["lam"], run["n"]))
+            model = Model(run["b"], run["lam"], run["n"])
+            self.services.limits.check_size(model.n, model.b)
         return accepted
 
     def _read_settings(self) -> None:

@@ -1,4 +1,4 @@
-"""The "One state" tab: one eigenstate of one matrix, under the microscope."""
+"""The "One state" tab: one eigenstate of one matrix, in detail."""
 
 from dataclasses import fields, replace
 from functools import partial
@@ -10,26 +10,26 @@ import param
 from bokeh.models.labeling import NoOverlap
 from panel.custom import Children
 
-from wbrm_core import Hamiltonian, InputError
+from wbrm_core import Hamiltonian, InputError, Model
+from wbrm_core.ensembles.ensemble import Single
 from wbrm_core.errors import whole_number
 from wbrm_core.one_state.expansion import Expansion
-from wbrm_core.one_state.realization import Sample, Subject
+from wbrm_core.one_state.realization import Realization
 
 from ..drawing.chart import Chart, Layer
 from ..drawing.typeset import typeset
 from ..settings.state import PLOTS, STATE_SETTINGS, VIEWS, StateSettings
 from ..settings.values import checked
-from .chart_pane import ChartPane, Choice
+from .chart_pane import SCALE, ChartPane
 from .component import Component, script, styles
 from .state_code import python_lines
-from .state_findings import Findings
-from .state_scenes import Reel, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
+from .state_jobs import StateJobs
+from .state_scenes import Playback, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
 from .state_window import WindowGrip
 
 if TYPE_CHECKING:
     from .session import Session
 
-_SCALE = Choice("scale", "Scale", {"log": "Log", "linear": "Linear"})
 _ON_NPT_REGION = {"dp1": 0, "dp2": 0, "order": None}
 #: These show the whole matrix, and so keep their zoom from state to state.
 _OVERVIEWS = ("matrix", "map")
@@ -45,20 +45,20 @@ class StateBoard(Component):
 
 
 class StateView(pn.viewable.Viewer):
-    revision = param.Integer(doc="Raised whenever `findings` may have changed.")
+    revision = param.Integer(doc="Raised whenever `jobs` may have changed.")
 
     def __init__(self, session: "Session") -> None:
         super().__init__()
         self.settings = StateSettings()
-        self.findings = Findings(session, self.refresh)
+        self.jobs = StateJobs(session, self.refresh)
         self._session = session
         self._visible = self._due = False
         self._own: Hamiltonian | None = None
         self._own_name = ""
-        self._reel: Reel | None = None
+        self._playback: Playback | None = None
         self._last_expansion: Expansion | None = None
-        #: The subject and the state that each plot was last drawn for.
-        self._drawn: dict[str, tuple[Subject, int]] = {}
+        #: The realization and the state that each plot was last drawn for.
+        self._drawn: dict[str, tuple[Realization, int]] = {}
         self._messages_heard = 0
 
         self._panes = {name: self._pane(name) for names in PLOTS.values() for name in names}
@@ -71,8 +71,8 @@ class StateView(pn.viewable.Viewer):
             sizing_mode="stretch_both",
         )
         session.link(self.settings, *STATE_SETTINGS)
-        if (self.settings.state or 1) > self.subject.n:
-            session.notify(f"There is no state {self.settings.state} at N = {self.subject.n}.")
+        if (self.settings.state or 1) > self.realization.n:
+            session.notify(f"There is no state {self.settings.state} at N = {self.realization.n}.")
             self.settings.state = None
         self.settings.param.watch(self._refresh_soon, list(STATE_SETTINGS))
         session.settings.param.watch(self._refresh_soon, ["scale", "projector"])
@@ -82,13 +82,14 @@ class StateView(pn.viewable.Viewer):
         return self._board
 
     @property
-    def subject(self) -> Subject:
-        return self._own or Sample(self._session.settings.model, self._session.settings.seed)
+    def realization(self) -> Realization:
+        page = self._session.settings
+        return Realization(Single(self._own)) if self._own else Realization(page.model, page.seed)
 
     @property
     def state(self) -> int:
         """The middle one, unless the matrix has the one that was chosen."""
-        chosen, n = self.settings.state, self.subject.n
+        chosen, n = self.settings.state, self.realization.n
         return chosen if chosen and chosen <= n else (n + 1) // 2
 
     def set_visible(self, visible: bool) -> None:
@@ -111,15 +112,15 @@ class StateView(pn.viewable.Viewer):
 
     def reproduce(self) -> tuple[str, str]:
         """The Python lines that give this view. No command does."""
-        expansion = self.findings.expansion.value
-        return python_lines(self.subject, self._own_name, self.state, expansion), ""
+        expansion = self.jobs.expansion.value
+        return python_lines(self.realization, self._own_name, self.state, expansion), ""
 
     def refresh(self) -> None:
         """Bring the computations and the plots in line with the settings, at once."""
         self._due = False
-        found = self.findings
-        found.follow(self.subject, self.state, self.settings, self._visible)
-        if found.expansion.value or not found.specimen.value:
+        found = self.jobs
+        found.follow(self.realization, self.state, self.settings, self._visible)
+        if found.expansion.value or not found.detail.value:
             self._last_expansion = found.expansion.value
         if self._visible:
             with self._session.batch():
@@ -127,14 +128,14 @@ class StateView(pn.viewable.Viewer):
         self.revision += 1
 
     def _pane(self, name: str) -> ChartPane:
-        options = [_SCALE] if name in ("state", "frame") else []
+        options = [SCALE] if name in ("state", "frame") else []
         pane = ChartPane(self._session, name, height=None, options=options)
         # Beside a lesson and in large type, a plot is too low for all its ticks' labels.
         pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
         return pane
 
     def _follow_model(self, *_: Any) -> None:
-        if self._own or (self.settings.state or 1) > self.subject.n:
+        if self._own or (self.settings.state or 1) > self.realization.n:
             self.show_model(state=None, **_ON_NPT_REGION)
         self.refresh()
 
@@ -148,8 +149,8 @@ class StateView(pn.viewable.Viewer):
         self._refresh_soon()
 
     def _changes(self, name: str, value: Any) -> dict[str, Any]:
-        specimen, window, reel = self.findings.specimen.value, self.findings.window, self._reel
-        number = partial(_whole_number, value, self.subject.n)
+        detail, window, playback = self.jobs.detail.value, self.jobs.window, self._playback
+        number = partial(_whole_number, value, self.realization.n)
         match name:
             case "view":
                 return {"view": checked(StateSettings.param.view, value)}
@@ -159,25 +160,31 @@ class StateView(pn.viewable.Viewer):
                 return self._onto_window(number("p₁"), window.p2)
             case "p2" if window:
                 return self._onto_window(window.p1, number("p₂"))
-            case "snap" if specimen:
+            case "snap" if detail:
                 return _ON_NPT_REGION
-            case "seek" | "step" if reel:
+            case "seek" | "step" if playback:
                 position = int(value)
                 if name == "step":
-                    now = getattr(self.settings, reel.setting)
-                    position += reel.values.index(now) if now in reel.values else reel.position
-                return {reel.setting: reel.values[min(max(position, 0), len(reel.values) - 1)]}
+                    now = getattr(self.settings, playback.setting)
+                    position += (
+                        playback.values.index(now) if now in playback.values else playback.position
+                    )
+                return {
+                    playback.setting: playback.values[
+                        min(max(position, 0), len(playback.values) - 1)
+                    ]
+                }
             case "model":
                 self._follow_model()
         return {}
 
     def _onto_window(self, p1: int, p2: int) -> dict[str, Any]:
-        if not (specimen := self.findings.specimen.value):
+        if not (detail := self.jobs.detail.value):
             return {}
-        window, region = specimen.fit(p1, p2), specimen.region
-        if window == self.findings.window:
+        window, region = detail.fit(p1, p2), detail.region
+        if window == self.jobs.window:
             return {}
-        self.findings.window = window
+        self.jobs.window = window
         return {"dp1": window.p1 - region.p1, "dp2": window.p2 - region.p2, "order": None}
 
     def _drag(self, p1: int, p2: int) -> None:
@@ -185,7 +192,7 @@ class StateView(pn.viewable.Viewer):
         self._refresh_soon()
 
     def _pick(self, x: float, _: float) -> None:
-        if 1 <= round(x) <= self.subject.n:
+        if 1 <= round(x) <= self.realization.n:
             self.settings.param.update(state=round(x), **_ON_NPT_REGION)
 
     def _refresh_soon(self, *_: Any) -> None:
@@ -203,55 +210,56 @@ class StateView(pn.viewable.Viewer):
         log = page.scale == "log"
         match self.settings.view:
             case "matrix":
-                return matrix_scene(self.findings, self.state, log)
+                return matrix_scene(self.jobs, self.state, log)
             case "series":
-                return series_scene(
-                    self.findings, self.settings, self._last_expansion, page.projector
-                )
+                return series_scene(self.jobs, self.settings, self._last_expansion, page.projector)
             case "pivots":
-                return pivot_scene(self.findings)
-        return coupling_scene(self.findings, self.settings, log)
+                return pivot_scene(self.jobs)
+        return coupling_scene(self.jobs, self.settings, log)
 
     def _draw(self, scene: Scene) -> None:
-        view, subject, window = self.settings.view, self.subject, self.findings.window
-        findings = self.findings.of_view(view)
-        error = next((finding.error for finding in findings if finding.error), "")
+        view, realization, window = self.settings.view, self.realization, self.jobs.window
+        jobs = self.jobs.of_view(view)
+        error = next((job.error for job in jobs if job.error), "")
         for name in PLOTS[view]:
             self._draw_plot(name, scene.charts.get(name), error)
         if window and view == "series":
             self._grip.place(window)
-        self._reel = reel = scene.reel
+        self._playback = playback = scene.playback
         self._board.shown = {
             "heard": self._messages_heard,
             "view": view,
             "state": self.state,
-            "n": subject.n,
+            "n": realization.n,
             "own": self._own_name if self._own else None,
             "window": window and [window.p1, window.p2],
-            "reel": reel and [reel.position, len(reel.values) - 1, reel.caption],
+            "playback": playback
+            and [playback.position, len(playback.values) - 1, playback.caption],
             "verdict": typeset(error or scene.verdict),
-            "busy": any(finding.busy for finding in findings),
+            "busy": any(job.running for job in jobs),
         }
 
     def _draw_plot(self, name: str, chart: Chart | None, error: str) -> None:
-        pane, now = self._panes[name], (self.subject, self.state)
-        subject, state = self._drawn.get(name, now)
+        pane, now = self._panes[name], (self.realization, self.state)
+        realization, state = self._drawn.get(name, now)
         if chart:
             self._drawn[name] = now
-            moved = subject.n != self.subject.n or (state != self.state and name not in _OVERVIEWS)
+            moved = realization.n != self.realization.n or (
+                state != self.state and name not in _OVERVIEWS
+            )
             pane.show(replace(chart, conditions=_conditions(*now)), reset_view=moved)
         elif pane.chart:
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
-            stale = _emptied(pane.chart) if error or subject != self.subject else pane.chart
+            stale = _emptied(pane.chart) if error or realization != self.realization else pane.chart
             pane.show(stale, note="Not computed" if error else "Computing…")
 
 
-def _conditions(subject: Subject, state: int) -> str:
-    if not isinstance(subject, Sample):
-        return f"$b$ = {subject.b}, $N$ = {subject.n}, state {state}"
-    model = subject.model
+def _conditions(realization: Realization, state: int) -> str:
+    if not isinstance(model := realization.ensemble, Model):
+        return f"$b$ = {realization.b}, $N$ = {realization.n}, state {state}"
     coupling = rf"$\lambda$ = {model.lam:g}"
-    return f"$b$ = {model.b}, {coupling}, $N$ = {model.n}, seed {subject.seed}, state {state}"
+    seed = realization.seed
+    return f"$b$ = {model.b}, {coupling}, $N$ = {model.n}, seed {seed}, state {state}"
 
 
 def _whole_number(value: Any, n: int, label: str) -> int:

@@ -1,15 +1,18 @@
 """The lines of Python that give the numbers of the "One state" tab."""
 
+from wbrm_core import Model
 from wbrm_core.one_state.expansion import Expansion
-from wbrm_core.one_state.realization import Sample, Subject
+from wbrm_core.one_state.realization import Realization
 
 from .matrix import EXAMPLE
 
 
-def python_lines(subject: Subject, name: str, state: int, expansion: Expansion | None) -> str:
+def python_lines(
+    realization: Realization, name: str, state: int, expansion: Expansion | None
+) -> str:
     """`name` is that of a user's matrix. Without an expansion, the series is on the NPT region."""
-    if isinstance(subject, Sample):
-        matrix = f"{subject.model!r}.sample(seed={subject.seed})"
+    if isinstance(realization.ensemble, Model):
+        matrix = f"{realization.ensemble!r}.sample(seed={realization.seed})"
     else:
         matrix = "lipkin()" if name == EXAMPLE else f"read_matrix({name!r})"
     window = "p1=region.p1, p2=region.p2, orders=100"
@@ -17,12 +20,11 @@ def python_lines(subject: Subject, name: str, state: int, expansion: Expansion |
         orders = max(len(expansion.errors) - 1, 1)
         window = f"p1={expansion.window.p1}, p2={expansion.window.p2}, orders={orders}"
     return f"""\
-from scipy.linalg import eigvals_banded
 import wbrm_core as wbrm
 
 h = wbrm.{matrix}
 state = {state}
-energy = eigvals_banded(h.bands.T, lower=True)[state - 1]
+energy = wbrm.eigenstates(h, state, state).energies[0]
 region = wbrm.npt_region(h, energy)
 errors = wbrm.series_errors(h, state, {window})
 """

@@ -3,23 +3,23 @@
 import math
 
 from wbrm_core.one_state.expansion import Expansion
-from wbrm_core.one_state.scan import Growth
-from wbrm_core.one_state.state import PivotRun, Specimen, eliminated
+from wbrm_core.one_state.scan import CouplingScan
+from wbrm_core.one_state.state import PivotRun, StateDetail, eliminated
 
 from ..drawing.formatting import orders_text, radius_text
 
 
-def state_verdict(specimen: Specimen) -> str:
-    region = specimen.region
+def state_verdict(detail: StateDetail) -> str:
+    region = detail.region
     return (
-        rf"$E_\alpha$ = {specimen.energy:.6g}. The NPT region is levels {region.p1} to "
+        rf"$E_\alpha$ = {detail.energy:.6g}. The NPT region is levels {region.p1} to "
         f"{region.p2}, so $N_p$ = {region.width}. With its shoulders it holds "
-        f"{specimen.body_weight:.1%} of the state. $L$ = {specimen.loc_length:.1f}."
+        f"{detail.body_weight:.1%} of the state. $L$ = {detail.loc_length:.1f}."
     )
 
 
-def series_verdict(specimen: Specimen, expansion: Expansion) -> str:
-    window, region = expansion.window, specimen.region
+def series_verdict(detail: StateDetail, expansion: Expansion) -> str:
+    window, region = expansion.window, detail.region
     where = f"The NPT region is {region.p1} to {region.p2}."
     if window == region:
         where = "This window is the NPT region."
@@ -37,8 +37,8 @@ def series_verdict(specimen: Specimen, expansion: Expansion) -> str:
     )
 
 
-def pivot_verdict(specimen: Specimen, runs: list[PivotRun]) -> str:
-    found, region = eliminated(specimen, runs), specimen.region
+def pivot_verdict(detail: StateDetail, runs: list[PivotRun]) -> str:
+    found, region = eliminated(detail, runs), detail.region
     stops = (
         r"$S$ is $U$ made symmetric. Each end goes on until a pivot of $I \pm S$ is not positive, "
         rf"or up to $E_\alpha$: here to rows {found.p1} and {found.p2}"
@@ -51,8 +51,8 @@ def pivot_verdict(specimen: Specimen, runs: list[PivotRun]) -> str:
     )
 
 
-def growth_verdict(growth: Growth, frame: int) -> str:
-    solved, lam = growth.frames[frame], growth.lams[frame]
+def scan_verdict(scan: CouplingScan, frame: int) -> str:
+    solved, lam = scan.frames[frame], scan.lams[frame]
     if not lam:
         return (
             r"At $\lambda$ = 0 the state is a single level. The window holds that level and its "
@@ -60,6 +60,6 @@ def growth_verdict(growth: Growth, frame: int) -> str:
         )
     return (
         rf"$V$ stays fixed. At $\lambda$ = {lam:.4g} the NPT region has $N_p$ = "
-        f"{solved.column.region.width}, and the state covers about $L$ = "
+        f"{solved.weights.region.width}, and the state covers about $L$ = "
         f"{solved.loc_length:.1f} levels."
     )

@@ -10,14 +10,16 @@ from wbrm_core import Model
 from wbrm_core.arrays import Floats
 from wbrm_core.matrices.reach import random_reach
 from wbrm_core.npt.series import steps_from
+from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.trials import DecayTrial, SeriesTrial, try_decay, try_series
 
 from ..drawing.chart import Axis, Chart, Line, Points
+from ..plots.parts import region_spans
 from . import studies
 from .claims import APPROXIMATION, LOOSE, Claim, InWords
 from .figure import Figure, real, whole
-from .layers import at, region_and_shoulders
-from .studies import Results, Study, jackknifed
+from .layers import at
+from .studies import Results, Study
 
 #: Single states are drawn and judged down to this |C|², which is well above their rounding.
 SMALLEST_WEIGHT = 1e-22
@@ -70,7 +72,7 @@ class Expansion(Figure):
         far = 1.05 * float(np.abs(offsets[trial.weights > SMALLEST_WEIGHT]).max())
         low, high = region.p1 - 0.5 - trial.energy, region.p2 + 0.5 - trial.energy
         layers = (
-            *region_and_shoulders(low, high, self.b),
+            *region_spans([low, high], [low - self.b, high + self.b]),
             Points(
                 "state",
                 offsets,

@@ -3,17 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import param
 
 from wbrm_core import InputError
-from wbrm_core.ensembles.model import MAX_SEED
+from wbrm_core.ensembles.ensemble import MAX_SEED
+from wbrm_core.runs.jobs import Job
 
 from ..drawing.chart import Chart
 from ..settings.values import as_text, checked
 from .claims import Claim
-from .studies import Results, Study, Together
+from .studies import Results, Study, together
 
 #: The full report takes this many times the page's realizations or samples.
 FULL_EFFORT = 5
@@ -67,6 +69,10 @@ class Figure(ABC):
         """The main page's settings for a click on this point, if it stands for a model."""
         return None
 
+    def job(self) -> Job["Drawing"]:
+        """Its result is drawn already, so that fits are made off the page's event loop too."""
+        return together(self.studies(), partial(Drawing.of, self))
+
     @classmethod
     def controls(cls) -> dict[str, param.Number]:
         in_order = sorted(fields(cls), key=lambda control: control.name == "seed")
@@ -111,14 +117,3 @@ class Drawing:
             return cls([], [], ())
         claims = list(figure.claims(results)) if done else []
         return cls(figure.charts(results), claims, figure.warnings(results))
-
-
-class FigureJob(Together):
-    """Its result is a `Drawing`, so that fits are made off the page's event loop too."""
-
-    def __init__(self, figure: Figure) -> None:
-        super().__init__(figure.studies())
-        self._figure = figure
-
-    def result(self) -> Any:
-        return Drawing.of(self._figure, super().result(), done=self.progress == 1)

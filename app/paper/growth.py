@@ -8,8 +8,13 @@ import numpy as np
 
 from wbrm_core.arrays import Floats
 from wbrm_core.runs.sweep import SweepResult
-from wbrm_core.theory.fits import Fit, erfc_law
-from wbrm_core.theory.growth import fit_slope_and_intercept, linear_law, log_law_with_intercept
+from wbrm_core.theory.fits import (
+    Fit,
+    erfc_law,
+    fit_slope_and_intercept,
+    linear_law,
+    log_law_with_intercept,
+)
 from wbrm_core.theory.strong import BlockTheory
 
 from ..drawing.chart import Axis, Chart, Line
@@ -73,7 +78,7 @@ class Growth(Figure):
         columns = sweep_columns(weak, strong)
         near, far = np.arange(1, 111) / 50, np.arange(1, 161) / 10
         erfc = r"erfc fit: $C = %(c).3g$, $\beta = %(beta).3g$"
-        line = fit_slope_and_intercept(linear_law, strong, _LINEAR_FROM)
+        line = fit_slope_and_intercept(linear_law, strong.samples, _LINEAR_FROM)
         theirs = published.weak(self.b)
         their_law = published.ERFC_LAW.get(self.b, (math.nan, math.nan))
         whole_range = (
@@ -125,7 +130,7 @@ class Growth(Figure):
             yield from _fit_claims(r"The erfc law fits up to $\lambda = 2$", weak, fit)
             constants = published.ERFC_LAW.get(self.b, ())
             yield from _constant_claims("erfc fit", fit, ["$C$", r"$\beta$"], constants)
-        if fit := fit_slope_and_intercept(linear_law, strong, _LINEAR_FROM):
+        if fit := fit_slope_and_intercept(linear_law, strong.samples, _LINEAR_FROM):
             yield from _fit_claims(r"The growth is linear from $\lambda = 9$ to 15", strong, fit)
             constants = published.LINEAR_LAW.get(self.b, ())
             yield from _constant_claims("line", fit, ["slope", "intercept"], constants)
@@ -158,7 +163,7 @@ class VeryStrong(Figure):
         lam, theory = np.geomspace(_LARGE_FROM, self.lam, 40), BlockTheory(samples, 5 * self.b)
         x, their_law = np.sqrt(np.log(lam)), published.LOG_LAW.get(self.b, (math.nan, math.nan))
         plain = sweep.log_fit
-        shifted = fit_slope_and_intercept(log_law_with_intercept, sweep, _LARGE_FROM)
+        shifted = fit_slope_and_intercept(log_law_with_intercept, sweep.samples, _LARGE_FROM)
         at, mean, error = sweep_columns(sweep)
 
         def curve(fit: Fit | None, label: str) -> tuple[Floats, str | None]:
@@ -192,7 +197,7 @@ class VeryStrong(Figure):
         if fit := sweep.log_fit:
             statement = r"$\langle N_p\rangle = C'\lambda\sqrt{\ln\lambda}$, with no intercept"
             yield from _fit_claims(statement, sweep, fit)
-        if fit := fit_slope_and_intercept(log_law_with_intercept, sweep, _LARGE_FROM):
+        if fit := fit_slope_and_intercept(log_law_with_intercept, sweep.samples, _LARGE_FROM):
             constants = published.LOG_LAW.get(self.b, ())
             yield from _constant_claims("line", fit, ["slope", "intercept"], constants)
         theory = BlockTheory(samples, 5 * self.b)

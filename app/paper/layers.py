@@ -10,7 +10,8 @@ from wbrm_core.arrays import Floats
 from wbrm_core.runs.sweep import SweepResult
 from wbrm_core.theory.fits import Fit
 
-from ..drawing.chart import Line, Points, Role, Spans
+from ..drawing.chart import Line, Points, Role
+from ..plots.parts import fit_lines
 
 LAM = r"$\lambda$"
 MEAN_WIDTH = r"$\langle N_p\rangle$"
@@ -45,20 +46,6 @@ def simulated(lam: ArrayLike, mean: ArrayLike, error: ArrayLike) -> Points:
     return Points("simulation", lam, mean, error, marker="square", role="npt", label="Simulation")
 
 
-def fitted(name: str, fit: Fit | None, lam: Floats, role: Role, label: str) -> list[Line]:
-    """Solid within the fitted range and dashed beyond. `label` may name the fit's parameters."""
-    if fit is None:
-        return [Line(name, [], []), Line(f"{name}, extrapolated", [], [])]
-    inside = lam[(lam >= fit.lam_min) & (lam <= fit.lam_max)]
-    beyond = np.where((lam > fit.lam_min) & (lam < fit.lam_max), np.nan, fit(lam))
-    return [
-        Line(name, inside, fit(inside), role=role, label=label % fit.parameters),
-        Line(f"{name}, extrapolated", lam, beyond, role=role, dash="dashed", weight=0.6),
-    ]
-
-
-def region_and_shoulders(low: float, high: float, b: int) -> list[Spans]:
-    return [
-        Spans("NPT region", [low], [high], role="npt", label="NPT region"),
-        Spans("shoulders", [low - b, high], [low, high + b], role="shoulder", label="Shoulders"),
-    ]
+def fitted(name: str, fit: Fit | None, lam: Floats, role: Role, label: str) -> tuple[Line, Line]:
+    """`label` may name the fit's parameters."""
+    return fit_lines(name, fit, lam, role, label % fit.parameters if fit else "")

@@ -51,9 +51,9 @@ class Report:
             for suffix in SUFFIXES
         }
 
-    def printing(self) -> Batch:
+    def printing(self) -> Batch[list[bytes]]:
         """The job whose result `write` takes."""
-        return Batch(self._files.values())
+        return Batch(list(self._files.values()), list)
 
     def write(self, folder: Path, printed: list[bytes]) -> Path:
         contents = dict(zip(self._files, printed, strict=True))

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wbrm_core import Model
-from wbrm_core.observables.widths import quantiles
 from wbrm_core.runs.result import Result
-from wbrm_core.theory.ldos import breit_wigner, semicircle, wigner_ldos
+from wbrm_core.theory.ldos import (
+    wigner_curve,
+    wigner_distance,
+)
 
-from ..drawing.chart import Axis, Band, Chart, Line, Points
+from ..drawing.chart import Band, Chart
+from ..plots.eigenfunction import eigenfunction_chart
+from ..plots.ldos import ldos_chart
 from . import published, studies
 from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst
 from .figure import Figure, real, whole
-from .layers import at, region_and_shoulders
+from .layers import at
 from .studies import Results, Study
-
-EPSILON = r"$\varepsilon$"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,46 +48,23 @@ class Eigenfunction(Figure):
 
     def charts(self, results: Results) -> list[Chart]:
         result: Result = results[self.studies()[0]]
-        pi, edge = result.eigenfunction, result.np_mean / 2 if result.np_mean >= 0 else 0
         theirs = published.LOG_EIGENFUNCTION.get((self.b, self.lam), {})
         mirrored = {float(side * x): 10.0**y for x, y in theirs.items() for side in (-1, 1)}
-        layers = (
-            *region_and_shoulders(-edge, edge, self.b),
-            Band(
-                "error",
-                pi.epsilon,
-                pi.density - pi.error,
-                pi.density + pi.error,
-                role="eigenfunction",
-            ),
-            Line("eigenfunction", pi.epsilon, pi.density, role="eigenfunction", label="Simulation"),
+        pi = result.eigenfunction
+        low, high = pi.density - pi.error, pi.density + pi.error
+        added = (
+            Band("error", pi.epsilon, low, high, role="eigenfunction"),
             published.points("eigenfunction", mirrored, "circle", published.LABEL),
         )
-        half = Line(
-            "half-width",
-            [-result.w_f / 2, result.w_f / 2],
-            [result.eigenfunction_half_maximum] * 2,
-            role="eigenfunction",
-            dash="dashed",
-            label=f"$w_F = {result.w_f:.1f}$",
-        )
-        near, far = 1.7 * (edge + self.b), float(pi.epsilon[pi.density > 1e-24].max())
-        label, top = r"$\Pi(\varepsilon)$", float(pi.density.max())
         return [
-            Chart(
-                "eigenfunction-linear",
-                f"Linear scale, {at(self.b, self.lam)}",
-                Axis(EPSILON, limits=(-near, near)),
-                Axis(label, limits=(0, 1.1 * top)),
-                (*layers, half),
-            ),
-            Chart(
-                "eigenfunction-log",
-                f"Logarithmic scale, {at(self.b, self.lam)}",
-                Axis(EPSILON, limits=(-far, far)),
-                Axis(label, log=True, limits=(1e-24, 30 * top)),
-                layers,
-            ),
+            replace(
+                chart := eigenfunction_chart(result, scale),
+                name=f"eigenfunction-{scale}",
+                title=f"{word} scale, {at(self.b, self.lam)}",
+                layers=(*chart.layers, *added),
+                conditions="",
+            )
+            for scale, word in (("linear", "Linear"), ("log", "Logarithmic"))
         ]
 
     def claims(self, results: Results) -> Iterator[Claim]:
@@ -145,41 +124,15 @@ class WignerEquation(Figure):
 
     def charts(self, results: Results) -> list[Chart]:
         result: Result = results[self.studies()[0]]
-        ldos, b, lam = result.ldos, self.b, self.lam
-        far = min(1.4 * quantiles(ldos.epsilon, ldos.density, [0.99])[0], 4 * result.w_l + 2)
-        x = np.linspace(-far, far, 601)
-        wigner = wigner_ldos(b, lam, x)
-        layers = (
-            Points(
-                "ldos",
-                ldos.epsilon,
-                ldos.density,
-                ldos.error,
-                size=0.7,
-                role="ldos",
-                label="Simulation",
-            ),
-            Line("Wigner", x, wigner, role="theory", label="Wigner's equation"),
-            Line(
-                "Breit-Wigner", x, breit_wigner(lam, x), "dashed", role="weak", label="Breit–Wigner"
-            ),
-            Line(
-                "semicircle", x, semicircle(b, lam, x), "dotted", role="strong", label="Semicircle"
-            ),
-        )
-        top = 1.2 * max(wigner.max(), ldos.density.max())
-        axes = Axis(EPSILON, limits=(-far, far)), Axis(r"$\rho_L(\varepsilon)$", limits=(0, top))
-        return [Chart("wigner", f"LDOS, {at(b, lam)}", *axes, layers)]
+        wigner = wigner_curve(self.b, self.lam)
+        chart = ldos_chart(result, wigner=wigner, breit_wigner=True, semicircle=True)
+        return [replace(chart, name="wigner", title=f"LDOS, {at(self.b, self.lam)}", conditions="")]
 
     def claims(self, results: Results) -> Iterator[Claim]:
         ldos = results[self.studies()[0]].ldos
-        step = ldos.epsilon[1] - ldos.epsilon[0]
-        within_bins = ldos.epsilon[:, None] + step * np.linspace(-0.475, 0.475, 20)
-        gaps = ldos.density - wigner_ldos(self.b, self.lam, within_bins).mean(axis=1)
         yield Claim(
             "Not in the paper: Wigner's equation gives the LDOS. The $L^1$ distance, noise "
             "included.",
             Target(0, 0.06),
-            step * np.abs(gaps).sum(),
-            step * float(np.linalg.norm(ldos.error)),
+            *wigner_distance(self.b, self.lam, ldos),
         )

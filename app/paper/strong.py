@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core.arrays import Floats
+from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.strong import BlockTheory, fit_gaussian_tail
 
 from ..drawing.chart import Axis, Chart, Dash, Layer, Line, Rules
@@ -14,7 +15,7 @@ from . import published, studies
 from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst
 from .figure import real, whole
 from .layers import histogram, power_of_ten
-from .studies import Results, Study, jackknifed
+from .studies import Results, Study
 from .truncation import BlockFigure
 
 SAMPLES = 200_000

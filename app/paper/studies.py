@@ -1,9 +1,9 @@
 """The computations behind the figures. Equal studies are one computation, whoever asks for them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,12 @@ from wbrm_core import Model
 from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.model import edge_margin, needed_size
 from wbrm_core.runs.costs import TASK_SECONDS, region_seconds, state_seconds
-from wbrm_core.runs.jobs import Batch, Job, Task
-from wbrm_core.runs.result import jackknife_error
-from wbrm_core.runs.run import Ensemble
-from wbrm_core.runs.sweep import Sweep
+from wbrm_core.runs.jobs import Batch, Job, Task, in_groups
+from wbrm_core.runs.run import model_run
+from wbrm_core.runs.sweep import sweep_job
+from wbrm_core.runs.together import Together
 from wbrm_core.theory.strong import MIN_SAMPLES, sample_radius
 from wbrm_core.theory.weak import sample_x
-
-#: The share of each job that is done before any job is finished.
-FIRST_PASS = 0.25
 
 
 @dataclass(frozen=True)
@@ -35,8 +32,13 @@ class Study:
 Results = Mapping[Study, Any]
 
 
+def together(studies: Iterable[Study], assemble: Callable[[Results, bool], Any]) -> Job[Any]:
+    jobs = {study: study.make(*study.arguments) for study in dict.fromkeys(studies)}
+    return Together(jobs, assemble)
+
+
 def ensemble(model: Model, realizations: int, seed: int) -> Study:
-    return Study(Ensemble, (model, realizations, seed))
+    return Study(model_run, (model, realizations, seed))
 
 
 def with_bulk(b: int, lam: float) -> Model:
@@ -49,15 +51,15 @@ def just_large_enough(b: int, lam: float) -> Model:
 
 
 def sweep(b: int, lams: Iterable[float], realizations: int, seed: int) -> Study:
-    return Study(Sweep, (b, tuple(lams), realizations, seed))
+    return Study(sweep_job, (b, tuple(lams), realizations, seed))
 
 
 def x_samples(b: int, size: int, seed: int) -> Study:
-    return Study(_monte_carlo, (sample_x, (b,), size, seed, 2 * _eigenvalue_seconds(5 * b)))
+    return Study(_monte_carlo, (sample_x, (b,), size, seed, 5 * b, 2))
 
 
 def radius_samples(b: int, m: int, size: int, seed: int) -> Study:
-    return Study(_monte_carlo, (sample_radius, (b, m), size, seed, _eigenvalue_seconds(m)))
+    return Study(_monte_carlo, (sample_radius, (b, m), size, seed, m, 1))
 
 
 def trials(
@@ -69,40 +71,28 @@ def trials(
     return Study(_trials, (function, (model, *more, seed), indices, seconds))
 
 
-def _eigenvalue_seconds(size: int) -> float:
-    return 1e-6 + 7e-8 * size**2 + 2e-10 * size**3
-
-
-class _Joined(Batch):
-    """Tasks that each give a piece of one list, or of one array of samples.
-
-    The result is None while the samples are too few to fit a tail to.
-    """
-
-    def result(self) -> Any:
-        pieces = super().result()
-        if isinstance(pieces[0], list):
-            return [item for piece in pieces for item in piece]
-        samples = np.concatenate(pieces, axis=-1)
-        return samples if samples.shape[-1] >= MIN_SAMPLES else None
-
-
 def _monte_carlo(
-    function: Callable[..., Floats], shape: tuple[int, ...], size: int, seed: int, seconds: float
+    function: Callable[..., Floats], shape: tuple[int, ...], size: int, seed: int, m: int, each: int
 ) -> Job[Any]:
-    step = math.ceil(TASK_SECONDS / seconds)
-    parts = (min(step, size - start) for start in range(0, size, step))
-    tasks = (Task(function, (*shape, part, seed, index)) for index, part in enumerate(parts))
-    return _Joined(tasks, size * seconds)
+    """One sample takes `each` blocks of m rows. `shape` begins with b."""
+    seconds = each * (1e-6 + 7e-8 * m**2 + 2e-10 * m**3)
+    parts = in_groups(range(size), math.ceil(TASK_SECONDS / seconds))
+    tasks = [Task(function, (*shape, len(part), seed, index)) for index, part in enumerate(parts)]
+    return Batch(tasks, _enough_samples, size * seconds, (m, shape[0]))
+
+
+def _enough_samples(parts: list[Floats]) -> Floats | None:
+    """None while they are too few to fit a tail to."""
+    samples = np.concatenate(parts, axis=-1)
+    return samples if samples.shape[-1] >= MIN_SAMPLES else None
 
 
 def _trials(
     function: Callable[..., Any], arguments: tuple[Any, ...], indices: range, seconds: float
 ) -> Job[Any]:
-    step = math.ceil(TASK_SECONDS / seconds)
-    calls = (indices[start : start + step] for start in range(0, len(indices), step))
-    tasks = (Task(_repeat, (_Named(function), arguments, call)) for call in calls)
-    return _Joined(tasks, len(indices) * seconds)
+    calls, model = in_groups(indices, math.ceil(TASK_SECONDS / seconds)), arguments[0]
+    tasks = [Task(_repeat, (_Named(function), arguments, call)) for call in calls]
+    return Batch(tasks, lambda parts: [*chain(*parts)], len(indices) * seconds, (model.n, model.b))
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,66 +107,3 @@ class _Named:
 
 def _repeat(named: _Named, arguments: tuple[Any, ...], indices: range) -> list[Any]:
     return [named.function(*arguments, index) for index in indices]
-
-
-def jackknifed(statistic: Callable[[Floats], Any], samples: Floats) -> tuple[Any, Any]:
-    """A statistic of independent samples (along the last axis), and its jackknife error."""
-    group = np.arange(samples.shape[-1]) % min(10, samples.shape[-1])
-    left_out = [statistic(samples[..., group != k]) for k in range(group.max() + 1) if group.any()]
-    return statistic(samples), jackknife_error(np.array(left_out))
-
-
-class Together(Job[Results]):
-    """Many studies as one job. Each gets a rough result first, in turn, and then a sharp one."""
-
-    def __init__(self, studies: Iterable[Study]) -> None:
-        self._jobs = {study: study.make(*study.arguments) for study in dict.fromkeys(studies)}
-        # A long job has too many tasks to list while the page waits, so the queue grows on demand.
-        self._unlisted = self._in_order()
-        self._queue: list[tuple[Study, Task]] = []
-        self._absorbed = 0
-        self._results: dict[Study, Any] = {}
-        self._changed: set[Study] = set()
-
-    def _in_order(self) -> Iterator[tuple[Study, Task]]:
-        later = []
-        for study, job in self._jobs.items():
-            tasks = [(study, task) for task in job.tasks()]
-            cut = math.ceil(FIRST_PASS * len(tasks))
-            yield from tasks[:cut]
-            later += tasks[cut:]
-        yield from later
-
-    def tasks(self) -> Iterator[Task]:
-        return self._tasks_from(self._absorbed)
-
-    def _tasks_from(self, start: int) -> Iterator[Task]:
-        for place in count(start):
-            if place == len(self._queue):
-                self._queue += islice(self._unlisted, 1)
-            if place == len(self._queue):
-                return
-            yield self._queue[place][1]
-
-    def absorb(self, output: Any) -> None:
-        study, _ = self._queue[self._absorbed]
-        self._jobs[study].absorb(output)
-        self._changed.add(study)
-        self._absorbed += 1
-
-    def result(self) -> Results:
-        while self._changed:
-            study = self._changed.pop()
-            if (result := self._jobs[study].result()) is not None:
-                self._results[study] = result
-        return dict(self._results)
-
-    @property
-    def progress(self) -> float:
-        return (
-            1 - sum((1 - job.progress) * job.seconds for job in self._jobs.values()) / self.seconds
-        )
-
-    @property
-    def seconds(self) -> float:
-        return sum(job.seconds for job in self._jobs.values())

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from wbrm_core import InputError
+from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.strong import block_rows
 from wbrm_core.theory.trials import BlockTrial, try_blocks, try_truncation
 
@@ -16,7 +17,7 @@ from . import studies
 from .claims import APPROXIMATION, Claim, InWords
 from .figure import Figure, real, whole
 from .layers import at, histogram
-from .studies import Results, Study, jackknifed
+from .studies import Results, Study
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BLOCKS_DRAWN = 4

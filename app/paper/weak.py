@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core.arrays import Floats
+from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.runs.sweep import SweepResult
 from wbrm_core.theory.fits import erfc_law
 from wbrm_core.theory.weak import XLaw, fit_x_law, tail_start, width_from_samples
@@ -17,7 +18,7 @@ from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst, worst_a
 from .figure import Figure, whole
 from .growth import WEAK_LAMS
 from .layers import LAM, MEAN_WIDTH, fitted, histogram, simulated, sweep_columns
-from .studies import Results, Study, jackknifed
+from .studies import Results, Study
 
 _DIRECT_FIT = r"Direct fit: $C = %(c).3g$, $\beta = %(beta).3g$"
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from wbrm_core import Analysis, InputError, Result, SweepResult
 from wbrm_core.errors import real_number
+from wbrm_core.theory.ldos import wigner_curve
 
 from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
-from .ldos import ldos_chart, wigner_curve
+from .ldos import ldos_chart
 from .matrix import UNITS, matrix_charts
 from .sweep import REGIMES, sweep_chart
 
@@ -22,7 +23,25 @@ __all__ = ["plot_eigenfunction", "plot_ldos", "plot_matrix", "plot_sweep"]
 
 
 def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "energy") -> "Overlay":
-    """Π(ε). `scale` is "log" or "linear", and `centre` is "energy", "centroid" or "edges"."""
+    """The averaged eigenfunction Π(ε) (Eq. 16), with its NPT region and shoulders.
+
+    Parameters
+    ----------
+    result : Result
+    scale : {"log", "linear"}
+    centre : {"energy", "centroid", "edges"}
+        How the states are lined up before averaging.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_eigenfunction
+    >>> type(plot_eigenfunction(wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), 2))).__name__
+    'Overlay'
+    """
     _check_source(result, Result, "simulate")
     _check_choice("scale", scale, SCALES)
     _check_choice("centre", centre, tuple(CENTRES))
@@ -37,14 +56,52 @@ def plot_ldos(
     breit_wigner: bool = False,
     semicircle: bool = False,
 ) -> "Overlay":
-    """ρ_L(ε) and its half-width against ⟨N_p⟩ + 2ηb, under the laws that are switched on."""
+    """The LDOS ρ_L(ε) (Eq. 18), and its half-width against ⟨N_p⟩ + 2ηb (Eq. 19).
+
+    Parameters
+    ----------
+    result : Result
+    eta : float
+        The η of the prediction.
+    wigner, breit_wigner, semicircle : bool
+        Laws to draw over it. They need the result of a `Model`.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_ldos
+    >>> type(plot_ldos(wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), 2))).__name__
+    'Overlay'
+    """
     _check_source(result, Result, "simulate")
+    if result.model is None and (wigner or breit_wigner or semicircle):
+        raise InputError("These laws are those of a Model. Leave them off for other ensembles.")
     solution = wigner_curve(result.model.b, result.model.lam) if wigner else None
     return _drawn(ldos_chart(result, real_number("eta", eta), solution, breit_wigner, semicircle))
 
 
 def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
-    """⟨N_p⟩(λ) with the two fitted laws. `regime` is "all", "weak" or "strong"."""
+    """⟨N_p⟩(λ), with the two fitted laws (Eqs. 31 and 46).
+
+    Parameters
+    ----------
+    sweep : SweepResult
+    regime : {"all", "weak", "strong"}
+        The range of λ to show.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_sweep
+    >>> type(plot_sweep(wbrm.sweep(1, [10, 100], 2))).__name__
+    'Overlay'
+    """
     _check_source(sweep, SweepResult, "sweep")
     _check_choice("regime", regime, REGIMES)
     return _drawn(sweep_chart(sweep, regime))
@@ -53,9 +110,29 @@ def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
 def plot_matrix(
     analysis: Analysis, *, units: str = "levels", scale: str = "log", eta: float = 1.0
 ) -> "Layout":
-    """Π, ρ_L, and each state's N_p and L. `units` is "levels" or "energy"."""
+    """Π and ρ_L of one matrix (Eqs. 16 and 18), and each state's N_p and L.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    units : {"levels", "energy"}
+    scale : {"log", "linear"}
+        Of Π.
+    eta : float
+        The η of the prediction.
+
+    Returns
+    -------
+    holoviews.Layout
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_matrix
+    >>> type(plot_matrix(wbrm.analyze(wbrm.lipkin(8)))).__name__
+    'Layout'
+    """
     _check_source(analysis, Analysis, "analyze")
-    _check_choice("units", units, tuple(UNITS))
+    _check_choice("units", units, UNITS)
     _check_choice("scale", scale, SCALES)
     first, second, third = map(
         _drawn, matrix_charts(analysis, units, scale, real_number("eta", eta))

@@ -4,39 +4,54 @@ import math
 
 import numpy as np
 
-from wbrm_core import Result
-from wbrm_core.runs.result import Curve
+from wbrm_core import Averages, Result
+from wbrm_core.observables.estimates import Curve
 
-from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Spans
-from .parts import NO_CURVE, body_reach, conditions, pinned_line, rounded_up, width_bar
+from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points
+from .parts import (
+    EPSILON,
+    NO_CURVE,
+    body_reach,
+    conditions,
+    pinned_line,
+    region_spans,
+    rounded_up,
+    trimmed,
+    width_bar,
+)
 
 SCALES = ("log", "linear")
 #: For each way to line the states up: the result's curve, and the label of the x axis.
 CENTRES = {
-    "energy": ("eigenfunction", r"$\varepsilon = E_\alpha - E_k$"),
+    "energy": ("eigenfunction", EPSILON),
     "centroid": ("centred", r"$\varepsilon$, from each state's centroid"),
     "edges": ("aligned", r"$\varepsilon$, with each state's NPT edges aligned"),
 }
-LOWEST_DENSITY = 1e-24
+#: A logarithmic plot reaches down this many decades below the peak.
+DECADES = 22
 
 
 def eigenfunction_chart(
-    result: Result | None, scale: str = "log", centre: str = "energy", pinned: Result | None = None
+    averages: Averages | None,
+    scale: str = "log",
+    centre: str = "energy",
+    pinned: Result | None = None,
 ) -> Chart:
-    """Without a result, the chart has the same layers and no data in them."""
+    """Without averages, the chart has the same layers and no data in them."""
     log = scale == "log"
     field, x_label = CENTRES[centre]
-    curve, pinned_curve = (getattr(run, field) if run else NO_CURVE for run in (result, pinned))
+    runs = averages, pinned
+    curve, pinned_curve = (trimmed(getattr(run, field)) if run else NO_CURVE for run in runs)
     # w_F belongs to the curve that is centred on the energy, so that one stays in view.
-    plain = result.eigenfunction if result and centre != "energy" else NO_CURVE
-    runs = [run for run in (result, pinned) if run]
-    x_limits, y_limits = _limits(runs, [curve, pinned_curve, plain], log)
+    plain = trimmed(averages.eigenfunction) if averages and centre != "energy" else NO_CURVE
+    x_limits, y_limits = _limits([run for run in runs if run], [curve, pinned_curve, plain], log)
     x_axis, y_axis = Axis(x_label, limits=x_limits), Axis(r"$\Pi(\varepsilon)$", log, y_limits)
-    w_f, half_maximum = (
-        (result.w_f, result.eigenfunction_half_maximum) if result else [math.nan] * 2
-    )
+    bar = (averages.w_f, averages.eigenfunction_half_maximum) if averages else (math.nan, math.nan)
+    # On a logarithmic scale, no line reaches a bin between two empty ones.
+    filled = np.pad(curve.density > 0, 1)
+    lone = log & filled[1:-1] & ~filled[:-2] & ~filled[2:]
     layers = (
-        *_regions(result, x_axis, y_axis),
+        *_regions(averages, x_axis, y_axis),
         pinned_line(pinned, pinned_curve),
         Line("eigenfunction", curve.epsilon, curve.density, role="eigenfunction", label=r"$\Pi$"),
         Line(
@@ -48,50 +63,46 @@ def eigenfunction_chart(
             role="eigenfunction",
             label="Centred on the energy",
         ),
-        *width_bar("w_F", w_f, half_maximum, "eigenfunction", f"$w_F$ = {w_f:.1f}"),
+        *width_bar("w_F", *bar, "eigenfunction"),
+        Points("lone bins", curve.epsilon[lone], curve.density[lone], role="eigenfunction"),
     )
-    return Chart(
-        "eigenfunction",
-        "Averaged eigenfunction",
-        x_axis,
-        y_axis,
-        layers,
-        conditions=conditions(result),
-    )
+    title, settings = "Averaged eigenfunction", conditions(averages)
+    return Chart("eigenfunction", title, x_axis, y_axis, layers, conditions=settings)
 
 
-def _regions(result: Result | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
-    left = right = middles = heights = np.empty(0)
-    is_narrow = True
-    if result and x.limits and y.limits and math.isfinite(result.np_mean):
-        inner, outer = result.np_mean / 2, result.np_mean / 2 + result.model.b
-        left, right = np.array([-inner, -outer, inner]), np.array([inner, -inner, outer])
-        is_narrow = inner < 0.3 * x.limits[1]
+def _regions(averages: Averages | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
+    spans, is_narrow = region_spans([], []), True
+    middles = heights = np.empty(0)
+    if averages and x.limits and y.limits and math.isfinite(averages.np_mean):
+        inner, outer = averages.np_mean / 2, averages.predicted_width() / 2
+        spans, is_narrow = region_spans([-inner, inner], [-outer, outer]), inner < 0.3 * x.limits[1]
         # The names go where the curve is not: under it, or over its flanks on a linear scale.
         shares = np.array([0.38, 0.3, 0.3] if y.log else [0.25 if is_narrow else 0.1, 0.77, 0.77])
         low, high = y.limits
         heights = low * (high / low) ** shares if y.log else high * shares
         # Names stay a line's height apart, even where the shaded strips are narrower.
         middles = np.array([0, -1, 1]) * max((inner + outer) / 2, 0.08 * x.limits[1])
-    names = ("NPT region", "shoulder", "shoulder")[: len(left)]
+    names = ("NPT region", "shoulder", "shoulder")[: len(middles)]
     return (
-        Spans("NPT region", left[:1], right[:1], role="npt", label="NPT region"),
-        Spans("shoulders", left[1:], right[1:], role="shoulder", label="Shoulders"),
+        *spans,
         Notes("name of the region", middles[:1], heights[:1], names[:1], upright=is_narrow),
         Notes("names of the shoulders", middles[1:], heights[1:], names[1:], upright=True),
     )
 
 
 def _limits(
-    runs: list[Result], curves: list[Curve], log: bool
+    runs: list[Averages], curves: list[Curve], log: bool
 ) -> tuple[tuple[float, float], tuple[float, float]] | tuple[None, None]:
     epsilon = np.concatenate([curve.epsilon for curve in curves])
     density = np.concatenate([curve.density for curve in curves])
-    shown = density > LOWEST_DENSITY
-    if not shown.any():
+    if not (peak := float(np.nanmax(density, initial=0))):
         return None, None
-    reach, peak = max(map(body_reach, runs)), float(density[shown].max())
+    reach, y_limits = max(map(body_reach, runs)), (0.0, rounded_up(1.05 * peak))
     if log:
+        floor = 10.0 ** (math.floor(math.log10(peak)) - DECADES)
+        shown = density > floor
         reach = max(reach, np.abs(epsilon[shown]).max())
-    y_limits = (LOWEST_DENSITY, rounded_up(30 * peak)) if log else (0, rounded_up(1.05 * peak))
+        # Tails that the matrix's size cuts short leave no empty decades below them.
+        lowest = density[shown].min()
+        y_limits = floor if lowest < 1e6 * floor else rounded_up(lowest / 30), rounded_up(30 * peak)
     return (-rounded_up(reach), rounded_up(reach)), y_limits

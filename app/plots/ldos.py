@@ -4,32 +4,27 @@ import math
 
 import numpy as np
 
-from wbrm_core import Result
+from wbrm_core import Averages, Result
 from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.model import shell_radius
 from wbrm_core.theory import ldos as laws
 
 from ..drawing.chart import Axis, Band, Chart, Line, Rules
-from .parts import NO_CURVE, body_reach, conditions, pinned_line, rounded_up, width_bar
-
-#: Below this λ, Wigner's equation has structure that is finer than the bins of the LDOS.
-_SMOOTH_FROM = 1.0
-
-
-def wigner_curve(b: int, lam: float) -> tuple[Floats, Floats]:
-    """ε and the solution of Wigner's equation. At weak coupling, its mean around each level."""
-    reach = math.ceil(1.25 * shell_radius(b, lam)) + 2 * b + 5
-    if lam >= _SMOOTH_FROM:
-        epsilon = np.linspace(-reach, reach, 801)
-        return epsilon, laws.wigner_ldos(b, lam, epsilon)
-    levels = np.arange(-reach, reach + 1.0)
-    offsets = min(0.5, 4 * lam**2) * np.linspace(-1, 1, 101)
-    density = laws.wigner_ldos(b, lam, levels[:, None] + offsets)
-    return levels, np.asarray(np.trapezoid(density, offsets))
+from .parts import (
+    EPSILON,
+    NO_CURVE,
+    body_reach,
+    conditions,
+    pinned_line,
+    rounded_up,
+    trimmed,
+    width_bar,
+    width_text,
+)
 
 
 def ldos_chart(
-    result: Result | None,
+    result: Averages | None,
     eta: float = 1.0,
     wigner: tuple[Floats, Floats] | None = None,
     breit_wigner: bool = False,
@@ -37,7 +32,7 @@ def ldos_chart(
     pinned: Result | None = None,
 ) -> Chart:
     """Without a result, the chart has the same layers and no data in them."""
-    curve, pinned_curve = (run.ldos if run else NO_CURVE for run in (result, pinned))
+    curve, pinned_curve = (trimmed(run.ldos) if run else NO_CURVE for run in (result, pinned))
     runs = [run for run in (result, pinned) if run and np.isfinite(run.w_l)]
     x_limits = y_limits = None
     if runs:
@@ -51,36 +46,36 @@ def ldos_chart(
         pinned_line(pinned, pinned_curve),
         Band("standard error", curve.epsilon, low, high, role="ldos", label=label),
         Line("ldos", curve.epsilon, curve.density, weight=0.8, role="ldos", label=label),
-        *width_bar("w_L", w_l, half_maximum, "ldos", f"$w_L$ = {w_l:.1f}"),
+        *width_bar("w_L", w_l, half_maximum, "ldos"),
         _prediction(result, eta),
         *_laws(result, x_limits, wigner, breit_wigner, semicircle),
     )
     return Chart(
         "ldos",
         "Local density of states",
-        Axis(r"$\varepsilon = E_\alpha - E_k$", limits=x_limits),
+        Axis(EPSILON, limits=x_limits),
         Axis(r"$\rho_L(\varepsilon)$", limits=y_limits),
         layers,
         conditions=conditions(result),
     )
 
 
-def _half(result: Result, eta: float) -> float:
+def _half(result: Averages, eta: float) -> float:
     return float(np.nan_to_num(result.predicted_width(eta))) / 2
 
 
-def _prediction(result: Result | None, eta: float) -> Rules:
+def _prediction(result: Averages | None, eta: float) -> Rules:
     if result is None or not _half(result, eta):
         return Rules("N_p + 2ηb", [])
     width = result.predicted_width(eta)
     excess = result.w_l / width - 1
     verdict = f"$w_L$ is {abs(excess):.0%} {'wider' if excess > 0 else 'narrower'}"
-    label = rf"$N_p + 2\eta b$ = {width:.1f} ({verdict})"
+    label = rf"$N_p + 2\eta b$ = {width_text(width)} ({verdict})"
     return Rules("N_p + 2ηb", [-width / 2, width / 2], role="shoulder", label=label)
 
 
 def _laws(
-    result: Result | None,
+    result: Averages | None,
     x_limits: tuple[float, float] | None,
     wigner: tuple[Floats, Floats] | None,
     breit_wigner: bool,
@@ -88,7 +83,7 @@ def _laws(
 ) -> tuple[Line, ...]:
     solution = lorentzian = arc = NO_CURVE.epsilon, NO_CURVE.density
     # At λ = 0 each law is a δ function.
-    if result and x_limits and result.model.lam:
+    if isinstance(result, Result) and x_limits and result.model and result.model.lam:
         b, lam = result.model.b, result.model.lam
         solution = wigner or solution
         if breit_wigner:

@@ -1,15 +1,17 @@
-"""What the main page's charts share."""
+"""What several charts share."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from wbrm_core import Model, Result
-from wbrm_core.runs.result import Curve
+from wbrm_core import Averages, Fit, Model, Result
+from wbrm_core.arrays import Floats
+from wbrm_core.observables.estimates import Curve
 
-from ..drawing.chart import Line, Points, Role
+from ..drawing.chart import Line, Points, Role, Spans
 
+EPSILON = r"$\varepsilon = E_\alpha - E_k$"
 NO_CURVE = Curve(np.empty(0), np.empty(0), np.empty(0))
 
 
@@ -18,27 +20,69 @@ def rounded_up(value: float) -> float:
     return 10 ** (math.ceil(20 * math.log10(value)) / 20)
 
 
-def body_reach(result: Result) -> float:
+def body_reach(averages: Averages) -> float:
     """How far from ε = 0 a linear plot must go to show the peak, the region and the shoulders."""
-    return max(0.85 * result.w_90, 0.6 * np.nan_to_num(result.predicted_width()), 4.0)
+    ldos = averages.ldos
+    peak_at, step = abs(ldos.epsilon[ldos.density.argmax()]), ldos.epsilon[1] - ldos.epsilon[0]
+    reaches = 4 * step, 0.85 * averages.w_90, 0.6 * averages.predicted_width(), 1.3 * peak_at
+    return float(np.nanmax(reaches))
 
 
-def width_bar(
-    name: str, width: float, height: float, role: Role, label: str
-) -> Sequence[Line | Points]:
+def trimmed(curve: Curve) -> Curve:
+    """Without the empty bins at its ends, of which a user's matrix can have thousands."""
+    filled = np.flatnonzero(curve.density > 0)
+    kept = slice(max(filled[0] - 2, 0), filled[-1] + 3) if len(filled) else slice(0)
+    return Curve(curve.epsilon[kept], curve.density[kept], curve.error[kept])
+
+
+def region_spans(inner: Sequence[float], outer: Sequence[float]) -> tuple[Spans, Spans]:
+    """The NPT region between the `inner` ends, and the shoulders out to the `outer`. Or none."""
+    shoulders = [*outer[:1], *inner[1:]], [*inner[:1], *outer[1:]]
+    return (
+        Spans("NPT region", inner[:1], inner[1:], role="npt", label="NPT region"),
+        Spans("shoulders", *shoulders, role="shoulder", label="Shoulders"),
+    )
+
+
+def fit_lines(
+    name: str,
+    fit: Fit | None,
+    grid: Floats,
+    role: Role,
+    label: str,
+    beyond_label: str | None = None,
+) -> tuple[Line, Line]:
+    """Solid within the fitted range, and dashed beyond."""
+    if fit is None:
+        return Line(name, [], []), Line(f"{name}, extrapolated", [], [])
+    lam = np.union1d(grid, [fit.lam_min, fit.lam_max])
+    inside = lam[(lam >= fit.lam_min) & (lam <= fit.lam_max)]
+    beyond = np.where((lam > fit.lam_min) & (lam < fit.lam_max), np.nan, fit(lam))
+    return (
+        Line(name, inside, fit(inside), role=role, label=label),
+        Line(f"{name}, extrapolated", lam, beyond, "dashed", 0.6, role=role, label=beyond_label),
+    )
+
+
+def width_text(width: float) -> str:
+    return f"{width:.1f}" if 10 <= width < 1e4 else f"{width:.3g}"
+
+
+def width_bar(name: str, width: float, height: float, role: Role) -> Sequence[Line | Points]:
     """A width as a bar about ε = 0, with a mark at each end."""
     ends = [-width / 2, width / 2] if math.isfinite(width + height) else []
-    heights = [height] * len(ends)
+    heights, label = [height] * len(ends), f"${name}$ = {width_text(width)}"
     return (
         Line(name, ends, heights, weight=0.8, role=role, label=label),
         Points(f"{name} ends", ends, heights, marker="diamond", size=1.3, role=role, label=label),
     )
 
 
-def conditions(result: Result | None) -> str:
-    if result is None:
+def conditions(result: Averages | None) -> str:
+    if not isinstance(result, Result):
         return ""
-    return f"{_described(result.model)}, realizations = {result.realizations}, seed = {result.seed}"
+    count = f"realizations = {result.realizations}, seed = {result.seed}"
+    return f"{_described(result.model)}, {count}" if result.model else count
 
 
 def _described(model: Model) -> str:

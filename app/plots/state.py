@@ -8,9 +8,10 @@ from wbrm_core import Region
 from wbrm_core.arrays import Floats, Ints
 from wbrm_core.npt.definition import BORDERLINE
 from wbrm_core.one_state.expansion import Expansion
-from wbrm_core.one_state.state import FAINTEST_WEIGHT, PivotRun, Specimen, widened
+from wbrm_core.one_state.state import FAINTEST_WEIGHT, PivotRun, StateDetail
 
-from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points, Rules, Spans
+from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points, Rules
+from .parts import region_spans
 
 LEVEL = "Level $k$"
 WEIGHT = r"$|C_{\alpha k}|^2$"
@@ -22,12 +23,10 @@ _MOST_ERROR_POINTS = 600
 
 def region_layers(region: Region, b: int, n: int) -> tuple[Layer, ...]:
     """The NPT region between dashed edges, and a shoulder on each side."""
-    body = widened(region, b, n)
+    body = region.widened(b, n)
     low, high = region.p1 - 0.5, region.p2 + 0.5
-    shoulders = [body.p1 - 0.5, high], [low, body.p2 + 0.5]
     return (
-        Spans("shoulders", *shoulders, role="shoulder", label="Shoulders"),
-        Spans("NPT region", [low], [high], role="npt", label="NPT region"),
+        *region_spans([low, high], [body.p1 - 0.5, body.p2 + 0.5]),
         Rules("NPT edges", [low, high], role="npt", label="NPT region"),
     )
 
@@ -36,50 +35,50 @@ def weight_axis(weights: Floats, log: bool, faintest: float) -> Axis:
     return Axis(WEIGHT, log, (faintest, 2.0) if log else (0.0, 1.1 * float(weights.max())))
 
 
-def _shown(specimen: Specimen) -> tuple[Ints, Floats]:
-    rows = specimen.index(specimen.shown)
-    return specimen.levels[rows], specimen.amplitudes[rows] ** 2
+def _shown(detail: StateDetail) -> tuple[Ints, Floats]:
+    rows = detail.index(detail.shown)
+    return detail.levels[rows], detail.amplitudes[rows] ** 2
 
 
 def _level_axis(stretch: Region) -> Axis:
     return Axis(LEVEL, limits=(stretch.p1 - 1.0, stretch.p2 + 1.0))
 
 
-def _close_up(specimen: Specimen) -> Region:
-    region = specimen.region
-    return widened(region, 2 * specimen.b + 3 + region.width // 8, specimen.n)
+def _close_up(detail: StateDetail) -> Region:
+    region = detail.region
+    return region.widened(2 * detail.b + 3 + region.width // 8, detail.n)
 
 
-def state_chart(specimen: Specimen, log: bool) -> Chart:
-    levels, weights = _shown(specimen)
+def state_chart(detail: StateDetail, log: bool) -> Chart:
+    levels, weights = _shown(detail)
     name = r"$|C_{\alpha k}|^2$"
     dots = slice(None if len(levels) <= 300 else 0)
     return Chart(
         "state",
-        f"State {specimen.state}, level by level",
-        _level_axis(specimen.shown if log else _close_up(specimen)),
+        f"State {detail.state}, level by level",
+        _level_axis(detail.shown if log else _close_up(detail)),
         weight_axis(weights, log, FAINTEST_WEIGHT),
         (
-            *region_layers(specimen.region, specimen.b, specimen.n),
+            *region_layers(detail.region, detail.b, detail.n),
             Line("state", levels, weights, role="eigenfunction", label=name, weight=0.8),
             Points("components", levels[dots], weights[dots], role="eigenfunction", size=0.55),
         ),
     )
 
 
-def window_chart(specimen: Specimen, window: Region, expansion: Expansion, frame: int) -> Chart:
+def window_chart(detail: StateDetail, window: Region, expansion: Expansion, frame: int) -> Chart:
     """The partial sum over the exact state. `window` may be ahead of the expansion's."""
-    levels, weights = _shown(specimen)
+    levels, weights = _shown(detail)
     tails = (levels < expansion.window.p1) | (levels > expansion.window.p2)
     edges = [window.p1 - 0.5, window.p2 + 0.5]
     order = expansion.orders[frame]
     return Chart(
         "window",
-        f"State {specimen.state}, rebuilt from a window. Drag its edges",
-        _level_axis(specimen.shown),
+        f"State {detail.state}, rebuilt from a window. Drag its edges",
+        _level_axis(detail.shown),
         Axis(WEIGHT, log=True, limits=(FAINTEST_WEIGHT, _TOP_WEIGHT)),
         (
-            *region_layers(specimen.region, specimen.b, specimen.n),
+            *region_layers(detail.region, detail.b, detail.n),
             Line("exact", levels, weights, role="eigenfunction", label="Exact state"),
             Points(
                 "partial sum",
@@ -164,8 +163,8 @@ def _predicted_errors(expansion: Expansion) -> tuple[Floats, Floats]:
     return np.r_[0.0, last], 10**decades
 
 
-def pivot_chart(specimen: Specimen, runs: list[PivotRun]) -> Chart:
-    layers: list[Layer] = [*region_layers(specimen.region, specimen.b, specimen.n)]
+def pivot_chart(detail: StateDetail, runs: list[PivotRun]) -> Chart:
+    layers: list[Layer] = [*region_layers(detail.region, detail.b, detail.n)]
     layers.append(Rules("zero", [0], vertical=False, dash="solid"))
     for sign, name in (1, "I + S"), (-1, "I - S"):
         both_ends = [run for run in runs if run.sign == sign]
@@ -181,8 +180,8 @@ def pivot_chart(specimen: Specimen, runs: list[PivotRun]) -> Chart:
     stopped = [run for run in runs if run.stop]
     stops = [run.levels[-1] for run in stopped]
     depths = np.clip([run.values[-1] for run in stopped], _LOWEST_PIVOT, None)
-    axis = _level_axis(specimen.shown)
-    first, last = specimen.shown.p1, specimen.shown.p2
+    axis = _level_axis(detail.shown)
+    first, last = detail.shown.p1, detail.shown.p2
     places = [first + (last - first) / 8, last - (last - first) / 8]
     layers += [
         Points("stops", stops, depths, role="theory", label="Not positive", marker="cross", size=2),

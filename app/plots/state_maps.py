@@ -3,11 +3,11 @@
 import numpy as np
 
 from wbrm_core import Region
-from wbrm_core.one_state.all_states import StateMap
-from wbrm_core.one_state.scan import Growth
-from wbrm_core.one_state.weights import FAINTEST_MAPPED, Picture
+from wbrm_core.one_state.scan import CouplingScan
+from wbrm_core.one_state.weights import FAINTEST_KEPT
 
 from ..drawing.chart import Axis, Chart, Heatmap, Line, Points, Rules
+from .pictures import Picture, StateMap
 from .state import LEVEL, region_layers, weight_axis
 
 _COUPLING = r"Coupling $\lambda$"
@@ -20,7 +20,7 @@ def _axes(picture: Picture, x: str, y: str) -> tuple[Axis, Axis]:
 
 
 def _weights(picture: Picture) -> Heatmap:
-    limits = (np.log10(FAINTEST_MAPPED), 0.0)
+    limits = (np.log10(FAINTEST_KEPT), 0.0)
     cells = picture.x_edges, picture.y_edges, picture.values
     return Heatmap("weights", *cells, limits, raster=True, label=r"$\log_{10}|C|^2$")
 
@@ -43,7 +43,7 @@ def matrix_chart(picture: Picture, region: Region | None) -> Chart:
     return Chart(
         "matrix",
         "The matrix" + (", along its diagonal" if picture.flat else ""),
-        *_axes(picture, "Column $j$", "Row $i - j$" if picture.flat else "Row $i$"),
+        *_axes(picture, "StateWeights $j$", "Row $i - j$" if picture.flat else "Row $i$"),
         (
             Heatmap("coupling", *cells, diverging=True, raster=True, label=label),
             Line("diagonal", ends, ends * (not picture.flat), weight=0.5, label="$H_0$"),
@@ -70,19 +70,19 @@ def map_chart(solved: StateMap, state: int) -> Chart:
     )
 
 
-def _scan_axis(growth: Growth) -> Axis:
-    return Axis(_COUPLING, limits=(0.0, float(growth.lams[-1])))
+def _scan_axis(scan: CouplingScan) -> Axis:
+    return Axis(_COUPLING, limits=(0.0, float(scan.lams[-1])))
 
 
-def levels_chart(growth: Growth, frame: int) -> Chart:
-    lams = growth.lams[: len(growth.frames)]
-    energies = np.array([solved.energies for solved in growth.frames]).T
-    chosen = growth.states == growth.state
+def levels_chart(scan: CouplingScan, frame: int) -> Chart:
+    lams = scan.lams[: len(scan.frames)]
+    energies = np.array([solved.energies for solved in scan.frames]).T
+    chosen = scan.states == scan.state
     gaps = np.full((len(energies) - 1, 1), np.nan)
     return Chart(
         "levels",
         "Energy levels",
-        _scan_axis(growth),
+        _scan_axis(scan),
         Axis(r"Energy $E_\alpha$"),
         (
             Line(
@@ -98,7 +98,7 @@ def levels_chart(growth: Growth, frame: int) -> Chart:
                 energies[chosen][0],
                 weight=1.4,
                 role="eigenfunction",
-                label=f"State {growth.state}",
+                label=f"State {scan.state}",
             ),
             Rules("shown coupling", [lams[frame]]),
             Points("shown energy", [lams[frame]], energies[chosen, frame], role="eigenfunction"),
@@ -106,38 +106,38 @@ def levels_chart(growth: Growth, frame: int) -> Chart:
     )
 
 
-def spread_chart(growth: Growth, frame: int) -> Chart:
-    lams = growth.lams[: len(growth.frames)]
-    regions = [solved.column.region for solved in growth.frames]
+def spread_chart(scan: CouplingScan, picture: Picture, frame: int) -> Chart:
+    lams = scan.lams[: len(scan.frames)]
+    regions = [solved.weights.region for solved in scan.frames]
     edges = np.r_[[r.p1 - 0.5 for r in regions], np.nan, [r.p2 + 0.5 for r in regions]]
-    levels = growth.picture.y_edges
+    levels = picture.y_edges
     return Chart(
         "spread",
-        f"State {growth.state} spreads",
-        _scan_axis(growth),
+        f"State {scan.state} spreads",
+        _scan_axis(scan),
         Axis(LEVEL, limits=(levels[0], levels[-1])),
         (
-            _weights(growth.picture),
+            _weights(picture),
             Line("NPT edges", np.r_[lams, np.nan, lams], edges, role="theory", label="NPT edges"),
             Rules("shown coupling", [lams[frame]]),
         ),
     )
 
 
-def frame_chart(growth: Growth, frame: int, log: bool) -> Chart:
-    column = growth.frames[frame].column
+def frame_chart(scan: CouplingScan, picture: Picture, frame: int, log: bool) -> Chart:
+    column = scan.frames[frame].weights
     weights = np.diff(column.cumulative) / np.diff(column.edges)
     # Each level is a step, so that a state on a single level can be seen.
     x, y = np.repeat(column.edges, 2), np.r_[0, np.repeat(weights, 2), 0]
-    y = y.clip(FAINTEST_MAPPED / 10) if log else y
-    levels = growth.picture.y_edges
+    y = y.clip(FAINTEST_KEPT / 10) if log else y
+    levels = picture.y_edges
     return Chart(
         "frame",
-        rf"State {growth.state} at $\lambda$ = {growth.lams[frame]:.4g}",
+        rf"State {scan.state} at $\lambda$ = {scan.lams[frame]:.4g}",
         Axis(LEVEL, limits=(levels[0], levels[-1])),
-        weight_axis(weights, log, FAINTEST_MAPPED),
+        weight_axis(weights, log, FAINTEST_KEPT),
         (
-            *region_layers(column.region, growth.b, growth.n),
+            *region_layers(column.region, scan.b, scan.n),
             Line("state", x, y, role="eigenfunction", label=r"$|C_{\alpha k}|^2$"),
         ),
     )

@@ -11,7 +11,7 @@ from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
 from ..drawing.chart import Axis, Chart, Line, Points, Role, Rules
 from ..drawing.formatting import with_error
-from .parts import rounded_up
+from .parts import fit_lines, rounded_up
 
 REGIMES = ("all", "weak", "strong")
 _SYMBOLS = {"beta": r"$\beta$"}
@@ -86,24 +86,8 @@ def _lam_limits(lams: Floats, regime: str, lam: float | None) -> tuple[float, fl
 
 
 def _fitted(law: _Law, fit: Fit | None, grid: Floats) -> tuple[Line, Line]:
-    beyond_name = f"{law.name}, extrapolated"
-    if fit is None:
-        return Line(law.name, [], []), Line(beyond_name, [], [])
-    lam = np.union1d(grid, [fit.lam_min, fit.lam_max])
-    inside = lam[(lam >= fit.lam_min) & (lam <= fit.lam_max)]
-    beyond = np.where((lam > fit.lam_min) & (lam < fit.lam_max), np.nan, fit(lam))
-    return (
-        Line(law.name, inside, fit(inside), role=law.role, label=_described(law, fit)),
-        Line(
-            beyond_name,
-            lam,
-            beyond,
-            "dashed",
-            0.6,
-            role=law.role,
-            label="A law beyond its fitted range",
-        ),
-    )
+    label = _described(law, fit) if fit else ""
+    return fit_lines(law.name, fit, grid, law.role, label, "A law beyond its fitted range")
 
 
 def _described(law: _Law, fit: Fit) -> str:

@@ -4,32 +4,40 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from wbrm_core import InputError, Model
+from wbrm_core import InputError
 from wbrm_core.runs.jobs import Job
 
 MEGABYTE = 2**20
+#: The largest N of an upload, unless `max_n` is set. Sliders and fields bound all else.
+UPLOAD_ROWS = 20_000
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The defaults admit the whole range of the sliders."""
+    """The defaults admit the whole range of every slider and field."""
 
-    max_n: int = 20_000
-    max_b: int = 100
+    #: Of every random matrix, whichever tab draws it. N is also that of an upload.
+    max_n: float = math.inf
+    max_b: float = math.inf
     #: Of one core, by the job's own estimate.
     max_work_seconds: float = math.inf
     max_pages: int = 100
     max_upload_bytes: int = 64 * MEGABYTE
 
-    def check_model(self, model: Model) -> None:
-        for name, value, limit in (("N", model.n, self.max_n), ("b", model.b, self.max_b)):
+    @property
+    def max_upload_n(self) -> int:
+        return int(self.max_n) if math.isfinite(self.max_n) else UPLOAD_ROWS
+
+    def check_size(self, n: int, b: int) -> None:
+        for name, value, limit in (("N", n, self.max_n), ("b", b, self.max_b)):
             if value > limit:
                 raise InputError(
                     f"{name} = {value:,} is over this server's limit of {limit:,} "
-                    f"(--max-{name.lower()}). Lower {name}, or use wbrm run on your own machine."
+                    f"(--max-{name.lower()}). Ask for smaller matrices, or use your own machine."
                 )
 
     def check_job(self, job: Job[Any]) -> None:
+        self.check_size(*job.size)
         if job.seconds > self.max_work_seconds:
             raise InputError(
                 f"This would take about {_duration(job.seconds)} of one core, and this server's "

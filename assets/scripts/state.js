@@ -63,16 +63,16 @@ export function render({model, view}) {
     showPlayButton()
   }
   const advance = () => {
-    const {reel, busy} = model.shown
+    const {playback, busy} = model.shown
     if (!board.offsetParent) return pause()
-    if (!answered() || !reel) return
-    if (reel[0] < reel[1]) send(busy ? "seek" : "step", busy ? reel[0] + 1 : 1)
+    if (!answered() || !playback) return
+    if (playback[0] < playback[1]) send(busy ? "seek" : "step", busy ? playback[0] + 1 : 1)
     else pause()
   }
   const play = () => {
-    const {reel, view} = model.shown
-    if (!reel) return
-    if (reel[0] === reel[1]) send("seek", 0)
+    const {playback, view} = model.shown
+    if (!playback) return
+    if (playback[0] === playback[1]) send("seek", 0)
     timer = setInterval(advance, FRAME_MS[view])
     showPlayButton()
   }
@@ -106,7 +106,7 @@ export function render({model, view}) {
   }
 
   follow(model, "shown", () => {
-    const {view, state, n, own, window, reel, verdict, busy} = model.shown
+    const {view, state, n, own, window, playback, verdict, busy} = model.shown
     if (!view) return
     if (board.dataset.view !== view) pause()
     board.dataset.view = view
@@ -121,16 +121,16 @@ export function render({model, view}) {
     // The last verdict stays, and fades if the next is slow to come.
     if (verdict || !part("verdict").markup) setMarkup(part("verdict"), verdict || "Computing…")
     part("verdict").classList.toggle("stale", !verdict)
-    if (reel) {
-      part("caption").textContent = reel[2]
-      part("frames").max = reel[1]
-      part("frames").setAttribute("aria-valuetext", reel[2])
+    if (playback) {
+      part("caption").textContent = playback[2]
+      part("frames").max = playback[1]
+      part("frames").setAttribute("aria-valuetext", playback[2])
     }
     for (const name of ["state", "states", "p1", "p2"]) part(name).max = n
 
     // An answer to an earlier command must not undo what the user is doing now.
     if (!answered()) return
-    const values = {state, states: state, p1: window?.[0], p2: window?.[1], frames: reel?.[0]}
+    const values = {state, states: state, p1: window?.[0], p2: window?.[1], frames: playback?.[0]}
     for (const [name, value] of Object.entries(values)) {
       if (value !== undefined && name !== typing) part(name).value = value
     }

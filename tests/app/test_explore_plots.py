@@ -7,9 +7,10 @@ from wbrm_app.drawing.blank_figure import Structure
 from wbrm_app.drawing.export import export
 from wbrm_app.plots import plot_eigenfunction, plot_ldos, plot_sweep
 from wbrm_app.plots.eigenfunction import CENTRES, SCALES, eigenfunction_chart
-from wbrm_app.plots.ldos import ldos_chart, wigner_curve
+from wbrm_app.plots.ldos import ldos_chart
 from wbrm_app.plots.sweep import REGIMES, nearest_lam, sweep_chart
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
+from wbrm_core.theory.ldos import wigner_curve
 
 
 @pytest.fixture(scope="module")
@@ -29,8 +30,8 @@ def layer(chart, name):
 def test_the_shading_is_the_region_with_b_levels_on_each_side(result):
     chart = eigenfunction_chart(result)
     region, shoulders = layer(chart, "NPT region"), layer(chart, "shoulders")
-    assert region.right - region.left == pytest.approx([result.np_mean])
-    assert shoulders.right - shoulders.left == pytest.approx([8, 8])
+    assert np.subtract(region.right, region.left) == pytest.approx([result.np_mean])
+    assert np.subtract(shoulders.right, shoulders.left) == pytest.approx([8, 8])
     assert (shoulders.right[0], shoulders.left[1]) == (region.left[0], region.right[0])
     assert chart.y.limits[1] / chart.y.limits[0] > 1e20
 
@@ -80,7 +81,7 @@ def test_a_click_means_the_point_that_looks_nearest(sweep):
 
 
 def first_piece(model):
-    job = Ensemble(model, 1)
+    job = model_run(model, 1)
     job.absorb(next(job.tasks())())
     return job.result()
 

@@ -9,8 +9,8 @@ import pytest
 from wbrm_app.lessons.library import load_library
 from wbrm_core import Model, simulate
 from wbrm_core.one_state.expansion import expand
-from wbrm_core.one_state.realization import Sample
-from wbrm_core.one_state.scan import growth
+from wbrm_core.one_state.realization import Realization
+from wbrm_core.one_state.scan import scan_coupling
 from wbrm_core.one_state.state import eliminate, eliminated, examine
 from wbrm_core.runs.jobs import complete
 from wbrm_core.theory.ldos import breit_wigner, semicircle
@@ -34,16 +34,16 @@ def run(name, number, pinned=False):
 
 def state(name, number, offset=0):
     controls = step(name, number).controls
-    subject = Sample(model_of(controls), controls["seed"])
-    return subject, examine(subject, (controls["state"] or subject.n // 2) + offset)
+    realization = Realization(model_of(controls), controls["seed"])
+    return realization, examine(realization, (controls["state"] or realization.n // 2) + offset)
 
 
 def series(number):
     controls = step("perturbation", number).controls
-    subject, specimen = state("perturbation", number)
-    region = specimen.region
-    window = specimen.fit(region.p1 + controls["dp1"], region.p2 + controls["dp2"])
-    return expand(subject, specimen, window)
+    realization, detail = state("perturbation", number)
+    region = detail.region
+    window = detail.fit(region.p1 + controls["dp1"], region.p2 + controls["dp2"])
+    return expand(realization, detail, window)
 
 
 def distance(curve, density):
@@ -64,11 +64,11 @@ def test_five_lessons_ship_and_each_asks_before_the_plot_answers():
 
 def test_a_spike_grows_tails_and_levels_repel():
     assert state("matrix", 2)[1].loc_length == 1
-    subject, specimen = state("matrix", 4)
-    distances, weights = np.abs(specimen.levels - specimen.state), specimen.amplitudes**2
-    near, far = weights[distances > 2 * subject.b].max(), weights[distances > 25].max()
+    realization, detail = state("matrix", 4)
+    distances, weights = np.abs(detail.levels - detail.state), detail.amplitudes**2
+    near, far = weights[distances > 2 * realization.b].max(), weights[distances > 25].max()
     assert 1e-20 < far < 1e-4 * near
-    scan = complete(growth(state("matrix", 5)[0], specimen.state))
+    scan = complete(scan_coupling(state("matrix", 5)[0], detail.state))
     assert np.diff([frame.energies for frame in scan.frames]).min() > 0.05
 
 
@@ -78,11 +78,11 @@ def test_the_series_converges_blows_up_above_and_is_faster_when_wider():
     assert on_region.errors[-1] < 1e-10
     assert narrower.radius > 1.5
     assert np.sum(np.abs(narrower.eigenvalues) > 1) > 1
-    subject, specimen = state("perturbation", 7)
-    assert narrower.weights[-1].argmax() + specimen.shown.p1 >= specimen.region.p2
-    runs = eliminate(subject, specimen)
+    realization, detail = state("perturbation", 7)
+    assert narrower.weights[-1].argmax() + detail.shown.p1 >= detail.region.p2
+    runs = eliminate(realization, detail)
     assert all(run.stop for run in runs)
-    assert eliminated(specimen, runs) == specimen.region
+    assert eliminated(detail, runs) == detail.region
 
 
 def test_the_ldos_goes_from_lorentzian_to_semicircle():
@@ -110,7 +110,7 @@ def test_the_region_stays_shut_and_then_outgrows_lambda():
 def test_states_are_trapped_in_a_narrow_band_and_fill_the_shell_in_a_wide_one():
     states = [state("localization", 3, offset)[1] for offset in range(20)]
     assert states[0].loc_length < states[0].region.width / 10
-    centroids = [specimen.levels @ specimen.amplitudes**2 for specimen in states]
+    centroids = [detail.levels @ detail.amplitudes**2 for detail in states]
     assert np.ptp(centroids) > run("localization", 1).model.shell_radius
 
     narrow, wide = run("localization", 4), run("localization", 6)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wbrm_core as wbrm
-from wbrm_app.page.page_runner import PageRunner
+from wbrm_app.page.live import Live
 from wbrm_app.page.results_menu import ResultsMenu
 from wbrm_app.page.session import Session
 from wbrm_app.settings.page import PRESETS, SETTING_NAMES
@@ -71,19 +71,19 @@ def test_a_result_goes_with_its_settings_and_only_b_and_the_seed_restart_the_swe
     assert view.__panel__().values
     session.apply(lam=3, n=120)
     assert session.result is None and not view.__panel__().values
-    assert run.job.model == wbrm.Model(1, 3, 120) and sweep.job is sweep_job
+    assert run.job.ensemble == wbrm.Model(1, 3, 120) and sweep.job is sweep_job
     session.apply(b=2)
     assert sweep.job.b == 2
 
 
 def test_a_result_that_was_on_its_way_is_dropped_with_its_job():
     due, heard, inner = [], [], HandRunner(Limits())
-    runner = PageRunner(inner, due.append)
-    runner.start("old job", lambda *news: heard.append(news), heard.append)
+    live = Live(inner, due.append, lambda: heard.append(live.value))
+    live.follow("old", lambda: "old job")
     inner.on_update("old result", Status(1.0, 0.0, done=True))
-    runner.start("new job", lambda *news: heard.append(news), heard.append)
+    live.follow("new", lambda: "new job")
     due.pop()()
-    assert not heard and runner.running
+    assert not heard and live.running
 
 
 def test_raising_the_count_adds_and_lowering_it_starts_again():
@@ -127,9 +127,19 @@ def test_the_servers_limits_are_explained():
     assert session.result and not session.computations.notes["run"]
 
 
+def test_the_sweep_ends_at_the_limit_on_n_and_says_so():
+    session, _, sweep = opened(max_n=300)
+    sweep.finish()
+    assert 200 < max(point.n for point in session.sweep.points) <= 300
+    assert "--max-n" in session.computations.sweep_warnings[0]
+    session.computations.reopen(wbrm.sweep(1, [1000], 1))
+    sweep.finish()
+    assert "--max-n" in session.computations.notes["sweep"]
+
+
 def test_a_page_opens_within_limits_that_are_below_its_defaults():
     session, run, _ = opened({}, max_n=100, max_b=4)
-    assert (run.job.model.b, run.job.model.n) == (4, 100)
+    assert (run.job.ensemble.b, run.job.ensemble.n) == (4, 100)
     assert session.apply(lam=1)
 
 

@@ -7,7 +7,6 @@ from wbrm_app.drawing.printing import to_figure
 from wbrm_app.drawing.typeset import typeset
 from wbrm_app.paper import published, studies
 from wbrm_app.paper.catalogue import FIGURES, printed_figures
-from wbrm_app.paper.figure import FigureJob
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.runs.jobs import complete
 
@@ -35,7 +34,7 @@ def cheap(name):
 @pytest.mark.parametrize("name", FIGURES)
 def test_a_figure_draws_at_every_stage_and_is_judged_only_at_the_end(name):
     figure, stages = cheap(name), []
-    complete(FigureJob(figure), on_progress=lambda job: stages.append(job.result()))
+    complete(figure.job(), on_progress=lambda job: stages.append(job.result()))
     *early, last = stages
     assert not any(stage.claims for stage in early)
     assert last.claims or name == "blocks"
@@ -50,7 +49,7 @@ def test_a_figure_draws_at_every_stage_and_is_judged_only_at_the_end(name):
 
 def test_studies_run_together_give_their_own_numbers_across_a_stop():
     models = Model(2, 1, 200), Model(3, 2, 200)
-    job = studies.Together(studies.ensemble(model, 9, 4) for model in models)
+    job = studies.together([studies.ensemble(model, 9, 4) for model in models], lambda r, _: r)
     ahead = list(islice(job.tasks(), 5))
     for task in ahead[:3]:
         job.absorb(task())
@@ -63,7 +62,7 @@ def test_studies_run_together_give_their_own_numbers_across_a_stop():
 
 def test_the_authors_values_appear_only_at_their_settings_and_can_be_taken_off():
     figure = cheap("eigenfunction")
-    theirs, other = (complete(FigureJob(f)).charts[0] for f in (figure, figure.changed({"b": 7})))
+    theirs, other = (complete(f.job()).charts[0] for f in (figure, figure.changed({"b": 7})))
     assert published.is_in(theirs)
     assert not published.is_in(other)
     for layer in theirs.layers:

@@ -8,7 +8,7 @@ import pytest
 from wbrm_app.paper import published
 from wbrm_app.paper.studies import with_bulk
 from wbrm_core import simulate, sweep, wigner_ldos
-from wbrm_core.theory.growth import fit_slope_and_intercept, linear_law, log_law_with_intercept
+from wbrm_core.theory.fits import fit_slope_and_intercept, linear_law, log_law_with_intercept
 
 REALIZATIONS = {1: 4, 8: 8, 50: 4}
 
@@ -65,8 +65,8 @@ def test_the_straight_line_is_the_published_one():
 
 def test_very_strong_coupling_needs_the_published_intercept():
     result = sweep(1, [1e2, 1e3, 1e4], 200)
-    fit = fit_slope_and_intercept(log_law_with_intercept, result, lam_min=100)
+    fit = fit_slope_and_intercept(log_law_with_intercept, result.samples, lam_min=100)
     for name, theirs in zip(("slope", "intercept"), published.LOG_LAW[1], strict=True):
         assert fit.parameters[name] == pytest.approx(theirs, abs=3 * fit.errors[name])
     assert fit.parameters["intercept"] < -4 * fit.errors["intercept"]
-    assert fit_slope_and_intercept(log_law_with_intercept, result, lam_min=1e3) is None
+    assert fit_slope_and_intercept(log_law_with_intercept, result.samples, lam_min=1e3) is None

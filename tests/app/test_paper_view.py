@@ -6,14 +6,20 @@ import pytest
 
 from wbrm_app.page.paper import PaperView
 from wbrm_app.page.session import Session
+from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.workers.limits import Limits
+from wbrm_core import InputError
 
 
 class Recorder:
-    def __init__(self):
-        self.jobs, self.running = [], False
+    def __init__(self, limits):
+        self.limits, self.jobs, self.running = limits, [], False
 
     def start(self, job, on_update, on_error):
+        try:
+            self.limits.check_job(job)
+        except InputError as error:
+            return on_error(str(error))
         self.jobs.append(job)
         self.running = True
 
@@ -22,9 +28,9 @@ class Recorder:
 
 
 def open_tab(query, **limits):
-    recorder, messages = Recorder(), []
-    session = Session(SimpleNamespace(limits=Limits(**limits)), query)
-    session.runner, session.notify = lambda: recorder, messages.append
+    recorder, messages = Recorder(Limits(**limits)), []
+    session = Session(SimpleNamespace(limits=recorder.limits, runner=lambda *_: recorder), query)
+    session.notify = messages.append
     return PaperView(session), recorder, messages
 
 
@@ -62,3 +68,14 @@ def test_the_servers_limits_hold_here_too():
     view.set_visible(True)
     assert not runner.jobs
     assert "limit of 1,000" in view.__panel__().message
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_no_figure_passes_by_the_limits_on_n_and_b_and_none_meets_them_by_default(name):
+    figure = FIGURES[name]()
+    Limits().check_job(figure.job())
+    with pytest.raises(InputError, match="--max-n"):
+        Limits(max_n=4).check_job(figure.job())
+    if "b" in figure.controls():
+        with pytest.raises(InputError, match="--max-b"):
+            Limits(max_b=1).check_job(figure.changed({"b": 2}).job())

@@ -21,7 +21,7 @@ from wbrm_app.workers.executors import open_executor
 from wbrm_core import InputError, Model, simulate, sweep
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
 
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -96,7 +96,7 @@ def test_a_worker_killed_midway_changes_no_number(cluster, tmp_path):
     marker = tmp_path / "pid"
     with ThreadPoolExecutor() as thread, open_executor(scheduler=cluster.address) as pool:
         wait_for(lambda: pool.slots == 3)
-        result = thread.submit(complete, StallingJob(Ensemble(MODEL, 100), marker), pool)
+        result = thread.submit(complete, StallingJob(model_run(MODEL, 100), marker), pool)
         wait_for(marker.exists)
         psutil.Process(int(marker.read_text())).kill()
         assert summary(result.result()) == summary(simulate(MODEL, 100))

@@ -18,7 +18,7 @@ from wbrm_app.workers.pool import LocalPool
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
 
 MODEL = Model(b=4, lam=3.0, n=200)
 
@@ -32,7 +32,7 @@ def pool():
 def test_a_killed_worker_is_replaced_and_the_numbers_are_the_same(pool, tmp_path):
     marker = tmp_path / "pid"
     with ThreadPoolExecutor() as thread:
-        result = thread.submit(complete, StallingJob(Ensemble(MODEL, 40), marker), pool)
+        result = thread.submit(complete, StallingJob(model_run(MODEL, 40), marker), pool)
         wait_for(marker.exists)
         psutil.Process(int(marker.read_text())).kill()
         assert summary(result.result()) == summary(simulate(MODEL, 40))

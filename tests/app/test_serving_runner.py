@@ -14,7 +14,7 @@ from wbrm_app.workers.services import Services
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.jobs import Batch, Task
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
 
 
 class ThreadPool(Pool):
@@ -62,7 +62,7 @@ def services(pool):
 
 
 def squares(count, seconds=0.0):
-    return Batch([Task(square, (number,)) for number in range(count)], seconds)
+    return Batch([Task(square, (number,)) for number in range(count)], list, seconds)
 
 
 def fail(error):
@@ -71,7 +71,7 @@ def fail(error):
 
 def test_a_stopped_run_goes_on_to_the_numbers_of_an_unbroken_one(services):
     async def visit():
-        runner, job = services.runner("page"), Ensemble(model, 200)
+        runner, job = services.runner("page"), model_run(model, 200)
         before = Listener(runner, job)
         await before.heard.wait()
         runner.stop()
@@ -117,7 +117,7 @@ def test_a_stop_from_another_thread_waits_for_the_output_being_absorbed(pool):
         await asyncio.to_thread(wait_for, lambda: progress_at_stop)
 
     runner, progress_at_stop, stopper = None, [], threading.Thread(target=stop)
-    job = Contested(Task(square, (number,)) for number in range(1000))
+    job = Contested([Task(square, (number,)) for number in range(1000)], list)
     asyncio.run(visit())
     assert progress_at_stop == [job.progress]
 
@@ -145,7 +145,7 @@ def test_releasing_a_page_stops_its_work_and_no_other(services):
 )
 def test_a_failure_becomes_a_message(services, error, message):
     async def visit():
-        return await Listener(services.runner("page"), Batch([Task(fail, (error,))])).last()
+        return await Listener(services.runner("page"), Batch([Task(fail, (error,))], list)).last()
 
     assert asyncio.run(visit()) == message
     assert services.scheduler.jobs == 0
@@ -160,8 +160,8 @@ def test_too_much_work_is_refused_before_any_is_done(services, pool):
 
 
 def test_too_large_a_model_is_refused_with_the_limit_named(services):
-    services.limits.check_model(Model(b=20, lam=1.0, n=1000))
+    services.limits.check_size(n=1000, b=20)
     with pytest.raises(InputError, match=r"N = 1,001 .* 1,000 \(--max-n\)"):
-        services.limits.check_model(Model(b=20, lam=1.0, n=1001))
+        services.limits.check_size(n=1001, b=20)
     with pytest.raises(InputError, match=r"b = 21 .* 20 \(--max-b\)"):
-        services.limits.check_model(Model(b=21, lam=1.0, n=1000))
+        services.limits.check_size(n=1000, b=21)

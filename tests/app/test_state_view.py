@@ -134,7 +134,7 @@ def test_any_state_of_a_users_matrix_opens_and_stays_private(matrix):
     tab.bench.work()
     assert tab.session.settings.tab == "state"
     assert (tab.shown["own"], tab.shown["state"]) == ("mine.csv", len(matrix))
-    assert tab.view.findings.specimen.value.energy == pytest.approx(np.linalg.eigvalsh(matrix)[-1])
+    assert tab.view.jobs.detail.value.energy == pytest.approx(np.linalg.eigvalsh(matrix)[-1])
     tab.command("view", "series")
     tab.command("p1", len(matrix))
     assert_all_views_are_finite(tab)
@@ -153,13 +153,13 @@ def test_a_users_matrix_gives_way_to_the_sliders():
 
 def test_the_window_moves_holds_the_energy_and_snaps_back():
     tab = Tab(b=4, lam=2, n=100, state=52, view="series")
-    region, core = (getattr(tab.view.findings.specimen.value, name) for name in ("region", "core"))
+    region, core = (getattr(tab.view.jobs.detail.value, name) for name in ("region", "core"))
     assert tab.verdict.startswith("Converges")
     tab.command("p2", region.p2 - 1)
     assert tab.verdict.startswith("Diverges")
     assert "dp2=-1" in tab.session.browser.query
     tab.command("p1", 100)
-    assert tab.view.findings.expansion.value.window == Region(core.p1, region.p2 - 1)
+    assert tab.view.jobs.expansion.value.window == Region(core.p1, region.p2 - 1)
     tab.command("snap")
     assert tab.shown["window"] == [region.p1, region.p2]
 
@@ -184,11 +184,11 @@ def test_the_player_steps_within_its_ends():
     tab = Tab(b=4, lam=2, n=100, view="series", order=0)
     for by, caption in (-1, "Order 0"), (1, "Order 1"), (1, "Order 2"), (-1, "Order 1"):
         tab.command("step", by)
-        assert tab.shown["reel"][2] == caption
+        assert tab.shown["playback"][2] == caption
     tab.command("view", "coupling")
     for position, caption in (25, "λ = 0.5"), (999, "λ = 2"):
         tab.command("seek", position)
-        assert tab.shown["reel"][2] == caption
+        assert tab.shown["playback"][2] == caption
 
 
 @pytest.mark.parametrize("value", ["0", "101", "", "2.5", "<b>"])
@@ -223,7 +223,7 @@ def test_a_hidden_tab_computes_nothing():
     tab.view.set_visible(False)
     tab.session.apply(lam=3)
     assert not any(runner.running for runner in tab.bench.runners)
-    assert tab.view.findings.specimen.value is None
+    assert tab.view.jobs.detail.value is None
 
 
 @pytest.mark.parametrize("view", PLOTS)
@@ -240,9 +240,9 @@ def test_the_python_lines_give_the_numbers_on_show(tmp_path):
         if own:
             tab.view.show_matrix(*own)
             tab.bench.work()
-        found, names = tab.view.findings, {}
+        found, names = tab.view.jobs, {}
         exec(tab.view.reproduce()[0], names)
-        assert names["region"] == found.specimen.value.region
+        assert names["region"] == found.detail.value.region
         np.testing.assert_allclose(names["errors"], found.expansion.value.errors[1:], 1e-6, 1e-13)
 
 

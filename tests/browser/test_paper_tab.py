@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 from wbrm_app.paper.catalogue import FIGURES
-from wbrm_app.paper.figure import FigureJob
 from wbrm_core.runs.jobs import complete
 
 
@@ -24,7 +23,7 @@ def enter(page, name, text):
 def test_a_figure_follows_its_controls_and_the_address(visit, page):
     dashboard = visit("tab=paper&figure=h&figure_settings=samples:5000")
     wait_for_figure(page, "h")
-    expected = complete(FigureJob(FIGURES["h"](samples=5000))).charts[0]
+    expected = complete(FIGURES["h"](samples=5000).job()).charts[0]
     shown = dashboard.data("h-linear", "h")
     assert shown == pytest.approx(next(layer.y for layer in expected.layers if layer.name == "h"))
     expect(page.locator(".claims tr", has_text="published mean")).to_contain_text("Holds")

@@ -11,11 +11,11 @@ from scipy import io, sparse
 import wbrm_core as wbrm
 from wbrm_core.ensembles.lipkin import ORBITALS
 from wbrm_core.files.state_table import states_csv
-from wbrm_core.runs import problem
-from wbrm_core.runs.analysis import Analysis
-from wbrm_core.runs.analysis_shapes import ShapesJob
+from wbrm_core.runs import analysis as stages
+from wbrm_core.runs import prepared
+from wbrm_core.runs.analysis import Analysis, shapes_job
 from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.spectrum import RegionsJob, SpectrumJob
+from wbrm_core.runs.spectrum import regions_job, spectrum_job
 
 LEVELS = {
     "uneven": lambda rng, n: np.cumsum(rng.exponential(1, n) ** 2),
@@ -138,8 +138,8 @@ def test_one_large_sample_gives_the_models_averages(of_model):
 
 
 def test_slices_of_the_spectrum_add_up_to_the_dense_answer(model_matrix, of_model, monkeypatch):
-    monkeypatch.setattr(problem, "TASK_SECONDS", 0.01)
-    assert len(problem.prepare(of_model.hamiltonian).cuts) > 3
+    monkeypatch.setattr(prepared, "TASK_SECONDS", 0.01)
+    assert len(prepared.prepare(of_model.hamiltonian).cuts) > 3
     with ThreadPoolExecutor(2) as executor:
         analysis = wbrm.analyze(model_matrix, (700, 800), executor)
     energies, vectors = np.linalg.eigh(model_matrix.toarray())
@@ -156,10 +156,8 @@ def test_slices_of_the_spectrum_add_up_to_the_dense_answer(model_matrix, of_mode
             (result.in_energy.ldos, np.s_[rows], rows.sum()),
         ):
             step = curve.epsilon[1] - curve.epsilon[0]
-            expected = [
-                weights[chosen][np.abs(epsilon[chosen] - centre) < step / 2].sum() / count / step
-                for centre in curve.epsilon
-            ]
+            bins = np.rint((epsilon[chosen] - curve.epsilon[0]) / step).astype(int).ravel()
+            expected = np.bincount(bins, weights[chosen].ravel(), len(curve.epsilon)) / count / step
             assert curve.density == pytest.approx(expected, rel=1e-3, abs=1e-20)
             assert curve.density.sum() * step == pytest.approx(1)
 
@@ -200,7 +198,8 @@ def test_the_smallest_the_diagonal_and_the_full_matrix_work(matrix, expected):
     ("energy_range", "message"),
     [((9, 10), "No state"), ((3, 1), "lowest first"), ((np.nan, 1), "finite"), (5, "low, high")],
 )
-def test_a_useless_range_is_refused(energy_range, message):
+def test_a_useless_range_is_refused_before_any_state_is_solved(energy_range, message, monkeypatch):
+    monkeypatch.delattr(stages, "spectrum_job")
     with pytest.raises(wbrm.InputError, match=message):
         wbrm.analyze(np.diag([1.0, 2, 3]), energy_range)
 
@@ -225,20 +224,20 @@ def test_doubtful_averages_come_with_a_warning():
 
 
 def test_regions_still_to_come_are_left_out_of_averages_and_blank_in_the_table(of_model):
-    spectrum = complete(SpectrumJob(problem.prepare(of_model.hamiltonian)))
-    job = RegionsJob(spectrum)
+    spectrum = complete(spectrum_job(prepared.prepare(of_model.hamiltonian)))
+    job = regions_job(spectrum)
     job.absorb(next(job.tasks())())
-    partial = Analysis(spectrum, job.result(), complete(ShapesJob(spectrum, spectrum.select())))
+    partial = Analysis(spectrum, job.result(), complete(shapes_job(spectrum, (None, None))))
     assert 0 < job.progress < 1
     assert partial.in_levels.np_mean == pytest.approx(51.1, rel=0.1)
     assert states_csv(partial).splitlines()[1].split(",")[2:6] == [""] * 4
 
 
 def test_no_task_on_a_users_matrix_can_be_cached():
-    first = SpectrumJob(problem.prepare(wbrm.lipkin(8)))
+    first = spectrum_job(prepared.prepare(wbrm.lipkin(8)))
     tasks = list(first.tasks())
     spectrum = complete(first)
-    tasks += [*RegionsJob(spectrum).tasks(), *ShapesJob(spectrum, spectrum.select()).tasks()]
+    tasks += [*regions_job(spectrum).tasks(), *shapes_job(spectrum, (None, None)).tasks()]
     assert [task.key for task in tasks] == [None] * 3
 
 

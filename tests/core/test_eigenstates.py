@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy import sparse
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, band_matrix
-from wbrm_core.backends.compiled.lanczos import states_in
+from wbrm_core.backends.compiled import lanczos
+from wbrm_core.backends.compiled.lanczos import states_by_lanczos
 from wbrm_core.backends.compiled.shifts import states_by_shifts
 from wbrm_core.states import solver
 from wbrm_core.states.dense import dense_states, join
@@ -40,7 +42,7 @@ def assert_complete(h, states):
 @settings(max_examples=50)
 @given(any_matrix(max_n=600, max_b=20, max_lam=12))
 def test_all_states_are_found_once(h):
-    assert_complete(h, solver.eigenstates(h))
+    assert_complete(h, solver.states_by_index(h))
 
 
 @settings(max_examples=15)
@@ -50,7 +52,7 @@ def test_slices_and_ranges_agree_on_who_owns_a_state(h):
     assert_complete(h, join(parts))
     energies = np.linalg.eigvalsh(h.to_dense())
     for first, stop in (0, 1), (h.n // 3, h.n // 3 + 70), (h.n - 2, h.n + 5):
-        states = solver.eigenstates(h, first, stop)
+        states = solver.states_by_index(h, first, stop)
         assert states.first == first
         assert states.energies == pytest.approx(energies[first:stop], abs=1e-8)
 
@@ -60,13 +62,13 @@ def test_three_copies_of_a_matrix_give_every_state_three_times(link):
     single = band_matrix(np.arange(200.0), 2, 1.5, np.random.default_rng(1))
     matrix = np.kron(single, np.eye(3)) + link * np.kron(np.eye(200), 1 - np.eye(3))
     h = wbrm.Hamiltonian.from_matrix(matrix)
-    assert_complete(h, solver.eigenstates(h))
+    assert_complete(h, solver.states_by_index(h))
 
 
 @pytest.mark.parametrize(("b", "lam"), [(1, 5), (8, 5), (30, 1)])
 def test_tails_are_right_over_twenty_decades(b, lam):
     h = wbrm.Model(b, lam, 900).sample()
-    states = solver.eigenstates(h, 400, 500)
+    states = solver.states_by_index(h, 400, 500)
     assert len(states.rows) < h.n
     dense = h.to_dense()
     for energy, vector in list(zip(states.energies, full_vectors(h, states), strict=True))[::10]:
@@ -91,7 +93,7 @@ def test_each_iteration_finds_the_dense_states_without_falling_back(b, lam):
     low, high = energies[129:131].mean(), energies[169:171].mean()
     for found in (
         states_by_shifts(h.bands, low, high, 130, 40),
-        states_in(h.bands, low, high, 40, 0.49 * low + 0.51 * high),
+        states_by_lanczos(h.bands, low, high, 40, 0.49 * low + 0.51 * high),
     ):
         assert found[0] == pytest.approx(energies[130:170], abs=1e-10)
         assert np.abs(found[1] ** 2 - vectors.T[130:170] ** 2).max() < 1e-7
@@ -105,17 +107,17 @@ def test_states_are_counted_below_any_energy():
 
 
 def test_without_coupling_the_states_are_the_levels():
-    states = solver.eigenstates(wbrm.Model(3, 0, 50).sample(), 10, 20)
+    states = solver.states_by_index(wbrm.Model(3, 0, 50).sample(), 10, 20)
     assert states.energies.tolist() == list(range(11, 21))
     assert states.loc_lengths.tolist() == [1] * 10
 
 
 def test_a_large_cluster_of_equal_levels_is_cut_off_and_bounded():
-    h = wbrm.Hamiltonian(np.repeat([0.0, 1.0], 20_000)[:, None])
+    h = wbrm.Hamiltonian(sparse.diags_array(np.repeat([0.0, 1.0], 20_000)))
     assert len(solver.energy_slices(h)) == 2
-    assert solver.eigenstates(h, 19_999, 20_001).energies.tolist() == [0, 1]
+    assert solver.states_by_index(h, 19_999, 20_001).energies.tolist() == [0, 1]
     with pytest.raises(wbrm.InputError, match="memory limit"):
-        solver.eigenstates(h)
+        solver.states_by_index(h)
 
 
 @pytest.mark.parametrize("b", [1, 3, 8])
@@ -128,3 +130,21 @@ def test_small_energies_keep_their_digits_beside_huge_ones(b):
     # The determinant is the product of all energies, and the scaled matrix gives it exactly.
     exact = np.linalg.slogdet(scaled)[1] + 2 * np.log(scales).sum()
     assert np.log(np.abs(energies)).sum() == pytest.approx(exact, abs=1e-8)
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e-19, 0), (1, 1e9)])
+def test_the_public_eigenstates_are_numpys(scale, shift):
+    matrix = wbrm.Model(3, 2.0, 200).sample().to_dense()
+    energies, vectors = np.linalg.eigh(matrix)
+    found = wbrm.eigenstates(scale * matrix + shift * np.eye(200), 100, 102)
+    assert (found.energies - shift) / scale == pytest.approx(energies[99:102])
+    assert np.abs(found.vectors) == pytest.approx(np.abs(vectors[:, 99:102]), abs=1e-8)
+    with pytest.raises(wbrm.InputError, match="last must be a whole number from 5 to 200"):
+        wbrm.eigenstates(matrix, 5, 4)
+
+
+def test_a_failure_of_lapack_is_not_taken_for_states(monkeypatch):
+    solve, h = lanczos.lapack.dstevd, wbrm.Model(4, 5.0, 300).sample()
+    monkeypatch.setattr(lanczos.lapack, "dstevd", lambda *given: (*solve(*given)[:2], 1))
+    count = solver.count_below(h, 160.1) - solver.count_below(h, 140.1)
+    assert states_by_lanczos(h.bands, 140.1, 160.1, count, 150.3) is None

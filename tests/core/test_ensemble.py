@@ -12,8 +12,7 @@ import wbrm_core as wbrm
 from tests.matrices import seeds
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.plan import plan
-from wbrm_core.runs.run import Ensemble
+from wbrm_core.runs.run import model_run
 
 SMALL = wbrm.Model(3, 3.0, 150)
 IN_PIECES = wbrm.Model(8, 5.0, 16_000)
@@ -21,7 +20,7 @@ IN_PIECES = wbrm.Model(8, 5.0, 16_000)
 
 def assert_identical(first, second):
     assert summary(first) == summary(second)
-    assert np.array_equal(first._groups.values, second._groups.values)
+    assert all(np.array_equal(sums, second._groups[name]) for name, sums in first._groups.items())
 
 
 @settings(max_examples=20)
@@ -48,7 +47,7 @@ def test_one_realization_equals_a_plain_dense_script(seed):
     ):
         assert curve.density == pytest.approx(plain, rel=1e-3, abs=1e-19)
     assert result.loc_length == pytest.approx(np.mean(1 / (weights[bulk] ** 2).sum(axis=1)))
-    widths = [wbrm.npt_region(h, energies[state]).width for state in plan(model).region_states]
+    widths = [wbrm.npt_region(h, energies[state]).width for state in result._plan.searched]
     assert result.np_mean == pytest.approx(np.mean(widths))
     distribution = result.np_distribution
     assert distribution.probability @ distribution.width == pytest.approx(result.np_mean)
@@ -58,7 +57,7 @@ def test_the_aligned_shape_holds_the_weight_inside_and_beyond_each_region():
     model = wbrm.Model(2, 4.0, 120)
     result, h = wbrm.simulate(model, 1), model.sample()
     energies, vectors = np.linalg.eigh(h.to_dense())
-    states = plan(model).region_states
+    states = result._plan.searched
     regions = [wbrm.npt_region(h, energies[state]) for state in states]
     pairs = list(zip(vectors.T[states] ** 2, regions, strict=True))
     curve, edge = result.aligned, (result.np_mean + 1) / 2
@@ -88,7 +87,7 @@ def test_the_number_of_workers_changes_nothing(workers):
 
 
 def test_a_slow_realization_gives_a_true_result_after_its_first_piece():
-    job = Ensemble(wbrm.Model(8, 5.0, 20_000), 1)
+    job = model_run(wbrm.Model(8, 5.0, 20_000), 1)
     job.absorb(next(job.tasks())())
     early = job.result()
     assert 0 < job.progress < 0.5
@@ -98,7 +97,7 @@ def test_a_slow_realization_gives_a_true_result_after_its_first_piece():
 
 
 def test_a_job_goes_on_from_the_middle_of_a_realization():
-    job = Ensemble(IN_PIECES, 1)
+    job = model_run(IN_PIECES, 1)
     for task in islice(job.tasks(), 2):
         job.absorb(task())
     assert job.progress < 1
@@ -137,6 +136,7 @@ def test_too_small_a_matrix_works_and_names_the_size_that_is_needed(b, lam, n):
         (lambda: wbrm.simulate(SMALL, seed=-1), "seed must be"),
         (lambda: wbrm.simulate((8, 5, 500)), "must be a Model"),
         (lambda: wbrm.simulate(SMALL, 3).refine(2), "already holds 3"),
+        (lambda: wbrm.simulate(SMALL, 1).predicted_width(math.nan), "η"),
         (lambda: wbrm.simulate(wbrm.Model(8, 1e5, 5_000_000)), "over the limit of 2 GB"),
     ],
 )

@@ -10,10 +10,10 @@ from scipy import sparse
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, samples, some_energies
-from wbrm_core.npt.definition import Region, region_by_definition, spectral_radius
+from wbrm_core.npt.definition import Region, radius_by_definition, region_by_definition
 from wbrm_core.npt.elimination import region_by_elimination
 from wbrm_core.npt.fast_elimination import regions_by_elimination
-from wbrm_core.npt.radius import radius_of
+from wbrm_core.npt.radius import spectral_radius
 from wbrm_core.npt.region import npt_regions
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "npt_cases.json").read_text())
@@ -32,7 +32,9 @@ def test_every_reference_case(number):
     for state in CASES[number]["states"]:
         expected = Region(state["p1"], state["p2"])
         assert wbrm.npt_region(h, state["energy"]) == expected, state
-        assert spectral_radius(h, state["energy"], expected) == pytest.approx(state["s"], abs=1e-7)
+        assert radius_by_definition(h, state["energy"], expected) == pytest.approx(
+            state["s"], abs=1e-7
+        )
 
 
 def test_the_definition_solves_a_reference_state_of_every_kind():
@@ -76,8 +78,8 @@ def test_compiled_elimination_is_the_plain_one(h):
 def test_the_iterated_radius_is_the_dense_one(h):
     energy = some_energies(h, 3)[1]
     window = wbrm.npt_region(h, energy)
-    dense = spectral_radius(h, energy, window)
-    assert radius_of(h, energy, window) == pytest.approx(dense, rel=1e-6, abs=1e-7)
+    dense = radius_by_definition(h, energy, window)
+    assert spectral_radius(h, energy, window) == pytest.approx(dense, rel=1e-6, abs=1e-7)
 
 
 @settings(max_examples=15)
@@ -112,5 +114,15 @@ def test_bad_arguments_are_refused():
     h = wbrm.Model(2, 1, 20).sample()
     with pytest.raises(wbrm.InputError, match="energy must be a finite number"):
         wbrm.npt_region(h, float("nan"))
-    with pytest.raises(wbrm.InputError, match="from_matrix"):
-        wbrm.npt_region(h.to_dense(), 3.5)
+    with pytest.raises(wbrm.InputError, match="not square"):
+        wbrm.npt_region(h.bands, 3.5)
+    with pytest.raises(wbrm.InputError, match="Level 3 has the state's own energy"):
+        wbrm.spectral_radius(h, 3, Region(8, 9))
+    with pytest.raises(wbrm.InputError, match="p2 must be"):
+        wbrm.spectral_radius(h, 3.5, Region(3, 21))
+
+
+def test_the_radius_is_the_dense_one_for_a_window_that_misses_the_energy():
+    h, window = wbrm.Model(3, 2.0, 200).sample(), Region(103, 110)
+    expected = radius_by_definition(h, 100.4, window)
+    assert wbrm.spectral_radius(h.to_dense(), 100.4, window) == pytest.approx(expected)

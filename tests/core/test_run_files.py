@@ -86,7 +86,7 @@ def test_numpy_alone_reads_the_sums(tmp_path):
 
 
 def test_a_later_format_asks_for_an_upgrade():
-    data = rewritten(runs.dumps(example("run")), {"format": 2, "kind": "new"})
+    data = rewritten(runs.dumps(example("run")), {"format": runs.FORMAT + 1, "kind": "new"})
     with pytest.raises(wbrm.InputError, match=r"later version.*upgrade"):
         runs.loads(data)
 
@@ -114,8 +114,8 @@ def test_a_damaged_member_is_refused(members):
 @pytest.mark.parametrize("value", [None, -1, 1e300, "<b>", [], [[1, 2]], {}, True])
 def test_a_wrong_setting_is_refused(value):
     for kind, keys in (
-        ("run", ["format", "kind", "b", "lam", "n", "seed", "realizations", "layout"]),
-        ("sweep", ["b", "seed", "done"]),
+        ("run", ["format", "kind", "b", "lam", "n", "seed", "realizations", "plan"]),
+        ("sweep", ["b", "seed", "done", "sampling"]),
     ):
         for key in keys:
             with pytest.raises(wbrm.InputError):

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wbrm_core import Hamiltonian, InputError, Model
-from wbrm_core.npt.definition import Region, region_by_definition, spectral_radius
+from wbrm_core.npt.definition import Region, radius_by_definition, region_by_definition
 from wbrm_core.npt.region import npt_region
 from wbrm_core.npt.series import (
     decay_bound,
@@ -51,7 +51,7 @@ def test_converges_at_the_rate_s_on_the_npt_window_and_diverges_on_a_narrower_on
     energy, _ = eigenpair(h, 80)
     region = npt_region(h, energy)
     for window in (region, Region(region.p1 + 1, region.p2), Region(region.p1, region.p2 - 1)):
-        radius = spectral_radius(h, energy, window)
+        radius = radius_by_definition(h, energy, window)
         half = round((4 if window == region else 40) / abs(np.log(radius))) + 2
         errors = series_errors(h, 80, window.p1, window.p2, 2 * half)
         slope = np.polyfit(np.arange(half), np.log(errors[half:]), 1)[0]
@@ -103,9 +103,9 @@ def test_bad_arguments_are_named(arguments, named):
         series_errors(Model(2, 0.0, 20).sample(), *arguments)
 
 
-def test_a_bare_array_is_pointed_to_from_matrix():
-    with pytest.raises(InputError, match="from_matrix"):
-        series_errors(np.eye(3), 1, 1, 2, 5)
+def test_a_bare_array_is_taken_as_a_matrix():
+    h = Model(2, 1.0, 30).sample()
+    assert np.allclose(series_errors(h.to_dense(), 15, 10, 20, 5), series_errors(h, 15, 10, 20, 5))
 
 
 def test_steps_count_bands_from_the_window():
@@ -133,7 +133,7 @@ def test_the_bounds_decay_and_a_state_of_another_energy_breaks_them():
     near, far = region.p2, region.p2 + 10 * h.b
     gaps = h.levels - energy
     fall = plain[far] * gaps[far] / (plain[near] * gaps[near])
-    assert fall == pytest.approx(spectral_radius(h, energy, region) ** 20)
+    assert fall == pytest.approx(radius_by_definition(h, energy, region) ** 20)
     assert stepwise[far] < 1e-4 * plain[far]
     stranger = eigenpair(h, 290)[1]
     assert np.any(stranger**2 > stepwise_decay_bound(h, energy, stranger, region))

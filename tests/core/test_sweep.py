@@ -8,9 +8,9 @@ import pytest
 import wbrm_core as wbrm
 from wbrm_core.files.summary import summary
 from wbrm_core.npt.region import npt_regions
-from wbrm_core.runs.sweep import Sweep
+from wbrm_core.runs.sweep import sweep_job
 from wbrm_core.runs.sweep_points import sampling
-from wbrm_core.states.solver import eigenstates
+from wbrm_core.states.solver import states_by_index
 from wbrm_core.theory.fits import Samples, erfc_law, fit_erfc, fit_log, log_law
 
 
@@ -49,7 +49,7 @@ def test_even_energies_stand_in_for_eigenvalues_in_a_wide_shell(b, lam):
     widths = []
     for index in range(8):
         h = how.model.sample(0, index)
-        exact = eigenstates(h, how.states[0], how.states[-1]).energies
+        exact = states_by_index(h, how.states[0], how.states[-1]).energies
         even = np.linspace(exact[0], exact[-1], len(exact))
         widths.append([np.diff(npt_regions(h, energies)).mean() for energies in (exact, even)])
     exact_mean, even_mean = np.mean(widths, axis=0)
@@ -105,7 +105,7 @@ def test_refining_and_workers_change_nothing():
 
 
 def test_every_point_gets_a_value_before_any_gets_a_second():
-    job = Sweep(2, [0.5, 2, 50], 100)
+    job = sweep_job(2, [0.5, 2, 50], 100)
     for task in islice(job.tasks(), 3):
         job.absorb(task())
     assert [point.realizations for point in job.result().points] == [1, 1, 1]

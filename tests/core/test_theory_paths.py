@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from wbrm_core import InputError, Model
 from wbrm_core.npt.definition import Region, region_by_definition, u_matrix
 from wbrm_core.npt.elimination import pivots, region_by_elimination
-from wbrm_core.theory.paths import all_returns, first_returns, mirrored, region_by_paths
+from wbrm_core.theory.paths import all_returns, first_returns, reflected, region_by_paths
 
 
 @given(lam=st.floats(0, 8), energy=st.floats(-3, 45), seed=st.integers(0, 2**32))
@@ -20,7 +20,7 @@ def test_path_sums_give_the_region_of_elimination_and_of_the_definition(lam, ene
 def test_one_minus_g_is_the_pivot(lam, seed):
     h, energy = Model(1, lam, 120).sample(seed), 60.4
     assert 1 - first_returns(h, energy) == pytest.approx(pivots(h, energy, 1, True))
-    assert 1 - first_returns(mirrored(h), -energy) == pytest.approx(pivots(h, energy, -1, False))
+    assert 1 - first_returns(reflected(h), -energy) == pytest.approx(pivots(h, energy, -1, False))
 
 
 def test_the_recursion_equals_the_paths_added_up_order_by_order():

@@ -1,1 +1,35 @@
 """Ways to draw Hamiltonians."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from ..matrices.hamiltonian import Hamiltonian
+from .ensemble import Drawn, Ensemble, Single
+from .model import Model
+
+
+@dataclass(frozen=True)
+class _Redrawn(Ensemble):
+    """A subclass of `Model` that draws its own matrices, of which no formula of ours may hold."""
+
+    model: Model
+
+    def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
+        return Hamiltonian.from_matrix(self.model.sample(seed, index))
+
+
+def as_ensemble(source: Any) -> Ensemble:
+    """The ensemble that a Model, a function or a matrix stands for."""
+    if isinstance(source, Model) and type(source).sample is not Model.sample:
+        return _Redrawn(source)
+    if isinstance(source, Ensemble):
+        return source
+    if callable(source) and not hasattr(source, "shape"):
+        return Drawn(source)
+    try:
+        return Single(Hamiltonian.from_matrix(source))
+    except InputError as error:
+        raise InputError(
+            f"The ensemble must be a Model(b, lam, n), a function draw(rng) or a matrix. {error}"
+        ) from None

@@ -19,6 +19,22 @@ def lipkin(particles: int = 40, chi: float = 1.0) -> Hamiltonian:
     Kᵢⱼ moves a particle from orbital j to orbital i. On the fully symmetric states it acts as
     aᵢ†aⱼ does on bosons. Particles move in pairs, so H keeps the parity of each occupation: this is
     the block with n₁ and n₂ even.
+
+    Parameters
+    ----------
+    particles : int
+        Ω, from 1 to 400.
+    chi : float
+        The strength χ of the interaction.
+
+    Returns
+    -------
+    Hamiltonian
+
+    Examples
+    --------
+    >>> wbrm.lipkin(particles=40, chi=1.0)
+    Hamiltonian(n=231, b=21)
     """
     particles = whole_number("particles", particles, 1, MAX_PARTICLES)
     strength = real_number("χ (chi)", chi, -1e6, 1e6) / (2 * particles)

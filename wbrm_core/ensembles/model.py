@@ -1,18 +1,18 @@
 """The Wigner band random matrix model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import InputError, real_number, whole_number
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, from_bands
+from ..matrices.reach import GaussianReach
+from ..matrices.sorting import MAX_BAND_ELEMENTS
+from .ensemble import Ensemble, generator
 
 MAX_B = 5_000
 MAX_LAM = 1e6
-MAX_REALIZATIONS = 1_000_000
-MAX_SEED = 2**63 - 1
-MAX_BAND_ELEMENTS = 50_000_000  # N(b + 1): 400 MB
 
 
 def shell_radius(b: int, lam: float) -> float:
@@ -33,8 +33,28 @@ def needed_size(b: int, lam: float) -> int:
 
 
 @dataclass(frozen=True)
-class Model:
-    """H = H₀ + λV with H₀ = diag(1…N), and V symmetric and N(0, 1) for 1 ≤ |i − j| ≤ b."""
+class Model(Ensemble):
+    """The Wigner band random matrix model (Sec. II B).
+
+    H = H₀ + λV, with H₀ = diag(1…N). V is symmetric, N(0, 1) for 1 ≤ |i − j| ≤ b, and else zero.
+
+    Parameters
+    ----------
+    b : int
+        The band width, from 1 to 5,000 and less than N.
+    lam : float
+        The coupling λ, in level spacings, from 0 to 10⁶.
+    n : int
+        The size N.
+
+    Examples
+    --------
+    >>> model = wbrm.Model(b=8, lam=5, n=500)
+    >>> model.sample(seed=0), model.needed_n
+    (Hamiltonian(n=500, b=8), 210)
+    """
+
+    shareable = True
 
     b: int
     lam: float
@@ -72,13 +92,26 @@ class Model:
         return range(margin, self.n - margin)
 
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
-        """Realization `index` of `seed`. V is the same for every λ, and a larger N extends it."""
-        entropy = np.random.SeedSequence(
-            whole_number("seed", seed, 0, MAX_SEED), spawn_key=[whole_number("index", index, 0)]
-        )
-        bands = np.random.default_rng(entropy).standard_normal((self.n, self.b + 1))
+        """Draw one matrix. V is the same for every λ, and a larger N extends it.
+
+        Parameters
+        ----------
+        seed, index : int
+            The run's seed, and which of its realizations this is, from 0.
+
+        Returns
+        -------
+        Hamiltonian
+        """
+        bands = generator(seed, index).standard_normal((self.n, self.b + 1))
         bands *= self.lam
         bands[:, 0] = np.arange(1, self.n + 1)
         for d in range(1, self.b + 1):
             bands[self.n - d :, d] = 0
-        return Hamiltonian(bands, random_coupling=self.lam)
+        return from_bands(bands, reach=GaussianReach(self.lam))
+
+    def described(self) -> str:
+        return f"b = {self.b}, λ = {self.lam!r}, N = {self.n}"
+
+    def with_coupling(self, lam: float) -> "Model":
+        return replace(self, lam=lam)

@@ -6,29 +6,23 @@ import math
 import os
 import zipfile
 import zlib
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
-from ..ensembles.model import MAX_REALIZATIONS, MAX_SEED, Model
-from ..errors import InputError, real_number, whole_number
-from ..observables.shapes import Layout, Sums
-from ..runs.result import GROUPS, Result, summarize
-from ..runs.sweep import SweepResult
+from ..errors import InputError, whole_number
 from ..version import __version__
+from . import format_1
 from .atomic import write_atomically
-from .summary import summary
+from .records import Saved, from_record, to_record
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".wbrm"
 #: Before and after decompression. The largest run or sweep that is allowed stays below it.
 MAX_FILE_BYTES = 200_000_000
 MAX_HEADER_BYTES = 1_000_000
-
-Saved = Result | SweepResult
 
 
 class _LaterFormatError(Exception):
@@ -36,12 +30,38 @@ class _LaterFormatError(Exception):
 
 
 def save(result: Saved, path: str | os.PathLike[str]) -> None:
-    """Write a run or a sweep, with all that is needed to add realizations to it later."""
+    """Write a run or a sweep, with all that is needed to add realizations to it later.
+
+    Parameters
+    ----------
+    result : Result or SweepResult
+    path : str or path
+        By custom it ends in ``.wbrm``. An old file is replaced only once the new one is whole.
+
+    Examples
+    --------
+    >>> wbrm.save(wbrm.sweep(b=1, lams=[1], realizations=2), "sweep.wbrm")
+    """
     write_atomically(Path(path), dumps(result))
 
 
 def load(path: str | os.PathLike[str]) -> Saved:
-    """Read what `save`, `--out` or the page wrote."""
+    """Read what `save`, `--out` or the page wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Result or SweepResult
+
+    Examples
+    --------
+    >>> wbrm.save(wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), 2), "run.wbrm")
+    >>> wbrm.load("run.wbrm").refine(3).realizations
+    3
+    """
     try:
         with Path(path).open("rb") as file:
             data = file.read(min(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES) + 1)
@@ -51,20 +71,8 @@ def load(path: str | os.PathLike[str]) -> Saved:
 
 
 def dumps(result: Saved) -> bytes:
-    header: dict[str, Any] = {"format": FORMAT, "software": f"wbrm {__version__}"}
-    if isinstance(result, Result):
-        if not result.realizations:
-            raise InputError("There is nothing to save yet. Wait for the first whole realization.")
-        layout = result._groups.layout
-        header |= {"kind": "run", "layout": asdict(layout), **summary(result)}
-        arrays = {name: result._groups[name] for name in layout.parts}
-    elif isinstance(result, SweepResult):
-        done = [[lam, len(widths)] for lam, widths in result._widths.items()]
-        header |= {"kind": "sweep", "done": done, **summary(result)}
-        arrays = {"mean_widths": np.concatenate(list(result._widths.values()))}
-    else:
-        raise InputError(f"Only a result of simulate or sweep can be saved, not {type(result)}.")
-
+    record, arrays = to_record(result)
+    header = {"format": FORMAT, "software": f"wbrm {__version__}", **record}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("run.json", json.dumps(header, indent=1))
@@ -87,7 +95,7 @@ def loads(data: bytes, name: str = "This file") -> Saved:
         ) from None
     except (
         *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-        *(ValueError, LookupError, TypeError, ArithmeticError),
+        *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
     ) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(
@@ -102,42 +110,8 @@ def _read(archive: zipfile.ZipFile) -> Saved:
     header = json.loads(_member(archive, "run.json", MAX_HEADER_BYTES))
     if whole_number("format", header["format"], 1) > FORMAT:
         raise _LaterFormatError(header["format"])
-    seed = whole_number("seed", header["seed"], 0, MAX_SEED)
-    if header["kind"] == "run":
-        return _read_run(archive, header, seed)
-    if header["kind"] == "sweep":
-        return _read_sweep(archive, header, seed)
-    raise ValueError("it holds neither a run nor a sweep")
-
-
-def _read_run(archive: zipfile.ZipFile, header: dict[str, Any], seed: int) -> Result:
-    model = Model(header["b"], header["lam"], header["n"])
-    realizations = whole_number("realizations", header["realizations"], 1, MAX_REALIZATIONS)
-    names = ("bin_width", "side_bins", "width_limit")
-    layout = Layout(*(whole_number(name, header["layout"][name], 1, 10**8) for name in names))
-    if layout.width_limit < min(model.n, 2 * layout.side_bins * layout.bin_width):
-        raise ValueError("its bins do not fit its settings")
-    groups = min(realizations, GROUPS)
-    parts = [
-        _array(archive, name, (groups, at.stop - at.start)) for name, at in layout.parts.items()
-    ]
-    sums = Sums(layout, np.hstack(parts))
-    if not all(sums[name].any(axis=1).all() for name in ("states", "eigenfunction", "ldos")):
-        raise ValueError("some of its sums are empty")
-    return summarize(model, seed, realizations, sums)
-
-
-def _read_sweep(archive: zipfile.ZipFile, header: dict[str, Any], seed: int) -> SweepResult:
-    lams = [real_number("lam", lam) for lam, _ in header["done"]]
-    counts = [whole_number("realizations", count, 0) for _, count in header["done"]]
-    if lams != sorted(set(lams)):
-        raise ValueError("its values of λ are out of order")
-    widths = np.split(_array(archive, "mean_widths", (sum(counts),)), np.cumsum(counts)[:-1])
-    result = SweepResult(
-        whole_number("b", header["b"], 1), seed, dict(zip(lams, widths, strict=True))
-    )
-    result.job()  # holds the settings to the limits of a new sweep
-    return result
+    header = format_1.upgraded(header) if header["format"] == 1 else header
+    return from_record(header, partial(_array, archive))
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:

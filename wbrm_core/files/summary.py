@@ -4,9 +4,14 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ..runs.result import SCALARS, Result
+from ..runs.result import Result
 from ..runs.sweep import SweepResult
 from ..theory.fits import Fit
+
+SCALARS = (
+    *("np_mean", "np_err", "w_l", "w_l_err", "w_f", "w_f_err", "eta", "eta_err"),
+    *("loc_length", "loc_length_err", "w_90", "w_90_err"),
+)
 
 
 def summary(result: Result | SweepResult) -> dict[str, Any]:
@@ -19,7 +24,7 @@ def summary(result: Result | SweepResult) -> dict[str, Any]:
         }
     else:
         data = {
-            **asdict(result.model),
+            **(asdict(result.model) if result.model else {"n": result._plan.n}),
             "realizations": result.realizations,
             "seed": result.seed,
             **{name: getattr(result, name) for name in SCALARS},

@@ -1,42 +1,63 @@
 """How far a state extends. Working only on those rows is what makes every cost linear in N."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats
-from .hamiltonian import Hamiltonian
+
+if TYPE_CHECKING:
+    from .hamiltonian import Hamiltonian
 
 #: A weight |C|² below this, relative to the shell's, changes nothing that we report.
 NEGLIGIBLE = 1e-24
 
 
-def rows_near(
-    h: Hamiltonian, low: float, high: float, weight: float = NEGLIGIBLE, radius: float = 1.0
-) -> range:
-    """The rows outside which states with energies from `low` to `high` fall below `weight`.
+@dataclass(frozen=True)
+class Reach:
+    """What holds for any V."""
 
-    An eigenvector of U with |eigenvalue| ≥ `radius` decays at least like a state of H₀ + λV/radius.
-    """
-    if h.random_coupling is not None:
-        reach = random_reach(h.b, h.random_coupling / radius, weight)
-        # The model's levels are 1…N.
-        start = math.ceil(min(max(low - reach - 1, 0), h.n))
-        stop = math.floor(min(max(high + reach, 0), h.n))
-    else:
-        norm = h.coupling_norm / radius
+    def rows(
+        self, h: "Hamiltonian", low: float, high: float, weight: float, radius: float
+    ) -> tuple[int, int]:
+        norm, step = h.coupling_norm / radius, max(h.b, 1)
         below = int(h.levels.searchsorted(low - norm))
         above = int(h.levels.searchsorted(high + norm, side="right"))
-        step = max(h.b, 1)
         start = below - step * _hops(low - h.levels[:below][::-step], norm, weight)
-        stop = above + step * _hops(h.levels[above::step] - high, norm, weight)
-    # One more level on each side, so that the nearest ones are always in.
-    return range(max(start - 1, 0), min(stop + 1, h.n))
+        return start, above + step * _hops(h.levels[above::step] - high, norm, weight)
+
+    def search_limit(self, b: int) -> float:
+        """Where elimination gives a window wider than this, no narrower one is looked for.
+
+        There is no such width for all V: a weak coupling across the window can pull an eigenvalue
+        from far outside it into the unit circle.
+        """
+        return math.inf
+
+
+@dataclass(frozen=True)
+class GaussianReach(Reach):
+    """The levels are 1…N, and V is Gaussian. Its random signs make the tails short."""
+
+    lam: float
+
+    def rows(
+        self, h: "Hamiltonian", low: float, high: float, weight: float, radius: float
+    ) -> tuple[int, int]:
+        reach = random_reach(h.b, self.lam / radius, weight)
+        start, stop = (min(max(end, 0), h.n) for end in (low - reach - 1, high + reach))
+        return math.ceil(start), math.floor(stop)
+
+    def search_limit(self, b: int) -> float:
+        """Measured, not proved: elimination has erred up to about b + 3."""
+        return b + b // 5 + 10
 
 
 def _hops(distances: Floats, norm: float, weight: float) -> int:
-    """For any V: each hop of b rows shrinks the amplitude by at least ‖λV‖/|E − E_k|."""
+    """Each hop of b rows shrinks the amplitude by at least ‖λV‖/|E − E_k|."""
     with np.errstate(divide="ignore", invalid="ignore"):
         decay = 2 * np.log(distances / norm).cumsum()
     return int(decay.searchsorted(-math.log(weight))) + 1

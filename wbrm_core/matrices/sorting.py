@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
-from ..ensembles.model import MAX_BAND_ELEMENTS
 from ..errors import InputError
 
 MAX_DIMENSION = 2_000_000
+MAX_BAND_ELEMENTS = 50_000_000  # N(b + 1): 400 MB
 #: Leaves room to add elements up without overflow.
 MAX_MAGNITUDE = 1e300
 BLOCK_ELEMENTS = 1_000_000

@@ -4,9 +4,10 @@ There s(U) is not monotone in the window, so every candidate is looked at, narro
 iteration dismisses nearly all of them. Eigenvalues settle the close calls and the ties.
 """
 
+from ..backends import CONVERGES, DIVERGES
 from ..matrices.hamiltonian import Hamiltonian
 from .definition import BORDERLINE, Region, best_convergent, core_region, windows_around
-from .radius import CONVERGES, DIVERGES, EFFORTS, LocalU
+from .radius import EFFORTS, LocalU
 
 #: Cutting U at this weight moves s(U) by under 1%. A verdict needs it 4% away from 1.
 VERDICT_WEIGHT = 0.03

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..errors import InputError, whole_number
 from ..matrices.hamiltonian import Hamiltonian
 
 #: s(U) within this of 1 counts as divergent, and two radii within this of each other as equal.
@@ -14,15 +17,41 @@ BORDERLINE = 1e-9
 
 @dataclass(frozen=True)
 class Region:
-    """The levels p1 to p2, counted from 1, both included."""
+    """A window of levels (Eq. 9), such as an NPT region.
+
+    Parameters
+    ----------
+    p1, p2 : int
+        Its first and last level, counted from 1. Both are included.
+
+    Examples
+    --------
+    >>> wbrm.Region(10, 14).width
+    4
+    """
 
     p1: int
     p2: int
 
     @property
     def width(self) -> int:
-        """N_p = p₂ − p₁."""
+        """N_p = p₂ − p₁ (Eq. 10)."""
         return self.p2 - self.p1
+
+    def among(self, rows: range) -> slice:
+        """Where these levels are in an array with an entry for each of the 0-based `rows`."""
+        return slice(max(self.p1 - 1 - rows.start, 0), max(self.p2 - rows.start, 0))
+
+    def widened(self, by: int, n: int) -> "Region":
+        """With `by` more levels on each side, as far as the N levels go."""
+        return Region(max(self.p1 - by, 1), min(self.p2 + by, n))
+
+
+def checked_window(h: Hamiltonian, window: Region) -> Region:
+    if not isinstance(window, Region):
+        raise InputError(f"window must be a Region(p1, p2), not {type(window).__name__}.")
+    p1 = whole_number("p1", window.p1, 1, h.n)
+    return Region(p1, whole_number("p2", window.p2, p1, h.n))
 
 
 def core_region(levels: Floats, energy: float) -> Region:
@@ -38,15 +67,38 @@ def windows_around(core: Region, width: int, n: int) -> Iterator[Region]:
         yield Region(p1, p1 + width)
 
 
-def u_matrix(h: Hamiltonian, energy: float, window: Region) -> Floats:
-    """U = (E − H₀)⁻¹λV on the levels outside the window."""
-    outside = np.r_[0 : window.p1 - 1, window.p2 : h.n]
-    coupling = h.to_dense()[np.ix_(outside, outside)]
+def resolvent(h: Hamiltonian, energy: float, window: Region, rows: range) -> Floats:
+    """The diagonal of Q/(E − H₀) on `rows`: 1/(E − E_k) outside the window, and 0 inside."""
+    gaps = energy - h.levels[rows.start : rows.stop]
+    gaps[window.among(rows)] = np.inf
+    if not gaps.all():
+        raise InputError(
+            f"Level {rows[np.abs(gaps).argmin()] + 1} has the state's own energy, so the series "
+            f"divides by zero. Widen the window {window.p1} to {window.p2} to hold it."
+        )
+    return 1 / gaps
+
+
+def u_matrix(h: Hamiltonian, energy: float, window: Region, rows: range | None = None) -> Floats:
+    """U = (E − H₀)⁻¹λV (Eq. 13), on those of `rows` that are outside the window."""
+    rows = range(h.n) if rows is None else rows
+    inverse_gaps, coupling = resolvent(h, energy, window, rows), h.block(rows.start, rows.stop)
     np.fill_diagonal(coupling, 0)
-    return coupling / (energy - h.levels[outside])[:, None]
+    outside = np.flatnonzero(inverse_gaps)
+    return inverse_gaps[outside, None] * coupling[np.ix_(outside, outside)]
 
 
-def spectral_radius(h: Hamiltonian, energy: float, window: Region) -> float:
+def u_eigenvalues(h: Hamiltonian, energy: float, window: Region, rows: range) -> NDArray[Any]:
+    """By the similar matrix ±S (Eq. B2), which is symmetric if all rows lie on one side of E."""
+    inverse_gaps = resolvent(h, energy, window, rows)
+    inverse_gaps = inverse_gaps[inverse_gaps != 0]
+    roots = np.sqrt(np.abs(inverse_gaps))
+    similar = u_matrix(h, energy, window, rows) / roots[:, None] * roots
+    is_one_sided = len(set(np.sign(inverse_gaps))) == 1
+    return np.linalg.eigvalsh(similar) if is_one_sided else np.linalg.eigvals(similar)
+
+
+def radius_by_definition(h: Hamiltonian, energy: float, window: Region) -> float:
     """s(U), the largest modulus among the eigenvalues of U."""
     return float(np.abs(np.linalg.eigvals(u_matrix(h, energy, window))).max(initial=0))
 
@@ -62,6 +114,6 @@ def region_by_definition(h: Hamiltonian, energy: float) -> Region:
     core = core_region(h.levels, energy)
     for width in range(core.width, h.n - 1):
         windows = list(windows_around(core, width, h.n))
-        if best := best_convergent(windows, [spectral_radius(h, energy, w) for w in windows]):
+        if best := best_convergent(windows, [radius_by_definition(h, energy, w) for w in windows]):
             return best
     return Region(1, h.n)

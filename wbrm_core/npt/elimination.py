@@ -8,7 +8,7 @@ I + S and I − S are both positive definite: all their pivots are positive.
 import numpy as np
 
 from ..arrays import Floats
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, mirrored
 from .definition import BORDERLINE, Region, core_region
 
 
@@ -45,11 +45,3 @@ def region_by_elimination(h: Hamiltonian, energy: float) -> Region:
         return min(int(np.sum(pivots(h, energy, sign, from_top) > 0)) for sign in (1, -1))
 
     return Region(safe_rows(from_top=True) + 1, h.n - safe_rows(from_top=False))
-
-
-def mirrored(bands: Floats) -> Floats:
-    """The bands of the matrix read from its last row to its first."""
-    reverse = np.zeros_like(bands)
-    for d in range(min(bands.shape)):
-        reverse[: len(bands) - d, d] = bands[: len(bands) - d, d][::-1]
-    return reverse

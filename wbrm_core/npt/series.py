@@ -7,33 +7,48 @@ Vectors here hold one component for every level of `h`.
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 
 from ..arrays import Floats, Ints
-from ..errors import InputError, whole_number
+from ..errors import whole_number
 from ..matrices.hamiltonian import Hamiltonian
-from ..states.solver import eigenstates
-from .definition import Region
-from .radius import radius_of
+from ..states.solver import states_by_index
+from .definition import Region, checked_window, resolvent
+from .radius import spectral_radius
 
 MAX_ORDERS = 1_000_000
 
 
-def series_errors(h: Hamiltonian, state: int, p1: int, p2: int, orders: int) -> Floats:
-    """The norm of (partial sum − exact PT part) for the orders 1 to `orders`.
+def series_errors(h: Any, state: int, p1: int, p2: int, orders: int) -> Floats:
+    """How far the perturbation series (Eq. 6) is from a state's exact tails, order by order.
 
-    `state` counts from 1 in energy order, and the window holds the levels p1 to p2. The errors
-    go as s(U)ⁿ, down to rounding. From the order at which a sum overflows, they are infinite.
+    Parameters
+    ----------
+    h : Hamiltonian or matrix
+    state : int
+        Counted from 1 in energy order.
+    p1, p2 : int
+        The window's first and last level. The state is taken as given on it.
+    orders : int
+        The last order to sum.
+
+    Returns
+    -------
+    ndarray
+        The norm of (partial sum − exact tails) at the orders 1 to `orders`. It goes as s(U)ⁿ, down
+        to rounding. From the order at which a sum overflows, it is infinite.
+
+    Examples
+    --------
+    >>> h = wbrm.Model(b=2, lam=1, n=60).sample()
+    >>> print(wbrm.series_errors(h, state=30, p1=22, p2=38, orders=40)[-1] < 1e-9)
+    True
     """
-    if not isinstance(h, Hamiltonian):
-        raise InputError(
-            f"h must be a Hamiltonian, not {type(h).__name__}. Use Hamiltonian.from_matrix."
-        )
-    state = whole_number("state", state, 1, h.n)
-    p1 = whole_number("p1", p1, 1, h.n)
-    window = Region(p1, whole_number("p2", p2, p1, h.n))
+    h = Hamiltonian.from_matrix(h)
+    state, window = whole_number("state", state, 1, h.n), checked_window(h, Region(p1, p2))
     errors = np.full(whole_number("orders", orders, 1, MAX_ORDERS), np.inf)
 
     energy, vector = eigenpair(h, state)
@@ -44,10 +59,8 @@ def series_errors(h: Hamiltonian, state: int, p1: int, p2: int, orders: int) -> 
 
 def eigenpair(h: Hamiltonian, state: int) -> tuple[float, Floats]:
     """The energy and the components of a state, counted from 1."""
-    solved = eigenstates(h, state - 1, state)
-    vector = np.zeros(h.n)
-    vector[solved.rows.start : solved.rows.stop] = solved.vectors[0]
-    return float(solved.energies[0]), vector
+    solved = states_by_index(h, state - 1, state)
+    return float(solved.energies[0]), solved.on_all_rows(h.n)[0]
 
 
 def distance(rebuilt: Floats, vector: Floats) -> float:
@@ -63,18 +76,10 @@ def steps_from(window: Region, n: int, b: int) -> Ints:
 
 
 def t_operator(h: Hamiltonian, energy: float, window: Region) -> sparse.csr_array:
-    """T = (E − H₀)⁻¹QλV, where Q keeps the levels outside the window."""
-    gaps = energy - h.levels
-    gaps[window.p1 - 1 : window.p2] = np.inf
-    if not gaps.all():
-        level = int(np.flatnonzero(gaps == 0)[0]) + 1
-        raise InputError(
-            f"Level {level} has the state's own energy, so the series divides by zero. "
-            f"Widen the window {window.p1} to {window.p2} to hold it."
-        )
+    """T = (E − H₀)⁻¹QλV (Eq. 5), where Q keeps the levels outside the window."""
     operator = sparse.csr_array(h.to_sparse() - sparse.diags_array(h.levels))
     with np.errstate(over="ignore"):
-        operator.data /= np.repeat(gaps, np.diff(operator.indptr))
+        operator.data *= resolvent(h, energy, window, range(h.n)).repeat(np.diff(operator.indptr))
     operator.eliminate_zeros()
     return operator
 
@@ -96,7 +101,7 @@ def decay_bound(h: Hamiltonian, energy: float, vector: Floats, window: Region) -
     otherwise. It is NaN inside the window.
     """
     steps = steps_from(window, h.n, h.b)
-    radius = min(radius_of(h, energy, window), 1.0)
+    radius = min(spectral_radius(h, energy, window), 1.0)
     return _bound(h, energy, vector, steps, np.full(steps.max(), radius))
 
 
@@ -111,9 +116,9 @@ def stepwise_decay_bound(
     steps = steps_from(window, h.n, h.b)
     radii = np.ones(steps.max())
     for step in range(min(len(radii), max_steps)):
-        wider = Region(max(window.p1 - step * h.b, 1), min(window.p2 + step * h.b, h.n))
+        wider = window.widened(step * h.b, h.n)
         if wider.width >= h.b - 1:
-            radii[step:] = min(radius_of(h, energy, wider), 1.0)
+            radii[step:] = min(spectral_radius(h, energy, wider), 1.0)
     return _bound(h, energy, vector, steps, radii)
 
 

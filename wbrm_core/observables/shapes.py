@@ -1,140 +1,136 @@
-"""Sums over eigenstates, from which every ensemble average follows. Sums of parts simply add."""
+"""The averaged eigenfunction Π (Eq. 16) and the LDOS ρ_L (Eq. 18), as histograms of |C|²."""
 
-import math
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..backends.compiled.kernel import kernel
-from ..ensembles.model import Model
-from ..matrices.reach import random_reach
+from ..arrays import Floats
+from ..backends import backend
+from ..matrices.hamiltonian import Hamiltonian
 from ..states.dense import States
-
-#: The histograms reach out to this weight, relative to the shell's.
-TAIL_WEIGHT = 1e-22
-#: In the edge-aligned shape, every NPT region is stretched over this many cells.
-INSIDE_CELLS = 16
+from .estimates import Curve, Estimate, ratio
+from .observable import Observable, Part, Sums
+from .widths import half_width, weight_width
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The bins, and where each sum lies in the flat array that holds them all.
+class Bins:
+    """One bin centred on ε = 0, and `side_bins` on each side of it."""
 
-    A bin is a whole number of level spacings wide, so it does not beat against the levels.
-    """
-
-    bin_width: int
+    bin_width: float
     side_bins: int
-    #: N_p is counted for every value below this.
-    width_limit: int
 
-    @classmethod
-    def of(cls, model: Model) -> "Layout":
-        reach = min(
-            random_reach(model.b, model.lam, TAIL_WEIGHT),
-            model.n + model.shell_radius + 4 * model.lam,
-        )
-        bin_width = max(1, int(model.shell_radius / 60))
-        side_bins = math.ceil(reach / bin_width) + 4
-        return cls(bin_width, side_bins, min(model.n, 2 * side_bins * bin_width))
+    @property
+    def count(self) -> int:
+        return 2 * self.side_bins + 1
 
     @property
     def epsilon(self) -> Floats:
         return np.arange(-self.side_bins, self.side_bins + 1.0) * self.bin_width
 
-    @cached_property
-    def parts(self) -> dict[str, slice]:
-        bins = 2 * self.side_bins + 1
-        sizes = {
-            "states": 1,
-            "loc_length": 1,
-            "eigenfunction": bins,
-            "ldos": bins,
-            "centred": bins,
-            "below_region": self.side_bins,
-            "inside_region": INSIDE_CELLS,
-            "above_region": self.side_bins,
-            "widths": self.width_limit,
-        }
-        ends = np.cumsum(list(sizes.values())).tolist()
-        return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
+    def deposit(self, bins: Floats, weights: Floats, states: Floats, levels: Floats) -> None:
+        """Add `weights[α, k]` at ε = `states[α]` − `levels[k]`."""
+        backend().add_histogram(bins, weights, states / self.bin_width, levels / self.bin_width)
+
+    def density(self, bins: Floats) -> Floats:
+        return ratio(bins, bins.sum(axis=1, keepdims=True) * self.bin_width)
+
+    def curve(self, density: Floats, unit: float = 1.0) -> Curve:
+        estimate = Estimate(density, 1 / unit)
+        return Curve(unit * self.epsilon, estimate.value, estimate.error)
+
+
+@dataclass(frozen=True)
+class Shapes(Bins, Observable, name="shapes"):
+    """In levels: each energy is replaced by the number of the level there.
+
+    That is linear between levels, with equal levels at their mean number, and goes on at `spacing`
+    beyond the ends. Whole numbers of levels in a bin keep it from beating against them.
+    """
+
+    spacing: float = 1.0
+    #: Ends the names of the sums and the estimates.
+    scale: ClassVar[str] = ""
 
     @property
-    def size(self) -> int:
-        return self.parts["widths"].stop
+    def sizes(self) -> dict[str, int]:
+        return {f"eigenfunction{self.scale}": self.count, f"ldos{self.scale}": self.count}
 
-
-@dataclass(frozen=True, eq=False)
-class Sums:
-    """`sums["ldos"]` is a view of one part of `values`, along its last axis."""
-
-    layout: Layout
-    values: Floats
-
-    def __getitem__(self, name: str) -> Floats:
-        return self.values[..., self.layout.parts[name]]
-
-    def add_shapes(self, states: States, bulk: range) -> None:
-        """Π and L come from the bulk states, on all levels; ρ_L from all states, on bulk levels."""
-        start, stop = max(bulk.start, states.rows.start), min(bulk.stop, states.rows.stop)
-        if start < stop:
-            on_bulk = states.vectors[:, start - states.rows.start : stop - states.rows.start]
-            self._deposit("ldos", on_bulk**2, states.energies - (start + 1))
-        inner = states.select(bulk.start, bulk.stop)
-        if not len(inner):
+    def add(self, sums: Sums, part: Part) -> None:
+        """Π takes the chosen states on all levels; ρ_L takes all states on the chosen levels."""
+        states, rows = part.states, part.states.rows
+        if not len(states):
             return
-        weights = inner.vectors**2
-        self["states"][:] += len(inner)
-        self["loc_length"][:] += inner.loc_lengths.sum()
-        self._deposit("eigenfunction", weights, inner.energies - (inner.rows.start + 1))
-        self._deposit("centred", weights, weights @ np.arange(len(inner.rows), dtype=float))
+        energies, levels = self._positions(part.h, states)
+        own = slice(part.chosen.first - states.first, None)
+        chosen = energies[own][: len(part.chosen)]
+        self.deposit(sums[f"eigenfunction{self.scale}"], part.chosen.weights, chosen, levels)
+        on = slice(max(part.levels.start - rows.start, 0), max(part.levels.stop - rows.start, 0))
+        weights = np.ascontiguousarray(states.weights[:, on])
+        self.deposit(sums[f"ldos{self.scale}"], weights, energies, levels[on])
 
-    def add_regions(self, vectors: Floats, rows: range, regions: Ints) -> None:
-        """Count the widths N_p, and add the weights as seen from each state's own NPT edges."""
-        np.add.at(self["widths"], regions[:, 1] - regions[:, 0], 1)
-        _deposit_aligned(
-            self["below_region"],
-            self["inside_region"],
-            self["above_region"],
-            vectors**2,
-            regions - 1 - rows.start,
-            self.layout.bin_width,
-        )
+    def check(self, sums: Sums, n: int) -> None:
+        if not all(sums[name].any() for name in ("states", *self.sizes)):
+            raise ValueError("some of its sums are empty")
+        if not self.scale and sums["widths"].shape[1] < min(n, 2 * self.side_bins * self.bin_width):
+            raise ValueError("its bins do not fit its settings")
 
-    def _deposit(self, name: str, weights: Floats, first_offsets: Floats) -> None:
-        _deposit(self[name], weights, first_offsets, self.layout.bin_width)
+    def _positions(self, h: Hamiltonian, states: States) -> tuple[Floats, Floats]:
+        levels = h.levels[states.rows.start : states.rows.stop]
+        numbers = h.level_numbers[states.rows.start : states.rows.stop]
+        beyond = states.energies - states.energies.clip(levels[0], levels[-1])
+        return np.interp(states.energies, levels, numbers) + beyond / self.spacing, numbers
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        eigenfunction, ldos = (self.density(sums[name]) for name in self.sizes)
+        # ρ_L needs all states of a matrix. Until then Π stands in: in the bulk they are one.
+        ldos = ldos if whole else eigenfunction
+        epsilon, unit = self.epsilon, self._unit
+        found = {
+            "eigenfunction": self.curve(eigenfunction, unit),
+            "ldos": self.curve(ldos, unit),
+            "w_f": Estimate(np.array([half_width(epsilon, row) for row in eigenfunction]), unit),
+            "w_l": Estimate(np.array([half_width(epsilon, row) for row in ldos]), unit),
+            "w_90": Estimate(np.array([weight_width(epsilon, row) for row in ldos]), unit),
+            "binned_share": ratio(
+                sums[f"eigenfunction{self.scale}"][0].sum(), sums["states"][0, 0]
+            ),
+        }
+        return {name + self.scale: estimate for name, estimate in found.items()}
+
+    @property
+    def _unit(self) -> float:
+        return 1.0
 
 
-@kernel
-def _deposit(histogram: Floats, weights: Floats, first_offsets: Floats, bin_width: int) -> None:
-    """Add `weights[α, k]` at ε = `first_offsets[α]` − k. Plain addition keeps the far tails."""
-    for state in range(len(weights)):
-        # In whole levels from the histogram's lower end.
-        position = math.floor(first_offsets[state] + len(histogram) * bin_width / 2)
-        skipped = max(0, position - len(histogram) * bin_width + 1)
-        cell, left = divmod(position - skipped, bin_width)
-        for weight in weights[state, skipped : max(position + 1, 0)]:
-            histogram[np.uint64(cell)] += weight
-            cell, left = (cell, left - 1) if left else (cell - 1, bin_width - 1)
+@dataclass(frozen=True)
+class ShapesInEnergy(Shapes, name="shapes_in_energy"):
+    """The same on the scale of energy. Bins are in the solvers' unit, which is `unit`."""
+
+    unit: float = 1.0
+    scale = "_in_energy"
+
+    def _positions(self, h: Hamiltonian, states: States) -> tuple[Floats, Floats]:
+        return states.energies, h.levels[states.rows.start : states.rows.stop]
+
+    @property
+    def _unit(self) -> float:
+        return self.unit
 
 
-@kernel
-def _deposit_aligned(
-    below: Floats, inside: Floats, above: Floats, weights: Floats, edges: Ints, bin_width: int
-) -> None:
-    """Outside, bin by the distance from the edge. Inside, take the mean weight in equal cells."""
-    for state in range(len(weights)):
-        weight, low, high = weights[state], edges[state, 0], edges[state, 1]
-        for cell in range(len(below)):
-            near, far = cell * bin_width, (cell + 1) * bin_width
-            for k in range(max(low - far, 0), min(low - near, len(weight))):
-                below[cell] += weight[k]
-            for k in range(max(high + 1 + near, 0), min(high + 1 + far, len(weight))):
-                above[cell] += weight[k]
-        cell_width = (high - low + 1) / len(inside)
-        for cell in range(len(inside)):
-            start, stop = low + cell * cell_width, low + (cell + 1) * cell_width
-            for k in range(max(math.floor(start), 0), min(math.ceil(stop), len(weight))):
-                inside[cell] += weight[k] * (min(stop, k + 1) - max(start, k)) / cell_width
+@dataclass(frozen=True)
+class Centred(Bins, Observable, name="centred"):
+    """Π in levels, with ε counted from each state's centroid."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {"centred": self.count}
+
+    def add(self, sums: Sums, part: Part) -> None:
+        if len(part.chosen):
+            weights, rows = part.chosen.weights, np.arange(len(part.chosen.rows), dtype=float)
+            self.deposit(sums["centred"], weights, weights @ rows, rows)
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        return {"centred": self.curve(self.density(sums["centred"]))}

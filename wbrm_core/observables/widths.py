@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
+from .estimates import ratio
 
 #: The stretch of the flanks, in interquartile ranges from the median, that sets the peak's height.
 FLANKS = (0.12, 0.8)
@@ -11,10 +12,10 @@ RESOLVED = (2.5, 5.0)
 
 
 def quantiles(epsilon: Floats, density: Floats, shares: list[float]) -> Floats:
-    step = epsilon[1] - epsilon[0]
+    """Found in bins and shares, where no unit of energy can overflow."""
     cumulative = np.concatenate(([0], density.cumsum()))
-    edges = np.append(epsilon, epsilon[-1] + step) - step / 2
-    return np.interp(np.multiply(shares, cumulative[-1]), cumulative, edges)
+    places = np.interp(shares, ratio(cumulative, cumulative[-1]), np.arange(len(cumulative)) - 0.5)
+    return epsilon[0] + places * (epsilon[1] - epsilon[0])
 
 
 def weight_width(epsilon: Floats, density: Floats, share: float = 0.9) -> float:

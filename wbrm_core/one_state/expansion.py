@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
 from ..arrays import Floats, Ints
 from ..matrices.hamiltonian import Hamiltonian
-from ..npt.definition import BORDERLINE, Region
-from ..npt.radius import radius_of
+from ..npt.definition import BORDERLINE, Region, u_eigenvalues
+from ..npt.radius import spectral_radius
 from ..npt.series import distance, partial_sums, steps_from
-from .realization import Subject, matrix_of
-from .state import Specimen, widened
+from .realization import Realization
+from .state import StateDetail
 
 #: The series is followed until its error has settled or run away, or its budget is spent.
 SETTLED_ERROR, RUNAWAY_ERROR = 1e-10, 1e2
@@ -55,31 +54,31 @@ class Expansion:
         return len(self.orders) - 1 if order is None else int(np.abs(self.orders - order).argmin())
 
 
-def expand(subject: Subject, specimen: Specimen, window: Region) -> Expansion:
+def expand(realization: Realization, detail: StateDetail, window: Region) -> Expansion:
     """Follow the series on this window until its outcome is plain."""
-    h = matrix_of(subject)
-    eigenvalues, truncated = u_spectrum(h, specimen.energy, window)
+    h = realization.matrix()
+    eigenvalues, truncated = u_spectrum(h, detail.energy, window)
     if truncated:
-        radius = radius_of(h, specimen.energy, window)
+        radius = spectral_radius(h, detail.energy, window)
     else:
         radius = float(np.abs(eigenvalues).max(initial=0))
-    errors, sums = _follow(specimen.surroundings(h), specimen, window, radius < 1 - BORDERLINE)
+    errors, sums = _follow(detail.surroundings(h), detail, window, radius < 1 - BORDERLINE)
     orders, weights = np.array(list(sums)), np.array(list(sums.values())) ** 2
     return Expansion(window, radius, eigenvalues, truncated, np.array(errors), orders, weights)
 
 
 def _follow(
-    block: Hamiltonian, specimen: Specimen, window: Region, converges: bool
+    block: Hamiltonian, detail: StateDetail, window: Region, converges: bool
 ) -> tuple[list[float], dict[int, Floats]]:
     """The error at every order, and some of the partial sums."""
-    skipped = int(specimen.levels[0]) - 1
+    skipped = int(detail.levels[0]) - 1
     local = Region(window.p1 - skipped, window.p2 - skipped)
-    exact, shown = specimen.amplitudes, specimen.index(specimen.shown)
+    exact, shown = detail.amplitudes, detail.index(detail.shown)
     last = int(np.clip(MULTIPLICATIONS / (block.n * (2 * block.b + 1)), 40, MOST_ORDERS))
 
     rebuilt = np.where(steps_from(local, block.n, block.b) == 0, exact, 0.0)
     errors, sums = [distance(rebuilt, exact)], {0: rebuilt[shown]}
-    for order, attempt in enumerate(partial_sums(block, specimen.energy, exact, local), start=1):
+    for order, attempt in enumerate(partial_sums(block, detail.energy, exact, local), start=1):
         error = distance(attempt, exact)
         if error > LARGEST_ERROR:
             break
@@ -100,15 +99,8 @@ def u_spectrum(
 ) -> tuple[NDArray[np.complex128], bool]:
     """The eigenvalues of U on the levels near the window, and whether any level is left out."""
     coupled = window.width < h.b - 1 and window.p1 > 1 and window.p2 < h.n
-    near = widened(window, 300 if coupled else int(np.clip(10 * h.b, 300, 1000)), h.n)
-    sides = [np.arange(near.p1 - 1, window.p1 - 1), np.arange(window.p2, near.p2)]
-    spectra = [np.zeros(0)]
-    for rows in [np.concatenate(sides)] if coupled else filter(len, sides):
-        coupling = h.block(rows[0], rows[-1] + 1)[np.ix_(rows - rows[0], rows - rows[0])]
-        np.fill_diagonal(coupling, 0)
-        gaps = energy - h.levels[rows]
-        roots = np.sqrt(np.abs(gaps))
-        # Similar to U, and symmetric as long as all the gaps have one sign.
-        balanced = coupling / (np.sign(gaps) * roots)[:, None] / roots
-        spectra.append(linalg.eigvals(balanced) if coupled else linalg.eigvalsh(balanced))
+    near = window.widened(300 if coupled else int(np.clip(10 * h.b, 300, 1000)), h.n)
+    sides = [range(near.p1 - 1, window.p1 - 1), range(window.p2, near.p2)]
+    blocks = [range(near.p1 - 1, near.p2)] if coupled else sides
+    spectra = [u_eigenvalues(h, energy, window, rows) for rows in blocks]
     return np.concatenate(spectra).astype(np.complex128), near != Region(1, h.n)

@@ -1,4 +1,4 @@
-"""The matrix under the microscope: a sample of the model, or a user's own."""
+"""The matrix whose states are looked at: the first of an ensemble."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..ensembles.ensemble import Single
 from ..ensembles.model import MAX_LAM, Model
 from ..matrices.hamiltonian import Hamiltonian
 from ..runs.costs import region_seconds, state_seconds
@@ -14,50 +15,39 @@ from ..states.solver import SLICE_STATES, dense_seconds
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The first matrix of a seed, by name, so that tasks on it are small and can be cached."""
+class Realization:
+    """By name, so that tasks on a model's matrix are small and can be cached."""
 
-    model: Model
-    seed: int
+    ensemble: Model | Single
+    seed: int = 0
 
     @property
     def n(self) -> int:
-        return self.model.n
+        return self.ensemble.n
 
     @property
     def b(self) -> int:
-        return self.model.b
+        return self.ensemble.b
 
+    def matrix(self) -> Hamiltonian:
+        return self.ensemble.sample(self.seed)
 
-Subject = Sample | Hamiltonian
+    def task(self, function: Callable[..., Any], *args: Any) -> Task:
+        """A task of `function(self, *args)`."""
+        return Task(function, (self, *args), private=not self.ensemble.shareable)
 
+    def solving_seconds(self) -> float:
+        """A rough cost of one eigenstate that is solved for alone."""
+        each = state_seconds(max(self.b, 1), self._typical_lam(), self.n)
+        return 1e-3 + min(dense_seconds(self.n), SLICE_STATES * each)
 
-def matrix_of(subject: Subject) -> Hamiltonian:
-    return subject.model.sample(subject.seed) if isinstance(subject, Sample) else subject
+    def search_seconds(self, share: float = 1.0) -> float:
+        """A rough cost of one NPT region, with the coupling scaled by `share`."""
+        return region_seconds(max(self.b, 1), share * self._typical_lam(), self.n)
 
-
-def task_on(subject: Subject, function: Callable[..., Any], *args: Any) -> Task:
-    """A task of `function(subject, *args)`, kept private if the matrix is a user's."""
-    return Task(function, (subject, *args), private=not isinstance(subject, Sample))
-
-
-def coupling_of(subject: Subject) -> float:
-    """λ. For a user's matrix, that of the model most like it, to guess costs by."""
-    if isinstance(subject, Sample):
-        return subject.model.lam
-    if not subject.coupling_norm:
-        return 0.0
-    typical = subject.coupling_norm / (2 * subject.b)
-    spacing = np.ptp(subject.levels) / subject.n
-    return float(typical / max(spacing, typical / MAX_LAM))
-
-
-def solving_seconds(subject: Subject) -> float:
-    """A rough cost of one eigenstate that is solved for alone."""
-    each = state_seconds(max(subject.b, 1), coupling_of(subject), subject.n)
-    return 1e-3 + min(dense_seconds(subject.n), SLICE_STATES * each)
-
-
-def search_seconds(subject: Subject, share: float = 1.0) -> float:
-    """A rough cost of one NPT region, with the coupling scaled by `share`."""
-    return region_seconds(max(subject.b, 1), share * coupling_of(subject), subject.n)
+    def _typical_lam(self) -> float:
+        """That of the model most like this matrix."""
+        if isinstance(self.ensemble, Model):
+            return self.ensemble.lam
+        typical = (h := self.ensemble.h).coupling_norm / (2 * max(h.b, 1))
+        return typical and float(typical / max(np.ptp(h.levels) / h.n, typical / MAX_LAM))

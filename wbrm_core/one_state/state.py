@@ -5,22 +5,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, submatrix
 from ..npt.definition import Region, core_region
 from ..npt.elimination import pivots
 from ..npt.region import npt_region
 from ..npt.series import eigenpair
-from .realization import Subject, matrix_of
+from .realization import Realization
 
 #: |C|² below this is not worth showing.
 FAINTEST_WEIGHT = 1e-20
 
 
 @dataclass(frozen=True, eq=False)
-class Specimen:
+class StateDetail:
     """An eigenstate, on the levels around it. States and levels count from 1.
 
-    Given the subject, `state` decides all the rest. So a task on both can be cached.
+    Given the realization, `state` decides all the rest. So a task on both can be cached.
     """
 
     state: int
@@ -42,12 +42,12 @@ class Specimen:
     @property
     def body_weight(self) -> float:
         """The share of the state on the NPT region and its shoulders."""
-        body = self.index(widened(self.region, self.b, self.n))
+        body = self.index(self.region.widened(self.b, self.n))
         return float(np.sum(self.amplitudes[body] ** 2))
 
     def index(self, stretch: Region) -> slice:
         """Where these levels are in `levels` and `amplitudes`."""
-        return slice(stretch.p1 - self.levels[0], stretch.p2 - self.levels[0] + 1)
+        return stretch.among(range(self.levels[0] - 1, self.levels[-1]))
 
     def fit(self, p1: int, p2: int) -> Region:
         """The nearest window that holds the core and lies among the shown levels."""
@@ -57,30 +57,23 @@ class Specimen:
 
     def surroundings(self, h: Hamiltonian) -> Hamiltonian:
         """The block of H on `levels`."""
-        bands = h.bands[self.levels - 1]
-        for d in range(1, h.b + 1):
-            bands[-d:, d] = 0
-        return Hamiltonian(bands)
-
-
-def widened(stretch: Region, by: int, n: int) -> Region:
-    return Region(max(stretch.p1 - by, 1), min(stretch.p2 + by, n))
+        return submatrix(h, range(self.levels[0] - 1, self.levels[-1]))
 
 
 def _hull(stretch: Region, levels: Ints) -> Region:
     return Region(int(levels.min(initial=stretch.p1)), int(levels.max(initial=stretch.p2)))
 
 
-def examine(subject: Subject, state: int) -> Specimen:
-    h = matrix_of(subject)
+def examine(realization: Realization, state: int) -> StateDetail:
+    h = realization.matrix()
     energy, vector = eigenpair(h, state)
     region = npt_region(h, energy)
-    roomy = widened(region, 2 * h.b + 3 + region.width // 8, h.n)
+    roomy = region.widened(2 * h.b + 3 + region.width // 8, h.n)
     shown = _hull(roomy, np.flatnonzero(vector**2 > FAINTEST_WEIGHT) + 1)
-    kept = _hull(widened(shown, 4 * h.b, h.n), np.flatnonzero(np.abs(vector) > 1e-16) + 1)
+    kept = _hull(shown.widened(4 * h.b, h.n), np.flatnonzero(np.abs(vector) > 1e-16) + 1)
     levels = np.arange(kept.p1, kept.p2 + 1)
     core = core_region(h.levels, energy)
-    return Specimen(state, energy, h.b, h.n, levels, vector[levels - 1], shown, core, region)
+    return StateDetail(state, energy, h.b, h.n, levels, vector[levels - 1], shown, core, region)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,18 +91,18 @@ class PivotRun:
         return int(self.levels[-1]) if len(self.values) and self.values[-1] <= 0 else None
 
 
-def eliminate(subject: Subject, specimen: Specimen) -> list[PivotRun]:
+def eliminate(realization: Realization, detail: StateDetail) -> list[PivotRun]:
     """The four eliminations. Pivots forget where they began, so these begin near the state."""
-    h, runs = specimen.surroundings(matrix_of(subject)), []
+    h, runs = detail.surroundings(realization.matrix()), []
     for from_top in (True, False):
         for sign in (1, -1):
-            values = pivots(h, specimen.energy, sign, from_top)
-            levels = specimen.levels[:: 1 if from_top else -1][: len(values)]
-            shown = (specimen.shown.p1 <= levels) & (levels <= specimen.shown.p2)
+            values = pivots(h, detail.energy, sign, from_top)
+            levels = detail.levels[:: 1 if from_top else -1][: len(values)]
+            shown = (detail.shown.p1 <= levels) & (levels <= detail.shown.p2)
             runs.append(PivotRun(sign, from_top, levels[shown], values[shown]))
     return runs
 
 
-def eliminated(specimen: Specimen, runs: list[PivotRun]) -> Region:
+def eliminated(detail: StateDetail, runs: list[PivotRun]) -> Region:
     """The window from the first stop on one side to the first on the other."""
-    return _hull(specimen.core, np.array([run.stop for run in runs if run.stop], dtype=np.int64))
+    return _hull(detail.core, np.array([run.stop for run in runs if run.stop], dtype=np.int64))

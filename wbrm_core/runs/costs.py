@@ -1,10 +1,9 @@
-"""Rough costs on one core. They size tasks and sampling, so they are fixed and never timed."""
+"""Rough costs on one core. They are formulas, so that no plan depends on the machine."""
 
 from ..ensembles.model import Model, shell_radius
 from ..errors import InputError
-from ..matrices.reach import random_reach
+from ..matrices.reach import GaussianReach, random_reach
 from ..npt.coupled import VERDICT_WEIGHT
-from ..npt.region import search_limit
 from ..states.solver import SLICE_STATES, band_seconds
 
 #: Short enough to stop at once, long enough to outweigh the trip to a worker.
@@ -26,7 +25,7 @@ def region_seconds(b: int, lam: float, n: int) -> float:
     """One NPT region."""
     width = min(typical_width(b, lam), n)
     seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 3.5e-10 * b**2)
-    if b > 2 and width <= search_limit(b):
+    if b > 2 and width <= GaussianReach(lam).search_limit(b):
         candidates = min(width, b) ** 2 / 2 + 1
         rows = min(n, 2 * random_reach(b, lam, VERDICT_WEIGHT))
         seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)

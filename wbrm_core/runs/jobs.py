@@ -7,11 +7,12 @@ depend on how many workers there are, or on which of them finishes first.
 import hashlib
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
+from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -58,6 +59,11 @@ class Task:
 class Job(ABC, Generic[ResultT]):
     """A computation whose result sharpens as its tasks come in."""
 
+    #: A rough estimate of the whole job's time on one core, for limits. 0 if negligible.
+    seconds: float = 0.0
+    #: The largest N and b of the random matrices that it draws, for limits.
+    size: tuple[int, int] = (0, 0)
+
     @abstractmethod
     def tasks(self) -> Iterator[Task]:
         """The tasks that are not absorbed yet. Absorbing must not disturb the iterator."""
@@ -75,36 +81,49 @@ class Job(ABC, Generic[ResultT]):
     def progress(self) -> float:
         """The share of the work that is absorbed, from 0 to exactly 1."""
 
-    @property
-    def seconds(self) -> float:
-        """A rough estimate of the whole job's time on one core, for limits. 0 if negligible."""
-        return 0.0
 
+@dataclass(eq=False)
+class Batch(Job[ResultT]):
+    """A fixed list of tasks. `assemble` makes the result from the outputs so far."""
 
-class Batch(Job[list[Any]]):
-    """A fixed list of tasks. The result is the list of the outputs so far."""
+    planned: Sequence[Task]
+    assemble: Callable[[list[Any]], ResultT]
+    seconds: float = 0.0
+    size: tuple[int, int] = (0, 0)
+    _outputs: list[Any] = field(default_factory=list, init=False)
 
-    def __init__(self, tasks: Iterable[Task], seconds: float = 0.0) -> None:
-        self._tasks = list(tasks)
-        self._outputs: list[Any] = []
-        self._seconds = seconds
+    def then(self, function: Callable[[ResultT], Any]) -> "Batch[Any]":
+        """A new job, whose result is `function` of this one's."""
+        return replace(self, assemble=lambda outputs: function(self.assemble(outputs)))
 
     def tasks(self) -> Iterator[Task]:
-        return iter(self._tasks[len(self._outputs) :])
+        return iter(self.planned[len(self._outputs) :])
 
     def absorb(self, output: Any) -> None:
         self._outputs.append(output)
 
-    def result(self) -> list[Any]:
-        return list(self._outputs)
+    def result(self) -> ResultT:
+        return self.assemble(list(self._outputs))
 
     @property
     def progress(self) -> float:
-        return len(self._outputs) / len(self._tasks) if self._tasks else 1.0
+        return len(self._outputs) / len(self.planned) if self.planned else 1.0
 
-    @property
-    def seconds(self) -> float:
-        return self._seconds
+
+def alone(task: Task) -> Batch[Any]:
+    """The job whose result is this task's output."""
+    return Batch([task], itemgetter(0))
+
+
+def in_groups(items: Sequence[Any], size: float) -> list[Any]:
+    """Consecutive slices, each of `size` items and at least one."""
+    step = max(1, int(size))
+    return [items[start : start + step] for start in range(0, len(items), step)]
+
+
+def largest(sizes: Iterable[tuple[int, int]]) -> tuple[int, int]:
+    ns, bs = zip((0, 0), *sizes, strict=True)
+    return max(ns), max(bs)
 
 
 def complete(

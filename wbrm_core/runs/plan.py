@@ -1,94 +1,136 @@
-"""The work units of an ensemble: pure functions from (model, seed, realizations) to sums."""
+"""All that decides a run's numbers, apart from its matrices. Run files record it."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Floats
 from ..ensembles.model import Model
-from ..npt.region import npt_regions
-from ..observables.shapes import Layout, Sums
-from ..states.solver import OFF_CENTRE, SLICE_STATES, dense_seconds, states_in_slices
-from .costs import TASK_SECONDS, region_seconds, state_seconds, typical_width
+from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.reach import random_reach
+from ..observables.observable import Observable, Sums
+from ..observables.participation import ParticipationRatio
+from ..observables.regions import Aligned, RegionsInEnergy, RegionWidths
+from ..observables.shapes import Centred, Shapes, ShapesInEnergy
+from ..states.dense import States
+from .costs import region_seconds, state_seconds, typical_width
+from .schedule import Piece, Schedule, schedule_model
+from .spectrum import EnergyRange, Spectrum, between
 
-
-@dataclass(frozen=True)
-class Piece:
-    """A part of one realization: the energy slices between `cuts`, and what to take from them."""
-
-    cuts: tuple[float, ...]
-    shapes: bool = True
-    regions: bool = True
+#: The bins across the shell radius R, where that leaves each at least one level spacing.
+BINS_PER_RADIUS = 60
+#: A model's histograms reach out to this weight, relative to the shell's.
+TAIL_WEIGHT = 1e-22
+MOST_SIDE_BINS = 5000
+#: Energies that differ by less than this share of their size, or of a spacing, count as equal.
+DEGENERATE = 1e-12
 
 
 @dataclass(frozen=True)
 class Plan:
-    """How each realization of a model is measured. It depends on the model alone."""
+    n: int
+    observables: tuple[Observable, ...]
+    #: The states and levels to average over: by their indices, or by their two extreme energies.
+    averaged: range | tuple[float, float]
+    #: The states whose NPT regions are searched for, if they are averaged over.
+    searched: range
+    units: Units = field(default_factory=Units)
+    #: Warnings that are known before the run.
+    cautions: tuple[str, ...] = ()
+    #: Not recorded, and free to be tuned.
+    schedule: Schedule = field(default=Schedule((), 0.0), compare=False, repr=False)
 
-    pieces: tuple[Piece, ...]
-    #: Neighbouring states have nearly the same window, so a costly N_p is taken from these only.
-    region_states: range
-    seconds: float
+    def empty_sums(self, rows: int) -> Sums:
+        sizes = (each for observable in self.observables for each in observable.sizes.items())
+        return {name: np.zeros((rows, size)) for name, size in sizes}
+
+    def chosen(self, states: States) -> States:
+        if isinstance(self.averaged, range):
+            return states.select(self.averaged.start, self.averaged.stop)
+        inside = between(self.units.restored(states.energies), *self.averaged)
+        return states.select(states.first + inside.start, states.first + inside.stop)
+
+    def levels(self, h: Hamiltonian) -> range:
+        return self.averaged if isinstance(self.averaged, range) else _levels(h, *self.averaged)
 
 
-@lru_cache(maxsize=64)
-def plan(model: Model) -> Plan:
+def _levels(h: Hamiltonian, low: float, high: float) -> range:
+    """The nearest, if the range holds none."""
+    nearest = h.levels[np.abs(h.levels - (low / 2 + high / 2)).argmin()]
+    return between(h.levels, low, high) or between(h.levels, nearest, nearest)
+
+
+def observables_in_levels(shapes: Shapes, width_limit: int) -> tuple[Observable, ...]:
+    bins = shapes.bin_width, shapes.side_bins
+    return ParticipationRatio(), shapes, RegionWidths(width_limit), Centred(*bins), Aligned(*bins)
+
+
+def plan_by_formula(model: Model) -> Plan:
+    """For the paper's model, whose levels are their own numbers, and whose shell is known."""
     b, lam, n, bulk = model.b, model.lam, model.n, model.bulk
-    per_state, per_region = state_seconds(b, lam, n), region_seconds(b, lam, n)
-    stride = max(1, int(min(per_region / per_state, typical_width(b, lam) + 3, len(bulk))))
-    region_states = bulk[stride // 2 :: stride]
-    searching = len(region_states) * per_region
-
-    if dense_seconds(n) < n * per_state and dense_seconds(n) + searching < 2 * TASK_SECONDS:
-        return Plan((Piece((-math.inf, math.inf)),), region_states, dense_seconds(n) + searching)
-
-    cuts = _cuts(model)
-    seconds = n * per_state + searching
-    if seconds < 2 * TASK_SECONDS:
-        return Plan((Piece(cuts),), region_states, seconds)
-    if per_region < TASK_SECONDS / 3:
-        pieces = _pieces(cuts, SLICE_STATES * (per_state + per_region / stride), True, True)
-    else:  # the shapes need not wait for so slow a search
-        pieces = _pieces(cuts, SLICE_STATES * per_state, True, False)
-        pieces += _pieces(cuts, math.inf, False, True)
-    return Plan(pieces, region_states, seconds)
+    reach = min(random_reach(b, lam, TAIL_WEIGHT), n + model.shell_radius + 4 * lam)
+    bin_width = _bin_width(model.shell_radius)
+    side_bins = math.ceil(reach / bin_width) + 4
+    observables = observables_in_levels(
+        Shapes(bin_width, side_bins), min(n, 2 * side_bins * bin_width)
+    )
+    # Neighbouring states have nearly the same window, so a costly N_p is taken from some only.
+    cost_ratio = region_seconds(b, lam, n) / state_seconds(b, lam, n)
+    stride = max(1, int(min(cost_ratio, typical_width(b, lam) + 3, len(bulk))))
+    searched = bulk[stride // 2 :: stride]
+    return Plan(n, observables, bulk, searched, schedule=schedule_model(model, searched))
 
 
-def _cuts(model: Model) -> tuple[float, ...]:
-    """Energies that leave about SLICE_STATES states between them, and fewer near the ends."""
-    radius = model.shell_radius
-    # Where the shell is wider than the matrix, the states thin out.
-    spacing = SLICE_STATES * max(1, 1.5 * radius / model.n)
-    overhang = 0.8 * radius - spacing
-    inner = np.arange(OFF_CENTRE[0] - overhang, model.n + overhang, spacing).tolist()
-    return (-math.inf, *inner, math.inf)
+def plan_by_example(first: Spectrum, energy_range: EnergyRange) -> Plan:
+    """For any ensemble: its first matrix sets the range and the bins, by the model's rules."""
+    matrix, h = first.matrix, first.matrix.h
+    low, high = first.settled(energy_range)
+    chosen = _levels(matrix.given, low, high)
+    overall = _spacing(h.levels) or _spacing(first.eigenvalues) or 1.0
+    spacing = _spacing(h.levels[chosen]) or overall
+    radius = 2 * float(np.median(h.spreads[chosen]))
+    # Levels that are all but equal must not make the bins so fine that they reach nowhere.
+    least = radius / h.n / 2
+    beyond = max(overall, least)
+    span = float(np.ptp(first.eigenvalues))
+
+    def side_bins(span: float, bin_width: float) -> int:
+        """With room for later matrices to reach further."""
+        return math.ceil(min(1.25 * span / bin_width, MOST_SIDE_BINS)) + 1
+
+    levels_wide = _bin_width(radius / max(spacing, least))
+    span_in_levels = h.n + (span - float(np.ptp(h.levels))) / beyond
+    energy_wide = spacing * _bin_width(min(radius / spacing, 1e100))
+    shapes = Shapes(levels_wide, side_bins(span_in_levels, levels_wide), beyond)
+    observables = (
+        *observables_in_levels(shapes, h.n),
+        ShapesInEnergy(energy_wide, side_bins(span, energy_wide), unit=matrix.units.unit),
+        RegionsInEnergy(matrix.units.unit),
+    )
+    states = between(first.energies, low, high)
+    seconds = matrix.states_seconds + len(states) * matrix.region_seconds
+    schedule = Schedule(tuple(map(Piece, matrix.cuts)), seconds)
+    cautions = _cautions(first, states, holds_a_level=low <= matrix.given.levels[chosen[0]] <= high)
+    return Plan(h.n, observables, (low, high), range(h.n), matrix.units, cautions, schedule)
 
 
-def _pieces(
-    cuts: tuple[float, ...], slice_seconds: float, shapes: bool, regions: bool
-) -> tuple[Piece, ...]:
-    """Groups of slices, from the middle of the spectrum outwards: the bulk comes first."""
-    step, middle = max(1, int(TASK_SECONDS / slice_seconds)), (len(cuts) - 1) // 2
-    ends = sorted({0, middle + 1, *range(middle % step, len(cuts), step), len(cuts) - 1})
-    groups = sorted(pairwise(ends), key=lambda group: abs(group[0] + group[1] - 2 * middle - 1))
-    return tuple(Piece(cuts[start : stop + 1], shapes, regions) for start, stop in groups)
+def _bin_width(radius: float) -> int:
+    return max(1, int(radius / BINS_PER_RADIUS))
 
 
-def measure(model: Model, layout: Layout, seed: int, indices: range, piece_number: int) -> Floats:
-    """One row of `Sums.values` for each realization."""
-    how = plan(model)
-    piece = how.pieces[piece_number]
-    rows = np.zeros((len(indices), layout.size))
-    for row, index in zip(rows, indices, strict=True):
-        h, sums = model.sample(seed, index), Sums(layout, row)
-        for states in states_in_slices(h, piece.cuts):
-            if piece.shapes:
-                sums.add_shapes(states, model.bulk)
-            chosen = [k for k in range(len(states)) if states.first + k in how.region_states]
-            if piece.regions and chosen:
-                regions = npt_regions(h, states.energies[chosen])
-                sums.add_regions(states.vectors[chosen], states.rows, regions)
-    return rows
+def _spacing(ascending: Floats) -> float:
+    return float(ascending[-1] - ascending[0]) / max(len(ascending) - 1, 1)
+
+
+def _cautions(first: Spectrum, states: range, holds_a_level: bool) -> tuple[str, ...]:
+    h, energies = first.matrix.h, first.eigenvalues[states]
+    sizes = np.abs(energies[1:]) + h.spreads[states][1:]
+    applies = {
+        "The matrix is diagonal, so every state is one level and η has no meaning.": h.b == 0,
+        "No level of H₀ lies in this range, so the LDOS is that of the nearest.": not holds_a_level,
+        "Some states are degenerate. Their L depends on the basis that the solver chose.": (
+            h.b and np.any(np.diff(energies) <= DEGENERATE * sizes)
+        ),
+    }
+    return tuple(caution for caution in applies if applies[caution])

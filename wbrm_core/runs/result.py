@@ -1,86 +1,81 @@
 """Ensemble averages, with standard errors from the scatter between realizations."""
 
-import math
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
-from ..observables.shapes import INSIDE_CELLS, Sums
-from ..observables.widths import body_height, half_width, weight_width
+from ..errors import InputError, real_number
+from ..observables.estimates import Curve, Distribution, Estimate, ratio, replicas
+from ..observables.observable import Sums
+from ..observables.widths import body_height
 from .jobs import complete
+from .plan import Plan
 
 if TYPE_CHECKING:
-    from .run import Ensemble
+    from .run import Run
 
 #: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
 GROUPS = 32
-SCALARS = (
-    *("np_mean", "np_err", "w_l", "w_l_err", "w_f", "w_f_err", "eta", "eta_err"),
-    *("loc_length", "loc_length_err", "w_90", "w_90_err"),
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """A density per unit energy, with its standard error."""
-
-    epsilon: Floats
-    density: Floats
-    error: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Distribution:
-    """The probability of each NPT width, with its standard error."""
-
-    width: Ints
-    probability: Floats
-    error: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    """Averages over the bulk of `realizations` matrices. Errors are NaN below two realizations.
+class Averages:
+    """The two sides of w_L ≈ N_p + 2ηb (Eq. 19) on one scale: in levels, or in energy.
 
-    ε is E_α − E_k, and every half-width is a full width at half maximum.
+    Every half-width is a full width at half maximum. Errors are NaN below two realizations.
+
+    Attributes
+    ----------
+    np_mean, np_err : float
+        ⟨N_p⟩, the mean distance from level p₁ to level p₂, and its standard error.
+    w_l, w_l_err : float
+        The half-width of the LDOS; of its body, if a narrow spike stands on that.
+    w_f, w_f_err : float
+        The half-width of the averaged eigenfunction.
+    w_90, w_90_err : float
+        The width that holds 90% of the LDOS.
+    ldos, eigenfunction : Curve
+        ρ_L(ε) and Π(ε).
+
+    Examples
+    --------
+    >>> averages = wbrm.simulate(wbrm.Model(b=8, lam=5, n=300), 10).in_levels
+    >>> round(averages.w_l / averages.predicted_width(), 1)
+    1.0
     """
 
-    model: Model
-    seed: int
-    realizations: int
-    #: ⟨N_p⟩, the mean width of the NPT regions.
     np_mean: float
     np_err: float
-    #: The half-width of the LDOS; of its body, if it `has_spike`.
     w_l: float
     w_l_err: float
-    #: The half-width of the averaged eigenfunction.
     w_f: float
     w_f_err: float
-    #: (w_L − ⟨N_p⟩)/2b
-    eta: float
-    eta_err: float
-    #: L, the mean of 1/Σ|C|⁴.
-    loc_length: float
-    loc_length_err: float
-    #: The width that holds 90% of the LDOS.
     w_90: float
     w_90_err: float
-    #: Π(ε)
     eigenfunction: Curve = field(repr=False)
-    #: ρ_L(ε)
     ldos: Curve = field(repr=False)
-    #: Π, with ε counted from each state's centroid.
-    centred: Curve = field(repr=False)
-    #: Π, with each state's NPT edges moved to ±⟨N_p⟩/2.
-    aligned: Curve = field(repr=False)
-    np_distribution: Distribution = field(repr=False)
-    #: The sums of each group of realizations: all that is needed to go on.
-    _groups: Sums = field(repr=False)
+    #: The mean width of one shoulder of b levels.
+    shoulder: float = field(repr=False)
+
+    def predicted_width(self, eta: float = 1.0) -> float:
+        """The paper's estimate of w_L (Eq. 19).
+
+        Parameters
+        ----------
+        eta : float
+            The share η of each shoulder that counts.
+
+        Returns
+        -------
+        float
+            ⟨N_p⟩ + 2ηb, on this scale.
+        """
+        return self.np_mean + 2 * real_number("η (eta)", eta) * self.shoulder
 
     @property
     def ldos_half_maximum(self) -> float:
@@ -90,133 +85,163 @@ class Result:
     def eigenfunction_half_maximum(self) -> float:
         return body_height(self.eigenfunction.epsilon, self.eigenfunction.density) / 2
 
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Averages):
+    """What `simulate` returns: the `Averages` in levels, and more.
+
+    Attributes
+    ----------
+    in_levels, in_energy : Averages
+        They are equal for the paper's model, whose levels are one unit of energy apart.
+    eta, eta_err : float
+        The measured η = (w_L − ⟨N_p⟩)/2b (Eq. 19), in levels.
+    loc_length, loc_length_err : float
+        L, the mean participation ratio 1/Σ|C|⁴ (Eq. 50).
+    centred, aligned : Curve
+        Π about each state's centroid, and with each state's NPT edges moved to ±⟨N_p⟩/2.
+    np_distribution : Distribution
+    warnings : tuple of str
+        What to know before using the numbers.
+    model, seed, realizations, energy_range
+        The settings. `model` is None for other ensembles, and `energy_range` for a model's bulk.
+
+    Examples
+    --------
+    >>> result = wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), realizations=2)
+    >>> result.refine(5).np_mean == wbrm.simulate(result.model, 5).np_mean
+    True
+    """
+
+    seed: int
+    realizations: int
+    eta: float
+    eta_err: float
+    loc_length: float
+    loc_length_err: float
+    centred: Curve = field(repr=False)
+    aligned: Curve = field(repr=False)
+    np_distribution: Distribution = field(repr=False)
+    in_levels: Averages = field(repr=False)
+    in_energy: Averages = field(repr=False)
+    #: What every observable gave, by name.
+    _estimates: dict[str, Any] = field(repr=False)
+    #: All that is needed to go on. A file cannot hold a function, so that ensemble may be lost.
+    _ensemble: Ensemble | None = field(repr=False)
+    _plan: Plan = field(repr=False)
+    _groups: Sums = field(repr=False)
+
+    @property
+    def model(self) -> Any:
+        return self._ensemble if isinstance(self._ensemble, Model) else None
+
+    @property
+    def energy_range(self) -> tuple[float, float] | None:
+        return None if isinstance(ends := self._plan.averaged, range) else ends
+
     @property
     def has_spike(self) -> bool:
-        """Whether the centre of the LDOS stands clearly above its body."""
-        centre = len(self.ldos.density) // 2
-        least = self.ldos.density[centre] - 3 * self.ldos.error[centre]
-        return self.model.b <= 3 and bool(least > 1.25 * 2 * self.ldos_half_maximum)
+        """Whether the LDOS stands clearly above its body, as it does in the centre for b ≤ 3."""
+        density, error, height = self.ldos.density, self.ldos.error, 2 * self.ldos_half_maximum
+        if self.model:
+            centre = len(density) // 2
+            return self.model.b <= 3 and bool(density[centre] - 3 * error[centre] > 1.25 * height)
+        # One matrix gives no errors, so a fixed allowance stands for its noise.
+        return bool(np.any(density - 3 * np.nan_to_num(error, nan=height / 6) > 1.25 * height))
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        model, notes = self.model, []
-        if not model.has_bulk:
-            notes.append(
+        return (*self._plan.cautions, *self._warnings())
+
+    def _warnings(self) -> Iterator[str]:
+        model, bin_width = self.model, self.ldos.epsilon[1] - self.ldos.epsilon[0]
+        if model and not model.has_bulk:
+            yield (
                 f"N = {model.n} is too small for the energy shell, so the widths reflect the "
                 f"matrix's size. Use N ≥ {model.needed_n}."
             )
+        if self._estimates.get("share_at_an_end", 0) > 0.5:
+            yield "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide."
         if self.has_spike:
-            notes.append(
+            yield (
                 "The LDOS has a narrow spike on a broad body. w_L is the body's width, and a "
-                f"width of {self.w_90:.1f} holds 90% of the weight."
+                f"width of {self.w_90:.1f} levels holds 90% of the weight."
             )
-        if self.w_l < 3:
-            notes.append("w_L and w_F are limited by the bins, which are one level spacing wide.")
-        if model.lam == 0:
-            notes.append(
+        if self.shoulder and self.w_l < 3 * bin_width:
+            yield "w_L and w_F are limited by the bins, which are at least one level spacing wide."
+        if self._estimates["binned_share"] < 0.99:
+            yield "Over 1% of the weight lies beyond the outermost bins. Try a narrower range."
+        if model and model.lam == 0:
+            yield (
                 "At λ = 0 each energy equals a level, and the window holds that level and both "
                 "neighbours: N_p = 2. The limit λ → 0 is 1."
             )
-        if self.realizations == 1:
-            notes.append("Errors need at least two realizations.")
-        return tuple(notes)
+        if self.realizations == 1 and not isinstance(self._ensemble, Single):
+            yield "Errors need at least two realizations."
 
-    def predicted_width(self, eta: float = 1.0) -> float:
-        """The paper's estimate of w_L: ⟨N_p⟩ + 2ηb."""
-        return self.np_mean + 2 * eta * self.model.b
-
-    def job(self, realizations: int | None = None) -> "Ensemble":
+    def job(self, realizations: int | None = None) -> "Run":
         """A job that goes on from here, up to `realizations` in all."""
-        from .run import Ensemble
+        from .run import Run
 
-        return Ensemble.resume(self, realizations)
+        if self._ensemble is None:
+            raise InputError(
+                "This run was made from your own matrices, which a file does not hold. "
+                "Call simulate again with the same seed."
+            )
+        total = max(self.realizations, 1) if realizations is None else realizations
+        return Run(self._ensemble, self._plan, total, self.seed, self.realizations, self._groups)
 
     def refine(self, realizations: int, executor: Executor | None = None) -> "Result":
-        """The result for `realizations` in all. It equals that of one unbroken run."""
+        """Add realizations. The numbers equal those of one unbroken run.
+
+        Parameters
+        ----------
+        realizations : int
+            How many there shall be in all.
+        executor : concurrent.futures.Executor, optional
+
+        Returns
+        -------
+        Result
+        """
         return complete(self.job(realizations), executor)
 
 
-def jackknife_error(left_out: Floats) -> Floats:
-    """The standard error, from estimates (along axis 0) that each leave out one group."""
-    if len(left_out) < 2:
-        return np.full(left_out.shape[1:], math.nan)
-    return np.sqrt(len(left_out) - 1) * left_out.std(axis=0)
-
-
-def summarize(model: Model, seed: int, realizations: int, groups: Sums) -> Result:
-    """Every estimate is formed first for all groups, then with each group left out."""
-    layout, total = groups.layout, groups.values.sum(axis=0)
-    left_out = (total - groups.values)[: 0 if len(groups.values) == 1 else None]
-    sums, epsilon = Sums(layout, np.vstack((total, left_out))), layout.epsilon
-
-    def density(name: str) -> Floats:
-        return _ratio(sums[name], sums[name].sum(axis=1, keepdims=True) * layout.bin_width)
-
-    eigenfunction = density("eigenfunction")
-    # ρ_L needs all states of a matrix. Until the first is complete, Π stands in: in the bulk
-    # they are the same function.
-    ldos = density("ldos") if realizations else eigenfunction
-    regions = sums["widths"].sum(axis=1, keepdims=True)
-    probability = _ratio(sums["widths"], regions)
-    np_mean = _ratio(sums["widths"] @ np.arange(probability.shape[1]), regions[:, 0])
-    w_l = np.array([half_width(epsilon, row) for row in ldos])
-    w_f = np.array([half_width(epsilon, row) for row in eigenfunction])
-    w_90 = np.array([weight_width(epsilon, row) for row in ldos])
-    eta = (w_l - np_mean) / (2 * model.b)
-    loc_length = _ratio(sums["loc_length"], sums["states"])[:, 0]
-    seen = np.flatnonzero(sums["widths"][0])
-    widths = np.arange(seen[0], seen[-1] + 1) if len(seen) else seen
-
-    def error(estimates: Floats) -> float:
-        return float(jackknife_error(estimates[1:]))
-
+def summarize(
+    ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
+) -> Result:
+    sums = {name: replicas(rows) for name, rows in groups.items()}
+    found: dict[str, Any] = {}
+    for observable in plan.observables:
+        found |= observable.estimates(sums, whole=realizations > 0)
+    if isinstance(ensemble, Model | Single):
+        found["shoulder"] = Estimate(np.array([float(ensemble.b)]))
+    excess = found["w_l"].replicas - found["np_mean"].replicas
+    eta = Estimate(ratio(excess, 2 * found["shoulder"].replicas))
+    in_levels = _averages(found, "")
     return Result(
-        model=model,
+        **vars(in_levels),
         seed=seed,
         realizations=realizations,
-        np_mean=float(np_mean[0]),
-        np_err=error(np_mean),
-        w_l=float(w_l[0]),
-        w_l_err=error(w_l),
-        w_f=float(w_f[0]),
-        w_f_err=error(w_f),
-        eta=float(eta[0]),
-        eta_err=error(eta),
-        loc_length=float(loc_length[0]),
-        loc_length_err=error(loc_length),
-        w_90=float(w_90[0]),
-        w_90_err=error(w_90),
-        eigenfunction=_curve(epsilon, eigenfunction),
-        ldos=_curve(epsilon, ldos),
-        centred=_curve(epsilon, density("centred")),
-        aligned=_aligned(sums, regions, float(np_mean[0])),
-        np_distribution=Distribution(
-            widths, probability[0, widths], jackknife_error(probability[1:, widths])
-        ),
+        eta=eta.value,
+        eta_err=eta.error,
+        loc_length=found["loc_length"].value,
+        loc_length_err=found["loc_length"].error,
+        centred=found["centred"],
+        aligned=found["aligned"],
+        np_distribution=found["np_distribution"],
+        in_levels=in_levels,
+        in_energy=_averages(found, "_in_energy") if "w_l_in_energy" in found else in_levels,
+        _estimates=found,
+        _ensemble=ensemble,
+        _plan=plan,
         _groups=groups,
     )
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    """NaN where nothing is counted yet."""
-    return top / np.where(bottom > 0, bottom, math.nan)
-
-
-def _curve(epsilon: Floats, estimates: Floats) -> Curve:
-    return Curve(epsilon, estimates[0].copy(), jackknife_error(estimates[1:]))
-
-
-def _aligned(sums: Sums, regions: Floats, np_mean: float) -> Curve:
-    """ε = E − E_k, so the levels above the region come first."""
-    step = sums.layout.bin_width
-    span = np.nan_to_num(np_mean) + 1
-    inside = ((np.arange(INSIDE_CELLS) + 0.5) / INSIDE_CELLS - 0.5) * span
-    outside = span / 2 + (np.arange(sums.layout.side_bins) + 0.5) * step
-    weights = np.hstack(
-        (
-            sums["above_region"][:, ::-1] / step,
-            sums["inside_region"][:, ::-1],
-            sums["below_region"] / step,
-        )
-    )
-    return _curve(np.concatenate((-outside[::-1], inside, outside)), _ratio(weights, regions))
+def _averages(found: dict[str, Any], scale: str) -> Averages:
+    fields = {name: found[name + scale] for name in ("eigenfunction", "ldos")}
+    for name in "np_mean", "w_l", "w_f", "w_90":
+        estimate = found[name + scale]
+        fields |= {name: estimate.value, name.removesuffix("_mean") + "_err": estimate.error}
+    return Averages(**fields, shoulder=found["shoulder" + scale].value)

@@ -2,20 +2,22 @@
 
 import heapq
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
 from ..arrays import Floats
-from ..ensembles.model import MAX_B, MAX_LAM, MAX_REALIZATIONS, MAX_SEED
+from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED
+from ..ensembles.model import MAX_B, MAX_LAM
 from ..errors import InputError, real_number, whole_number
 from ..theory.fits import Fit, Samples, fit_erfc, fit_log
 from .costs import batch_end
-from .jobs import Job, Task, complete
-from .sweep_points import mean_widths, sampling
+from .jobs import Job, Task, complete, largest
+from .sweep_points import Sampling, mean_widths, sampling
 
 MAX_POINTS = 1000
 MAX_SAMPLES = 10_000_000  # points × realizations
@@ -24,8 +26,22 @@ BOOTSTRAP_REPLICAS = 60
 
 @dataclass(frozen=True)
 class Point:
+    """⟨N_p⟩ at one coupling of a sweep.
+
+    Attributes
+    ----------
+    lam, n, realizations
+        λ, the size of the matrices at this point, and how many there were.
+    np_mean, np_err : float
+        ⟨N_p⟩ and its standard error.
+
+    Examples
+    --------
+    >>> wbrm.sweep(b=1, lams=[0.01], realizations=2).points
+    (Point(lam=0.01, n=84, np_mean=1.0, np_err=0.0, realizations=2),)
+    """
+
     lam: float
-    #: The size of the matrices at this point.
     n: int
     np_mean: float
     np_err: float
@@ -34,43 +50,73 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class SweepResult:
+    """What `sweep` returns. It is refined and saved like a `Result`.
+
+    Attributes
+    ----------
+    points : tuple of Point
+        Ascending in λ.
+    erfc_fit, log_fit : Fit or None
+        The laws for weak and for strong coupling (Eqs. 31 and 46), if enough points lie there.
+    b, seed : int
+
+    Examples
+    --------
+    >>> swept = wbrm.sweep(b=1, lams=[10, 100], realizations=2).refine(4)
+    >>> swept.points[0].realizations, swept.erfc_fit
+    (4, None)
+    """
+
     b: int
     seed: int
-    #: For each λ, ascending, the mean N_p of each realization so far.
-    _widths: dict[float, Floats] = field(repr=False)
+    #: For each point, the mean N_p of each realization so far.
+    _widths: dict[Sampling, Floats] = field(repr=False)
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
         return tuple(
-            Point(lam, sampling(self.b, lam).model.n, float(w.mean()), _standard_error(w), len(w))
-            for lam, w in self._widths.items()
+            Point(how.model.lam, how.model.n, float(w.mean()), _standard_error(w), len(w))
+            for how, w in self._widths.items()
             if len(w)
         )
+
+    @property
+    def realizations(self) -> int:
+        """Of the point that has the most."""
+        return max(map(len, self._widths.values()))
 
     @cached_property
     def erfc_fit(self) -> Fit | None:
         """1 + C√(π/β)·erfc(√β/λ), fitted for λ ≤ 2. None if too few points lie there."""
-        return fit_erfc(self._samples)
+        return fit_erfc(self.samples)
 
     @cached_property
     def log_fit(self) -> Fit | None:
         """C′λ√lnλ, fitted for λ ≥ 5. None if too few points lie there."""
-        return fit_log(self._samples)
+        return fit_log(self.samples)
 
     def job(self, realizations: int | None = None) -> "Sweep":
         """A job that goes on from here, up to `realizations` at each point."""
-        most = max(1, *map(len, self._widths.values()))
-        job = Sweep(self.b, self._widths, most, self.seed)
-        job._widths = dict(self._widths)
-        job.extend(most if realizations is None else realizations)
-        return job
+        total = max(self.realizations, 1) if realizations is None else realizations
+        return Sweep(self._widths, total, self.seed)
 
     def refine(self, realizations: int, executor: Executor | None = None) -> "SweepResult":
-        """The sweep with `realizations` in all. It equals one unbroken run."""
+        """Add realizations. The numbers equal those of one unbroken sweep.
+
+        Parameters
+        ----------
+        realizations : int
+            How many each point shall have in all.
+        executor : concurrent.futures.Executor, optional
+
+        Returns
+        -------
+        SweepResult
+        """
         return complete(self.job(realizations), executor)
 
     @cached_property
-    def _samples(self) -> Samples:
+    def samples(self) -> Samples:
         """A Bayesian bootstrap: each realization gets one random weight, used at every λ."""
         filled = [widths for widths in self._widths.values() if len(widths)]
         most = max(map(len, filled), default=0)
@@ -88,85 +134,63 @@ def _standard_error(values: Floats) -> float:
 
 
 class Sweep(Job[SweepResult]):
-    """The job behind `sweep`. Every point gets a first value early, and then all sharpen."""
+    """Goes on from `widths`. Every point gets a first value early, and then all sharpen."""
 
-    def __init__(self, b: int, lams: Iterable[float], realizations: int, seed: int = 0) -> None:
-        self.b = whole_number("b", b, 1, MAX_B)
-        self.seed = whole_number("seed", seed, 0, MAX_SEED)
-        if not isinstance(lams, Iterable):
-            raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
-        values = sorted({real_number("λ (lam)", lam, 0, MAX_LAM) for lam in lams})
-        if not 1 <= len(values) <= MAX_POINTS:
-            raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(values)}.")
-        self._costs = {lam: _seconds(self.b, lam) for lam in values}
-        self._widths: dict[float, Floats] = {lam: np.empty(0) for lam in values}
-        self.extend(realizations)
-
-    @property
-    def settings(self) -> str:
-        """All that decides the numbers, apart from how many realizations there are."""
-        lams = ",".join(map(repr, self._widths))
-        return f"a sweep with b = {self.b}, λ = {lams} and seed {self.seed}"
-
-    def extend(self, realizations: int) -> None:
-        """Aim for `realizations` at each point, keeping what is done."""
-        limit = min(MAX_REALIZATIONS, MAX_SAMPLES // len(self._widths))
-        realizations = whole_number("realizations", realizations, 1, limit)
-        if realizations < (most := max(map(len, self._widths.values()))):
+    def __init__(self, widths: Mapping[Sampling, Floats], realizations: int, seed: int) -> None:
+        if not 1 <= len(widths) <= MAX_POINTS:
+            raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(widths)}.")
+        limit = min(MAX_REALIZATIONS, MAX_SAMPLES // len(widths))
+        self.realizations = whole_number("realizations", realizations, 1, limit)
+        if self.realizations < (most := max(map(len, widths.values()))):
             raise InputError(
                 f"This sweep already holds {most} realizations. Ask for at least that many in "
                 "all, or start a new sweep."
             )
-        self.realizations = realizations
+        self.seed = whole_number("seed", seed, 0, MAX_SEED)
+        self._widths, self._costs = dict(widths), {how: how.seconds for how in widths}
+        self.seconds = self.realizations * sum(self._costs.values())
+        self.size = largest((how.model.n, how.model.b) for how in widths)
+        self.b = self.size[1]
+
+    @property
+    def settings(self) -> str:
+        """What a user chose, apart from how many realizations there are."""
+        lams = ",".join(repr(how.model.lam) for how in self._widths)
+        return f"a sweep with b = {self.b}, λ = {lams} and seed {self.seed}"
 
     def tasks(self) -> Iterator[Task]:
-        queues = [
-            _batches(lam, len(widths), self._costs[lam], self.realizations)
-            for lam, widths in self._widths.items()
-        ]
-        return (
-            Task(measure_point, (self.b, lam, self.seed, range(start, stop)))
-            for _, lam, start, stop in heapq.merge(*queues)
-        )
+        queues = [self._batches(how, len(widths)) for how, widths in self._widths.items()]
+        return (task for _, task in heapq.merge(*queues, key=itemgetter(0)))
 
-    def absorb(self, output: tuple[float, Floats]) -> None:
-        lam, widths = output
-        self._widths[lam] = np.concatenate((self._widths[lam], widths))
+    def _batches(self, how: Sampling, start: int) -> Iterator[tuple[tuple[bool, float], Task]]:
+        """One point's tasks. First values rank first; after that, points get equal time."""
+        while start < self.realizations:
+            stop = batch_end(start, self._costs[how], self.realizations)
+            task = Task(mean_widths, (how, self.seed, range(start, stop)))
+            yield (start > 0, (start + 1) * self._costs[how]), task
+            start = stop
+
+    def absorb(self, output: tuple[Sampling, Floats]) -> None:
+        how, widths = output
+        self._widths[how] = np.concatenate((self._widths[how], widths))
 
     def result(self) -> SweepResult:
-        return SweepResult(self.b, self.seed, dict(self._widths))
+        result = SweepResult(self.b, self.seed, dict(self._widths))
+        _ = result.erfc_fit, result.log_fit  # now, since a page calls this off its event loop
+        return result
 
     @property
     def progress(self) -> float:
-        left = sum(
-            self._costs[lam] * (self.realizations - len(w)) for lam, w in self._widths.items()
-        )
-        return max(0.0, 1 - left / self.seconds)
-
-    @property
-    def seconds(self) -> float:
-        return self.realizations * sum(self._costs.values())
+        left = (self._costs[how] * (self.realizations - len(w)) for how, w in self._widths.items())
+        return max(0.0, 1 - sum(left) / self.seconds)
 
 
-def _seconds(b: int, lam: float) -> float:
-    try:
-        return sampling(b, lam).seconds
-    except InputError as error:
-        raise InputError(f"λ = {lam:g} at b = {b} needs too large a matrix: {error}") from None
-
-
-def _batches(
-    lam: float, start: int, seconds: float, total: int
-) -> Iterator[tuple[tuple[bool, float], float, int, int]]:
-    """One point's batches. First values rank first; after that, points get equal time."""
-    while start < total:
-        stop = batch_end(start, seconds, total)
-        yield (start > 0, (start + 1) * seconds), lam, start, stop
-        start = stop
-
-
-def measure_point(b: int, lam: float, seed: int, indices: range) -> tuple[float, Floats]:
-    return lam, mean_widths(b, lam, seed, indices)
+def sweep_job(b: int, lams: Iterable[float], realizations: int, seed: int = 0) -> Sweep:
+    b = whole_number("b", b, 1, MAX_B)
+    if not isinstance(lams, Iterable):
+        raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
+    values = sorted({real_number("λ (lam)", lam, 0, MAX_LAM) for lam in lams})
+    return Sweep({sampling(b, lam): np.empty(0) for lam in values}, realizations, seed)
 
 
 def default_lams(b: int) -> tuple[float, ...]:
@@ -184,5 +208,25 @@ def sweep(
     seed: int = 0,
     executor: Executor | None = None,
 ) -> SweepResult:
-    """⟨N_p⟩ at each λ, on matrices large enough for that λ, and the two fitted laws."""
-    return complete(Sweep(b, lams, realizations, seed), executor)
+    """⟨N_p⟩ as a function of λ in the paper's model, with its two laws (Eqs. 31 and 46) fitted.
+
+    Parameters
+    ----------
+    b : int
+        The band width.
+    lams : iterable of float
+        The couplings. Each takes matrices that are large enough for it.
+    realizations, seed, executor
+        As in `simulate`, for each point.
+
+    Returns
+    -------
+    SweepResult
+
+    Examples
+    --------
+    >>> swept = wbrm.sweep(b=1, lams=[0.01, 1000], realizations=20)
+    >>> [round(point.np_mean, -3) or point.np_mean for point in swept.points]
+    [1.0, 7000.0]
+    """
+    return complete(sweep_job(b, lams, realizations, seed), executor)

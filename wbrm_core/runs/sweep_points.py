@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..ensembles.model import Model, edge_margin, shell_radius
+from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
-from ..states.solver import eigenstates
+from ..states.solver import states_by_index
 from .costs import region_seconds, state_seconds, typical_width
 
 #: From this shell radius on, N_p is taken at evenly spaced energies in place of eigenvalues. They
@@ -21,17 +22,22 @@ SEARCH_SECONDS = 0.015
 
 @dataclass(frozen=True)
 class Sampling:
-    """The matrix for one point of a sweep, and which of its states to look at."""
+    """The matrix for one point of a sweep, and which of its states to look at. Files record it."""
 
     model: Model
     states: range
     exact_energies: bool
-    seconds: float
+
+    @property
+    def seconds(self) -> float:
+        b, lam, n, count = self.model.b, self.model.lam, self.model.n, len(self.states)
+        solving = self.exact_energies * 2 * count * self.states.step * state_seconds(b, lam, n)
+        return 3e-4 + 2e-8 * n * (b + 1) + count * region_seconds(b, lam, n) + solving
 
     def energies(self, h: Hamiltonian) -> Floats:
         if not self.exact_energies:
             return np.array(self.states) + 0.5
-        return eigenstates(h, self.states[0], self.states[-1] + 1).energies[:: self.states.step]
+        return states_by_index(h, self.states[0], self.states[-1] + 1).energies[:: self.states.step]
 
 
 @lru_cache(maxsize=1024)
@@ -45,14 +51,14 @@ def sampling(b: int, lam: float) -> Sampling:
     span = 48 if exact else round(width)
     count = max(1, min(span if exact else 16, int(SEARCH_SECONDS / per_region)))
     step = span // count
-    model = Model(b, lam, 2 * margin + span)
-    seconds = 2e-8 * model.n * (b + 1) + count * per_region + 3e-4
-    seconds += exact * 2 * span * state_seconds(b, lam, model.n)
-    return Sampling(model, range(margin, margin + count * step, step), exact, seconds)
+    try:
+        model = Model(b, lam, 2 * margin + span)
+    except InputError as error:
+        raise InputError(f"λ = {lam:g} at b = {b} needs too large a matrix: {error}") from None
+    return Sampling(model, range(margin, margin + count * step, step), exact)
 
 
-def mean_widths(b: int, lam: float, seed: int, indices: range) -> Floats:
-    """The mean N_p of each realization."""
-    how = sampling(b, lam)
+def mean_widths(how: Sampling, seed: int, indices: range) -> tuple[Sampling, Floats]:
+    """The point, and the mean N_p of each realization."""
     samples = (how.model.sample(seed, index) for index in indices)
-    return np.array([np.diff(npt_regions(h, how.energies(h))).mean() for h in samples])
+    return how, np.array([np.diff(npt_regions(h, how.energies(h))).mean() for h in samples])

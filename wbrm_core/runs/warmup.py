@@ -1,15 +1,14 @@
 """Compilation ahead of the first request."""
 
-from ..backends.compiled.shifts import WIDEST_BAND
 from ..ensembles.model import Model
 from ..npt.definition import Region
-from ..npt.radius import radius_of
+from ..npt.radius import spectral_radius
 from .run import simulate
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the disk cache."""
     simulate(Model(b=2, lam=3.0, n=400), realizations=1)
-    simulate(Model(b=WIDEST_BAND + 1, lam=4.0, n=1000), realizations=1)
+    simulate(Model(b=13, lam=4.0, n=1000), realizations=1)
     simulate(Model(b=4, lam=1.0, n=20), realizations=1)
-    radius_of(Model(b=4, lam=3.0, n=200).sample(), 100.5, Region(90, 110))
+    spectral_radius(Model(b=4, lam=3.0, n=200).sample(), 100.5, Region(90, 110))

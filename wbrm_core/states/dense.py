@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -30,17 +31,31 @@ class States:
     def __len__(self) -> int:
         return len(self.energies)
 
+    @cached_property
+    def weights(self) -> Floats:
+        """|C|²."""
+        return self.vectors**2
+
     @property
     def loc_lengths(self) -> Floats:
-        """1/Σ|C|⁴ of each state."""
-        weights = self.vectors**2
-        return 1 / np.einsum("ak,ak->a", weights, weights)
+        """The participation ratio 1/Σ|C|⁴ of each state (Eq. 50)."""
+        return 1 / np.einsum("ak,ak->a", self.weights, self.weights)
 
-    def select(self, first: int, stop: int) -> "States":
-        """Those of the states `first` to `stop` − 1 that are here."""
-        first = max(first, self.first)
-        part = slice(first - self.first, max(stop, first) - self.first)
+    def on_all_rows(self, n: int) -> Floats:
+        check_size(len(self), n)
+        return np.pad(self.vectors, ((0, 0), (self.rows.start, n - self.rows.stop)))
+
+    def select(self, first: int, stop: int, step: int = 1) -> "States":
+        """Those of the states in `range(first, stop, step)` that are here."""
+        first = max(first, self.first + (first - self.first) % step)
+        part = slice(first - self.first, max(stop, first) - self.first, step)
+        if range(len(self))[part] == range(len(self)):
+            return self
         return States(first, self.energies[part], self.rows, self.vectors[part])
+
+
+def no_states(first: int = 0) -> States:
+    return States(first, np.empty(0), range(0), np.empty((0, 0)))
 
 
 def check_size(states: int, rows: int) -> None:
@@ -86,7 +101,8 @@ def dense_states(h: Hamiltonian, rows: range) -> States:
 
 def is_graded(h: Hamiltonian, rows: range) -> bool:
     """Whether some rows are so large that their rounding would swamp the states of others."""
-    if h.random_coupling is not None or len(rows) > MAX_GRADED_ROWS:
+    if len(rows) > MAX_GRADED_ROWS:
         return False
     sizes = h.row_sizes[rows]
-    return bool(sizes.any() and sizes.max() > 1e6 * np.quantile(sizes[sizes > 0], 0.05))
+    bar = sizes.max() / 1e6
+    return bool(sizes.min() < bar and np.quantile(sizes[sizes > 0], 0.05) < bar)

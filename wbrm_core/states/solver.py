@@ -12,15 +12,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..backends.compiled.lanczos import factorize, states_in
-from ..backends.compiled.shifts import WIDEST_BAND, states_by_shifts
+from ..backends import backend
 from ..matrices.hamiltonian import Hamiltonian
-from ..matrices.reach import rows_near
-from .dense import States, check_size, dense_states, is_graded, join
+from .dense import States, check_size, dense_states, is_graded, join, no_states
 
 SLICE_STATES = 60
 #: Where to cut an interval. Irrational, so as to miss the exact energies of tidy matrices.
-OFF_CENTRE = (math.sqrt(0.26), math.sqrt(0.21), math.sqrt(0.3))
+OFF_CENTRE = math.sqrt(0.26)
 ROUNDING = 16 * float(np.finfo(float).eps)
 
 
@@ -34,8 +32,8 @@ def count_below(h: Hamiltonian, energy: float) -> int:
     """How many eigenvalues lie below `energy`."""
     if math.isinf(energy):
         return 0 if energy < 0 else h.n
-    rows = rows_near(h, energy, energy)
-    return rows.start + factorize(h.bands[rows.start : rows.stop], float(energy))[1]
+    rows = h.rows_near(energy, energy)
+    return rows.start + backend().count_below(h.bands[rows.start : rows.stop], float(energy))
 
 
 def dense_seconds(n: int) -> float:
@@ -45,7 +43,7 @@ def dense_seconds(n: int) -> float:
 
 def band_seconds(b: int, rows: int) -> float:
     """A rough time for one state that extends over `rows`."""
-    if b <= WIDEST_BAND:
+    if b <= 12:
         return 6e-6 + rows * (2e-8 + 5e-10 * b**2)
     return 1.5e-5 + rows * (6e-8 + 2e-9 * b + 1e-11 * b**2)
 
@@ -55,7 +53,7 @@ def prefers_dense(h: Hamiltonian, count: int) -> bool:
     if is_graded(h, range(h.n)):
         return True
     middle = h.levels[h.n // 2]
-    rows = len(rows_near(h, middle, middle)) + SLICE_STATES
+    rows = len(h.rows_near(middle, middle)) + SLICE_STATES
     return dense_seconds(h.n) < max(count, SLICE_STATES) * band_seconds(h.b, min(rows, h.n))
 
 
@@ -71,29 +69,32 @@ def energy_slices(
 
 def states_between(h: Hamiltonian, low: float, high: float) -> States:
     """The states with `low` ≤ E < `high`."""
-    return next(states_in_slices(h, (low, high)))
+    return join(list(states_in_slices(h, (low, high))))
 
 
 def states_in_slices(h: Hamiltonian, cuts: Iterable[float]) -> Iterator[States]:
     """The states between each of the ascending energies `cuts` and the next."""
     for bottom, top in pairwise(_cut(h, energy) for energy in cuts):
-        yield _solve(h, bottom, top, bottom.below, top.below)
+        # Uncoupled, any number of levels may be equal, and their vectors would fill the memory.
+        step = h.n if h.coupling_norm else SLICE_STATES
+        for first in range(bottom.below, top.below, step) or [bottom.below]:
+            yield _solve(h, bottom, top, first, min(first + step, top.below))
 
 
-def eigenstates(h: Hamiltonian, first: int = 0, stop: int | None = None) -> States:
+def states_by_index(h: Hamiltonian, first: int = 0, stop: int | None = None) -> States:
     """The states `first` to `stop` − 1, counted from 0 in energy order."""
     stop = h.n if stop is None else min(stop, h.n)
     if stop <= first:
-        return _nothing(first)
+        return no_states(first)
     return _solve(h, _cut_beside(h, first, -1), _cut_beside(h, stop - 1, 1), first, stop)
 
 
 def _cut_beside(h: Hamiltonian, state: int, side: int) -> _Cut:
     """A cut not far below (side −1) or above (side 1) the state, found by doubling the distance."""
     spacing = (h.levels[-1] - h.levels[0]) / h.n
-    distance = 5 * OFF_CENTRE[0] * max(spacing, _spread(h) / h.n)
+    distance = 5 * OFF_CENTRE * max(spacing, _spread(h) / h.n)
     if state in (0, h.n - 1):  # these lie about one shell radius beyond their levels
-        distance = max(distance, OFF_CENTRE[0] * _spread(h) / math.sqrt(h.b + 1))
+        distance = max(distance, OFF_CENTRE * _spread(h) / math.sqrt(h.b + 1))
     while distance < _spread(h):  # by Weyl's inequality, λV moves no eigenvalue further
         cut = _cut(h, h.levels[state] + side * distance)
         if (cut.below > state) == (side > 0):
@@ -102,13 +103,9 @@ def _cut_beside(h: Hamiltonian, state: int, side: int) -> _Cut:
     return _cut(h, h.levels[state] + side * _spread(h))
 
 
-def _nothing(first: int) -> States:
-    return States(first, np.empty(0), range(0), np.empty((0, 0)))
-
-
 def _spread(h: Hamiltonian) -> float:
     size = max(abs(h.levels[0]), abs(h.levels[-1]))
-    return (1 + OFF_CENTRE[0] / 10) * h.coupling_norm + 1e-9 * size or 1.0
+    return (1 + OFF_CENTRE / 10) * h.coupling_norm + 1e-9 * size or 1.0
 
 
 def _cut(h: Hamiltonian, energy: float) -> _Cut:
@@ -119,7 +116,7 @@ def _cut(h: Hamiltonian, energy: float) -> _Cut:
 
 def _solve(h: Hamiltonian, bottom: _Cut, top: _Cut, first: int, stop: int) -> States:
     if stop <= first:
-        return _nothing(first)
+        return no_states(first)
     if h.coupling_norm == 0:
         check_size(stop - first, stop - first)
         return States(first, h.levels[first:stop], range(first, stop), np.eye(stop - first))
@@ -140,21 +137,17 @@ def _slices(
     if count <= 1.25 * SLICE_STATES or width < 1e-9 * max(abs(top.energy), _spread(h)):
         yield bottom, top
         return
-    middle = _cut(h, bottom.energy + OFF_CENTRE[0] * width)
+    middle = _cut(h, bottom.energy + OFF_CENTRE * width)
     yield from _slices(h, bottom, middle, first, stop)
     yield from _slices(h, middle, top, first, stop)
 
 
 def _solve_slice(h: Hamiltonian, bottom: _Cut, top: _Cut) -> States:
     low, high, count = bottom.energy, top.energy, top.below - bottom.below
-    rows = rows_near(h, low, high)
+    rows = h.rows_near(low, high)
     bands, below = h.bands[rows.start : rows.stop], bottom.below - rows.start
-    if 0 < h.b <= WIDEST_BAND and (pairs := states_by_shifts(bands, low, high, below, count)):
+    if pairs := backend().states_between(bands, low, high, below, count):
         return States(bottom.below, pairs[0], rows, pairs[1])
-    if len(rows) > 2 * count + 20:
-        for share in OFF_CENTRE:
-            if pairs := states_in(bands, low, high, count, low + share * (high - low)):
-                return States(bottom.below, pairs[0], rows, pairs[1])
     return dense_states(h, rows).select(bottom.below, top.below)
 
 

@@ -19,30 +19,55 @@ _BETAS = np.geomspace(0.02, 50, 80)
 
 
 def erfc_law(lam: ArrayLike, c: float, beta: float) -> Floats:
-    """Weak coupling: ⟨N_p⟩ = 1 + C√(π/β)·erfc(√β/λ)."""
+    """Weak coupling: ⟨N_p⟩ = 1 + C√(π/β)·erfc(√β/λ) (Eq. 31)."""
     with np.errstate(divide="ignore"):
         argument = math.sqrt(beta) / np.asarray(lam, dtype=float)
     return 1 + c * math.sqrt(math.pi / beta) * special.erfc(argument)
 
 
 def log_law(lam: ArrayLike, c: float) -> Floats:
-    """Strong coupling: ⟨N_p⟩ = C′λ√lnλ. NaN below λ = 1."""
+    """Strong coupling: ⟨N_p⟩ = C′λ√lnλ (Eq. 46). NaN below λ = 1."""
     lam = np.asarray(lam, dtype=float)
     return c * lam * np.sqrt(np.log(np.where(lam >= 1, lam, math.nan)))
 
 
+def linear_law(lam: ArrayLike, slope: float, intercept: float) -> Floats:
+    """Where √lnλ hardly changes: ⟨N_p⟩ = slope·λ + intercept."""
+    return slope * np.asarray(lam, dtype=float) + intercept
+
+
+def log_law_with_intercept(lam: ArrayLike, slope: float, intercept: float) -> Floats:
+    """⟨N_p⟩/λ = slope·√lnλ + intercept: what the authors fit, though their formula has none."""
+    return log_law(lam, slope) + intercept * np.asarray(lam, dtype=float)
+
+
 @dataclass(frozen=True)
 class Fit:
-    """A law with its fitted parameters. Call it with λ for the curve."""
+    """A law for ⟨N_p⟩(λ) (Eq. 31 or 46), fitted to a sweep. Call it with λ for the curve.
+
+    Attributes
+    ----------
+    parameters, errors : dict
+        The constants by name, and their statistical errors. Where χ² is large, the constants
+        depend more on the fitted range than on noise.
+    lam_min, lam_max : float
+        The fitted range.
+    chi2_per_dof, worst_deviation : float
+        χ² per degree of freedom, and the largest |curve/point − 1| in the range.
+
+    Examples
+    --------
+    >>> fit = wbrm.sweep(b=1, lams=[300, 1000], realizations=20).log_fit
+    >>> print(list(fit.parameters), round(fit(1000) / 1000))
+    ['c'] 7
+    """
 
     law: Callable[..., Floats] = field(repr=False)
     parameters: dict[str, float]
-    #: Statistical only. Where χ² is large, the parameters depend more on the range than on noise.
     errors: dict[str, float]
     lam_min: float
     lam_max: float
     chi2_per_dof: float
-    #: The largest |curve/point − 1| in the range.
     worst_deviation: float
 
     def __call__(self, lam: ArrayLike) -> Floats:
@@ -102,6 +127,23 @@ def fit_log(samples: Samples) -> Fit | None:
     shape = log_law(strong.lam, 1)
     weighted = strong.weights * shape
     return _fit(log_law, lambda mean: {"c": float(weighted @ mean / (weighted @ shape))}, strong)
+
+
+def fit_slope_and_intercept(
+    law: Callable[[ArrayLike, float, float], Floats], samples: Samples, lam_min: float
+) -> Fit | None:
+    """A law that is linear in both, by least squares from `lam_min` up. None below three points."""
+    samples = samples.where(samples.lam >= lam_min)
+    if len(samples.lam) < 3:
+        return None
+    scale = np.sqrt(samples.weights)
+    design = np.column_stack([scale * law(samples.lam, 1, 0), scale * law(samples.lam, 0, 1)])
+
+    def solve(mean: Floats) -> dict[str, float]:
+        slope, intercept = np.linalg.lstsq(design, scale * mean)[0].tolist()
+        return {"slope": slope, "intercept": intercept}
+
+    return _fit(law, solve, samples)
 
 
 def _fit(

@@ -14,6 +14,7 @@ from scipy.interpolate import PchipInterpolator
 from ..arrays import Floats
 from ..ensembles.model import MAX_LAM, shell_radius
 from ..errors import InputError, real_number, whole_number
+from ..observables.estimates import Curve
 
 Complexes = NDArray[np.complex128]
 
@@ -27,7 +28,25 @@ def wigner_ldos(b: int, lam: float, epsilon: ArrayLike) -> Floats:
 
     The equation leaves out crossed diagrams, so it is good for b ≫ 1 and only rough at b = 1.
     Below λ ≈ 0.5 the density is a comb of narrow bands around whole ε. Tails under about 10⁻⁹ of
-    the peak may be returned as 0.
+    the peak may be returned as 0. The equation is Wigner's, and is not in the paper.
+
+    Parameters
+    ----------
+    b : int
+    lam : float
+        As in `Model`.
+    epsilon : array_like
+        Distances from the level, in level spacings.
+
+    Returns
+    -------
+    ndarray
+        The density at each `epsilon`. It integrates to 1.
+
+    Examples
+    --------
+    >>> wbrm.wigner_ldos(8, 5, [0, 100]).round(3)
+    array([0.016, 0.   ])
     """
     b, lam, distance = _checked(b, lam, epsilon)
     if lam < _NEGLIGIBLE_LAM:
@@ -40,7 +59,7 @@ def breit_wigner(lam: float, epsilon: ArrayLike) -> Floats:
     _, lam, distance = _checked(1, lam, epsilon)
     if lam < _NEGLIGIBLE_LAM:
         return np.zeros_like(distance)
-    gamma = 2 * math.pi * lam**2
+    gamma = golden_rule_width(lam)
     return gamma / (2 * math.pi) / (distance**2 + gamma**2 / 4)
 
 
@@ -115,3 +134,33 @@ def _neighbour_sum(g: Complexes, b: int) -> Complexes:
     runs[:-1, 1:] += np.cumsum(blocks[1:, :-1], axis=1)
     from_row = runs.reshape(-1, columns)
     return from_row[:n] + from_row[b + 1 : b + 1 + n]
+
+
+def wigner_curve(b: int, lam: float) -> tuple[Floats, Floats]:
+    """ε and the solution of Wigner's equation. At weak coupling, its mean around each level."""
+    reach = math.ceil(1.25 * shell_radius(b, lam)) + 2 * b + 5
+    if lam >= 1:  # below, it has structure that is finer than the bins of the LDOS
+        epsilon = np.linspace(-reach, reach, 801)
+        return epsilon, wigner_ldos(b, lam, epsilon)
+    levels = np.arange(-reach, reach + 1.0)
+    offsets = min(0.5, 4 * lam**2) * np.linspace(-1, 1, 101)
+    density = wigner_ldos(b, lam, levels[:, None] + offsets)
+    return levels, np.asarray(np.trapezoid(density, offsets))
+
+
+def wigner_distance(b: int, lam: float, ldos: Curve) -> tuple[float, float]:
+    """The L¹ distance of a histogram from Wigner's equation, and the size of its noise."""
+    step = ldos.epsilon[1] - ldos.epsilon[0]
+    within_bins = ldos.epsilon[:, None] + step * np.linspace(-0.475, 0.475, 20)
+    gaps = ldos.density - wigner_ldos(b, lam, within_bins).mean(axis=1)
+    return step * np.abs(gaps).sum(), step * float(np.linalg.norm(ldos.error))
+
+
+def golden_rule_width(lam: float) -> float:
+    """Γ = 2πλ²."""
+    return 2 * math.pi * lam**2
+
+
+def filled_shell_length(b: int, lam: float) -> float:
+    """L of a state with Gaussian components under the semicircle: 1/L = 3∫ρ² = 16/π²R."""
+    return math.pi**2 * shell_radius(b, lam) / 16

@@ -1,13 +1,13 @@
 """The paper's Appendix C: at b = 1 the series is a sum over paths, and that sum is a recursion.
 
-Everything here is for the levels below E. `mirrored` turns the other side into this one.
+Everything here is for the levels below E. `reflected` turns the other side into this one.
 """
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, from_bands
 from ..npt.definition import BORDERLINE, Region, core_region
 
 
@@ -40,12 +40,12 @@ def all_returns(g: float) -> float:
     return 1 / (1 - g) - 1 if g < 1 else np.inf
 
 
-def mirrored(h: Hamiltonian) -> Hamiltonian:
+def reflected(h: Hamiltonian) -> Hamiltonian:
     """The matrix with its levels reversed and negated: what lay above E now lies below −E."""
-    return Hamiltonian(np.column_stack([-h.levels[::-1], np.roll(h.bands[::-1, 1], -1)]))
+    return from_bands(np.column_stack([-h.levels[::-1], np.roll(h.bands[::-1, 1], -1)]))
 
 
 def region_by_paths(h: Hamiltonian, energy: float) -> Region:
     """The NPT region starts, on each side, at the first level whose sum over paths diverges."""
-    below, above = first_returns(h, energy), first_returns(mirrored(h), -energy)
+    below, above = first_returns(h, energy), first_returns(reflected(h), -energy)
     return Region(int(np.sum(below < 1)) + 1, h.n - int(np.sum(above < 1)))

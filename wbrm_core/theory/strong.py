@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
-from scipy.linalg import eigvals_banded
 from scipy.optimize import minimize
 from scipy.stats import norm
 
 from ..arrays import Floats
 from ..errors import InputError, real_number, whole_number
 from ..matrices.hamiltonian import Hamiltonian
+from ..npt.definition import Region, u_eigenvalues
 
 #: The Gaussian is fitted to this share of the samples, the largest, and stands in for them.
 TAIL_SHARE = 0.05
@@ -34,15 +34,8 @@ def block_rows(p1: int, m: int) -> list[range]:
 
 
 def radius_on_rows(h: Hamiltonian, energy: float, rows: range) -> float:
-    """The spectral radius of U cut down to rows that all lie below E, by its symmetric twin S."""
-    size = len(rows)
-    if size < 2:
-        return 0.0
-    scale = (energy - h.levels[rows]) ** -0.5
-    s = np.zeros((min(h.b + 1, size), size))
-    for d in range(1, len(s)):
-        s[d, :-d] = h.bands[rows[:-d], d] * scale[:-d] * scale[d:]
-    return float(np.abs(eigvals_banded(s, lower=True)).max())
+    """The spectral radius of U, cut down to rows that all lie below the window."""
+    return float(np.abs(u_eigenvalues(h, energy, Region(rows.stop + 1, h.n), rows)).max(initial=0))
 
 
 def block_radii(h: Hamiltonian, energy: float, p1: int, m: int) -> Floats:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..backends import DIVERGES
 from ..ensembles.model import Model
 from ..matrices.hamiltonian import Hamiltonian
-from ..npt.definition import Region, best_convergent, core_region, windows_around
+from ..npt.definition import Region, best_convergent, core_region, u_matrix, windows_around
 from ..npt.elimination import pivots, region_by_elimination
-from ..npt.radius import DIVERGES, LocalU, radius_of
+from ..npt.radius import LocalU, spectral_radius
 from ..npt.region import npt_region
 from ..npt.series import decay_bound, eigenpair, series_errors, stepwise_decay_bound
 from . import paths, strong
@@ -40,7 +41,7 @@ def try_decay(model: Model, seed: int, index: int) -> DecayTrial:
     h, energy, vector = _middle_state(model, seed, index)
     region = npt_region(h, energy)
     orders = math.ceil(
-        math.log(1e-4) / math.log(np.clip(radius_of(h, energy, region), 0.5, 0.9999))
+        math.log(1e-4) / math.log(np.clip(spectral_radius(h, energy, region), 0.5, 0.9999))
     )
     bound, error = decay_bound(h, energy, vector, region), math.nan
     if orders <= MAX_ORDERS:
@@ -65,7 +66,7 @@ def try_series(model: Model, seed: int, index: int, orders: int = 2000) -> Serie
     h, energy, _ = _middle_state(model, seed, index)
     region, core = npt_region(h, energy), core_region(h.levels, energy)
     narrower = Region(min(region.p1 + 1, core.p1), max(region.p2 - 1, core.p2))
-    wider = Region(max(region.p1 - h.b, 1), min(region.p2 + h.b, h.n))
+    wider = region.widened(h.b, h.n)
     errors = [series_errors(h, model.n // 2, w.p1, w.p2, orders) for w in (narrower, region, wider)]
     if narrower == region:
         errors[0][:] = math.nan
@@ -90,8 +91,7 @@ class BlockTrial:
 def try_blocks(model: Model, m: int, seed: int, index: int) -> BlockTrial:
     h, energy, _ = _middle_state(model, seed, index)
     p1 = npt_region(h, energy).p1
-    levels = h.levels[: p1 - 1]
-    u = (h.block(0, p1 - 1) - np.diag(levels)) / (energy - levels)[:, None]
+    u = u_matrix(h, energy, Region(p1, h.n))
     radius = strong.radius_on_rows(h, energy, range(p1 - 1))
     return BlockTrial(p1, u, strong.block_radii(h, energy, p1, m), radius)
 
@@ -106,7 +106,7 @@ def region_by_radii(h: Hamiltonian, energy: float) -> Region:
         windows = list(windows_around(core, width, h.n))
         verdicts = u.verdicts(windows)
         left = [w for w, v in zip(windows, verdicts, strict=True) if v != DIVERGES]
-        if best := best_convergent(left, [radius_of(h, energy, w) for w in left]):
+        if best := best_convergent(left, [spectral_radius(h, energy, w) for w in left]):
             return best
     return Region(1, h.n)
 

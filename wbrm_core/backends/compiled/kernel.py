@@ -1,6 +1,8 @@
 """Compilation of the inner loops."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,14 +16,19 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
 }
 
+#: Numba's cache looks only at the date and size of a kernel's own file. So its entries are also
+#: named after all the code that a kernel can inline.
+_SOURCE_HASH = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+).hexdigest()[:12]
+
 
 def kernel(function: FunctionT) -> FunctionT:
     """Compile `function` on first use, and keep the machine code on disk where that is possible.
 
-    A kernel calls only `lanes` and kernels of its own file: Numba's cache notices no change in
-    any other.
     Inner loops run over whole slices from index 0, the form that Numba vectorizes.
     """
+    function.__qualname__ += f"_{_SOURCE_HASH}"
     try:
         return cast(FunctionT, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable directory

@@ -123,7 +123,7 @@ def _rayleigh(diagonals: Floats, vectors: Floats) -> tuple[Floats, Floats]:
     return energies, residuals
 
 
-def states_in(
+def states_by_lanczos(
     bands: Floats, low: float, high: float, count: int, shift: float
 ) -> tuple[Floats, Floats] | None:
     """The `count` eigenpairs from `low` to `high`, or None if they cannot be had accurately.
@@ -171,9 +171,11 @@ def _converged(
         done = _iterate(factors, basis, diagonal, beside, done, stop)
         if not np.isfinite(beside[:done]).all():
             return found[:0]
-        ritz, mixing, _ = lapack.dstevd(
+        ritz, mixing, failed = lapack.dstevd(
             diagonal[known:done], beside[known : max(done - 1, known + 1)]
         )
+        if failed:
+            return found[:0]
         inside = (ritz * low >= 1) | (ritz * high > 1)
         good = inside & (beside[done - 1] * np.abs(mixing[-1]) <= RITZ_TOLERANCE * np.abs(ritz))
         if good.sum() >= wanted or done < stop or done == limit:

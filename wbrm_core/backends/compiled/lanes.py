@@ -3,8 +3,6 @@
 A band recurrence is serial along the rows, but the same for every energy. Written with this type
 it reads like the recurrence for one energy, and LLVM maps it to whatever vector instructions the
 processor has. Numba's own loop vectorizer is two to three times slower on loops this short.
-
-Numba's cache does not notice a change to this file: delete the `__pycache__` folders after one.
 """
 
 import operator

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...matrices.hamiltonian import Hamiltonian
+from ...matrices.hamiltonian import Hamiltonian, from_bands
 from ...matrices.sorting import to_sorted_bands
 from .matrix_market import has_banner, read_matrix_market
 from .numpy_files import read_npy, read_npz
@@ -72,7 +72,7 @@ def parse_matrix(data: bytes, name: str = "", limits: ReadLimits = DEFAULT_LIMIT
         reading = _read(data, name, limits)
         bands, order = to_sorted_bands(reading.matrix, limits.max_elements)
     doubts = tuple(reading.doubts)
-    return MatrixFile(Hamiltonian(bands, order), (*reading.notes, *doubts), doubts)
+    return MatrixFile(from_bands(bands, order), (*reading.notes, *doubts), doubts)
 
 
 def _gunzip(data: bytes, limits: ReadLimits) -> bytes:

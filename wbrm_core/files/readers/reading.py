@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...ensembles.model import MAX_BAND_ELEMENTS
 from ...errors import InputError
-from ...matrices.sorting import MAX_DIMENSION
+from ...matrices.sorting import MAX_BAND_ELEMENTS, MAX_DIMENSION
 
 MEGABYTE = 2**20
 

@@ -1,0 +1,99 @@
+"""A job that follows the page: its result so far, its progress and its error."""
+
+from collections import deque
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from wbrm_core import InputError
+from wbrm_core.runs.jobs import Job
+
+from ..drawing.formatting import duration
+from ..workers.runner import Runner, Status
+
+ValueT = TypeVar("ValueT")
+_NOT_BEGUN = Status(0.0, None, done=False)
+
+
+class Live(Generic[ValueT]):
+    """Made by `Session.live`. `value` is never that of an earlier `key`.
+
+    `on_change` is called with the document's lock, when the workers have news.
+    """
+
+    def __init__(
+        self,
+        runner: Runner,
+        soon: Callable[[Callable[[], None]], None],
+        on_change: Callable[[], Any],
+    ) -> None:
+        self._runner, self._soon, self._on_change = runner, soon, on_change
+        # The runner's thread fills it and the page's empties it, which a deque makes safe.
+        self._news: deque[tuple[Any, Status, str]] = deque(maxlen=1)
+        self._make: Callable[[], Job[ValueT]] | None = None
+        self._job: Job[ValueT] | None = None
+        self.key: Hashable = None
+        self.value: ValueT | None = None
+        self.status, self.error, self.running = _NOT_BEGUN, "", False
+
+    @property
+    def pending(self) -> bool:
+        """Whether there is work left that could be done."""
+        return self._make is not None and not (self.status.done or self.error)
+
+    @property
+    def time_left(self) -> str:
+        left = self.status.seconds_left
+        return f"{duration(left)} left" if left else "Computing…"
+
+    def follow(
+        self,
+        key: Hashable,
+        make: Callable[[], Job[ValueT]] | None,
+        wanted: bool = True,
+        meanwhile: ValueT | None = None,
+    ) -> None:
+        """Work on `make()` while it is wanted. `key` is all that decides its result.
+
+        What is done is kept for as long as the key is. A new key starts from `meanwhile`.
+        """
+        if key != self.key:
+            self.stop()
+            self.key, self._make, self._job, self.value = key, make, None, meanwhile
+            self.status, self.error = _NOT_BEGUN, ""
+        if not wanted:
+            self.stop()
+        elif not self.error:
+            self.resume()
+
+    def clear(self) -> None:
+        self.follow(None, None)
+
+    def resume(self) -> None:
+        """Go on, after a stop or an error."""
+        self.error = ""
+        if self._make and self.pending and not self.running:
+            try:
+                self._job = self._job or self._make()
+            except InputError as error:
+                self.error = str(error)
+            else:
+                self.running = True
+                self._runner.start(self._job, self._post, partial(self._post, None, _NOT_BEGUN))
+
+    def stop(self) -> None:
+        self._runner.stop()  # first, so that nothing more can be posted
+        self._news.clear()
+        self.running = False
+
+    def _post(self, value: Any, status: Status, error: str = "") -> None:
+        self._news.append((value, status, error))
+        self._soon(self._deliver)
+
+    def _deliver(self) -> None:
+        if self._news:
+            value, status, self.error = self._news.pop()
+            if not self.error:
+                self.value, self.status = value, status
+            self.running = self.pending
+            self._on_change()

@@ -1,0 +1,102 @@
+"""`Backend` in NumPy and LAPACK. Tests hold the compiled one to it."""
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.linalg import lapack
+
+from ..arrays import Floats, Ints
+from ..matrices.hamiltonian import mirrored
+from . import CLOSE, CONVERGES, DIVERGES
+
+
+def count_below(bands: Floats, energy: float) -> int:
+    return int(linalg.eigvals_banded(bands.T[: len(bands)], lower=True).searchsorted(energy))
+
+
+def states_between(
+    bands: Floats, low: float, high: float, below: int, count: int
+) -> tuple[Floats, Floats]:
+    energies, vectors = linalg.eig_banded(bands.T[: len(bands)], lower=True)
+    return energies[below : below + count], vectors.T[below : below + count].copy()
+
+
+def safe_rows(
+    bands: Floats, energies: Floats, limits: Ints, start: int, step: int, radius: float
+) -> Ints:
+    """A Cholesky factorization stops at the first pivot that is not positive."""
+    size = int(limits.max())
+    ahead = bands[start : start + size] if step > 0 else mirrored(bands[start + 1 - size :][:size])
+    safe = limits.copy()
+    for state, energy in enumerate(energies):
+        for sign in (1, -1):
+            if safe[state]:
+                matrix = sign * ahead[: safe[state], : safe[state]]
+                matrix[:, 0] = radius * np.abs(energy - ahead[: safe[state], 0])
+                if failed := lapack.dpbtrf(matrix.T, lower=1, overwrite_ab=1)[1]:
+                    safe[state] = failed - 1
+    return safe
+
+
+class Operator:
+    def __init__(self, bands: Floats, resolvent: Floats, start: Floats) -> None:
+        n, scales = len(bands), sparse.diags_array(np.sqrt(np.abs(resolvent)))
+        lower = sparse.dia_array((bands.T, -np.arange(bands.shape[1])), shape=(n, n))
+        lower = scales @ sparse.tril(lower, -1) @ scales
+        self._s, self._signs, self._start = (lower + lower.T).tocsr(), np.sign(resolvent), start
+
+    def verdicts(self, edges: Ints) -> Ints:
+        rows = np.arange(len(self._signs))[:, None]
+        signs = np.where((edges[:, 0] <= rows) & (rows < edges[:, 1]), 0, self._signs[:, None])
+        x, growth = np.abs(signs) * self._start[:, None], np.ones(len(edges))
+        verdicts = np.full(len(edges), CLOSE)
+        for step in range(200):
+            x = signs * (self._s @ x)
+            norms = np.linalg.norm(x, axis=0)
+            x /= np.maximum(norms, 1e-300)
+            # The first steps do not count: they can grow even where U is nilpotent.
+            growth *= np.where(verdicts == CLOSE, norms if step >= 3 else np.minimum(norms, 1), 1)
+            verdicts[growth > 30 * (step + 1)] = DIVERGES
+            verdicts[(verdicts == CLOSE) & (growth < 1e-8) & (norms < 0.95)] = CONVERGES
+            if CLOSE not in verdicts:
+                break
+        return verdicts
+
+    def arnoldi(self, signs: Floats, steps: int) -> tuple[Floats, float]:
+        basis, hessenberg = np.zeros((steps, len(signs))), np.zeros((steps + 1, steps))
+        x = self._start * np.abs(signs)
+        for step in range(steps):
+            basis[step] = x / np.linalg.norm(x)
+            x = signs * (self._s @ basis[step])
+            before = np.linalg.norm(x)
+            for _ in range(2):  # twice keeps the basis orthogonal
+                overlaps = basis[: step + 1] @ x
+                x -= overlaps @ basis[: step + 1]
+                hessenberg[: step + 1, step] += overlaps
+            hessenberg[step + 1, step] = np.linalg.norm(x)
+            if hessenberg[step + 1, step] <= 1e-14 * before:
+                return hessenberg[: step + 1, : step + 1], 0.0
+        return hessenberg[:steps], hessenberg[steps, -1]
+
+
+operator = Operator
+
+
+def add_histogram(bins: Floats, weights: Floats, states: Floats, levels: Floats) -> None:
+    _add(bins, np.subtract.outer(states + len(bins) / 2, levels), weights)
+
+
+def add_aligned(
+    below: Floats, inside: Floats, above: Floats, weights: Floats, edges: Ints, width: int
+) -> None:
+    rows = np.arange(weights.shape[1] + 1)
+    _add(below, (edges[:, :1] - 1 - rows[:-1]) // width, weights)
+    _add(above, (rows[:-1] - 1 - edges[:, 1:]) // width, weights)
+    for weight, (low, high) in zip(weights, edges, strict=True):
+        cells = np.linspace(low, high + 1, len(inside) + 1)
+        inside += np.diff(np.interp(cells, rows, np.r_[0, weight.cumsum()])) / np.diff(cells)
+
+
+def _add(bins: Floats, places: Floats | Ints, weights: Floats) -> None:
+    """`numpy.histogram` would lose the far tails to cancellation."""
+    kept = (places >= 0) & (places < len(bins))
+    bins += np.bincount(places[kept].astype(int), weights[kept], len(bins))

@@ -1,0 +1,65 @@
+"""What an ensemble is, and the two that need no physics: a user's function, and one matrix."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..errors import whole_number
+from ..matrices.hamiltonian import Hamiltonian, with_coupling_scaled
+
+MAX_REALIZATIONS = 1_000_000
+MAX_SEED = 2**63 - 1
+
+
+class Ensemble(ABC):
+    """A way to draw realization i from a seed."""
+
+    #: Whether its `repr` says all about it, so that visitors can share work on it.
+    shareable: ClassVar[bool] = False
+
+    @abstractmethod
+    def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian: ...
+
+    def described(self) -> str:
+        return "matrices of your own"
+
+
+def generator(seed: int, index: int) -> np.random.Generator:
+    """The random numbers of one realization."""
+    seed, index = whole_number("seed", seed, 0, MAX_SEED), whole_number("index", index, 0)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[index]))
+
+
+@dataclass(frozen=True)
+class Drawn(Ensemble):
+    """The matrices that a function makes from a NumPy Generator."""
+
+    draw: Callable[[np.random.Generator], Any]
+
+    def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
+        return Hamiltonian.from_matrix(self.draw(generator(seed, index)))
+
+
+@dataclass(frozen=True)
+class Single(Ensemble):
+    """One matrix, which is H₀ + λV at λ = 1."""
+
+    h: Hamiltonian
+    lam: ClassVar[float] = 1.0
+
+    @property
+    def n(self) -> int:
+        return self.h.n
+
+    @property
+    def b(self) -> int:
+        return self.h.b
+
+    def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
+        return self.h
+
+    def with_coupling(self, lam: float) -> "Single":
+        return Single(with_coupling_scaled(self.h, lam))

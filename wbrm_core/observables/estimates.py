@@ -1,0 +1,100 @@
+"""Values with standard errors, by the jackknife: each is formed again with one group left out."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A density, such as Π(ε) (Eq. 16) or ρ_L(ε) (Eq. 18).
+
+    Attributes
+    ----------
+    epsilon : ndarray
+        The middle of each bin of ε = E_α − E_k.
+    density, error : ndarray
+        Per unit of ε, and its standard error.
+
+    Examples
+    --------
+    >>> ldos = wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), 2).ldos
+    >>> print(round(np.trapezoid(ldos.density, ldos.epsilon), 6))
+    1.0
+    """
+
+    epsilon: Floats
+    density: Floats
+    error: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """How often each NPT width N_p (Eq. 10) occurs.
+
+    Attributes
+    ----------
+    width, probability, error : ndarray
+        The values of N_p, the share of the states that have each, and its standard error.
+
+    Examples
+    --------
+    >>> found = wbrm.simulate(wbrm.Model(b=1, lam=0.01, n=100), 2).np_distribution
+    >>> found.width, found.probability
+    (array([1]), array([1.]))
+    """
+
+    width: Ints
+    probability: Floats
+    error: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`replicas[0]` comes from all groups of realizations, and each other row from all but one."""
+
+    replicas: Floats
+    #: Applied last, so that no square of a huge or tiny energy leaves the range of floats.
+    unit: float = 1.0
+
+    @property
+    def value(self) -> Any:
+        return _plain(self.unit * self.replicas[0])
+
+    @property
+    def error(self) -> Any:
+        return _plain(self.unit * jackknife_error(self.replicas[1:]))
+
+
+def _plain(values: Floats) -> float | Floats:
+    return values if values.ndim else float(values)
+
+
+def replicas(groups: Floats) -> Floats:
+    """The sum of the rows, and then that sum without each row, if there are several."""
+    total = groups.sum(axis=0)
+    return np.vstack((total, (total - groups)[: 0 if len(groups) == 1 else None]))
+
+
+def jackknife_error(left_out: Floats) -> Floats:
+    """The standard error, from estimates (along axis 0) that each leave out one group."""
+    if len(left_out) < 2:
+        return np.full(left_out.shape[1:], math.nan)
+    return np.sqrt(len(left_out) - 1) * left_out.std(axis=0)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """NaN where nothing is counted yet."""
+    return top / np.where(bottom > 0, bottom, math.nan)
+
+
+def jackknifed(statistic: Callable[[Floats], Any], samples: Floats) -> tuple[Any, Any]:
+    """A statistic of independent samples (along the last axis), and its jackknife error."""
+    group = np.arange(samples.shape[-1]) % min(10, samples.shape[-1])
+    left_out = [statistic(samples[..., group != k]) for k in range(group.max() + 1) if group.any()]
+    return statistic(samples), jackknife_error(np.array(left_out))

@@ -1,0 +1,59 @@
+"""What an observable is: sums that parts of matrices add to, and the estimates that follow."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..matrices.hamiltonian import Hamiltonian
+from ..states.dense import States, no_states
+
+#: Arrays by name. Those of different parts, realizations or runs simply add.
+Sums = dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Some of the states of one realization. Over all parts, each field covers the matrix once."""
+
+    h: Hamiltonian
+    #: The rows whose levels are averaged over.
+    levels: range = range(0)
+    states: States = field(default_factory=no_states)
+    #: Those of `states` that are averaged over.
+    chosen: States = field(default_factory=no_states)
+    #: Those of the chosen whose NPT regions were searched for, and the p1 and p2 of each.
+    searched: States = field(default_factory=no_states)
+    regions: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+
+
+class Observable(ABC):
+    """A frozen dataclass of numbers, such as the size of its bins. Run files record them."""
+
+    #: Every kind, by the name that it has in run files.
+    kinds: ClassVar[dict[str, type["Observable"]]] = {}
+    name: ClassVar[str]
+
+    def __init_subclass__(cls, name: str) -> None:
+        cls.name, cls.kinds[name] = name, cls
+
+    @property
+    @abstractmethod
+    def sizes(self) -> dict[str, int]:
+        """The length of each of its sums."""
+
+    @abstractmethod
+    def add(self, sums: Sums, part: Part) -> None:
+        """Add one part to the sums of its realization. No sum may become negative."""
+
+    def check(self, sums: Sums, n: int) -> None:  # noqa: B027
+        """Raise a ValueError if sums from a file cannot be those of matrices of size `n`."""
+
+    @abstractmethod
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        """Results by name, from sums with a row for each replica of an `Estimate`.
+
+        `whole` is False until the first realization is complete.
+        """

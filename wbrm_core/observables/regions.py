@@ -1,0 +1,97 @@
+"""The NPT regions of the states: their widths N_p (Eq. 10), and Π as seen from their edges."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..backends import backend
+from .estimates import Curve, Distribution, Estimate, ratio
+from .observable import Observable, Part, Sums
+from .shapes import Bins
+
+#: In the edge-aligned shape, every NPT region is stretched over this many cells.
+INSIDE_CELLS = 16
+
+
+@dataclass(frozen=True)
+class RegionWidths(Observable, name="region_widths"):
+    #: N_p is counted for every value below this.
+    width_limit: int
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {"widths": self.width_limit}
+
+    def add(self, sums: Sums, part: Part) -> None:
+        np.add.at(sums["widths"], part.regions[:, 1] - part.regions[:, 0], 1)
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        counts, seen = sums["widths"], np.flatnonzero(sums["widths"][0])
+        widths = np.arange(seen[0], seen[-1] + 1) if len(seen) else seen
+        shares = Estimate(ratio(counts[:, widths], counts.sum(axis=1, keepdims=True)))
+        return {
+            "np_mean": Estimate(_mean_width(counts)),
+            "np_distribution": Distribution(widths, shares.value, shares.error),
+        }
+
+
+def _mean_width(counts: Floats) -> Floats:
+    return ratio(counts @ np.arange(counts.shape[1]), counts.sum(axis=1))
+
+
+@dataclass(frozen=True)
+class RegionsInEnergy(Observable, name="regions_in_energy"):
+    """For uneven levels and any band. A shoulder is b levels, and ends where the matrix does."""
+
+    unit: float = 1.0
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {"region_extents": 4}
+
+    def add(self, sums: Sums, part: Part) -> None:
+        h, rows = part.h, part.regions - 1
+        with_shoulders = rows + np.array([-h.b, h.b])
+        inner, outer = (
+            np.diff(h.levels.take(r, mode="clip")).sum() for r in (rows, with_shoulders)
+        )
+        at_an_end = np.sum((with_shoulders[:, 0] < 0) | (with_shoulders[:, 1] >= h.n))
+        sums["region_extents"] += inner, (outer - inner) / 2, h.b * len(rows), at_an_end
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        inner, shoulder, b, at_an_end = ratio(sums["region_extents"].T, sums["widths"].sum(axis=1))
+        return {
+            "np_mean_in_energy": Estimate(inner, self.unit),
+            "shoulder_in_energy": Estimate(shoulder, self.unit),
+            "shoulder": Estimate(b),
+            "share_at_an_end": at_an_end[0],
+        }
+
+
+@dataclass(frozen=True)
+class Aligned(Bins, Observable, name="aligned"):
+    """Π in levels, with each state's NPT edges moved to ±⟨N_p⟩/2."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        side = self.side_bins
+        return {"below_region": side, "inside_region": INSIDE_CELLS, "above_region": side}
+
+    def add(self, sums: Sums, part: Part) -> None:
+        if len(states := part.searched):
+            below, inside, above = (sums[name] for name in self.sizes)
+            edges = part.regions - 1 - states.rows.start
+            backend().add_aligned(below, inside, above, states.weights, edges, int(self.bin_width))
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        """ε = E − E_k, so the levels above the region come first."""
+        below, inside, above = (sums[name] for name in self.sizes)
+        step, span = self.bin_width, np.nan_to_num(_mean_width(sums["widths"])[0]) + 1
+        cells = ((np.arange(INSIDE_CELLS) + 0.5) / INSIDE_CELLS - 0.5) * span
+        outside = span / 2 + (np.arange(self.side_bins) + 0.5) * step
+        weights = np.hstack((above[:, ::-1] / step, inside[:, ::-1], below / step))
+        density = Estimate(ratio(weights, sums["widths"].sum(axis=1, keepdims=True)))
+        epsilon = np.concatenate((-outside[::-1], cells, outside))
+        return {"aligned": Curve(epsilon, density.value, density.error)}

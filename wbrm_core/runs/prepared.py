@@ -1,0 +1,61 @@
+"""A matrix, made ready for the solvers and cut into tasks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..matrices.hamiltonian import Hamiltonian, Units
+from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, energy_slices
+from .costs import TASK_SECONDS
+
+#: Every task carries the whole matrix, so a large one gets longer tasks.
+BYTES_PER_TASK_SECOND = 3e7
+#: How many rows are looked at to estimate a cost.
+PROBES = 9
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedMatrix:
+    """The solvers work on `h`, which is `given` in `units`."""
+
+    given: Hamiltonian
+    h: Hamiltonian
+    units: Units
+    #: For each task, the energies of `h` that bound its slices of the spectrum.
+    cuts: tuple[tuple[float, ...], ...]
+    #: Rough times on one core.
+    task_seconds: float
+    states_seconds: float
+    region_seconds: float
+
+
+def prepare(given: Hamiltonian) -> PreparedMatrix:
+    units = Units.of(given)
+    h = units.applied(given)
+    probes = np.linspace(0, h.n - 1, PROBES).astype(int)
+    rows = np.array([len(h.rows_near(energy, energy)) for energy in h.levels[probes]])
+    per_state = band_seconds(h.b, min(h.n, int(rows.mean()) + SLICE_STATES))
+    task_seconds = max(TASK_SECONDS, h.bands.nbytes / BYTES_PER_TASK_SECOND)
+
+    slices = energy_slices(h) if h.b else [(-math.inf, math.inf)]
+    edges = [-math.inf, *(high for _, high in slices)]
+    step = max(1, int(task_seconds / (SLICE_STATES * per_state)))
+    cuts = tuple(tuple(edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step))
+
+    per_region = _region_seconds(h, h.levels[probes], h.spreads[probes], rows)
+    states_seconds = min(dense_seconds(h.n), h.n * per_state)
+    return PreparedMatrix(given, h, units, cuts, task_seconds, states_seconds, per_region)
+
+
+def _region_seconds(h: Hamiltonian, energies: Floats, spreads: Floats, rows: Ints) -> float:
+    """A window holds about the levels within one spread of E, and narrower ones are searched.
+
+    Those that are several times too narrow are dismissed at once.
+    """
+    widths = h.levels.searchsorted(energies + spreads) - h.levels.searchsorted(energies - spreads)
+    searched = np.where(widths < 5 * h.b, 1, 0.3) * np.minimum(0.6 * widths, h.b) ** 2 / 2
+    if np.count_nonzero(h.bands[:, 1:]) < h.bands.size / 50:  # the search skips an empty band
+        searched /= 10
+    return 3e-4 + float(np.mean(2e-9 * (searched + h.b / 3) * rows * (h.b + 8)))

@@ -1,0 +1,69 @@
+"""How the work on one realization is cut into tasks. That changes no number beyond rounding."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from ..ensembles.model import Model
+from ..states.solver import OFF_CENTRE, SLICE_STATES, dense_seconds
+from .costs import TASK_SECONDS, region_seconds, state_seconds
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A part of one realization: the energy slices between `cuts`, and what to take from them."""
+
+    cuts: tuple[float, ...]
+    shapes: bool = True
+    regions: bool = True
+
+
+@dataclass(frozen=True)
+class Schedule:
+    pieces: tuple[Piece, ...]
+    #: Of one whole realization, roughly.
+    seconds: float
+
+
+@lru_cache(maxsize=64)
+def schedule_model(model: Model, searched: range) -> Schedule:
+    b, lam, n, stride = model.b, model.lam, model.n, searched.step
+    per_state, per_region = state_seconds(b, lam, n), region_seconds(b, lam, n)
+    searching = len(searched) * per_region
+
+    if dense_seconds(n) < n * per_state and dense_seconds(n) + searching < 2 * TASK_SECONDS:
+        return Schedule((Piece((-math.inf, math.inf)),), dense_seconds(n) + searching)
+
+    cuts = _cuts(model)
+    seconds = n * per_state + searching
+    if seconds < 2 * TASK_SECONDS:
+        return Schedule((Piece(cuts),), seconds)
+    if per_region < TASK_SECONDS / 3:
+        pieces = _pieces(cuts, SLICE_STATES * (per_state + per_region / stride), True, True)
+    else:  # the shapes need not wait for so slow a search
+        pieces = _pieces(cuts, SLICE_STATES * per_state, True, False)
+        pieces += _pieces(cuts, math.inf, False, True)
+    return Schedule(pieces, seconds)
+
+
+def _cuts(model: Model) -> tuple[float, ...]:
+    """Energies that leave about SLICE_STATES states between them, and fewer near the ends."""
+    radius = model.shell_radius
+    # Where the shell is wider than the matrix, the states thin out.
+    spacing = SLICE_STATES * max(1, 1.5 * radius / model.n)
+    overhang = 0.8 * radius - spacing
+    inner = np.arange(OFF_CENTRE - overhang, model.n + overhang, spacing).tolist()
+    return (-math.inf, *inner, math.inf)
+
+
+def _pieces(
+    cuts: tuple[float, ...], slice_seconds: float, shapes: bool, regions: bool
+) -> tuple[Piece, ...]:
+    """Groups of slices, from the middle of the spectrum outwards: the bulk comes first."""
+    step, middle = max(1, int(TASK_SECONDS / slice_seconds)), (len(cuts) - 1) // 2
+    ends = sorted({0, middle + 1, *range(middle % step, len(cuts), step), len(cuts) - 1})
+    groups = sorted(pairwise(ends), key=lambda group: abs(group[0] + group[1] - 2 * middle - 1))
+    return tuple(Piece(cuts[start : stop + 1], shapes, regions) for start, stop in groups)
