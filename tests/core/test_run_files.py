@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import wbrm_core as wbrm
 from wbrm_core.files import runs
 from wbrm_core.files.summary import summary
+from wbrm_core.runs import plan, schedule, sweep_points
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -151,3 +152,23 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
     for path in tmp_path / "none.wbrm", tmp_path:
         with pytest.raises(wbrm.InputError, match="Cannot read"):
             wbrm.load(path)
+
+
+@pytest.mark.parametrize("name", ["sampled-run", "wide-sweep"])
+@pytest.mark.parametrize("form", [1, 2])
+def test_retuned_costs_change_nothing_in_a_resumed_run(name, form, monkeypatch):
+    """The expected numbers are those of the release that wrote the files."""
+    result = wbrm.load(DATA / f"format-1-{name}.wbrm")
+    data = runs.dumps(result) if form == 2 else (DATA / f"format-1-{name}.wbrm").read_bytes()
+    for module in plan, schedule, sweep_points:
+        monkeypatch.setattr(module, "region_seconds", lambda *_, **__: 1e-9)
+    sweep_points.sampling.cache_clear()
+    try:
+        found = summary(runs.loads(data).refine(4))
+    finally:
+        sweep_points.sampling.cache_clear()
+        schedule.schedule_model.cache_clear()
+    expected = json.loads((DATA / "format-1-resumed.json").read_text())[name]
+    pairs = zip(found.get("points", [found]), expected.get("points", [expected]), strict=True)
+    for ours, theirs in pairs:
+        assert {key: ours[key] for key in theirs} == pytest.approx(theirs)
