@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -17,6 +18,12 @@ import psutil
 
 WBRM = [sys.executable, "-c", "from wbrm_app.cli import main; main()"]
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def find_program(name):
+    """On PATH, in root's part of it, or where `make programs` puts it for other users."""
+    folders = str(Path(sys.executable).parent), os.environ.get("PATH", ""), "/usr/sbin"
+    return shutil.which(name, path=os.pathsep.join(folders))
 
 
 def free_port():
@@ -78,6 +85,14 @@ class Server:
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
+    def wait_until_announced(self):
+        def announced():
+            if self.process.poll() is not None:
+                raise RuntimeError(f"The server did not start:\n{self.log}")
+            return re.search(r"wbrm is at (\S+) ", self.log)
+
+        self.url = wait_for(announced, 120)[1]
+
     def health(self):
         with DIRECT.open(f"{self.url}health", timeout=60) as response:
             return json.load(response)
@@ -101,11 +116,5 @@ def running_server(*flags, env=None, **options):
             ) as process,
         ):
             server = Server("", process, log_path)
-
-            def announced():
-                if process.poll() is not None:
-                    raise RuntimeError(f"The server did not start:\n{server.log}")
-                return re.search(r"wbrm is at (\S+) ", server.log)
-
-            server.url = wait_for(announced, 120)[1]
+            server.wait_until_announced()
             yield server

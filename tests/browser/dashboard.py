@@ -1,11 +1,12 @@
 """The page as a user handles it, for tests and benchmarks."""
 
-import shutil
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 from playwright.sync_api import expect
+
+from tests.servers import find_program
 
 LAPTOP = {"width": 1366, "height": 768}
 PATIENCE_MS = 60_000
@@ -28,7 +29,7 @@ def launch(playwright, **options):
     options["args"] = ["--disable-gpu", *options.get("args", [])]
     if Path(playwright.chromium.executable_path).exists():
         return playwright.chromium.launch(**options)
-    if path := next(filter(None, map(shutil.which, _SYSTEM_BROWSERS)), None):
+    if path := next(filter(None, map(find_program, _SYSTEM_BROWSERS)), None):
         return playwright.chromium.launch(executable_path=path, **options)
     try:
         # On macOS and Windows, Chrome is not on the PATH.

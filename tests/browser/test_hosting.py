@@ -1,30 +1,17 @@
 """The page under other names, behind nginx, and after its server or its connection was lost."""
 
 import re
-import shutil
-import socket
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.dashboard import PATIENCE_MS, Dashboard, launch
-from tests.servers import free_port, running_server, started, still_alive, wait_for
+from tests.proxy import DOCS, documented_location, nginx
+from tests.servers import free_port, running_server, still_alive, wait_for
 
-DOCS = (Path(__file__).parents[2] / "docs" / "server.md").read_text("utf-8")
 SMALL = "?b=2&lam=3&n=200&realizations=2"
 OUTER_PORT = free_port()
-NGINX = """
-daemon off; master_process off; pid nginx.pid; error_log stderr;
-events {{}}
-http {{
-    access_log off;
-    client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp;
-    uwsgi_temp_path temp; scgi_temp_path temp;
-    server {{ listen 127.0.0.1:{port}; {location} }}
-}}
-"""
 
 
 @pytest.fixture(scope="module")
@@ -48,24 +35,6 @@ def page(browser):
         page.on("response", lambda response: response.status == 404 and faults.append(response))
         yield page
         assert not faults
-
-
-@contextmanager
-def nginx(folder, port, location):
-    def listens():
-        assert process.poll() is None, "nginx did not start"
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
-
-    (folder / "nginx.conf").write_text(NGINX.format(port=port, location=location))
-    program = shutil.which("nginx") or "/usr/sbin/nginx"
-    with started([program, "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as process:
-        wait_for(listens)
-        yield
-
-
-def documented_location(server_port):
-    return re.search(r"```nginx\n(.*?)```", DOCS, re.DOTALL)[1].replace("5006", str(server_port))
 
 
 @contextmanager
