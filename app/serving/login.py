@@ -4,7 +4,6 @@ import asyncio
 import base64
 import contextlib
 import hmac
-import os
 import re
 import secrets
 import time
@@ -16,10 +15,9 @@ from typing import Any
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import RequestHandler
 
-from wbrm_core import InputError
-
 from .config import Config
 from .notices import render_notice
+from .oauth import oauth_provider
 
 SECRET_BYTES = 32
 LOGIN_DAYS = 30
@@ -41,7 +39,8 @@ def choose_login(config: Config) -> Login:
         return Login({})
     secret = _lasting_secret(config.cache_dir / "secret")
     if config.oauth_provider:
-        return Login(_oauth_options(config.oauth_provider, _derive(secret, "oauth").hex()))
+        provider = oauth_provider(config.oauth_provider)
+        return Login({"auth_provider": provider, "cookie_secret": _derive(secret, "oauth").hex()})
     letters = base64.b32encode(_derive(secret, "password")).decode().lower()
     password = config.password or "-".join(letters[i : i + 4] for i in range(0, 16, 4))
     options = {
@@ -67,20 +66,6 @@ def _lasting_secret(path: Path) -> bytes:
 
 def _derive(secret: bytes, purpose: str) -> bytes:
     return hmac.digest(secret, purpose.encode(errors="replace"), "sha256")
-
-
-def _oauth_options(provider: str, cookie_secret: str) -> dict[str, Any]:
-    from panel.auth import AUTH_PROVIDERS
-
-    if provider not in AUTH_PROVIDERS:
-        known = ", ".join(sorted(AUTH_PROVIDERS))
-        raise InputError(f"--oauth-provider must be one of {known}, not {provider!r}.")
-    if not os.environ.get("PANEL_OAUTH_KEY"):
-        raise InputError("OAuth needs PANEL_OAUTH_KEY and PANEL_OAUTH_SECRET from your provider.")
-    return {
-        "oauth_provider": provider,
-        "cookie_secret": os.environ.get("PANEL_COOKIE_SECRET") or cookie_secret,
-    }
 
 
 @dataclass

@@ -16,6 +16,7 @@ from wbrm_core import InputError
 from ..workers.limits import MEGABYTE
 from ..workers.services import Services
 from .config import DEFAULT_PORT, Config
+from .environment import drop_overriding_variables
 from .memory import tune_memory
 from .startup import open_services
 
@@ -30,6 +31,7 @@ OnReady = Callable[[str, str | None], None]
 
 def serve(config: Config, on_ready: OnReady) -> None:
     """Serve the dashboard until Ctrl-C or SIGTERM."""
+    drop_overriding_variables()
     # Outputs pass through several threads, and each must wait this long for a busy event loop.
     sys.setswitchinterval(0.001)
     asyncio.run(_serve(config, on_ready))

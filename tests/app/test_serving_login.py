@@ -1,7 +1,9 @@
 """The password and OAuth, on real servers."""
 
 import asyncio
+import base64
 import json
+import re
 import threading
 from http.cookies import SimpleCookie
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -10,6 +12,7 @@ from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
 import pytest
 from tornado.httpclient import HTTPClientError
 
+from tests.proxy import documented_location, nginx
 from tests.servers import free_port, running_server
 from tests.visitors import fetch, guess, open_socket, page_token, sign_in, visiting
 from wbrm_app.serving import login
@@ -18,11 +21,34 @@ from wbrm_app.serving.login import GuessBrake, choose_login
 from wbrm_core import InputError
 
 PASSWORD = " λ & spaces; 100% "
+COOKIE_SECRET = "the same for every password"
+#: Each would loosen or break something, if Panel or Bokeh saw it.
+OVERRIDES = {
+    "PANEL_COOKIE_SECRET": COOKIE_SECRET,
+    "BOKEH_COOKIE_SECRET": COOKIE_SECRET,
+    "PANEL_COOKIE_PATH": "/elsewhere",
+    "PANEL_BASIC_AUTH": "another password",
+    "PANEL_OAUTH_PROVIDER": "password",
+    "PANEL_OAUTH_OPTIONAL": "1",
+    "PANEL_OAUTH_GUEST_ENDPOINTS": "['/', '/wbrm/']",
+    "PANEL_OAUTH_REFRESH_TOKENS": "1",
+    "PANEL_ADMIN_ENDPOINT": "/admin",
+    "BOKEH_ALLOW_WS_ORIGIN": "*",
+    "BOKEH_SIGN_SESSIONS": "no",
+    "BOKEH_SECRET_KEY": "known to all",
+    "BOKEH_RESOURCES": "cdn",
+}
 
 
 @pytest.fixture(scope="module")
-def server():
-    with running_server("--workers", 1, env={"WBRM_PASSWORD": PASSWORD}) as server:
+def cache_dir(tmp_path_factory):
+    return tmp_path_factory.mktemp("cache")
+
+
+@pytest.fixture(scope="module")
+def server(cache_dir):
+    env = OVERRIDES | {"WBRM_PASSWORD": PASSWORD}
+    with running_server("--workers", 1, "--cache-dir", cache_dir, env=env) as server:
         yield server
 
 
@@ -58,6 +84,29 @@ def test_the_websocket_which_carries_uploads_and_downloads_needs_the_login(serve
         (await open_socket(server.url, token, headers)).close()
 
     asyncio.run(visit())
+
+
+def test_a_new_password_ends_all_logins_whatever_the_environment(server, cache_dir):
+    env = OVERRIDES | {"WBRM_PASSWORD": "the one before"}
+    with running_server("--workers", 1, "--cache-dir", cache_dir, env=env) as earlier:
+        headers = asyncio.run(sign_in(earlier.url, "the one before"))
+        assert asyncio.run(fetch(earlier.url, headers=headers)).code == 200
+    assert asyncio.run(fetch(server.url, headers=headers)).code == 302
+
+
+def test_no_variable_of_panel_or_bokeh_loosens_a_guard(server):
+    async def visit():
+        headers = await sign_in(server.url, PASSWORD)
+        page = await fetch(server.url, headers=headers)
+        assert not re.search(rb'(src|href)="(https?:)?//', page.body)
+        assert (await fetch(f"{server.url}?bokeh-session-id=mine", headers=headers)).code == 403
+        token = await page_token(server.url, headers)
+        with pytest.raises(HTTPClientError, match="403"):
+            await open_socket(server.url, token, headers | {"Origin": "http://other.test"})
+
+    asyncio.run(visit())
+    assert all(name in server.log for name in OVERRIDES)
+    assert COOKIE_SECRET not in server.log
 
 
 def test_a_wrong_password_gets_no_cookie(server):
@@ -126,11 +175,6 @@ def test_a_made_up_password_lasts_and_is_the_servers_own(tmp_path):
     assert made_up("file/unwritable") != made_up("file/unwritable")
 
 
-def test_a_new_password_signs_everyone_out(tmp_path):
-    old, new = (choose_login(Config(password=word, cache_dir=tmp_path)) for word in "ab")
-    assert old.options["cookie_secret"] != new.options["cookie_secret"]
-
-
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
@@ -146,6 +190,12 @@ def test_bad_settings_are_explained(tmp_path, settings, message):
         choose_login(Config(cache_dir=tmp_path, **settings))
 
 
+def large_token():
+    """A JSON web token of 3 kB, as providers give to someone who is in many groups."""
+    claims = json.dumps({"email": "a@lab.test", "groups": "g" * 2300}).encode()
+    return f"e30.{base64.urlsafe_b64encode(claims).decode().rstrip('=')}.signature"
+
+
 class Provider(BaseHTTPRequestHandler):
     """A stand-in for an OAuth provider's token and user addresses."""
 
@@ -153,16 +203,18 @@ class Provider(BaseHTTPRequestHandler):
         self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.send_response(200)
         self.end_headers()
-        self.wfile.write(json.dumps({"access_token": "token", "email": "a@lab.test"}).encode())
+        tokens = dict.fromkeys(("access_token", "id_token", "refresh_token"), large_token())
+        self.wfile.write(json.dumps(tokens | {"expires_in": 3600}).encode())
 
     do_POST = do_GET
 
 
-def test_oauth_under_a_prefix_lets_in_those_whom_the_provider_sends():
+def test_oauth_behind_nginx_lets_in_only_those_whom_the_provider_sends(tmp_path):
     async def visit(url):
         async def follow(address):
             cookies = "; ".join(f"{name}={item.coded_value}" for name, item in jar.items())
             response = await fetch(address, headers={"Cookie": cookies})
+            assert response.code < 400
             for line in response.headers.get_list("Set-Cookie"):
                 jar.load(line)
             return urljoin(address, response.headers.get("Location")), cookies
@@ -178,6 +230,7 @@ def test_oauth_under_a_prefix_lets_in_those_whom_the_provider_sends():
             address, _ = await follow(address)
         assert address == f"{url}?b=2"
         _, cookies = await follow(f"{url}health")
+        assert len(cookies) < 500  # no token is among them
         async with visiting(address, {"Cookie": cookies}) as visitor:
             assert visitor.has_taken(b=2)
         with pytest.raises(HTTPClientError, match="403"):
@@ -186,17 +239,21 @@ def test_oauth_under_a_prefix_lets_in_those_whom_the_provider_sends():
     with HTTPServer(("127.0.0.1", 0), Provider) as provider:
         threading.Thread(target=provider.serve_forever, daemon=True).start()
         base, port = f"http://127.0.0.1:{provider.server_port}", free_port()
+        url = f"http://127.0.0.1:{port}/wbrm/"
         addresses = {
             f"{name.upper()}_URL": f"{base}/{name}" for name in ("authorize", "token", "user")
         }
-        env = {
+        env = OVERRIDES | {
             "WBRM_OAUTH_PROVIDER": "generic",
             "PANEL_OAUTH_KEY": "key",
             "PANEL_OAUTH_SECRET": "secret",
-            "PANEL_OAUTH_REDIRECT_URI": f"http://127.0.0.1:{port}/wbrm/",
+            "PANEL_OAUTH_REDIRECT_URI": url,
             "PANEL_OAUTH_EXTRA_PARAMS": json.dumps(addresses),
         }
-        with running_server("--prefix", "wbrm", "--port", port, "--workers", 1, env=env) as server:
-            asyncio.run(visit(server.url))
+        with (
+            running_server("--prefix", "wbrm", "--behind-proxy", "--workers", 1, env=env) as server,
+            nginx(tmp_path, port, documented_location(server.port)),
+        ):
+            asyncio.run(visit(url))
             assert "Traceback" not in server.log, server.log
         provider.shutdown()
