@@ -11,6 +11,8 @@ from wbrm_core.runs.warmup import warm_up
 from ..settings.page import Settings
 from ..workers.cache import OutputCache, algorithm_version
 from ..workers.executors import open_executor
+from ..workers.limits import Limits
+from ..workers.open_files import FILES_PER_WORKER
 from ..workers.pool import LocalPool, Pool
 from ..workers.scheduler import Scheduler
 from ..workers.services import Services
@@ -20,9 +22,13 @@ from .config import Config
 @contextlib.contextmanager
 def open_services(config: Config, loop: asyncio.AbstractEventLoop) -> Iterator[Services]:
     """Start the workers, which compile or load their kernels while the server starts up."""
+    # For the spare, and a websocket for each page of a class.
+    files = FILES_PER_WORKER + min(config.limits.max_pages, Limits.max_pages)
     with (
         # Drawing, the spare and a browser on this machine come before long runs.
-        open_executor(config.workers, config.scheduler, low_priority=True) as pool,
+        open_executor(
+            config.workers, config.scheduler, low_priority=True, reserved_files=files
+        ) as pool,
         LocalPool(1) as spare,
     ):
         threading.Thread(target=_warm_up, args=(pool, spare), daemon=True).start()

@@ -8,8 +8,6 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-import loky
-
 from .worker import Worker
 
 
@@ -44,10 +42,10 @@ class Pool(Executor, ABC):
 
 
 class LocalPool(Pool):
-    """`workers` defaults to the cores that this process, or its container, may use."""
+    """Processes on this machine. `open_executor` says how many it can afford."""
 
-    def __init__(self, workers: int | None = None, low_priority: bool = False) -> None:
-        self.slots = workers or loky.cpu_count()
+    def __init__(self, workers: int, low_priority: bool = False) -> None:
+        self.slots = workers
         super().__init__(self.slots)
         self._workers = [Worker(low_priority) for _ in range(self.slots)]
         # The last one used is the likeliest to be started and warm.

@@ -1,6 +1,7 @@
 """Real worker processes."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,7 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
-from tests.servers import started, still_alive, wait_for
+from tests.servers import WBRM, started, still_alive, wait_for
 from tests.worker_tasks import StallingJob, die, spin
 from wbrm_app.workers import worker
 from wbrm_app.workers.executors import open_executor
@@ -63,7 +64,7 @@ def test_a_task_that_kills_every_worker_ends_in_advice(pool, monkeypatch):
 
 def test_workers_do_not_outlive_a_killed_parent(tmp_path):
     script = (
-        "from tests.worker_tasks import spin; from wbrm_app.serving.pool import LocalPool;"
+        "from tests.worker_tasks import spin; from wbrm_app.workers.pool import LocalPool;"
         f"LocalPool(1).submit(spin, {str(tmp_path / 'started')!r}).result()"
     )
     with started([sys.executable, "-c", script], stderr=subprocess.DEVNULL) as parent:
@@ -81,3 +82,24 @@ def test_the_worker_count_follows_the_cpu_limit(monkeypatch):
         assert (limited.slots, chosen.slots) == (1, 3)
     with pytest.raises(InputError, match="--workers"):
         open_executor(workers=0)
+
+
+def run_under_file_limit(ulimit):
+    words = ["run", "--b", "2", "--n", "200", "--realizations", "40", "--workers", "3", "--json"]
+    command = ["sh", "-c", f'ulimit {ulimit} && exec "$@"', "sh", *WBRM, *words]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such limit")
+@pytest.mark.parametrize(
+    ("ulimit", "status", "said"),
+    [
+        ("-S -n 30", 0, ""),
+        ("-n 36", 0, r"Using 1 of 3 workers: .* is 36\. .*ulimit -n.*\n"),
+        ("-n 20", 2, r"Error: No worker can start: .* is 20\. .*ulimit -n.*\n"),
+    ],
+)
+def test_a_low_limit_on_open_files_is_raised_or_explained(ulimit, status, said):
+    done = run_under_file_limit(ulimit)
+    assert re.fullmatch(said, done.stderr)
+    assert done.returncode == status
