@@ -1,21 +1,32 @@
-# .ci/replay_image.py follows this file step by step, and must understand each instruction.
-FROM python:3.11-slim AS build
-WORKDIR /src
-COPY . .
-RUN python -m pip wheel --no-cache-dir --no-deps --wheel-dir /src/dist .
+# Any image will do that has `python`, 3.11 or later, with pip.
+ARG BASE=python:3.11-slim
+
+FROM ${BASE} AS build
 # --build-arg EXTRAS="[cluster]" adds Dask.
 ARG EXTRAS=""
-# Never used: the libraries' tests, source maps, and the scripts of Panel's largest widgets.
-RUN python -m venv --without-pip /opt/wbrm \
+# For a site that has its own package index. It does not reach the final image.
+ARG PIP_INDEX_URL
+WORKDIR /src
+COPY . .
+RUN python -m pip wheel --no-cache-dir --no-deps --wheel-dir /src/dist . \
+    && python -m venv --without-pip /opt/wbrm \
     && python -m pip --python /opt/wbrm install --no-cache-dir --no-compile \
-        --constraint constraints.txt "$(echo /src/dist/*.whl)$EXTRAS" \
-    && find /opt/wbrm -type d -name tests -prune -exec rm -r {} + \
-    && find /opt/wbrm -type f \( -name "*.js.map" -o -name "*.d.ts" \) -delete \
-    && cd /opt/wbrm/lib/python*/site-packages/panel/dist/bundled \
-    && rm -r abstractvtkplot aceplot bootstrap* datatabulator deckglplot perspective plotlyplot \
-    && python -m compileall -q -j 0 /opt/wbrm/lib
+        --constraint constraints.txt "$(echo /src/dist/*.whl)$EXTRAS"
+# Never loaded: the libraries' tests and examples, the sources of their scripts and
+# extensions, and the scripts of Panel's widgets and templates.
+RUN site="$(echo /opt/wbrm/lib/python*/site-packages)" \
+    && find "$site" -type d -name tests -prune -exec rm -r {} + \
+    && find "$site" -type f \( -name "*.js.map" -o -name "*.d.ts" \) -delete \
+    && find "$site" -type f \( -name "*.c" -o -name "*.pyx" -o -name "*.a" \) -delete \
+    && find "$site/panel/dist/bundled" -mindepth 1 -maxdepth 1 \
+        ! -name reactiveesm ! -name theme -exec rm -r {} + \
+    && find "$site/bokeh/server/static/js" -mindepth 1 -maxdepth 1 \
+        ! -name "*.min.js" -exec rm -r {} + \
+    && rm -rf "$site/bokeh/server/static/lib" "$site/holoviews/examples" \
+        "$site/panel/dist/lib" "$site/panel/dist/panel.js" "$site/panel/dist/panel.json" \
+    && python -m compileall -q -j 0 "$site"
 
-FROM python:3.11-slim
+FROM ${BASE}
 COPY --from=build /opt/wbrm /opt/wbrm
 RUN install -d -o 10001 -g 10001 /data
 # All that is written goes to the volume: results, compiled kernels, fonts and temporary files.

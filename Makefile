@@ -3,14 +3,15 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
+NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
-.PHONY: run test lint image programs compiled promises bench constraints
+.PHONY: run test lint image wheels load programs compiled promises bench constraints
 
 run: .venv/app-installed
 	$(BIN)/wbrm serve $(ARGS)
 
 test: .venv/tools-installed
-	$(MAKE) --no-print-directory -j 2 programs image lint compiled
+	$(MAKE) --no-print-directory -j 2 programs lint compiled
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/tools-installed
@@ -18,9 +19,17 @@ lint: .venv/tools-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec compose.yaml
 
-image: .venv/tools-installed
-	$(BIN)/python .ci/replay_image.py
+image: programs
+	$(BIN)/python .ci/image $(ARGS)
+
+wheels: .venv/tools-installed
+	$(BIN)/python .ci/check_wheels.py $(ARGS)
+
+load: .venv/tools-installed
+	$(BIN)/python -m benchmarks.load $(ARGS)
 
 programs: .venv/tools-installed
 	$(BIN)/python .ci/install_programs.py
@@ -39,7 +48,8 @@ constraints:
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet -e ".[test]"
 	{ grep '^#' constraints.txt; $(BIN)/python -m pip freeze --exclude-editable \
-		| sed 's/$$/; python_version == "3.11"/'; } > .venv/constraints.txt
+		| sed -E -e 's/$$/; python_version == "3.11"/' \
+			-e '/^(llvmlite|numba|numpy)==/s/$$/ and ($(NOT_INTEL_MAC))/'; } > .venv/constraints.txt
 	mv .venv/constraints.txt constraints.txt
 
 .venv/pyvenv.cfg:
