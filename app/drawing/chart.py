@@ -4,8 +4,8 @@ One `Chart` serves the live page, notebooks, print figures and CSV. Titles and l
 text with TeX between dollar signs, in the subset that Matplotlib's mathtext reads.
 """
 
-from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -43,6 +43,23 @@ class Layer:
     role: Role = "guide"
     #: The legend's entry. None for no entry.
     label: str | None = None
+
+    def emptied(self) -> "Layer":
+        """Without its data. Unlike a missing layer, it keeps the plot's zoom."""
+        data = vars(self).keys() & {
+            "x",
+            "y",
+            "error",
+            "low",
+            "high",
+            "left",
+            "right",
+            "at",
+            "text",
+            "values",
+        }
+        nothing: dict[str, Any] = {name: () for name in data if getattr(self, name) is not None}
+        return replace(self, **nothing)
 
 
 @dataclass(frozen=True)

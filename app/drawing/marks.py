@@ -66,28 +66,28 @@ def _marks(layer: Layer, chart: Chart, look: Look) -> Iterator[Mark]:
     ink = colour(layer.role, look.dark)
     match layer:
         case Line():
-            columns = {"x": _placed(layer.x, chart.x), "y": _placed(layer.y, chart.y)}
+            columns = {"x": placed(layer.x, chart.x), "y": placed(layer.y, chart.y)}
             yield Mark("line", layer, columns, _stroke(ink, look.stroke * layer.weight, layer.dash))
         case Points():
             yield from _points(layer, chart, look)
         case Band():
             yield Mark("band", layer, _outline(layer, chart), _fill(ink, BAND_ALPHA))
         case Spans():
-            columns = {"x0": _placed(layer.left, chart.x), "x1": _placed(layer.right, chart.x)}
+            columns = {"x0": placed(layer.left, chart.x), "x1": placed(layer.right, chart.x)}
             yield Mark("spans", layer, columns, _fill(ink, SPAN_ALPHA))
         case Rules():
             style = _stroke(ink, 0.75 * look.stroke, layer.dash)
             if layer.vertical:
-                yield Mark("vrules", layer, {"x": _placed(layer.at, chart.x)}, style)
+                yield Mark("vrules", layer, {"x": placed(layer.at, chart.x)}, style)
             else:
-                yield Mark("hrules", layer, {"y": _placed(layer.at, chart.y)}, style)
+                yield Mark("hrules", layer, {"y": placed(layer.at, chart.y)}, style)
         case Notes():
             yield _notes(layer, chart, look)
         case Heatmap():
             yield _image(layer) if layer.raster else _cells(layer)
 
 
-def _placed(values: ArrayLike, axis: Axis) -> Floats:
+def placed(values: ArrayLike, axis: Axis) -> Floats:
     """The values, with NaN for those that have no place on this axis."""
     array = _floats(values)
     return np.where(np.isfinite(array) & ((array > 0) | (not axis.log)), array, np.nan)
@@ -113,7 +113,7 @@ def _floored(low: Floats, high: Floats, axis: Axis) -> Floats:
 
 def _points(layer: Points, chart: Chart, look: Look) -> Iterator[Mark]:
     ink = colour(layer.role, look.dark)
-    x, y = _placed(layer.x, chart.x), _placed(layer.y, chart.y)
+    x, y = placed(layer.x, chart.x), placed(layer.y, chart.y)
     error = np.full_like(y, np.nan) if layer.error is None else _floats(layer.error) + 0 * y
     if layer.error is not None:
         ends = {"x0": x, "x1": x, "y0": _floored(y - error, y, chart.y), "y1": y + error}
@@ -130,7 +130,7 @@ def _points(layer: Points, chart: Chart, look: Look) -> Iterator[Mark]:
 
 
 def _outline(layer: Band, chart: Chart) -> dict[str, Floats]:
-    x, high = _placed(layer.x, chart.x), _placed(layer.high, chart.y)
+    x, high = placed(layer.x, chart.x), placed(layer.high, chart.y)
     low = _floored(_floats(layer.low), high, chart.y)
     known = np.isfinite(x + low + high)
     x, low, high = x[known], low[known], high[known]
@@ -138,7 +138,7 @@ def _outline(layer: Band, chart: Chart) -> dict[str, Floats]:
 
 
 def _notes(layer: Notes, chart: Chart, look: Look) -> Mark:
-    places = {"x": _placed(layer.x, chart.x), "y": _placed(layer.y, chart.y)}
+    places = {"x": placed(layer.x, chart.x), "y": placed(layer.y, chart.y)}
     style = {
         "text_color": surface(look.dark).text,
         "text_font": {"value": FONT},  # a bare string would name a column

@@ -21,6 +21,7 @@ from wbrm_core import InputError
 from wbrm_core.arrays import Floats
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
+from .marks import placed
 from .palette import colour, colour_map, surface
 
 #: Without a date, the same chart gives the same bytes.
@@ -117,15 +118,15 @@ def _draw(axes: Axes, layer: Layer, chart: Chart, order: int) -> Any:
     style: dict[str, Any] = {"color": colour(layer.role), "zorder": 1 + order / 100}
     match layer:
         case Line() | Points() if _has_data(layer.y, chart.y):
-            x, y = _shown(layer.x, chart.x), _shown(layer.y, chart.y)
+            x, y = placed(layer.x, chart.x), placed(layer.y, chart.y)
             if isinstance(layer, Points):
                 return _draw_points(axes, layer, x, y, style)
             return axes.plot(x, y, ls=layer.dash, lw=1.4 * layer.weight, **style)[0]
         case Band() if _has_data(layer.high, chart.y):
-            high, low = _shown(layer.high, chart.y), _shown(layer.low, chart.y)
+            high, low = placed(layer.high, chart.y), placed(layer.low, chart.y)
             if chart.y.log:
                 low = np.where(np.isnan(low), np.nanmin(high), low)
-            return axes.fill_between(_shown(layer.x, chart.x), low, high, alpha=0.25, lw=0, **style)
+            return axes.fill_between(placed(layer.x, chart.x), low, high, alpha=0.25, lw=0, **style)
         case Spans():
             ends = zip(np.ravel(layer.left), np.ravel(layer.right), strict=True)
             spans = [axes.axvspan(left, right, alpha=0.16, lw=0, **style) for left, right in ends]
@@ -197,14 +198,8 @@ def _draw_heatmap(axes: Axes, layer: Heatmap, zorder: float) -> None:
         axes.figure.colorbar(mesh, ax=axes, label=_printable(layer.label), pad=0.03, extend=arrows)
 
 
-def _shown(values: ArrayLike, axis: Axis) -> Floats:
-    """The values, with NaN for those that this axis has no place for."""
-    array = np.atleast_1d(np.asarray(values, dtype=float))
-    return np.where(np.isfinite(array) & ((array > 0) | (not axis.log)), array, np.nan)
-
-
 def _has_data(values: ArrayLike, axis: Axis) -> bool:
-    return not np.isnan(_shown(values, axis)).all()
+    return not np.isnan(placed(values, axis)).all()
 
 
 def _printable(text: str) -> str:

@@ -149,7 +149,6 @@ class Session(param.Parameterized):
     def close(self) -> None:
         for live in list(self._lives):
             live.stop()
-        self.services.release(self)
         self._document = None
         self._until_loaded.clear()
         self._views.clear()

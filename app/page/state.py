@@ -1,10 +1,9 @@
 """The "One state" tab: one eigenstate of one matrix, in detail."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import panel as pn
 import param
 from bokeh.models.labeling import NoOverlap
@@ -250,7 +249,9 @@ class StateView(pn.viewable.Viewer):
             pane.show(replace(chart, conditions=_conditions(*now)), reset_view=moved)
         elif pane.chart:
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
-            stale = _emptied(pane.chart) if error or realization != self.realization else pane.chart
+            stale = pane.chart
+            if error or realization != self.realization:
+                stale = replace(stale, layers=tuple(map(Layer.emptied, stale.layers)))
             pane.show(stale, note="Not computed" if error else "Computing…")
 
 
@@ -264,12 +265,3 @@ def _conditions(realization: Realization, state: int) -> str:
 
 def _whole_number(value: Any, n: int, label: str) -> int:
     return int(checked(param.Integer(1, bounds=(1, n), label=label), value))
-
-
-def _emptied(chart: Chart) -> Chart:
-    def empty(layer: Layer) -> Layer:
-        data = ("x", "y", "left", "right", "at", "text", "values")
-        none: dict[str, Any] = {f.name: np.zeros(0) for f in fields(layer) if f.name in data}
-        return replace(layer, **none)
-
-    return replace(chart, layers=tuple(map(empty, chart.layers)))

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core import Model
-from wbrm_core.arrays import Floats
 from wbrm_core.matrices.reach import random_reach
-from wbrm_core.npt.series import steps_from
 from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.trials import DecayTrial, SeriesTrial, try_decay, try_series
 
@@ -113,15 +111,10 @@ class Expansion(Figure):
             InWords(1, APPROXIMATION, "at most"),
             max(excess),
         )
-        drops = np.array([self._drops(trial) for trial in trials]).T
+        drops = np.array([trial.decades_lost(self.b) for trial in trials]).T
         yield Claim(
             "The decay is exponential in the strict sense: decades lost in the fourth step beyond "
             "a shoulder, over those lost in the first.",
             InWords(1, LOOSE),
             *jackknifed(lambda d: d[3].mean() / d[0].mean(), drops),
         )
-
-    def _drops(self, trial: DecayTrial) -> Floats:
-        steps = steps_from(trial.region, len(trial.weights), self.b)
-        weights = np.bincount(steps, trial.weights, minlength=6)[1:6]
-        return -np.diff(np.log10(np.maximum(weights, 1e-300)))

@@ -1,10 +1,8 @@
 """The authors' values, read from the vector figures of their draft. For comparison only."""
 
 import csv
-from dataclasses import replace
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,23 +71,15 @@ def curve(name: str, x: ArrayLike, y: ArrayLike) -> Line:
 
 def is_in(chart: Chart) -> bool:
     """Whether the authors have any values for this chart."""
+    theirs = (layer for layer in chart.layers if layer.role == "published")
     return any(
-        np.isfinite(getattr(layer, name)).any()
-        for layer in chart.layers
-        for name in _columns(layer)[-1:]
+        np.isfinite(vars(layer)["at" if isinstance(layer, Rules) else "y"]).any()
+        for layer in theirs
     )
 
 
 def emptied(layer: Layer) -> Layer:
-    """The layer, with no data if it is the authors'. An empty layer keeps the plot's zoom."""
-    nothing: dict[str, Any] = dict.fromkeys(_columns(layer), ())
-    return replace(layer, **nothing)
-
-
-def _columns(layer: Layer) -> tuple[str, ...]:
-    if layer.role != "published":
-        return ()
-    return ("at",) if isinstance(layer, Rules) else ("x", "y")
+    return layer.emptied() if layer.role == "published" else layer
 
 
 @cache

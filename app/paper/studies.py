@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -91,19 +92,10 @@ def _trials(
     function: Callable[..., Any], arguments: tuple[Any, ...], indices: range, seconds: float
 ) -> Job[Any]:
     calls, model = in_groups(indices, math.ceil(TASK_SECONDS / seconds)), arguments[0]
-    tasks = [Task(_repeat, (_Named(function), arguments, call)) for call in calls]
+    name = f"{function.__module__}:{function.__qualname__}"  # unlike its repr, fit for a cache key
+    tasks = [Task(_repeat, (name, arguments, call)) for call in calls]
     return Batch(tasks, lambda parts: [*chain(*parts)], len(indices) * seconds, (model.n, model.b))
 
 
-@dataclass(frozen=True, repr=False)
-class _Named:
-    """A function whose repr is the same in every process, as a task's cache key needs."""
-
-    function: Callable[..., Any]
-
-    def __repr__(self) -> str:
-        return f"{self.function.__module__}.{self.function.__qualname__}"
-
-
-def _repeat(named: _Named, arguments: tuple[Any, ...], indices: range) -> list[Any]:
-    return [named.function(*arguments, index) for index in indices]
+def _repeat(function: str, arguments: tuple[Any, ...], indices: range) -> list[Any]:
+    return [resolve_name(function)(*arguments, index) for index in indices]

@@ -122,12 +122,13 @@ def test_a_stop_from_another_thread_waits_for_the_output_being_absorbed(pool):
     assert progress_at_stop == [job.progress]
 
 
-def test_releasing_a_page_stops_its_work_and_no_other(services):
+def test_stopping_one_pages_work_stops_no_other(services):
     async def visit():
         runners = [services.runner("gone"), services.runner("gone", background=True)]
         gone = [Listener(runner, squares(10_000)) for runner in runners]
         staying = Listener(services.runner("staying"), squares(50))
-        services.release("gone")
+        for runner in runners:
+            runner.stop()
         assert len(await staying.last()) == 50
         assert not any(listener.updates for listener in gone)
 

@@ -13,7 +13,7 @@ from ..npt.definition import Region, best_convergent, core_region, u_matrix, win
 from ..npt.elimination import pivots, region_by_elimination
 from ..npt.radius import LocalU, spectral_radius
 from ..npt.region import npt_region
-from ..npt.series import decay_bound, eigenpair, series_errors, stepwise_decay_bound
+from ..npt.series import decay_bound, eigenpair, series_errors, steps_from, stepwise_decay_bound
 from . import paths, strong
 
 #: A series that needs more orders than this to gain four digits is not summed.
@@ -35,6 +35,12 @@ class DecayTrial:
     stepwise_bound: Floats
     #: The series' error over the size of the tails, once s(U)ⁿ = 10⁻⁴. NaN if it was not summed.
     series_error: float
+
+    def decades_lost(self, b: int) -> Floats:
+        """In each of the first four steps of b levels beyond the shoulders."""
+        steps = steps_from(self.region, len(self.weights), b)
+        weights = np.bincount(steps, self.weights, minlength=6)[1:6]
+        return -np.diff(np.log10(np.maximum(weights, 1e-300)))
 
 
 def try_decay(model: Model, seed: int, index: int) -> DecayTrial:
