@@ -38,7 +38,7 @@ def analyze(
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
-    """Find the energy, NPT region and L of every state of a real symmetric matrix."""
+    """Find the energy, NPT region and L of every state of a Hermitian matrix."""
     if workers is not None:
         whole_number("--workers", workers, 1, MAX_WORKERS)
     source = open_matrix(file)

@@ -22,10 +22,11 @@ class Picture:
     y_edges: Floats
     values: Floats
     flat: bool = False
+    moduli: bool = False
 
 
 def matrix_picture(realization: Realization) -> Picture:
-    """The elements of λV. Where a pixel covers several, it shows the largest."""
+    """The elements of λV, or their moduli if complex. A pixel shows the largest that it covers."""
     h = realization.matrix()
     flat = h.n > PIXELS and 2 * h.b + 1 < THINNEST_BAND * h.n
     x_edges = np.linspace(0.5, h.n + 0.5, min(h.n, PIXELS) + 1)
@@ -34,12 +35,13 @@ def matrix_picture(realization: Realization) -> Picture:
     lowest = -highest
     for d in range(1, h.b + 1):
         upper = np.arange(1, h.n - d + 1)
+        elements = np.abs(h.bands[:-d, d]) if h.is_complex else h.bands[:-d, d]
         for x, y in ((upper, upper + d), (upper + d, upper)):
             pixels = _pixel(y - x if flat else y, y_edges), _pixel(x, x_edges)
-            np.maximum.at(highest, pixels, h.bands[:-d, d])
-            np.minimum.at(lowest, pixels, h.bands[:-d, d])
+            np.maximum.at(highest, pixels, elements)
+            np.minimum.at(lowest, pixels, elements)
     values = np.where(highest >= -lowest, highest, lowest)
-    return Picture(x_edges, y_edges, np.where(np.isinf(values), np.nan, values), flat)
+    return Picture(x_edges, y_edges, np.where(np.isinf(values), np.nan, values), flat, h.is_complex)
 
 
 def _pixel(positions: Ints, edges: Floats) -> Ints:

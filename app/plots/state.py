@@ -37,7 +37,7 @@ def weight_axis(weights: Floats, log: bool, faintest: float) -> Axis:
 
 def _shown(detail: StateDetail) -> tuple[Ints, Floats]:
     rows = detail.index(detail.shown)
-    return detail.levels[rows], detail.amplitudes[rows] ** 2
+    return detail.levels[rows], detail.weights[rows]
 
 
 def _level_axis(stretch: Region) -> Axis:

@@ -37,13 +37,14 @@ def matrix_chart(picture: Picture, region: Region | None) -> Chart:
         y = (picture.y_edges[[0, -1]] if picture.flat else sides)[[0, 0, 1, 1, 0]]
     # The page draws images in single precision, whose range a user's units may leave.
     power = 0 if 1e-20 < strong < 1e20 else round(np.log10(strong))
-    unit, label = 10.0**power, r"$\lambda V$" + (f" / 1e{power}" if power else "")
+    symbol = r"$|\lambda V|$" if picture.moduli else r"$\lambda V$"
+    unit, label = 10.0**power, symbol + (f" / 1e{power}" if power else "")
     values = picture.values.clip(-1e15 * strong, 1e15 * strong) / unit
     cells = picture.x_edges, picture.y_edges, values, (-strong / unit, strong / unit)
     return Chart(
         "matrix",
         "The matrix" + (", along its diagonal" if picture.flat else ""),
-        *_axes(picture, "StateWeights $j$", "Row $i - j$" if picture.flat else "Row $i$"),
+        *_axes(picture, "Column $j$", "Row $i - j$" if picture.flat else "Row $i$"),
         (
             Heatmap("coupling", *cells, diverging=True, raster=True, label=label),
             Line("diagonal", ends, ends * (not picture.flat), weight=0.5, label="$H_0$"),

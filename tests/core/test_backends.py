@@ -52,7 +52,7 @@ def test_both_backends_find_the_same_regions(h):
     for backend in compiled, plain:
         with pytest.MonkeyPatch.context() as patch:
             for module in fast_elimination, radius:
-                patch.setattr(module, "backend", lambda backend=backend: backend)
+                patch.setattr(module, "backend", lambda _, backend=backend: backend)
             found.append(npt_regions(h, some_energies(h, 4)))
     assert np.array_equal(*found)
 

@@ -52,7 +52,13 @@ def test_stored_zeros_and_repeats_mean_what_they_do_to_scipy():
 @pytest.mark.parametrize("convert", [np.asarray, sparse.csr_array])
 @pytest.mark.parametrize(
     ("value", "cause"),
-    [(np.nan, "NaN"), (-np.inf, "finite"), (1e308, "finite"), (2j, "complex"), (5.0, "symmetric")],
+    [
+        (np.nan, "NaN"),
+        (-np.inf, "finite"),
+        (1e308, "finite"),
+        (2j, "Hermitian"),
+        (5.0, "symmetric"),
+    ],
 )
 def test_a_bad_element_is_named_in_the_users_order(convert, value, cause):
     matrix = example()[::-1, ::-1].astype(type(value))

@@ -130,7 +130,7 @@ def test_entries_without_their_banner_do_not_pass_for_a_table():
 
 
 @pytest.mark.parametrize("form", ["array general", "coordinate general", "npy", "csr"])
-@pytest.mark.parametrize(("value", "cause"), [(np.nan, "NaN"), (1j, "complex"), (9, "symmetric")])
+@pytest.mark.parametrize(("value", "cause"), [(np.nan, "NaN"), (1j, "Hermitian"), (9, "symmetric")])
 def test_a_bad_element_is_named_in_every_format(form, value, cause):
     matrix = np.diag([3.0, 2, 1]).astype(np.result_type(float, value))
     matrix[2, 0] = value

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Protocol
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 
 #: What power iteration can say of s(U): well above 1, too close to tell, or well below 1.
 DIVERGES, CLOSE, CONVERGES = range(3)
@@ -19,27 +19,27 @@ class Operator(Protocol):
     def verdicts(self, edges: Ints) -> Ints:
         """The verdict of power iteration on each window, given as its first row and its stop."""
 
-    def arnoldi(self, signs: Floats, steps: int) -> tuple[Floats, float]:
+    def arnoldi(self, signs: Floats, steps: int) -> tuple[Numbers, float]:
         """JS on a Krylov space, with J = `signs`, and the size of what leaks out of that space."""
 
 
 class Backend(Protocol):
-    def count_below(self, bands: Floats, energy: float) -> int:
+    def count_below(self, bands: Numbers, energy: float) -> int:
         """How many eigenvalues lie below `energy`."""
 
     def states_between(
-        self, bands: Floats, low: float, high: float, below: int, count: int
-    ) -> tuple[Floats, Floats] | None:
+        self, bands: Numbers, low: float, high: float, below: int, count: int
+    ) -> tuple[Floats, Numbers] | None:
         """The `count` eigenpairs that follow the first `below`. None leaves them to `eigh`."""
 
     def safe_rows(
-        self, bands: Floats, energies: Floats, limits: Ints, start: int, step: int, radius: float
+        self, bands: Numbers, energies: Floats, limits: Ints, start: int, step: int, radius: float
     ) -> Ints:
         """For how many rows from `start`, in direction `step`, radius·|E − H₀| ± λV has positive
         pivots: `limits` at most.
         """
 
-    def operator(self, bands: Floats, resolvent: Floats, start: Floats) -> Operator:
+    def operator(self, bands: Numbers, resolvent: Floats, start: Floats) -> Operator:
         """U for the given 1/(E − E_k). Iterations begin from the unit vector `start`."""
 
     def add_histogram(self, bins: Floats, weights: Floats, states: Floats, levels: Floats) -> None:
@@ -53,8 +53,15 @@ class Backend(Protocol):
         """
 
 
+def backend(bands: Numbers | None = None) -> Backend:
+    """The fastest that can take these bands. Histograms need none."""
+    from . import plain
+
+    return plain if bands is not None and bands.dtype.kind == "c" else _fastest()
+
+
 @cache
-def backend() -> Backend:
+def _fastest() -> Backend:
     """Loaded on first use, since Numba takes a second to import."""
     from . import plain
 

@@ -4,45 +4,46 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.linalg import lapack
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 from ..matrices.hamiltonian import mirrored
 from . import CLOSE, CONVERGES, DIVERGES
 
 
-def count_below(bands: Floats, energy: float) -> int:
+def count_below(bands: Numbers, energy: float) -> int:
     return int(linalg.eigvals_banded(bands.T[: len(bands)], lower=True).searchsorted(energy))
 
 
 def states_between(
-    bands: Floats, low: float, high: float, below: int, count: int
-) -> tuple[Floats, Floats]:
-    energies, vectors = linalg.eig_banded(bands.T[: len(bands)], lower=True)
+    bands: Numbers, low: float, high: float, below: int, count: int
+) -> tuple[Floats, Numbers]:
+    energies, vectors = linalg.eig_banded(bands.T[: len(bands)].conj(), lower=True)
     return energies[below : below + count], vectors.T[below : below + count].copy()
 
 
 def safe_rows(
-    bands: Floats, energies: Floats, limits: Ints, start: int, step: int, radius: float
+    bands: Numbers, energies: Floats, limits: Ints, start: int, step: int, radius: float
 ) -> Ints:
     """A Cholesky factorization stops at the first pivot that is not positive."""
     size = int(limits.max())
     ahead = bands[start : start + size] if step > 0 else mirrored(bands[start + 1 - size :][:size])
-    safe = limits.copy()
+    safe, factorize = limits.copy(), lapack.get_lapack_funcs("pbtrf", (bands,))
     for state, energy in enumerate(energies):
         for sign in (1, -1):
             if safe[state]:
                 matrix = sign * ahead[: safe[state], : safe[state]]
                 matrix[:, 0] = radius * np.abs(energy - ahead[: safe[state], 0])
-                if failed := lapack.dpbtrf(matrix.T, lower=1, overwrite_ab=1)[1]:
+                if failed := factorize(matrix.T, lower=1, overwrite_ab=1)[1]:
                     safe[state] = failed - 1
     return safe
 
 
 class Operator:
-    def __init__(self, bands: Floats, resolvent: Floats, start: Floats) -> None:
+    def __init__(self, bands: Numbers, resolvent: Floats, start: Floats) -> None:
         n, scales = len(bands), sparse.diags_array(np.sqrt(np.abs(resolvent)))
         lower = sparse.dia_array((bands.T, -np.arange(bands.shape[1])), shape=(n, n))
         lower = scales @ sparse.tril(lower, -1) @ scales
-        self._s, self._signs, self._start = (lower + lower.T).tocsr(), np.sign(resolvent), start
+        self._s = (lower.conj() + lower.T).tocsr()
+        self._signs, self._start = np.sign(resolvent), start
 
     def verdicts(self, edges: Ints) -> Ints:
         rows = np.arange(len(self._signs))[:, None]
@@ -61,21 +62,22 @@ class Operator:
                 break
         return verdicts
 
-    def arnoldi(self, signs: Floats, steps: int) -> tuple[Floats, float]:
-        basis, hessenberg = np.zeros((steps, len(signs))), np.zeros((steps + 1, steps))
+    def arnoldi(self, signs: Floats, steps: int) -> tuple[Numbers, float]:
+        basis = np.zeros((steps, len(signs)), self._s.dtype)
+        hessenberg = np.zeros((steps + 1, steps), self._s.dtype)
         x = self._start * np.abs(signs)
         for step in range(steps):
             basis[step] = x / np.linalg.norm(x)
             x = signs * (self._s @ basis[step])
             before = np.linalg.norm(x)
             for _ in range(2):  # twice keeps the basis orthogonal
-                overlaps = basis[: step + 1] @ x
+                overlaps = (basis[: step + 1] @ x.conj()).conj()
                 x -= overlaps @ basis[: step + 1]
                 hessenberg[: step + 1, step] += overlaps
             hessenberg[step + 1, step] = np.linalg.norm(x)
-            if hessenberg[step + 1, step] <= 1e-14 * before:
+            if hessenberg[step + 1, step].real <= 1e-14 * before:
                 return hessenberg[: step + 1, : step + 1], 0.0
-        return hessenberg[:steps], hessenberg[steps, -1]
+        return hessenberg[:steps], hessenberg[steps, -1].real
 
 
 operator = Operator

@@ -1,4 +1,4 @@
-"""A real symmetric band matrix H = H₀ + λV, with H₀ its diagonal in ascending order."""
+"""A Hermitian band matrix H = H₀ + λV, with H₀ its diagonal in ascending order."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 from .reach import NEGLIGIBLE, Reach
 from .sorting import to_sorted_bands
 
@@ -23,7 +23,7 @@ class Hamiltonian:
     Parameters
     ----------
     matrix : array_like or sparse array
-        Real and symmetric, in any order of its basis. It is copied.
+        Real symmetric or complex Hermitian, in any order of its basis. It is copied.
 
     Attributes
     ----------
@@ -34,7 +34,7 @@ class Hamiltonian:
     order : ndarray or None
         The row of `matrix`, from 0, that each level came from. None for a sample of a `Model`.
     bands : ndarray
-        ``bands[i, d]`` is H[i, i + d], with zeros past the matrix's edge.
+        ``bands[i, d]`` is H[i, i + d], with zeros past the matrix's edge. Complex only if H is.
 
     Examples
     --------
@@ -43,7 +43,7 @@ class Hamiltonian:
     (Hamiltonian(n=3, b=2), array([1., 2., 3.]), array([1, 2, 0]))
     """
 
-    bands: Floats
+    bands: Numbers
     order: Ints | None
     reach: Reach
 
@@ -70,9 +70,13 @@ class Hamiltonian:
     def b(self) -> int:
         return self.bands.shape[1] - 1
 
+    @property
+    def is_complex(self) -> bool:
+        return self.bands.dtype.kind == "c"
+
     @cached_property
     def levels(self) -> Floats:
-        return _read_only(self.bands[:, 0].copy())
+        return _read_only(self.bands[:, 0].real.copy())
 
     @cached_property
     def level_numbers(self) -> Floats:
@@ -81,7 +85,7 @@ class Hamiltonian:
         counts = np.diff(stops, prepend=0)
         return _read_only(np.repeat(stops - (counts - 1) / 2, counts))
 
-    def to_dense(self) -> Floats:
+    def to_dense(self) -> Numbers:
         """H as a new NumPy array, in the sorted basis."""
         return self.block(0, self.n)
 
@@ -89,15 +93,17 @@ class Hamiltonian:
         """H as a new SciPy sparse array, in the sorted basis."""
         offsets = range(1 - min(self.b + 1, self.n), min(self.b + 1, self.n))
         diagonals = [self.bands[: self.n - abs(d), abs(d)] for d in offsets]
+        diagonals = [x.conj() if d < 0 else x for d, x in zip(offsets, diagonals, strict=True)]
         return sparse.diags_array(diagonals, offsets=list(offsets), format="csr")
 
-    def block(self, start: int, stop: int) -> Floats:
+    def block(self, start: int, stop: int) -> Numbers:
         """The dense array H[start:stop, start:stop]."""
         size = stop - start
-        dense = np.zeros((size, size))
+        dense = np.zeros((size, size), self.bands.dtype)
         for d in range(min(self.b + 1, size)):
             rows = np.arange(size - d)
-            dense[rows, rows + d] = dense[rows + d, rows] = self.bands[start : stop - d, d]
+            dense[rows + d, rows] = self.bands[start : stop - d, d].conj()
+            dense[rows, rows + d] = self.bands[start : stop - d, d]
         return dense
 
     @cached_property
@@ -112,7 +118,7 @@ class Hamiltonian:
 
     @cached_property
     def spreads(self) -> Floats:
-        """For each level k, √Σⱼ(λV)²ₖⱼ: the exact root-mean-square width of its LDOS."""
+        """For each level k, √Σⱼ|λVₖⱼ|²: the exact root-mean-square width of its LDOS."""
         return _read_only(np.sqrt(self._coupling_sums(power=2)))
 
     def _coupling_sums(self, power: int) -> Floats:
@@ -134,8 +140,11 @@ class Hamiltonian:
         return range(max(start - 1, 0), min(stop + 1, self.n))
 
 
-def from_bands(bands: Floats, order: Ints | None = None, reach: Reach = Reach()) -> Hamiltonian:  # noqa: B008
-    """Take over band storage that is known to be sorted, finite and zero past the edge."""
+def from_bands(bands: Numbers, order: Ints | None = None, reach: Reach = Reach()) -> Hamiltonian:  # noqa: B008
+    """Take over band storage that is known to be sorted, finite and zero past the edge.
+
+    It is float64, or complex128 with a real first column.
+    """
     h = object.__new__(Hamiltonian)
     order = None if order is None else _read_only(order)
     vars(h).update(bands=_read_only(bands), order=order, reach=reach)
@@ -159,11 +168,11 @@ def with_coupling_scaled(h: Hamiltonian, factor: float) -> Hamiltonian:
     return from_bands(np.column_stack([h.levels, factor * h.bands[:, 1:]]), h.order)
 
 
-def mirrored(bands: Floats) -> Floats:
+def mirrored(bands: Numbers) -> Numbers:
     """The bands of the matrix read from its last row to its first."""
     reverse = np.zeros_like(bands)
     for d in range(min(bands.shape)):
-        reverse[: len(bands) - d, d] = bands[: len(bands) - d, d][::-1]
+        reverse[: len(bands) - d, d] = bands[: len(bands) - d, d][::-1].conj()
     return reverse
 
 
@@ -180,7 +189,7 @@ class Units:
         # Floats within a factor of two of each other subtract exactly.
         is_far_from_zero = highest - lowest <= min(abs(lowest), abs(highest))
         offset = float(lowest) if is_far_from_zero else 0.0
-        bands = cls(offset).applied(h).bands
+        bands = cls(offset).applied(h).bands.view(float)
         exponent = math.frexp(max(bands.max(), -bands.min()))[1]
         return cls(offset, math.ldexp(1, exponent) if abs(exponent) > 30 else 1.0)
 

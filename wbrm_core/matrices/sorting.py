@@ -1,4 +1,4 @@
-"""From any real symmetric matrix to band storage, in the basis sorted by its diagonal.
+"""From any Hermitian matrix to band storage, in the basis sorted by its diagonal.
 
 Messages count rows and columns from 1, in the user's own order.
 """
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
 
 MAX_DIMENSION = 2_000_000
@@ -22,7 +22,7 @@ BLOCK_ELEMENTS = 1_000_000
 RELATIVE_ROUNDING = 2.4e-7
 
 
-def to_sorted_bands(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple[Floats, Ints]:
+def to_sorted_bands(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple[Numbers, Ints]:
     """`Hamiltonian.bands` and `.order`. Equal levels keep the order that they came in."""
     matrix = _numeric_square(matrix)
     n = matrix.shape[0]
@@ -30,9 +30,9 @@ def to_sorted_bands(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple
     position = np.argsort(order)
     noise = _noise_of_rows(matrix)
 
-    b, widest = 0, (0, 0)
+    b, widest, is_complex = 0, (0, 0), False
     for rows, columns, values in _nonzero_blocks(matrix):
-        _check_real(rows, columns, values, noise)
+        is_complex |= _has_phases(rows, columns, values, noise)
         distance = np.abs(position[rows] - position[columns])
         if distance[k := distance.argmax()] > b:
             b, widest = int(distance[k]), (rows[k], columns[k])
@@ -43,12 +43,14 @@ def to_sorted_bands(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple
             "band elements, N(b + 1). Cut the basis, or drop couplings between distant levels."
         )
 
-    upper, lower = np.zeros((n, b + 1)), np.zeros((n, b + 1))
+    upper, lower = (np.zeros((n, b + 1), complex if is_complex else float) for _ in range(2))
     for rows, columns, values in _nonzero_blocks(matrix):
         i, j = position[rows], position[columns]
+        values = np.where(i > j, values.conj(), values) if is_complex else values.real
         for triangle, inside in ((upper, i <= j), (lower, i >= j)):
-            triangle[np.minimum(i, j)[inside], np.abs(i - j)[inside]] = values.real[inside]
-    _merge_mirrors(upper, lower, order, noise[order])
+            triangle[np.minimum(i, j)[inside], np.abs(i - j)[inside]] = values[inside]
+    upper[:, 0] = lower[:, 0] = upper[:, 0].real
+    _merge_mirrors(matrix, upper, lower, order, noise[order])
     b = int(np.flatnonzero(upper.any(axis=0)).max(initial=0))
     return np.ascontiguousarray(upper[:, : b + 1]), order
 
@@ -145,44 +147,66 @@ def _noise_of_rows(matrix: Any) -> Floats:
     return np.sqrt(noise)
 
 
-def _check_real(rows: Ints, columns: Ints, values: Any, noise: Floats) -> None:
+def _has_phases(rows: Ints, columns: Ints, values: Numbers, noise: Floats) -> bool:
+    """Whether any imaginary part is more than rounding. None on the diagonal may be."""
     if not np.iscomplexobj(values):
-        return
-    for k in np.flatnonzero(np.abs(values.imag) > noise[rows] * noise[columns])[:1]:
+        return False
+    imaginary = np.abs(values.imag) > noise[rows] * noise[columns]
+    for k in np.flatnonzero(imaginary & (rows == columns))[:1]:
         raise InputError(
             f"The element at {cell(rows[k], columns[k])} is complex: {values[k]:g}. "
-            "The method needs a real symmetric matrix, so choose a basis in which H is real."
+            "The diagonal of a Hermitian matrix is real, so leave out any decay rates."
         )
+    return bool(imaginary.any())
 
 
-def _merge_mirrors(upper: Floats, lower: Floats, order: Ints, noise: Floats) -> None:
+def _merge_mirrors(matrix: Any, upper: Numbers, lower: Numbers, order: Ints, noise: Floats) -> None:
     """Leave in `upper` the mean of the two triangles, which may differ only by rounding."""
     step = max(1, BLOCK_ELEMENTS // upper.shape[1])
     for start in range(0, len(upper), step):
         i, d = np.nonzero(upper[start : start + step] != lower[start : start + step])
         i += start
-        above, below = upper[i, d], lower[i, d]
-        allowed = RELATIVE_ROUNDING * np.abs(above) + noise[i] * noise[i + d]
-        for k in np.flatnonzero(np.abs(above - below) > allowed):
-            if not _last_digit_apart(float(above[k]), float(below[k])):
-                row, column = order[i[k]], order[i[k] + d[k]]
-                (row, column, value), (*_, mirror) = sorted(
-                    [(row, column, float(above[k])), (column, row, float(below[k]))]
-                )
-                raise InputError(
-                    f"The matrix is not symmetric: {cell(row, column)} holds {value!r}, but "
-                    f"{cell(column, row)} holds {mirror!r}. Correct them, fill in both "
-                    "triangles, or use (H + Hᵀ)/2 if the difference is noise."
-                )
-        # Noise opposite an exact zero must not widen the band.
-        upper[i, d] = np.where((above == 0) | (below == 0), 0, (above + below) / 2)
+        places = order[i], order[i + d]
+        upper[i, d] = _mean(matrix, places, upper[i, d], lower[i, d], noise[i] * noise[i + d])
+
+
+def _mean(
+    matrix: Any, places: tuple[Ints, Ints], above: Numbers, below: Numbers, noise: Floats
+) -> Numbers:
+    """Of the elements at `places` and the conjugates of their mirrors, if they nearly agree."""
+    allowed = RELATIVE_ROUNDING * np.abs(above) + noise
+    for k in np.flatnonzero(np.abs(above - below) > allowed):
+        parts = (above[k].real, below[k].real), (above[k].imag, below[k].imag)
+        if any(abs(x - y) > allowed[k] and not _last_digit_apart(x, y) for x, y in parts):
+            elements = above[k].item(), below[k].conj().item()
+            raise _not_hermitian(matrix, places[0][k], places[1][k], *elements)
+    # Noise opposite an exact zero must not widen the band.
+    return np.where((above == 0) | (below == 0), 0, (above + below) / 2)
+
+
+def _not_hermitian(matrix: Any, row: int, column: int, value: Any, mirror: Any) -> InputError:
+    if row > column:
+        row, column, value, mirror = column, row, mirror, value
+    sides = {int(s) for i, j, _ in _nonzero_blocks(matrix) for s in np.unique(np.sign(j - i))}
+    kind, adjoint = ("Hermitian", "H†") if isinstance(value, complex) else ("symmetric", "Hᵀ")
+    if not sides >= {-1, 1}:
+        side, triangle = ("upper", "triu(H, 1)") if 1 in sides else ("lower", "tril(H, -1)")
+        remedy = f"Only the {side} triangle is filled. Add its mirror: H + {triangle}.conj().T."
+    elif value == mirror:
+        remedy = "Each must be the complex conjugate of the other."
+    else:
+        remedy = f"Correct them, or use (H + {adjoint})/2 if the difference is noise."
+    return InputError(
+        f"The matrix is not {kind}: {cell(row, column)} holds {value!r}, but "
+        f"{cell(column, row)} holds {mirror!r}. {remedy}"
+    )
 
 
 def _last_digit_apart(first: float, second: float) -> bool:
     """Whether these are one number rounded up and down for print, to four digits or more."""
     if first.is_integer() and second.is_integer():
         return False
-    x, y = Decimal(repr(first)), Decimal(repr(second))
+    x, y = Decimal(repr(float(first))), Decimal(repr(float(second)))
     fewer, more = sorted(len(number.as_tuple().digits) for number in (x, y))
     last_place = min(int(number.as_tuple().exponent) for number in (x, y))
     return fewer >= 3 and more >= 4 and abs(x - y) == Decimal(1).scaleb(last_place)

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers
 from ..errors import InputError, whole_number
 from ..matrices.hamiltonian import Hamiltonian
 
@@ -79,7 +77,7 @@ def resolvent(h: Hamiltonian, energy: float, window: Region, rows: range) -> Flo
     return 1 / gaps
 
 
-def u_matrix(h: Hamiltonian, energy: float, window: Region, rows: range | None = None) -> Floats:
+def u_matrix(h: Hamiltonian, energy: float, window: Region, rows: range | None = None) -> Numbers:
     """U = (E − H₀)⁻¹λV (Eq. 13), on those of `rows` that are outside the window."""
     rows = range(h.n) if rows is None else rows
     inverse_gaps, coupling = resolvent(h, energy, window, rows), h.block(rows.start, rows.stop)
@@ -88,8 +86,8 @@ def u_matrix(h: Hamiltonian, energy: float, window: Region, rows: range | None =
     return inverse_gaps[outside, None] * coupling[np.ix_(outside, outside)]
 
 
-def u_eigenvalues(h: Hamiltonian, energy: float, window: Region, rows: range) -> NDArray[Any]:
-    """By the similar matrix ±S (Eq. B2), which is symmetric if all rows lie on one side of E."""
+def u_eigenvalues(h: Hamiltonian, energy: float, window: Region, rows: range) -> Numbers:
+    """By the similar matrix ±S (Eq. B2), which is Hermitian if all rows lie on one side of E."""
     inverse_gaps = resolvent(h, energy, window, rows)
     inverse_gaps = inverse_gaps[inverse_gaps != 0]
     roots = np.sqrt(np.abs(inverse_gaps))

@@ -1,7 +1,7 @@
 """The paper's iterative algorithm (Sec. IV A and Appendix B), written plainly.
 
 Once a window is b − 1 wide, the levels below it no longer couple to those above. On each side U
-is then similar to the symmetric S = |E − H₀|^(−1/2) λV |E − H₀|^(−1/2), and s(U) < 1 means that
+is then similar to the Hermitian S = |E − H₀|^(−1/2) λV |E − H₀|^(−1/2), and s(U) < 1 means that
 I + S and I − S are both positive definite: all their pivots are positive.
 """
 
@@ -22,16 +22,16 @@ def pivots(h: Hamiltonian, energy: float, sign: int, from_top: bool = True) -> F
     bands = h.bands if from_top else mirrored(h.bands)
     gaps = np.abs(energy - bands[:size, 0])
     # Factoring |E − H₀| ± λV spares the square roots. Its pivots are y|E − E_k|.
-    work = np.zeros((size + h.b + 1, h.b + 1))
+    work = np.zeros((size + h.b + 1, h.b + 1), bands.dtype)
     work[:size] = sign * bands[:size]
     work[:size, 0] = (1 - BORDERLINE) * gaps
     below, beside = np.nonzero(np.add.outer(np.arange(h.b), np.arange(h.b)) < h.b)
     for i in range(size):
-        if work[i, 0] <= 0:
-            return work[: i + 1, 0] / gaps[: i + 1]
+        if work[i, 0].real <= 0:
+            return work[: i + 1, 0].real / gaps[: i + 1]
         row = work[i, 1:]
-        work[i + 1 + below, beside] -= row[below] / work[i, 0] * row[below + beside]
-    return work[:size, 0] / gaps
+        work[i + 1 + below, beside] -= row[below].conj() / work[i, 0].real * row[below + beside]
+    return work[:size, 0].real / gaps
 
 
 def region_by_elimination(h: Hamiltonian, energy: float) -> Region:

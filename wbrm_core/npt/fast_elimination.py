@@ -18,6 +18,7 @@ def regions_by_elimination(h: Hamiltonian, energies: Floats) -> Ints:
     regions = np.empty((len(energies), 2), dtype=np.int64)
     below = np.maximum(h.levels.searchsorted(energies, side="left") - 1, 0)
     above = np.minimum(h.levels.searchsorted(energies, side="right"), h.n - 1)
+    count_safe_rows = backend(h.bands).safe_rows
     for group in _neighbours(h, energies):
         near = energies[group]
         rows = h.rows_near(near[0], near[-1], WEIGHT)
@@ -25,7 +26,7 @@ def regions_by_elimination(h: Hamiltonian, energies: Floats) -> Ints:
             ((below[group], rows.start, 1), (above[group], rows.stop - 1, -1))
         ):
             most = step * (limits - start)
-            safe_rows = backend().safe_rows(h.bands, near, most, start, step, 1 - BORDERLINE)
+            safe_rows = count_safe_rows(h.bands, near, most, start, step, 1 - BORDERLINE)
             regions[group, side] = 1 + start + step * safe_rows
     return regions
 

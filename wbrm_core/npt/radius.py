@@ -74,7 +74,7 @@ class LocalU:
         self.rows = rows = h.rows_near(energy, energy, weight, floor)
         inverse_gaps, noise = resolvent(h, energy, self.core, rows), np.resize(_NOISE, len(rows))
         self._signs = np.sign(inverse_gaps)
-        self._operator = backend().operator(
+        self._operator = backend(h.bands).operator(
             h.bands[rows.start : rows.stop], inverse_gaps, noise / np.sqrt(noise @ noise)
         )
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers, squared_moduli
 from ..errors import whole_number
 from ..matrices.hamiltonian import Hamiltonian
 from ..states.solver import states_by_index
@@ -57,13 +57,13 @@ def series_errors(h: Any, state: int, p1: int, p2: int, orders: int) -> Floats:
     return errors
 
 
-def eigenpair(h: Hamiltonian, state: int) -> tuple[float, Floats]:
+def eigenpair(h: Hamiltonian, state: int) -> tuple[float, Numbers]:
     """The energy and the components of a state, counted from 1."""
     solved = states_by_index(h, state - 1, state)
     return float(solved.energies[0]), solved.on_all_rows(h.n)[0]
 
 
-def distance(rebuilt: Floats, vector: Floats) -> float:
+def distance(rebuilt: Numbers, vector: Numbers) -> float:
     """The Euclidean distance, by a BLAS routine that does not overflow on squaring."""
     return float(linalg.norm(rebuilt - vector, check_finite=False))
 
@@ -84,7 +84,9 @@ def t_operator(h: Hamiltonian, energy: float, window: Region) -> sparse.csr_arra
     return operator
 
 
-def partial_sums(h: Hamiltonian, energy: float, vector: Floats, window: Region) -> Iterator[Floats]:
+def partial_sums(
+    h: Hamiltonian, energy: float, vector: Numbers, window: Region
+) -> Iterator[Numbers]:
     """(1 + T + … + Tⁿ)|α_s⟩ for n = 1, 2, …. It ends only if a sum overflows."""
     operator = t_operator(h, energy, window)
     inside = np.where(steps_from(window, h.n, h.b) == 0, vector, 0.0)
@@ -93,7 +95,7 @@ def partial_sums(h: Hamiltonian, energy: float, vector: Floats, window: Region) 
         yield rebuilt
 
 
-def decay_bound(h: Hamiltonian, energy: float, vector: Floats, window: Region) -> Floats:
+def decay_bound(h: Hamiltonian, energy: float, vector: Numbers, window: Region) -> Floats:
     """The paper's exponential decay: a bound on |C|² that falls by s(U)² with every b levels.
 
     No order below m reaches a level m steps out, so the state there is Uᵐ⁻¹ applied to the
@@ -106,7 +108,7 @@ def decay_bound(h: Hamiltonian, energy: float, vector: Floats, window: Region) -
 
 
 def stepwise_decay_bound(
-    h: Hamiltonian, energy: float, vector: Floats, window: Region, max_steps: int = 40
+    h: Hamiltonian, energy: float, vector: Numbers, window: Region, max_steps: int = 40
 ) -> Floats:
     """`decay_bound`, with the window widened by b after each step. Always a strict bound.
 
@@ -122,11 +124,11 @@ def stepwise_decay_bound(
     return _bound(h, energy, vector, steps, radii)
 
 
-def _bound(h: Hamiltonian, energy: float, vector: Floats, steps: Ints, radii: Floats) -> Floats:
-    # Uncoupled, U is symmetric in the norm Σ|E − E⁰||C|², so one step shrinks that by s(U)².
+def _bound(h: Hamiltonian, energy: float, vector: Numbers, steps: Ints, radii: Floats) -> Floats:
+    # Uncoupled, U is Hermitian in the norm Σ|E − E⁰||C|², so one step shrinks that by s(U)².
     outside = steps > 0
     gaps = np.abs(energy - h.levels[outside])
     shrinkage = np.r_[1.0, np.cumprod(radii**2)]
     bound = np.full(h.n, np.nan)
-    bound[outside] = (gaps @ vector[outside] ** 2) / gaps * shrinkage[steps[outside] - 1]
+    bound[outside] = (gaps @ squared_moduli(vector[outside])) / gaps * shrinkage[steps[outside] - 1]
     return bound

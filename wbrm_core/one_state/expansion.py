@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers, squared_moduli
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.definition import BORDERLINE, Region, u_eigenvalues
 from ..npt.radius import spectral_radius
@@ -63,13 +63,13 @@ def expand(realization: Realization, detail: StateDetail, window: Region) -> Exp
     else:
         radius = float(np.abs(eigenvalues).max(initial=0))
     errors, sums = _follow(detail.surroundings(h), detail, window, radius < 1 - BORDERLINE)
-    orders, weights = np.array(list(sums)), np.array(list(sums.values())) ** 2
+    orders, weights = np.array(list(sums)), squared_moduli(np.array(list(sums.values())))
     return Expansion(window, radius, eigenvalues, truncated, np.array(errors), orders, weights)
 
 
 def _follow(
     block: Hamiltonian, detail: StateDetail, window: Region, converges: bool
-) -> tuple[list[float], dict[int, Floats]]:
+) -> tuple[list[float], dict[int, Numbers]]:
     """The error at every order, and some of the partial sums."""
     skipped = int(detail.levels[0]) - 1
     local = Region(window.p1 - skipped, window.p2 - skipped)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers, squared_moduli
 from ..matrices.hamiltonian import Hamiltonian, submatrix
 from ..npt.definition import Region, core_region
 from ..npt.elimination import pivots
@@ -28,7 +28,7 @@ class StateDetail:
     b: int
     n: int
     levels: Ints = field(repr=False)
-    amplitudes: Floats = field(repr=False)
+    amplitudes: Numbers = field(repr=False)
     #: The levels worth showing: the visible tails, and room around the NPT region.
     shown: Region
     #: The levels that every window must hold.
@@ -36,14 +36,19 @@ class StateDetail:
     region: Region
 
     @property
+    def weights(self) -> Floats:
+        """|C|²."""
+        return squared_moduli(self.amplitudes)
+
+    @property
     def loc_length(self) -> float:
-        return float(1 / np.sum(self.amplitudes**4))
+        return float(1 / np.sum(self.weights**2))
 
     @property
     def body_weight(self) -> float:
         """The share of the state on the NPT region and its shoulders."""
         body = self.index(self.region.widened(self.b, self.n))
-        return float(np.sum(self.amplitudes[body] ** 2))
+        return float(np.sum(self.weights[body]))
 
     def index(self, stretch: Region) -> slice:
         """Where these levels are in `levels` and `amplitudes`."""
@@ -69,7 +74,7 @@ def examine(realization: Realization, state: int) -> StateDetail:
     energy, vector = eigenpair(h, state)
     region = npt_region(h, energy)
     roomy = region.widened(2 * h.b + 3 + region.width // 8, h.n)
-    shown = _hull(roomy, np.flatnonzero(vector**2 > FAINTEST_WEIGHT) + 1)
+    shown = _hull(roomy, np.flatnonzero(squared_moduli(vector) > FAINTEST_WEIGHT) + 1)
     kept = _hull(shown.widened(4 * h.b, h.n), np.flatnonzero(np.abs(vector) > 1e-16) + 1)
     levels = np.arange(kept.p1, kept.p2 + 1)
     core = core_region(h.levels, energy)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers, squared_moduli
 from ..npt.definition import Region
 
 MOST_BINS = 500
@@ -23,8 +23,8 @@ class StateWeights:
     cumulative: Floats
 
     @classmethod
-    def of(cls, vector: Floats, rows: range, region: Region) -> "StateWeights":
-        weights = vector**2
+    def of(cls, vector: Numbers, rows: range, region: Region) -> "StateWeights":
+        weights = squared_moduli(vector)
         visible = np.flatnonzero(weights > min(FAINTEST_KEPT, weights.max() / 2))
         start, stop = visible[0], visible[-1] + 1
         cuts = np.r_[start : stop : math.ceil((stop - start) / MOST_BINS), stop]

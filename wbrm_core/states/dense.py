@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers, squared_moduli
 from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
 
@@ -26,7 +26,7 @@ class States:
     first: int
     energies: Floats
     rows: range
-    vectors: Floats
+    vectors: Numbers
 
     def __len__(self) -> int:
         return len(self.energies)
@@ -34,14 +34,14 @@ class States:
     @cached_property
     def weights(self) -> Floats:
         """|C|²."""
-        return self.vectors**2
+        return squared_moduli(self.vectors)
 
     @property
     def loc_lengths(self) -> Floats:
         """The participation ratio 1/Σ|C|⁴ of each state (Eq. 50)."""
         return 1 / np.einsum("ak,ak->a", self.weights, self.weights)
 
-    def on_all_rows(self, n: int) -> Floats:
+    def on_all_rows(self, n: int) -> Numbers:
         check_size(len(self), n)
         return np.pad(self.vectors, ((0, 0), (self.rows.start, n - self.rows.stop)))
 
@@ -74,7 +74,7 @@ def join(parts: Sequence[States]) -> States:
     rows = range(min(p.rows.start for p in filled), max(p.rows.stop for p in filled))
     energies = np.concatenate([part.energies for part in filled])
     check_size(len(energies), len(rows))
-    vectors = np.zeros((len(energies), len(rows)))
+    vectors = np.zeros((len(energies), len(rows)), filled[0].vectors.dtype)
     for part in filled:
         top, left = part.first - filled[0].first, part.rows.start - rows.start
         vectors[top : top + len(part), left : left + len(part.rows)] = part.vectors

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers
 from ..errors import whole_number
 from ..matrices.hamiltonian import Hamiltonian, Units
 from .dense import check_size
@@ -30,7 +30,7 @@ class Eigenstates:
     """
 
     energies: Floats
-    vectors: Floats
+    vectors: Numbers
     loc_lengths: Floats
 
 

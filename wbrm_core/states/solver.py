@@ -33,7 +33,8 @@ def count_below(h: Hamiltonian, energy: float) -> int:
     if math.isinf(energy):
         return 0 if energy < 0 else h.n
     rows = h.rows_near(energy, energy)
-    return rows.start + backend().count_below(h.bands[rows.start : rows.stop], float(energy))
+    bands = h.bands[rows.start : rows.stop]
+    return rows.start + backend(bands).count_below(bands, float(energy))
 
 
 def dense_seconds(n: int) -> float:
@@ -146,7 +147,7 @@ def _solve_slice(h: Hamiltonian, bottom: _Cut, top: _Cut) -> States:
     low, high, count = bottom.energy, top.energy, top.below - bottom.below
     rows = h.rows_near(low, high)
     bands, below = h.bands[rows.start : rows.stop], bottom.below - rows.start
-    if pairs := backend().states_between(bands, low, high, below, count):
+    if pairs := backend(bands).states_between(bands, low, high, below, count):
         return States(bottom.below, pairs[0], rows, pairs[1])
     return dense_states(h, rows).select(bottom.below, top.below)
 
@@ -167,7 +168,7 @@ def _snapped_to_levels(h: Hamiltonian, states: States) -> States:
     # That bound is for the whole matrix. The Rayleigh quotient rounds by the state's own elements.
     rows = slice(states.rows.start, states.rows.stop)
     block, vectors = h.to_sparse()[rows, rows], states.vectors[close].T
-    refined = np.einsum("ka,ka->a", vectors, block @ vectors)
+    refined = np.einsum("ka,ka->a", vectors.conj(), block @ vectors).real
     noise = ROUNDING * (abs(block) @ np.abs(vectors)).sum(axis=0)
     energies[close] = np.where(np.abs(refined - nearest[close]) <= noise, nearest[close], refined)
     order = energies.argsort(kind="stable")
