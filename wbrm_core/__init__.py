@@ -3,8 +3,10 @@
 The names here are the public interface. Submodules may change between releases.
 """
 
-from .ensembles.lipkin import lipkin
+from .ensembles.family import Family
 from .ensembles.model import Model
+from .ensembles.physical import builtin
+from .ensembles.physical.lipkin import lipkin
 from .errors import InputError
 from .files.readers.matrices import read_matrix
 from .files.runs import load, save
@@ -29,6 +31,7 @@ __all__ = [
     "Curve",
     "Distribution",
     "Eigenstates",
+    "Family",
     "Fit",
     "Hamiltonian",
     "InputError",
@@ -39,6 +42,7 @@ __all__ = [
     "SweepResult",
     "__version__",
     "analyze",
+    "builtin",
     "eigenstates",
     "lipkin",
     "load",

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import io, sparse
 
 import wbrm_core as wbrm
-from wbrm_core.ensembles.lipkin import ORBITALS
+from wbrm_core.ensembles.physical.lipkin import ORBITALS
 from wbrm_core.files.state_table import states_csv
 from wbrm_core.runs import analysis as stages
 from wbrm_core.runs import prepared

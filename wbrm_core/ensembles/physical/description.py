@@ -1,0 +1,43 @@
+"""What the page and the commands need to know of a built-in model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...errors import real_number, whole_number
+from ..family import Family
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """It takes whole numbers if its default is an int."""
+
+    name: str
+    label: str
+    default: float
+    low: float
+    high: float
+
+    @property
+    def whole(self) -> bool:
+        return isinstance(self.default, int)
+
+    def checked(self, value: object) -> float:
+        if self.whole:
+            return whole_number(self.name, value, int(self.low), int(self.high))
+        return real_number(self.name, value, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class PhysicalModel:
+    title: str
+    #: H₀, V and the symmetry sector, in words that the page shows.
+    h0: str
+    v: str
+    sector: str
+    parameters: tuple[Parameter, ...]
+    #: A typical λ, and the end of the range that is worth sweeping.
+    lam: float
+    max_lam: float
+    #: Both take the parameters by name. `size` gives N without building anything.
+    build: Callable[..., Family]
+    size: Callable[..., int]

@@ -1,0 +1,43 @@
+"""An open XXZ chain of spins ½ in random fields."""
+
+import math
+
+import numpy as np
+
+from ..family import Family, from_triangle
+from .description import Parameter, PhysicalModel
+
+
+def _family(sites: int, delta: float, field: float, seed: int) -> Family:
+    """Bit i of a state is 1 where spin i is up."""
+    states = np.flatnonzero(np.bitwise_count(np.arange(2**sites, dtype=np.int32)) == sites // 2)
+    fields = np.random.default_rng(seed).uniform(-field, field, sites)
+    levels = np.zeros(len(states))
+    for i in range(sites):
+        levels += fields[i] * ((states >> i & 1) - 0.5)
+
+    flips = []
+    for i in range(sites - 1):
+        pair = states >> i & 0b11
+        levels += np.where((pair == 0b00) | (pair == 0b11), delta / 4, -delta / 4)
+        rows = np.flatnonzero(pair == 0b01)
+        flips.append((rows, states.searchsorted(states[rows] ^ 0b11 << i), np.full(len(rows), 0.5)))
+    return from_triangle(levels, *map(np.concatenate, zip(*flips, strict=True)))
+
+
+XXZ = PhysicalModel(
+    title="XXZ chain in fields",
+    h0="Δ Σ SᶻᵢSᶻᵢ₊₁ + Σ hᵢSᶻᵢ, with hᵢ random from −W to W",
+    v="Σ (SˣᵢSˣᵢ₊₁ + SʸᵢSʸᵢ₊₁)",
+    sector="half the spins up, rounded down",
+    parameters=(
+        Parameter("sites", "Sites", 10, 2, 22),
+        Parameter("delta", "Anisotropy Δ", 1.0, -100.0, 100.0),
+        Parameter("field", "Fields W", 1.0, 0.0, 100.0),
+        Parameter("seed", "Seed", 0, 0, 2**31 - 1),
+    ),
+    lam=0.5,
+    max_lam=1.5,
+    build=_family,
+    size=lambda sites, **_: math.comb(sites, sites // 2),
+)
