@@ -1,6 +1,5 @@
 """The settings that all tabs share."""
 
-from dataclasses import asdict
 from typing import Any
 
 import param
@@ -62,7 +61,7 @@ SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 
 def run_of(result: Result) -> dict[str, Any]:
     """The settings that give `result`."""
-    return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
+    return {**result.model.settings, "realizations": result.realizations, "seed": result.seed}
 
 
 def pin_text(run: dict[str, Any]) -> str:

@@ -27,10 +27,10 @@ class Ensemble(ABC):
         return "matrices of your own"
 
 
-def generator(seed: int, index: int) -> np.random.Generator:
-    """The random numbers of one realization."""
+def generator(seed: int, index: int, *stream: int) -> np.random.Generator:
+    """The random numbers of one realization, or a further, independent `stream` of them."""
     seed, index = whole_number("seed", seed, 0, MAX_SEED), whole_number("index", index, 0)
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[index]))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[index, *stream]))
 
 
 @dataclass(frozen=True)

@@ -2,41 +2,61 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError, real_number, whole_number
 from ..matrices.hamiltonian import Hamiltonian, from_bands
-from ..matrices.reach import GaussianReach
+from ..matrices.reach import GaussianReach, Reach, ThinnedReach
 from ..matrices.sorting import MAX_BAND_ELEMENTS
 from .ensemble import Ensemble, generator
+from .variant import OPTIONS, PAPER, Variant
 
 MAX_B = 5_000
 MAX_LAM = 1e6
+_IMAGINARY, _PRESENCE, _SPACINGS = range(3)
 
 
-def shell_radius(b: int, lam: float) -> float:
-    """R = 2λ√(2b), the radius of the energy shell."""
-    return 2 * lam * math.sqrt(2 * b)
+def shell_radius(b: int, lam: float, variant: Variant = PAPER) -> float:
+    """R = 2σ, the radius of the energy shell: 2λ√(2b) in the paper's ensemble."""
+    return 2 * lam * math.sqrt(2 * variant.effective_band(b))
 
 
-def edge_margin(b: int, lam: float) -> int:
+def edge_margin(b: int, lam: float, variant: Variant = PAPER) -> int:
     """How many levels from each end of the matrix feel that end."""
-    return math.ceil(1.5 * shell_radius(b, lam) + 2 * b + 15)
+    # Gaps in the band narrow the shell, but its fullest rows reach nearly as far as before.
+    margin = 1.5 * shell_radius(b, lam, replace(variant, fill=1)) + 2 * b + 15
+    return math.ceil(most_levels(margin, variant))
 
 
-def needed_size(b: int, lam: float) -> int:
+def most_levels(energy: float, variant: Variant) -> float:
+    """How many levels a stretch of energy holds at most: for Poisson's, to three deviations."""
+    return energy + 3 * math.sqrt(energy) if variant.levels == "poisson" else energy
+
+
+def model_reach(lam: float, variant: Variant) -> Reach:
+    """Those of the shortcuts for the paper's ensemble that hold for this one."""
+    if variant.levels == "poisson":
+        return Reach()
+    return ThinnedReach(lam) if variant.decay or variant.fill < 1 else GaussianReach(lam)
+
+
+def needed_size(b: int, lam: float, variant: Variant = PAPER) -> int:
     """The smallest N, rounded up to two digits, that leaves a bulk of 20 levels."""
-    size = 2 * edge_margin(b, lam) + 20
+    size = 2 * edge_margin(b, lam, variant) + 20
     step = 10 ** max(1, len(str(size)) - 2)
     return math.ceil(size / step) * step
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Model(Ensemble):
     """The Wigner band random matrix model (Sec. II B).
 
     H = H₀ + λV, with H₀ = diag(1…N). V is symmetric, N(0, 1) for 1 ≤ |i − j| ≤ b, and else zero.
+    The options after `n` lead beyond the paper's ensemble.
 
     Parameters
     ----------
@@ -46,12 +66,23 @@ class Model(Ensemble):
         The coupling λ, in level spacings, from 0 to 10⁶.
     n : int
         The size N.
+    symmetry : {"orthogonal", "unitary"}
+        With "unitary", V is complex Hermitian, and the mean of |V|² stays 1.
+    decay : float
+        The variance of V at distance d is d^(−decay). From 0 to 10.
+    fill : float
+        The probability that an element of the band is present, from 0.001 to 1. Those that are
+        present are not rescaled.
+    levels : {"ladder", "poisson"}
+        With "poisson", the spacings of H₀ are independent and exponential, with mean 1.
 
     Examples
     --------
     >>> model = wbrm.Model(b=8, lam=5, n=500)
     >>> model.sample(seed=0), model.needed_n
     (Hamiltonian(n=500, b=8), 210)
+    >>> wbrm.Model(b=8, lam=5, n=500, fill=0.25).shell_radius
+    20.0
     """
 
     shareable = True
@@ -59,11 +90,17 @@ class Model(Ensemble):
     b: int
     lam: float
     n: int
+    symmetry: str = PAPER.symmetry
+    decay: float = PAPER.decay
+    fill: float = PAPER.fill
+    levels: str = PAPER.levels
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "b", whole_number("b", self.b, 1, MAX_B))
         object.__setattr__(self, "lam", real_number("λ (lam)", self.lam, 0, MAX_LAM))
         object.__setattr__(self, "n", whole_number("N (n)", self.n, 2))
+        for name in OPTIONS:
+            object.__setattr__(self, name, getattr(self.variant, name))
         if self.b >= self.n:
             raise InputError(f"b = {self.b} must be less than N = {self.n}. Lower b or raise N.")
         if self.n * (self.b + 1) > MAX_BAND_ELEMENTS:
@@ -72,23 +109,36 @@ class Model(Ensemble):
                 f"{MAX_BAND_ELEMENTS:,} band elements, N(b + 1). Lower N or b."
             )
 
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={value!r}" for name, value in self.settings.items())
+        return f"{type(self).__qualname__}({listed})"
+
+    @cached_property
+    def variant(self) -> Variant:
+        return Variant(self.symmetry, self.decay, self.fill, self.levels)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keyword arguments that make this model, less the options at their defaults."""
+        return {"b": self.b, "lam": self.lam, "n": self.n, **self.variant.changes}
+
     @property
     def shell_radius(self) -> float:
-        return shell_radius(self.b, self.lam)
+        return shell_radius(self.b, self.lam, self.variant)
 
     @property
     def needed_n(self) -> int:
         """The N from which results describe the model and not the matrix's size."""
-        return needed_size(self.b, self.lam)
+        return needed_size(self.b, self.lam, self.variant)
 
     @property
     def has_bulk(self) -> bool:
-        return self.n >= 2 * edge_margin(self.b, self.lam) + 20
+        return self.n >= 2 * edge_margin(self.b, self.lam, self.variant) + 20
 
     @property
     def bulk(self) -> range:
         """The rows, and the states, that averages run over. The central half if N is too small."""
-        margin = edge_margin(self.b, self.lam) if self.has_bulk else self.n // 4
+        margin = edge_margin(self.b, self.lam, self.variant) if self.has_bulk else self.n // 4
         return range(margin, self.n - margin)
 
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
@@ -103,15 +153,32 @@ class Model(Ensemble):
         -------
         Hamiltonian
         """
-        bands = generator(seed, index).standard_normal((self.n, self.b + 1))
+        bands = self._v(seed, index)
         bands *= self.lam
-        bands[:, 0] = np.arange(1, self.n + 1)
+        bands[:, 0] = self._h0(seed, index)
         for d in range(1, self.b + 1):
             bands[self.n - d :, d] = 0
-        return from_bands(bands, reach=GaussianReach(self.lam))
+        return from_bands(bands, reach=model_reach(self.lam, self.variant))
+
+    def _v(self, seed: int, index: int) -> Any:
+        """Each option has a stream of its own, so that it changes nothing else."""
+        shape = self.n, self.b + 1
+        v: Any = generator(seed, index).standard_normal(shape)
+        if self.symmetry == "unitary":
+            v = (v + 1j * generator(seed, index, _IMAGINARY).standard_normal(shape)) / math.sqrt(2)
+        if self.decay:
+            v[:, 1:] *= np.arange(1.0, self.b + 1) ** (-self.decay / 2)
+        if self.fill < 1:
+            v[generator(seed, index, _PRESENCE).random(shape) >= self.fill] = 0
+        return v
+
+    def _h0(self, seed: int, index: int) -> Floats:
+        if self.levels == "poisson":
+            return generator(seed, index, _SPACINGS).standard_exponential(self.n).cumsum()
+        return np.arange(1.0, self.n + 1)
 
     def described(self) -> str:
-        return f"b = {self.b}, λ = {self.lam!r}, N = {self.n}"
+        return f"b = {self.b}, λ = {self.lam!r}, N = {self.n}{self.variant.described()}"
 
     def with_coupling(self, lam: float) -> "Model":
         return replace(self, lam=lam)

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED
 from ..ensembles.model import Model
+from ..ensembles.variant import Variant
 from ..errors import InputError, real_number, whole_number
 from ..matrices.hamiltonian import Units
 from ..observables.observable import Observable
@@ -95,7 +96,7 @@ def _sweep(header: Header, array: ReadArray, seed: int) -> SweepResult:
     counts = [whole_number("realizations", count, 0) for _, count in header["done"]]
     points = []
     for (lam, _), how in zip(header["done"], header["sampling"], strict=True):
-        model = Model(header["b"], lam, how["n"])
+        model = Model(header["b"], lam, how["n"], **Variant.of(header).changes)
         points.append(Sampling(model, _rows(how["states"], model.n), bool(how["exact_energies"])))
     if any(first.model.lam >= second.model.lam for first, second in pairwise(points)):
         raise ValueError("its values of λ are out of order")

@@ -13,23 +13,28 @@ SCALARS = (
     *("loc_length", "loc_length_err", "w_90", "w_90_err"),
 )
 
+WIDTHS = ("np_mean", "np_err", "w_l", "w_l_err", "w_f", "w_f_err", "w_90", "w_90_err")
+
 
 def summary(result: Result | SweepResult) -> dict[str, Any]:
     if isinstance(result, SweepResult):
         data = {
             "b": result.b,
+            **result.variant.changes,
             "seed": result.seed,
             "points": [asdict(point) for point in result.points],
             "fits": {"erfc": _fit(result.erfc_fit), "log": _fit(result.log_fit)},
         }
     else:
         data = {
-            **(asdict(result.model) if result.model else {"n": result._plan.n}),
+            **(result.model.settings if result.model else {"n": result._plan.n}),
             "realizations": result.realizations,
             "seed": result.seed,
             **{name: getattr(result, name) for name in SCALARS},
             "warnings": result.warnings,
         }
+        if result.in_energy is not result.in_levels:
+            data["in_energy"] = {name: getattr(result.in_energy, name) for name in WIDTHS}
     return without_nan(data)
 
 

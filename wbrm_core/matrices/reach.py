@@ -56,6 +56,15 @@ class GaussianReach(Reach):
         return b + b // 5 + 10
 
 
+@dataclass(frozen=True)
+class ThinnedReach(GaussianReach):
+    """The same with some elements smaller or absent, which only shortens the tails."""
+
+    def search_limit(self, b: int) -> float:
+        """Single elements decide these windows, so the limit of a full band does not carry over."""
+        return math.inf
+
+
 def _hops(distances: Floats, norm: float, weight: float) -> int:
     """Each hop of b rows shrinks the amplitude by at least ‖λV‖/|E − E_k|."""
     with np.errstate(divide="ignore", invalid="ignore"):

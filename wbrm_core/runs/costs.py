@@ -1,8 +1,9 @@
 """Rough costs on one core. They are formulas, so that no plan depends on the machine."""
 
-from ..ensembles.model import Model, shell_radius
+from ..ensembles.model import Model, model_reach, shell_radius
+from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError
-from ..matrices.reach import GaussianReach, random_reach
+from ..matrices.reach import random_reach
 from ..npt.coupled import VERDICT_WEIGHT
 from ..states.solver import SLICE_STATES, band_seconds
 
@@ -21,11 +22,11 @@ def state_seconds(b: int, lam: float, n: int) -> float:
     return band_seconds(b, min(n, int(2 * random_reach(b, lam)) + SLICE_STATES))
 
 
-def region_seconds(b: int, lam: float, n: int) -> float:
+def region_seconds(b: int, lam: float, n: int, variant: Variant = PAPER) -> float:
     """One NPT region."""
-    width = min(typical_width(b, lam), n)
+    width = min(typical_width(b, lam * (variant.effective_band(b) / b) ** 0.5), n)
     seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 3.5e-10 * b**2)
-    if b > 2 and width <= GaussianReach(lam).search_limit(b):
+    if b > 2 and width <= model_reach(lam, variant).search_limit(b):
         candidates = min(width, b) ** 2 / 2 + 1
         rows = min(n, 2 * random_reach(b, lam, VERDICT_WEIGHT))
         seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats
-from ..ensembles.model import Model
+from ..ensembles.model import Model, most_levels, shell_radius
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.reach import random_reach
 from ..observables.observable import Observable, Sums
@@ -67,16 +67,19 @@ def observables_in_levels(shapes: Shapes, width_limit: int) -> tuple[Observable,
 
 
 def plan_by_formula(model: Model) -> Plan:
-    """For the paper's model, whose levels are their own numbers, and whose shell is known."""
-    b, lam, n, bulk = model.b, model.lam, model.n, model.bulk
-    reach = min(random_reach(b, lam, TAIL_WEIGHT), n + model.shell_radius + 4 * lam)
+    """For a model, whose shell is known, and whose levels are on average one unit apart."""
+    b, lam, n, bulk, variant = model.b, model.lam, model.n, model.bulk, model.variant
+    reach = min(random_reach(b, lam, TAIL_WEIGHT), n + shell_radius(b, lam) + 4 * lam)
+    reach = most_levels(reach, variant)
     bin_width = _bin_width(model.shell_radius)
     side_bins = math.ceil(reach / bin_width) + 4
     observables = observables_in_levels(
         Shapes(bin_width, side_bins), min(n, 2 * side_bins * bin_width)
     )
+    if model.levels != "ladder":
+        observables += ShapesInEnergy(bin_width, side_bins), RegionsInEnergy()
     # Neighbouring states have nearly the same window, so a costly N_p is taken from some only.
-    cost_ratio = region_seconds(b, lam, n) / state_seconds(b, lam, n)
+    cost_ratio = region_seconds(b, lam, n, variant) / state_seconds(b, lam, n)
     stride = max(1, int(min(cost_ratio, typical_width(b, lam) + 3, len(bulk))))
     searched = bulk[stride // 2 :: stride]
     return Plan(n, observables, bulk, searched, schedule=schedule_model(model, searched))

@@ -31,7 +31,7 @@ class Schedule:
 @lru_cache(maxsize=64)
 def schedule_model(model: Model, searched: range) -> Schedule:
     b, lam, n, stride = model.b, model.lam, model.n, searched.step
-    per_state, per_region = state_seconds(b, lam, n), region_seconds(b, lam, n)
+    per_state, per_region = state_seconds(b, lam, n), region_seconds(b, lam, n, model.variant)
     searching = len(searched) * per_region
 
     if dense_seconds(n) < n * per_state and dense_seconds(n) + searching < 2 * TASK_SECONDS:

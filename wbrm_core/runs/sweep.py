@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats
 from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED
 from ..ensembles.model import MAX_B, MAX_LAM
+from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError, real_number, whole_number
 from ..theory.fits import Fit, Samples, fit_erfc, fit_log
 from .costs import batch_end
@@ -71,6 +72,11 @@ class SweepResult:
     seed: int
     #: For each point, the mean N_p of each realization so far.
     _widths: dict[Sampling, Floats] = field(repr=False)
+
+    @property
+    def variant(self) -> Variant:
+        """The options that its models share: `symmetry`, `decay`, `fill` and `levels`."""
+        return next(iter(self._widths)).model.variant
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
@@ -156,7 +162,8 @@ class Sweep(Job[SweepResult]):
     def settings(self) -> str:
         """What a user chose, apart from how many realizations there are."""
         lams = ",".join(repr(how.model.lam) for how in self._widths)
-        return f"a sweep with b = {self.b}, λ = {lams} and seed {self.seed}"
+        options = next(iter(self._widths)).model.variant.described()
+        return f"a sweep with b = {self.b}, λ = {lams}{options} and seed {self.seed}"
 
     def tasks(self) -> Iterator[Task]:
         queues = [self._batches(how, len(widths)) for how, widths in self._widths.items()]
@@ -185,12 +192,14 @@ class Sweep(Job[SweepResult]):
         return max(0.0, 1 - sum(left) / self.seconds)
 
 
-def sweep_job(b: int, lams: Iterable[float], realizations: int, seed: int = 0) -> Sweep:
+def sweep_job(
+    b: int, lams: Iterable[float], realizations: int, seed: int = 0, variant: Variant = PAPER
+) -> Sweep:
     b = whole_number("b", b, 1, MAX_B)
     if not isinstance(lams, Iterable):
         raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
     values = sorted({real_number("λ (lam)", lam, 0, MAX_LAM) for lam in lams})
-    return Sweep({sampling(b, lam): np.empty(0) for lam in values}, realizations, seed)
+    return Sweep({sampling(b, lam, variant): np.empty(0) for lam in values}, realizations, seed)
 
 
 def default_lams(b: int) -> tuple[float, ...]:
@@ -207,8 +216,13 @@ def sweep(
     realizations: int = 100,
     seed: int = 0,
     executor: Executor | None = None,
+    *,
+    symmetry: str = PAPER.symmetry,
+    decay: float = PAPER.decay,
+    fill: float = PAPER.fill,
+    levels: str = PAPER.levels,
 ) -> SweepResult:
-    """⟨N_p⟩ as a function of λ in the paper's model, with its two laws (Eqs. 31 and 46) fitted.
+    """⟨N_p⟩ as a function of λ, with the paper's two laws (Eqs. 31 and 46) fitted.
 
     Parameters
     ----------
@@ -218,6 +232,8 @@ def sweep(
         The couplings. Each takes matrices that are large enough for it.
     realizations, seed, executor
         As in `simulate`, for each point.
+    symmetry, decay, fill, levels
+        As in `Model`. The two laws were derived for the defaults alone.
 
     Returns
     -------
@@ -229,4 +245,5 @@ def sweep(
     >>> [round(point.np_mean, -3) or point.np_mean for point in swept.points]
     [1.0, 7000.0]
     """
-    return complete(sweep_job(b, lams, realizations, seed), executor)
+    variant = Variant(symmetry, decay, fill, levels)
+    return complete(sweep_job(b, lams, realizations, seed, variant), executor)

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats
-from ..ensembles.model import Model, edge_margin, shell_radius
+from ..ensembles.model import Model, edge_margin, most_levels, shell_radius
+from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
@@ -32,27 +33,29 @@ class Sampling:
     def seconds(self) -> float:
         b, lam, n, count = self.model.b, self.model.lam, self.model.n, len(self.states)
         solving = self.exact_energies * 2 * count * self.states.step * state_seconds(b, lam, n)
-        return 3e-4 + 2e-8 * n * (b + 1) + count * region_seconds(b, lam, n) + solving
+        searching = count * region_seconds(b, lam, n, self.model.variant)
+        return 3e-4 + 2e-8 * n * (b + 1) + searching + solving
 
     def energies(self, h: Hamiltonian) -> Floats:
         if not self.exact_energies:
-            return np.array(self.states) + 0.5
+            return (h.levels[np.array(self.states) - 1] + h.levels[self.states]) / 2
         return states_by_index(h, self.states[0], self.states[-1] + 1).energies[:: self.states.step]
 
 
 @lru_cache(maxsize=1024)
-def sampling(b: int, lam: float) -> Sampling:
+def sampling(b: int, lam: float, variant: Variant = PAPER) -> Sampling:
     # A single large element pushes an edge of the window out to about λ√(2 ln λb).
     outlier = lam * (math.sqrt(2 * math.log(1 + lam * b)) + 2)
-    margin = max(edge_margin(b, lam), math.ceil(outlier))
-    width, exact = typical_width(b, lam), shell_radius(b, lam) < ANY_ENERGY_RADIUS
-    per_region = region_seconds(b, lam, 2 * margin)
+    margin = max(edge_margin(b, lam, variant), math.ceil(most_levels(outlier, variant)))
+    # With gaps in the band, some states stay on their own level at any λ.
+    exact = shell_radius(b, lam, variant) < ANY_ENERGY_RADIUS or variant.fill < 1
+    width, per_region = typical_width(b, lam), region_seconds(b, lam, 2 * margin, variant)
     # Windows change over about their own width, so closer states would add little.
     span = 48 if exact else round(width)
     count = max(1, min(span if exact else 16, int(SEARCH_SECONDS / per_region)))
     step = span // count
     try:
-        model = Model(b, lam, 2 * margin + span)
+        model = Model(b, lam, 2 * margin + span, **variant.changes)
     except InputError as error:
         raise InputError(f"λ = {lam:g} at b = {b} needs too large a matrix: {error}") from None
     return Sampling(model, range(margin, margin + count * step, step), exact)
