@@ -35,7 +35,7 @@ _STOPWATCH = """(source) => {
     }, {capture: true, once: true})
   })
 }"""
-_OUR_CURVE = "columnsOf('ldos', 'ldos').y"
+OUR_CURVE = "columnsOf('ldos', 'ldos').y"
 _BARE_CURVE = "Bokeh.documents[0].get_model_by_name('watched').data.y"
 
 
@@ -54,14 +54,14 @@ def median_seconds() -> tuple[float, float]:
         dashboard.wait_until_done()
         times = []
         for place in PLACES:
-            ours = _seconds(page, page.locator(".control-lam [type=range]"), place, _OUR_CURVE)
+            ours = seconds_to_paint(page, page.locator(".control-lam [type=range]"), place, OUR_CURVE)
             dashboard.wait_until_done()
-            times.append((ours, _seconds(bare, bare.locator(".noUi-base"), place, _BARE_CURVE)))
+            times.append((ours, seconds_to_paint(bare, bare.locator(".noUi-base"), place, _BARE_CURVE)))
     ours, bare_times = zip(*times, strict=True)
     return statistics.median(ours), statistics.median(bare_times)
 
 
-def _seconds(page: Page, slider: Locator, place: float, curve: str) -> float:
+def seconds_to_paint(page: Page, slider: Locator, place: float, curve: str) -> float:
     page.wait_for_timeout(1000)  # lets both pages come to rest
     box = slider.bounding_box()
     page.evaluate(_STOPWATCH, curve)

@@ -99,7 +99,7 @@ class Server:
 
 
 @contextmanager
-def running_server(*flags, env=None, **options):
+def running_server(*flags, env=None, program=WBRM, **options):
     """Flags and `env` override the defaults: any free port, and a cache of its own."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("WBRM_")}
@@ -108,7 +108,7 @@ def running_server(*flags, env=None, **options):
         with (
             log_path.open("wb") as log,
             started(
-                [*WBRM, "serve", *map(str, flags)],
+                [*program, "serve", *map(str, flags)],
                 env=inherited | defaults | (env or {}),
                 stdout=log,
                 stderr=subprocess.STDOUT,
