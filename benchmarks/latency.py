@@ -54,9 +54,13 @@ def median_seconds() -> tuple[float, float]:
         dashboard.wait_until_done()
         times = []
         for place in PLACES:
-            ours = seconds_to_paint(page, page.locator(".control-lam [type=range]"), place, OUR_CURVE)
+            ours = seconds_to_paint(
+                page, page.locator(".control-lam [type=range]"), place, OUR_CURVE
+            )
             dashboard.wait_until_done()
-            times.append((ours, seconds_to_paint(bare, bare.locator(".noUi-base"), place, _BARE_CURVE)))
+            times.append(
+                (ours, seconds_to_paint(bare, bare.locator(".noUi-base"), place, _BARE_CURVE))
+            )
     ours, bare_times = zip(*times, strict=True)
     return statistics.median(ours), statistics.median(bare_times)
 

@@ -11,6 +11,7 @@ from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 PATIENCE_SECONDS = 240
+PIECE_BYTES = 2**20
 
 
 async def fetch(url, **options):
@@ -63,6 +64,7 @@ class Visitor:
 
     def __init__(self, socket):
         self.downloads = []
+        self._uploads, self._pieces = {}, {}
         self._socket = socket
         self._ids = {}
         self._parameters = {}
@@ -100,6 +102,11 @@ class Visitor:
         data = {"action": action, **arguments}
         self._send_event("data_event", model={"id": self._ids[component][0]}, data=data)
 
+    def upload(self, slot, name, content):
+        turn = len(self._uploads) + 1
+        self._uploads[turn] = slot, content
+        self.act("Browser", "offer", slot=slot, turn=turn, name=name, size=len(content))
+
     async def until(self, condition):
         """The first true value of `condition()`."""
         async with asyncio.timeout(PATIENCE_SECONDS):
@@ -132,8 +139,21 @@ class Visitor:
                 parameters[event["attr"]] = self._decoded(event["new"])
             elif event["kind"] == "MessageSent":
                 data = self._decoded(event["msg_data"].get("values", {})).get("data")
-                if isinstance(data, dict) and "base64" in data:
-                    self.downloads.append(base64.b64decode(data["base64"]))
+                if isinstance(data, dict) and data.get("kind") in ("wanted", "piece"):
+                    self._transfer(**data)
+
+    def _transfer(self, kind, start, turn=0, number=0, size=0, **piece):
+        if kind == "wanted":
+            slot, content = self._uploads[turn]
+            text = base64.b64encode(content[start : start + PIECE_BYTES]).decode()
+            self.act("Browser", "piece", slot=slot, turn=turn, piece=text)
+            return
+        content = self._pieces.pop(number, b"") + base64.b64decode(piece["base64"])
+        if len(content) < size:
+            self._pieces[number] = content
+            self.act("Browser", "fetch", number=number, start=len(content), length=PIECE_BYTES)
+        else:
+            self.downloads.append(content)
 
     def _decoded(self, value):
         """`value` as plain Python. Models that are defined in it are noted on the way."""

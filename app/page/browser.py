@@ -1,25 +1,48 @@
-"""What the server asks of the browser itself: messages, downloads and the address."""
-
-import base64
-import re
+"""What the server asks of the browser itself: messages, files, the address and a heartbeat."""
 
 import param
 
+from wbrm_core import InputError
+
 from .component import Component, script, styles
+from .transfers import LARGEST_PIECE, Destination, Downloads, Uploads
 
 
 class Browser(Component):
     query = param.String(doc="The part of the address after the question mark.")
     messages = param.List(doc="The latest (serial number, text) pairs.")
 
-    _esm = script("browser")
+    _esm = script("transfers", "browser")
     _stylesheets = styles("browser")
+    _constants = {"largest_piece": LARGEST_PIECE}  # noqa: RUF012
+
+    def __init__(self) -> None:
+        uploads, downloads = Uploads(self.send), Downloads(self.send)
+        super().__init__(
+            {
+                "heartbeat": lambda serial: self.send({"kind": "heartbeat", "serial": serial}),
+                "offer": uploads.offer,
+                "piece": uploads.add,
+                "cancel-upload": uploads.cancel,
+                "fetch": downloads.send_piece,
+                "cancel-download": downloads.cancel,
+            }
+        )
+        self._uploads, self._downloads = uploads, downloads
 
     def notify(self, text: str) -> None:
         serial = self.messages[-1][0] + 1 if self.messages else 1
         self.messages = [*self.messages[-7:], [serial, text]]
 
+    def accept_uploads(self, slot: str, destination: Destination) -> None:
+        """The page shows each upload's progress, with a button to cancel it."""
+        self._uploads.destinations[slot] = destination
+
+    def cancel_upload(self, slot: str) -> None:
+        self._uploads.cancel(slot)
+
     def download(self, name: str, content: bytes) -> None:
-        """The file goes through the websocket, so it needs no route of its own to protect."""
-        name = re.sub(r"[^\w.=+-]+", "-", name)
-        self._send_msg({"name": name, "base64": base64.b64encode(content).decode()})
+        try:
+            self._downloads.begin(name, content)
+        except InputError as error:
+            self.notify(str(error))

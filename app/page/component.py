@@ -13,8 +13,8 @@ def asset(path: str) -> str:
     return files("wbrm_app.assets").joinpath(path).read_text(encoding="utf-8")
 
 
-def script(name: str) -> str:
-    return asset("scripts/helpers.js") + asset(f"scripts/{name}.js")
+def script(*names: str) -> str:
+    return "".join(asset(f"scripts/{name}.js") for name in ("helpers", *names))
 
 
 def styles(*names: str) -> list[str]:
@@ -29,6 +29,10 @@ class Component(JSComponent):
     def __init__(self, actions: Mapping[str, Any] | None = None, **params: Any):
         super().__init__(**{"margin": 0, **params})
         self._actions = actions or {}
+
+    def send(self, data: dict[str, Any]) -> None:
+        """The script hears it through `model.on("msg:custom", ...)`."""
+        self._send_msg(data)
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:

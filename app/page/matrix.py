@@ -20,7 +20,8 @@ from .chart_pane import SCALE
 from .live import Live
 from .matrix_board import MatrixBoard, chart_pane
 from .matrix_jobs import MatrixJobs
-from .matrix_upload import Source, Upload, read_example, read_limits, read_upload, shown_name
+from .matrix_upload import Source, read_example, read_limits, read_upload
+from .transfers import Destination
 
 if TYPE_CHECKING:
     from .session import Session
@@ -46,9 +47,8 @@ class MatrixView(pn.viewable.Viewer):
         session.link(self.settings, "emin", "emax", "units")
         self._jobs = MatrixJobs(session, self._take_news)
         self._reader: Live[Source] = session.live(self._take_source)
-        #: The file under way, and the browser's count of the files that it has offered.
-        self._upload: Upload | None = None
-        self._turn = 0
+        destination = Destination(self._limits.check_bytes, self._take_file, self._refuse)
+        session.browser.accept_uploads("matrix", destination)
         self._refusal = ""
         self._first_row = 0
         self._visible = False
@@ -62,8 +62,6 @@ class MatrixView(pn.viewable.Viewer):
         }
         self._panes["states"].on_tap(self._open_nearest)
         actions: dict[str, Callable[..., None]] = {
-            "offer": self._begin_upload,
-            "piece": self._take_piece,
             "example": partial(self._read, EXAMPLE, Task(read_example, private=True)),
             "set": self._set,
             "whole": self._select_all,
@@ -108,40 +106,19 @@ class MatrixView(pn.viewable.Viewer):
                 self._board.refusals += 1
             self._draw()
 
-    def _begin_upload(self, turn: int, name: str, size: int) -> None:
-        self._reader.stop()
-        self._turn, self._refusal = turn, ""
-        try:
-            self._upload = Upload(name, size, self._limits)
-        except InputError as error:
-            self._refuse(shown_name(name), str(error))
-        else:
-            self._go_on(self._upload)
-
-    def _take_piece(self, turn: int, piece: str) -> None:
-        if (upload := self._upload) and turn == self._turn:
-            try:
-                upload.add(piece)
-            except InputError as error:
-                self._refuse(upload.name, str(error))
-            else:
-                self._go_on(upload)
-
-    def _go_on(self, upload: Upload) -> None:
-        if len(upload.data) < upload.size:
-            self._board.ask_for_piece(self._turn, len(upload.data))
-        else:
-            arguments = bytes(upload.data), upload.name, self._limits
-            self._read(upload.name, Task(read_upload, arguments, private=True))
+    def _take_file(self, name: str, content: bytes) -> None:
+        self._read(name, Task(read_upload, (content, name, self._limits), private=True))
+        self._draw()
 
     def _read(self, name: str, task: Task) -> None:
-        self._upload, self._refusal = None, ""
+        self._session.browser.cancel_upload("matrix")
+        self._refusal = ""
         self._reader.clear()
         self._reader.follow(name, partial(alone, task))
 
     def _refuse(self, name: str, message: str) -> None:
         """The matrix on show stays."""
-        self._upload, self._refusal = None, f"{name} was not opened. {message}"
+        self._refusal = f"{name} was not opened. {message}"
         self._draw()
 
     def _take_source(self) -> None:
@@ -179,8 +156,7 @@ class MatrixView(pn.viewable.Viewer):
             self._set({"emin": spectrum.energies[0], "emax": spectrum.energies[-1]})
 
     def _stop(self) -> None:
-        if self._upload or self._reader.running:
-            self._upload = None
+        if self._reader.running:
             self._reader.stop()
         else:
             self._jobs.stop()
@@ -225,9 +201,6 @@ class MatrixView(pn.viewable.Viewer):
         )
 
     def _status(self) -> dict[str, Any]:
-        if upload := self._upload:
-            share = len(upload.data) / upload.size
-            return {"state": "running", "text": f"Sending: {share:.0%}", "progress": share}
         if self._reader.running:
             return {"state": "running", "text": "Reading the matrix", "progress": 0}
         if self._jobs.source is None:

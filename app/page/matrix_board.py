@@ -11,7 +11,6 @@ from wbrm_core.files.readers.matrices import SUFFIXES
 from . import matrix_texts as texts
 from .chart_pane import ChartPane, Choice
 from .component import Component, asset, script, styles
-from .matrix_upload import PIECE_BYTES
 
 if TYPE_CHECKING:
     from .session import Session
@@ -31,9 +30,6 @@ class MatrixBoard(Component):
     _esm = script("matrix")
     _stylesheets = styles("matrix")
     _constants = {**texts.CONSTANTS, "suffixes": SUFFIXES}  # noqa: RUF012
-
-    def ask_for_piece(self, turn: int, start: int) -> None:
-        self._send_msg({"turn": turn, "start": start, "end": start + PIECE_BYTES})
 
 
 def chart_pane(session: "Session", name: str, *options: Choice) -> ChartPane:

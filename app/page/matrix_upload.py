@@ -1,19 +1,13 @@
-"""A visitor's file: received in pieces, and read in a worker. It never reaches a disk."""
+"""A visitor's file: read in a worker. It never reaches a disk."""
 
-import base64
 from dataclasses import dataclass
 
-from wbrm_core import InputError, lipkin
-from wbrm_core.errors import whole_number
+from wbrm_core import lipkin
 from wbrm_core.files.readers.matrices import parse_matrix
 from wbrm_core.files.readers.reading import ReadLimits
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
 
 from ..workers.limits import Limits
-
-#: Small enough not to hold up the event loop that all visitors share.
-PIECE_BYTES = 2**20
-_LONGEST_NAME = 120
 
 
 @dataclass(frozen=True)
@@ -38,27 +32,3 @@ def read_example() -> Source:
 def read_upload(data: bytes, name: str, limits: ReadLimits) -> Source:
     file = parse_matrix(data, name, limits)
     return Source(prepare(file.hamiltonian), name, file.notes)
-
-
-class Upload:
-    """Holds no more than the size that was announced, which is checked before any piece is sent."""
-
-    def __init__(self, name: str, size: int, limits: ReadLimits) -> None:
-        self.name = shown_name(name)
-        self.size = whole_number("The file's size", size, 0)
-        limits.check_bytes(self.size)
-        self.data = bytearray()
-
-    def add(self, piece: str) -> None:
-        try:
-            data = base64.b64decode(piece, validate=True)
-        except (ValueError, TypeError):
-            data = b""
-        if not 0 < len(data) <= self.size - len(self.data):
-            raise InputError("The file did not arrive whole. Open it again.")
-        self.data += data
-
-
-def shown_name(name: str) -> str:
-    """The end is kept, because the suffix is there."""
-    return "".join(filter(str.isprintable, str(name)[-_LONGEST_NAME:])) or "matrix"

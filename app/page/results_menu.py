@@ -1,12 +1,9 @@
 """The header's menu: save a run, open one, and see the code that reproduces the view."""
 
-import base64
-import binascii
 from functools import partial
 from typing import TYPE_CHECKING
 
-import param
-
+from wbrm_core import InputError
 from wbrm_core.files import runs
 from wbrm_core.runs.jobs import Task
 
@@ -14,14 +11,13 @@ from ..settings.values import as_text
 from ..workers.limits import MEGABYTE
 from .component import Component, script, styles
 from .reproduce import commands, python_lines
+from .transfers import Destination
 
 if TYPE_CHECKING:
     from .session import Session
 
 
 class ResultsMenu(Component):
-    max_bytes = param.Integer(doc="A larger file is not sent: it could break the websocket.")
-
     _esm = script("results")
     _stylesheets = styles("results")
 
@@ -29,11 +25,13 @@ class ResultsMenu(Component):
         actions = {
             "save-run": self._save_run,
             "save-sweep": self._save_sweep,
-            "open": self._open,
             "reproduce": self._reproduce,
         }
-        super().__init__(actions, max_bytes=session.services.limits.max_upload_bytes)
+        super().__init__(actions)
         self._session = session
+        session.browser.accept_uploads(
+            "saved", Destination(self._check_size, self._open, self._refuse)
+        )
 
     def _save_run(self) -> None:
         settings = self._session.settings
@@ -52,23 +50,19 @@ class ResultsMenu(Component):
             download = partial(session.download, name + runs.SUFFIX)
             session.compute(Task(runs.dumps, (saved,), private=True), download)
 
-    def _open(self, name: str, content: str | None = None) -> None:
-        """`content` is base64, and is left out for a file that is too large."""
-        session, name = self._session, str(name)[:100]
-        limit = session.services.limits.max_upload_bytes
-        if content is None or len(content) > 4 * -(-limit // 3):
-            session.notify(
-                f"{name} is over this server's limit of {limit / MEGABYTE:g} MB. "
+    def _check_size(self, size: int) -> None:
+        if size > (limit := self._session.services.limits.max_upload_bytes):
+            raise InputError(
+                f"It is over this server's limit of {limit / MEGABYTE:g} MB. "
                 "Open it with wbrm_core.load instead."
             )
-            return
-        try:
-            data = base64.b64decode(content)
-        except binascii.Error:
-            session.notify(f"{name} did not arrive whole. Open it again.")
-        else:
-            task = Task(runs.loads, (data, name), private=True)
-            session.compute(task, session.computations.reopen)
+
+    def _refuse(self, name: str, reason: str) -> None:
+        self._session.notify(f"{name} was not opened. {reason}")
+
+    def _open(self, name: str, content: bytes) -> None:
+        task = Task(runs.loads, (content, name), private=True)
+        self._session.compute(task, self._session.computations.reopen)
 
     def _reproduce(self) -> None:
         session, computations = self._session, self._session.computations
@@ -77,4 +71,4 @@ class ResultsMenu(Component):
         else:
             view = session.settings, computations.sweep_lams, computations.sweep_realizations
             python, shell = python_lines(*view), commands(*view)
-        self._send_msg({"python": python, "commands": shell})
+        self.send({"python": python, "commands": shell})

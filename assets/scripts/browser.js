@@ -1,40 +1,78 @@
 const SECONDS_ON_SHOW = 12
+const INTERRUPTED = "wbrm-interrupted"
+
+function showMessage(list, text) {
+  for (const old of [...list.children]) if (old.textContent === text) old.remove()
+  const message = element(`<div class="message"><span></span><button
+    class="quiet" aria-label="Dismiss">${icon("close")}</button></div>`)
+  message.firstChild.textContent = text
+  message.lastChild.onclick = () => message.remove()
+  list.append(message)
+  setTimeout(() => message.remove(), 1000 * SECONDS_ON_SHOW)
+}
+
+// The address holds the settings that the server has taken. While the server is out of reach it
+// also holds the edits that may not have arrived, so that the page comes back with them.
+function connectAddress(model) {
+  const edits = new Map()
+  let heartbeats = 0, retry
+
+  const write = () => {
+    clearTimeout(retry)
+    let query = model.query
+    if (document.documentElement.classList.contains("offline")) {
+      query = new URLSearchParams(query)
+      for (const [key, {text}] of edits) {
+        if (text === null) query.delete(key)
+        else query.set(key, text)
+      }
+    }
+    // Replaced, not pushed: Back should leave the page, not retrace every move of a slider.
+    try {
+      if (location.search !== `?${query}`) history.replaceState(null, "", `?${query}`)
+    } catch {
+      retry = setTimeout(write, 1000)  // Safari refuses after too many in a short time
+    }
+  }
+  follow(model, "query", () => {
+    for (const [key, text] of new URLSearchParams(model.query)) if (edits.get(key)?.text === text) edits.delete(key)
+    write()
+  })
+  addEventListener("wbrm-edit", ({detail}) => {
+    for (const [key, value] of Object.entries(detail)) {
+      const text = value === null ? null : String(typeof value === "boolean" ? Number(value) : value)
+      edits.set(key, {text, after: heartbeats})
+    }
+    write()
+  })
+  addEventListener("wbrm-connection", write)
+  addEventListener("wbrm-heartbeat", () => model.send_msg({action: "heartbeat", serial: ++heartbeats}))
+  // Messages keep their order, so the server has seen all that was sent before this heartbeat.
+  const confirm = ({serial}) => {
+    for (const [key, {after}] of edits) if (after < serial) edits.delete(key)
+  }
+  return {heartbeat: confirm}
+}
 
 export function render({model}) {
-  const list = element(`<div class="messages" role="alert"></div>`)
+  const corner = element(`<div class="corner"><div class="transfers"></div><div class="messages" role="alert"></div></div>`)
+  const [transfers, messages] = corner.children
   let seen = 0
-
   follow(model, "messages", () => {
     for (const [serial, text] of model.messages.filter(([serial]) => serial > seen)) {
       seen = serial
-      for (const old of [...list.children]) if (old.textContent === text) old.remove()
-      const message = element(`<div class="message"><span></span><button
-        class="quiet" aria-label="Dismiss">${icon("close")}</button></div>`)
-      message.firstChild.textContent = text
-      message.lastChild.onclick = () => message.remove()
-      list.append(message)
-      setTimeout(() => message.remove(), 1000 * SECONDS_ON_SHOW)
+      showMessage(messages, text)
     }
   })
 
-  // Replaced, not pushed: Back should leave the page, not retrace every move of a slider.
-  let retry
-  follow(model, "query", function writeAddress() {
-    clearTimeout(retry)
-    try {
-      history.replaceState(null, "", `?${model.query}`)
-    } catch {
-      retry = setTimeout(writeAddress, 1000)  // Safari refuses after too many in a short time
-    }
-  })
+  const handlers = {...connectAddress(model), ...connectUploads(model, transfers), ...connectDownloads(model, transfers)}
+  model.on("msg:custom", (message) => handlers[message.kind](message))
 
-  model.on("msg:custom", ({name, base64}) => {
-    const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0))
-    const link = document.createElement("a")
-    link.href = URL.createObjectURL(new Blob([bytes]))
-    link.download = name
-    link.click()
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+  addEventListener("pagehide", () => {
+    const title = transfers.querySelector("span")?.textContent
+    if (title) sessionStorage.setItem(INTERRUPTED, `${title} was interrupted. Please try again.`)
   })
-  return list
+  if (sessionStorage.getItem(INTERRUPTED)) showMessage(messages, sessionStorage.getItem(INTERRUPTED))
+  sessionStorage.removeItem(INTERRUPTED)
+  return corner
 }

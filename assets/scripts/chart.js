@@ -24,7 +24,7 @@ function showGroups(container, model) {
     buttons.forEach(({pressed, values}, place) => {
       const button = container.children[index].children[place]
       button.setAttribute("aria-pressed", pressed)
-      button.onclick = () => model.send_msg({action: "set", values})
+      button.onclick = () => setSettings(model, values)
     })
   })
 }

@@ -71,7 +71,7 @@ export function render({model}) {
   const part = (name) => panel.querySelector(`.${name}`)
   const ask = (action) => () => model.send_msg({action})
   let serial = model.answered
-  const set = (values) => model.send_msg({action: "set", values, serial: ++serial})
+  const set = (values) => setSettings(model, values, {serial: ++serial})
 
   const rows = fields.map((description) => field(description, set))
   part("fields").append(...rows)

@@ -44,6 +44,6 @@ export function render({model, view}) {
   }
   part("warnings").hidden = true
   for (const name of ["values", "warnings", "needed_n"]) follow(model, name, showWarnings)
-  part("warnings button").onclick = () => model.send_msg({action: "set", values: {n: model.needed_n}})
+  part("warnings button").onclick = () => setSettings(model, {n: model.needed_n})
   return board
 }

@@ -31,6 +31,29 @@ function follow(model, name, show) {
   show()
 }
 
+// Tell this of every edit that has a key in the address. If the connection turns out to be dead,
+// the page then comes back with the edit. A value of null stands for the default.
+function keepEdit(values) {
+  dispatchEvent(new CustomEvent("wbrm-edit", {detail: values}))
+}
+
+function setSettings(model, values, more = {}) {
+  keepEdit(values)
+  model.send_msg({action: "set", values, ...more})
+}
+
+// Sends a File to the server, where `Browser.accept_uploads` has said what becomes of it.
+function upload(slot, file) {
+  if (file) dispatchEvent(new CustomEvent("wbrm-upload", {detail: {slot, file}}))
+}
+
+function uploadFrom(input, slot) {
+  input.onchange = () => {
+    upload(slot, input.files[0])
+    input.value = ""  // or the same file, once mended, would not count as a change
+  }
+}
+
 function fillTrack(slider) {
   const share = (slider.value - slider.min) / (slider.max - slider.min || 1)
   slider.style.setProperty("--filled", `${100 * share}%`)

@@ -78,31 +78,14 @@ function setLines(target, tag, lines) {
   target.replaceChildren(...lines.map((text) => holding(tag, ...withSubscripts(text))))
 }
 
-// The server asks for each piece in turn, and for none of a file that is too large.
-function connectFiles(model, desk) {
+function connectFiles(desk) {
   const input = desk.querySelector("[type=file]")
-  let file, turn = Date.now()
-  const offer = (offered) => {
-    if (!offered) return
-    file = offered
-    model.send_msg({action: "offer", turn: ++turn, name: file.name, size: file.size})
-  }
-  model.on("msg:custom", (wanted) => {
-    if (wanted.turn !== turn) return
-    const reader = new FileReader()
-    reader.onloadend = () =>
-      model.send_msg({action: "piece", turn: wanted.turn, piece: reader.result?.split(",").pop() ?? ""})
-    reader.readAsDataURL(file.slice(wanted.start, wanted.end))
-  })
   desk.querySelector(".choose").onclick = () => input.click()
-  input.onchange = () => {
-    offer(input.files[0])
-    input.value = ""  // or the same file, once mended, would not count as a change
-  }
+  uploadFrom(input, "matrix")
   desk.ondragover = desk.ondragleave = desk.ondrop = (event) => {
     event.preventDefault()
     desk.classList.toggle("dropping", event.type === "dragover")
-    if (event.type === "drop") offer(event.dataTransfer.files[0])
+    if (event.type === "drop") upload("matrix", event.dataTransfer.files[0])
   }
 }
 
@@ -160,8 +143,8 @@ export function render({model}) {
       ask("turn", {by})
     }
   }
-  connectFiles(model, desk)
-  connectFields(model, part, (values) => ask("set", {values}))
+  connectFiles(desk)
+  connectFields(model, part, (values) => setSettings(model, values))
 
   follow(model, "about", () => {
     for (const name of ["name", "size", "limits"]) part(name).textContent = model.about[name] ?? ""

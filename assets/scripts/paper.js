@@ -54,8 +54,21 @@ export function render({model, view}) {
   const overlay = part("overlay input")
 
   for (const name of ["first", "second"]) part(name).append(model.get_child(name))
-  for (const link of links) link.onclick = () => ask("turn", {name: link.value})
-  overlay.onchange = () => ask("overlay", {wanted: overlay.checked})
+  for (const link of links) {
+    link.onclick = () => {
+      keepEdit({figure: link.value, figure_settings: null})
+      ask("turn", {name: link.value})
+    }
+  }
+  overlay.onchange = () => {
+    keepEdit({published: overlay.checked})
+    ask("overlay", {wanted: overlay.checked})
+  }
+  const set = (values) => {
+    const pairs = [...part("fields").querySelectorAll("input")].map(({name, value}) => `${name}:${value}`)
+    keepEdit({figure: tab.dataset.figure, figure_settings: pairs.join()})
+    ask("set", {values})
+  }
 
   const turnTo = ({name, title, caption, hint, fields, cases}) => {
     tab.dataset.figure = name
@@ -63,7 +76,7 @@ export function render({model, view}) {
     setMarkup(part("title"), title)
     setMarkup(part("caption"), caption)
     part("hint").textContent = hint
-    part("fields").replaceChildren(...fields.map((each) => field(each, (values) => ask("set", {values}))))
+    part("fields").replaceChildren(...fields.map((each) => field(each, set)))
     part("cases").replaceChildren(...cases.map(({label}, index) => {
       const button = element(`<button>${label}</button>`)
       button.onclick = () => ask("case", {index})

@@ -1,14 +1,5 @@
 const SNIPPETS = {python: "Python", commands: "Command line", link: "Link"}
 
-function base64Of(file) {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader()
-    reader.onload = () => resolve(reader.result.split(",")[1] ?? "")
-    reader.onerror = reject
-    reader.readAsDataURL(file)
-  })
-}
-
 // The clipboard's own interface is missing on a page that is served over plain HTTP.
 function copy(field) {
   field.select()
@@ -50,13 +41,7 @@ export function render({model}) {
   }
 
   part(".open").onclick = () => part("input").click()
-  part("input").onchange = async ({target}) => {
-    const [file] = target.files
-    if (!file) return
-    const content = file.size <= model.max_bytes ? await base64Of(file) : null
-    model.send_msg({action: "open", name: file.name, content})
-    target.value = ""
-  }
+  uploadFrom(part("input"), "saved")
 
   for (const name in SNIPPETS) part(`.${name} button`).onclick = () => copy(part(`#${name}`))
   model.on("msg:custom", (texts) => {

@@ -23,7 +23,7 @@ export function render({model, view}) {
       <div id="browser"></div>
     </div>`)
   const part = (id) => page.querySelector(`#${id}`)
-  const set = (values) => model.send_msg({action: "set", values})
+  const set = (values) => setSettings(model, values)
   const names = tabs.map(([name]) => name)
 
   for (const name of ["browser", "controls", "results", "lessons", ...names]) {

@@ -51,6 +51,7 @@ export function render({model, view}) {
   let sent = model.shown.heard ?? 0
   const send = (name, value = null) => {
     board.dataset.busy = true
+    if (name === "view" || name === "state") keepEdit({[name]: value})
     model.send_msg({action: "command", name, value, serial: ++sent})
   }
   const answered = () => model.shown.heard === sent

@@ -1,55 +1,82 @@
-// When the websocket closes, say so, wait for the server, and load the address again: it holds
-// all settings. Bokeh's own events come too late for a socket that was refused from the start.
+// When the websocket closes or falls silent, say so, wait for the server, and load the address
+// again: it holds all settings. Bokeh's own events come too late for a socket that was refused from
+// the start, and never for one that died unannounced, as during a laptop's sleep.
 (() => {
-  const RETRY_MS = 1000;
-  const LOST = "The connection to the server is lost. The page will come back by itself.";
+  const RETRY_MS = 1000
+  const HEARTBEAT_MS = 5000
+  // After so many heartbeats with no word from the server, the page says that it is cut off.
+  const NOTICE_AFTER = 3
+  // After so many more, during which the server answered other requests, the socket is given up.
+  const RELOAD_AFTER = 2
+  const LOST = "The connection to the server is lost. The page will come back by itself."
   const REFUSED =
     "The server did not accept this page's websocket. Reload to try again. A proxy in front of " +
-    "it must pass on the Upgrade and Host headers, or the server needs --allow-origin " +
-    location.host + ".";
-  let handled = false;
+    `it must pass on the Upgrade and Host headers, or the server needs --allow-origin ${location.host}.`
+  const root = document.documentElement
+  // Counted, not timed: a browser slows the timers of a tab in the background.
+  let unanswered = 0, answeredElsewhere = 0, closed = false
 
   function announce(text) {
-    const banner = document.createElement("div");
-    banner.id = "wbrm-connection";
-    banner.setAttribute("role", "alert");
-    banner.textContent = text;
+    if (root.classList.contains("offline") === Boolean(text)) return
+    root.classList.toggle("offline")
+    dispatchEvent(new Event("wbrm-connection"))
+    document.getElementById("wbrm-connection")?.remove()
+    if (!text) return
+    const banner = document.createElement("div")
+    banner.id = "wbrm-connection"
+    banner.setAttribute("role", "alert")
+    banner.textContent = text
     banner.style.cssText =
       "position:fixed;inset:0 0 auto;z-index:100000;padding:14px 24px;text-align:center;" +
-      "font:16px/1.4 system-ui,sans-serif;color:#2b2100;background:#ffd966";
-    document.body.append(banner);
+      "font:16px/1.4 system-ui,sans-serif;color:#2b2100;background:#ffd966"
+    document.body.append(banner)
   }
 
-  async function serverAnswers() {
-    const options = { cache: "no-store", signal: AbortSignal.timeout(10 * RETRY_MS) };
-    return fetch("health", options).then((response) => response.ok, () => false);
+  function serverAnswers() {
+    const options = {cache: "no-store", signal: AbortSignal.timeout(10 * RETRY_MS)}
+    return fetch("health", options).then((response) => response.ok, () => false)
   }
 
   async function recover(wasOpen) {
-    if (handled) return;
-    handled = true;
+    if (closed) return
+    closed = true
     // A socket that never opened is tried once more: the page may just have loaded slowly.
     if (!wasOpen && sessionStorage.getItem("wbrm-retried") && (await serverAnswers())) {
-      announce(REFUSED);
-      return;
+      announce(REFUSED)
+      return
     }
-    if (!wasOpen) sessionStorage.setItem("wbrm-retried", "yes");
+    if (!wasOpen) sessionStorage.setItem("wbrm-retried", "yes")
     do {
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-      if (!document.getElementById("wbrm-connection")) announce(LOST);
-    } while (!(await serverAnswers()));
-    location.reload();
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS))
+      announce(LOST)
+    } while (!(await serverAnswers()))
+    location.reload()
   }
+
+  async function beat() {
+    if (closed || !root.classList.contains("loaded")) return
+    if (unanswered++ < NOTICE_AFTER) {
+      dispatchEvent(new Event("wbrm-heartbeat"))
+      return
+    }
+    announce(LOST)
+    // A server that is only busy answers nothing at all, and keeps its page.
+    if (answeredElsewhere >= RELOAD_AFTER) recover(true)
+    else if ((await serverAnswers()) && unanswered > NOTICE_AFTER) answeredElsewhere++
+  }
+  setInterval(beat, HEARTBEAT_MS)
 
   window.WebSocket = class extends WebSocket {
     constructor(...args) {
-      super(...args);
-      let wasOpen = false;
+      super(...args)
+      let wasOpen = false
       this.addEventListener("message", () => {
-        wasOpen = true;
-        sessionStorage.removeItem("wbrm-retried");
-      }, { once: true });
-      this.addEventListener("close", () => recover(wasOpen));
+        if (!wasOpen) sessionStorage.removeItem("wbrm-retried")
+        wasOpen = true
+        unanswered = answeredElsewhere = 0
+        if (!closed) announce("")
+      })
+      this.addEventListener("close", () => recover(wasOpen))
     }
-  };
-})();
+  }
+})()

@@ -1,4 +1,3 @@
-import base64
 import shlex
 
 import numpy as np
@@ -7,9 +6,7 @@ import pytest
 import wbrm_core as wbrm
 from wbrm_app.drawing.export import export
 from wbrm_app.page import matrix_texts
-from wbrm_app.page.matrix_upload import Upload
 from wbrm_app.plots.matrix import UNITS, matrix_charts
-from wbrm_core.files.readers.reading import ReadLimits
 
 EXAMPLE = wbrm.lipkin(12).to_dense()
 ODD_MATRICES = {
@@ -37,20 +34,6 @@ def test_the_table_tells_the_states_of_a_shifted_matrix_apart():
     analysis = wbrm.analyze(EXAMPLE + 1e9 * np.eye(len(EXAMPLE)))
     shown = [float(row[1]) for row in matrix_texts.table_cells(analysis, slice(None))]
     assert shown == pytest.approx(analysis.energies, rel=0, abs=1e-3)
-
-
-@pytest.mark.parametrize("piece", [base64.b64encode(b"12345").decode(), "", "not base64", None])
-def test_an_upload_holds_no_more_than_it_announced(piece):
-    upload = Upload("h.csv", 4, ReadLimits())
-    with pytest.raises(wbrm.InputError, match="did not arrive whole"):
-        upload.add(piece)
-    assert not upload.data
-
-
-@pytest.mark.parametrize("size", [11, -1, "big"])
-def test_a_size_is_checked_before_anything_is_sent(size):
-    with pytest.raises(wbrm.InputError):
-        Upload("h.csv", size, ReadLimits(max_bytes=10))
 
 
 def test_a_files_name_stays_a_name_in_the_command():

@@ -145,7 +145,9 @@ def test_a_page_opens_within_limits_that_are_below_its_defaults():
 
 def test_a_file_over_the_limit_is_refused_on_the_server():
     session, *_ = opened(max_upload_bytes=30)
-    ResultsMenu(session)._handle_msg({"action": "open", "name": "big", "content": "A" * 44})
+    ResultsMenu(session)
+    offer = {"action": "offer", "slot": "saved", "turn": 1, "name": "big", "size": 31}
+    session.browser._handle_msg(offer)
     assert "over this server's limit" in messages(session)
 
 

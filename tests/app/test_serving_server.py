@@ -1,7 +1,6 @@
 """A real `wbrm serve`, as on a laptop, with visitors on real websockets."""
 
 import asyncio
-import base64
 import contextlib
 import os
 import signal
@@ -135,8 +134,7 @@ def test_size_and_work_are_checked_on_the_server(server):
 def test_an_upload_over_the_limit_is_refused_in_words_and_the_page_goes_on(server):
     async def visit():
         async with visiting(f"{server.url}?realizations=1") as visitor:
-            content = base64.b64encode(bytes(21 * 2**20)).decode()  # over Bokeh's own limit too
-            visitor.act("ResultsMenu", "open", name="large.wbrm", content=content)
+            visitor.upload("saved", "large.wbrm", bytes(21 * 2**20))
             [message] = await visitor.until(lambda: visitor.messages)
             assert "limit of 20 MB" in message
             visitor.set(lam=2)
