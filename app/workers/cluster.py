@@ -15,7 +15,8 @@ from .pool import Pool
 
 CONNECT_SECONDS = 4
 RECOUNT_SECONDS = 2
-MOST_CALLS = 512
+#: Each call under way has a thread here that waits for it.
+MOST_CALLS = 2048
 
 log = logging.getLogger(__name__)
 

@@ -15,10 +15,10 @@ from tests.servers import WBRM, started, still_alive, wait_for
 from tests.worker_tasks import StallingJob, die, spin
 from wbrm_app.workers import worker
 from wbrm_app.workers.executors import open_executor
-from wbrm_app.workers.pool import LocalPool
+from wbrm_app.workers.pool import LocalPool, Pool
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.jobs import Batch, Task, complete
 from wbrm_core.runs.run import model_run
 
 MODEL = Model(b=4, lam=3.0, n=200)
@@ -103,3 +103,22 @@ def test_a_low_limit_on_open_files_is_raised_or_explained(ulimit, status, said):
     done = run_under_file_limit(ulimit)
     assert re.fullmatch(said, done.stderr)
     assert done.returncode == status
+
+
+class ThreadPool(Pool):
+    def __init__(self, slots):
+        super().__init__(slots)
+        self.slots = slots
+
+    def _run(self, call, abandoned):
+        return call()
+
+    def _abort(self):
+        pass
+
+
+@pytest.mark.parametrize("executor", [ThreadPool, ThreadPoolExecutor])
+def test_a_job_keeps_hundreds_of_workers_busy_at_once(executor):
+    all_are_busy = threading.Barrier(600, timeout=60)
+    with executor(600) as workers:
+        assert complete(Batch([Task(all_are_busy.wait)] * 600, len), workers) == 600

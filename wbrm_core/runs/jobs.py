@@ -19,7 +19,11 @@ from threadpoolctl import ThreadpoolController
 
 ResultT = TypeVar("ResultT")
 
-TASKS_IN_FLIGHT = 64
+#: Outputs are absorbed in order, so a worker needs tasks to go on with while another is slow.
+TASKS_PER_WORKER = 4
+FEWEST_IN_FLIGHT = 64
+#: For an executor that does not say, such as Dask's.
+ASSUMED_WORKERS = 128
 
 
 @cache
@@ -139,6 +143,12 @@ def complete(
     return job.result()
 
 
+def _most_in_flight(executor: Executor) -> int:
+    """Asked again and again, because a cluster grows and shrinks."""
+    standard = getattr(executor, "_max_workers", ASSUMED_WORKERS)
+    return max(FEWEST_IN_FLIGHT, TASKS_PER_WORKER * getattr(executor, "slots", standard))
+
+
 def _outputs(tasks: Iterator[Task], executor: Executor | None) -> Iterator[Any]:
     if executor is None:
         yield from (task() for task in tasks)
@@ -146,7 +156,8 @@ def _outputs(tasks: Iterator[Task], executor: Executor | None) -> Iterator[Any]:
     pending: deque[Future[Any]] = deque()
     try:
         while True:
-            pending.extend(map(executor.submit, islice(tasks, TASKS_IN_FLIGHT - len(pending))))
+            room = max(0, _most_in_flight(executor) - len(pending))
+            pending.extend(map(executor.submit, islice(tasks, room)))
             if not pending:
                 return
             yield pending.popleft().result()
