@@ -10,13 +10,12 @@ from wbrm_core.observables.estimates import Curve
 from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points
 from .parts import (
     EPSILON,
-    NO_CURVE,
     body_reach,
     conditions,
+    drawn_curve,
     pinned_line,
     region_spans,
     rounded_up,
-    trimmed,
     width_bar,
 )
 
@@ -41,9 +40,9 @@ def eigenfunction_chart(
     log = scale == "log"
     field, x_label = CENTRES[centre]
     runs = averages, pinned
-    curve, pinned_curve = (trimmed(getattr(run, field)) if run else NO_CURVE for run in runs)
+    curve, pinned_curve = (drawn_curve(run, field) for run in runs)
     # w_F belongs to the curve that is centred on the energy, so that one stays in view.
-    plain = trimmed(averages.eigenfunction) if averages and centre != "energy" else NO_CURVE
+    plain = drawn_curve(averages if centre != "energy" else None, "eigenfunction")
     x_limits, y_limits = _limits([run for run in runs if run], [curve, pinned_curve, plain], log)
     x_axis, y_axis = Axis(x_label, limits=x_limits), Axis(r"$\Pi(\varepsilon)$", log, y_limits)
     bar = (averages.w_f, averages.eigenfunction_half_maximum) if averages else (math.nan, math.nan)

@@ -15,9 +15,9 @@ from .parts import (
     NO_CURVE,
     body_reach,
     conditions,
+    drawn_curve,
     pinned_line,
     rounded_up,
-    trimmed,
     width_bar,
     width_text,
 )
@@ -32,16 +32,16 @@ def ldos_chart(
     pinned: Result | None = None,
 ) -> Chart:
     """Without a result, the chart has the same layers and no data in them."""
-    curve, pinned_curve = (trimmed(run.ldos) if run else NO_CURVE for run in (result, pinned))
+    curve, pinned_curve = (drawn_curve(run, "ldos") for run in (result, pinned))
     runs = [run for run in (result, pinned) if run and np.isfinite(run.w_l)]
     x_limits = y_limits = None
     if runs:
         reach = rounded_up(max(max(body_reach(run), _half(run, eta) * 1.15) for run in runs))
         x_limits = -reach, reach
-        y_limits = 0, rounded_up(1.08 * max(run.ldos.density.max() for run in runs))
+        y_limits = 0, rounded_up(1.08 * np.nanmax([*curve.density, *pinned_curve.density]))
     w_l, half_maximum = (result.w_l, result.ldos_half_maximum) if result else [math.nan] * 2
     low, high = np.maximum(curve.density - curve.error, 0), curve.density + curve.error
-    label = r"$\rho_L$ ± error"
+    label = r"$\rho_L$" + " ± error" * bool(np.isfinite(curve.error).any())
     layers = (
         pinned_line(pinned, pinned_curve),
         Band("standard error", curve.epsilon, low, high, role="ldos", label=label),

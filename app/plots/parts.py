@@ -8,6 +8,7 @@ import numpy as np
 from wbrm_core import Averages, Fit, Model, Result
 from wbrm_core.arrays import Floats
 from wbrm_core.observables.estimates import Curve
+from wbrm_core.observables.widths import coarsened
 
 from ..drawing.chart import Line, Points, Role, Spans
 
@@ -28,8 +29,13 @@ def body_reach(averages: Averages) -> float:
     return float(np.nanmax(reaches))
 
 
-def trimmed(curve: Curve) -> Curve:
-    """Without the empty bins at its ends, of which a user's matrix can have thousands."""
+def drawn_curve(averages: Averages | None, name: str) -> Curve:
+    """Without the empty bins at its ends. One matrix is too noisy for its finest bins."""
+    if averages is None:
+        return NO_CURVE
+    curve = getattr(averages, name)
+    if not isinstance(averages, Result) and np.isnan(curve.error).all():
+        curve = coarsened(curve)
     filled = np.flatnonzero(curve.density > 0)
     kept = slice(max(filled[0] - 2, 0), filled[-1] + 3) if len(filled) else slice(0)
     return Curve(curve.epsilon[kept], curve.density[kept], curve.error[kept])

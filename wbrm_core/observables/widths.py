@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .estimates import ratio
+from .estimates import Curve, ratio
 
 #: The stretch of the flanks, in interquartile ranges from the median, that sets the peak's height.
 FLANKS = (0.12, 0.8)
@@ -60,3 +60,13 @@ def width_above(epsilon: Floats, density: Floats, height: float) -> float:
 def half_width(epsilon: Floats, density: Floats) -> float:
     """The full width at half maximum of the density's body."""
     return width_above(epsilon, density, body_height(epsilon, density) / 2)
+
+
+def coarsened(curve: Curve, between_quartiles: int = 12) -> Curve:
+    """With bins merged about ε = 0 until noise no longer hides the shape. For a curve's picture."""
+    low, high = quantiles(curve.epsilon, curve.density, [0.25, 0.75])
+    step = curve.epsilon[1] - curve.epsilon[0]
+    size = 2 * round(float(np.nan_to_num((high - low) / step / between_quartiles / 2))) + 1
+    places = np.rint(curve.epsilon / step / size).astype(int)
+    density = np.bincount(places - places[0], curve.density) / size
+    return Curve(np.unique(places) * size * step, density, np.full(len(density), np.nan))

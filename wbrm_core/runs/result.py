@@ -163,8 +163,9 @@ class Result(Averages):
         if self._estimates.get("share_at_an_end", 0) > 0.5:
             yield "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide."
         if self.has_spike:
+            peaks = "a narrow spike" if model else "narrow peaks"
             yield (
-                "The LDOS has a narrow spike on a broad body. w_L is the body's width, and a "
+                f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "
                 f"width of {self.w_90:.1f} levels holds 90% of the weight."
             )
         if self.shoulder and self.w_l < 3 * bin_width:
