@@ -1,7 +1,6 @@
 """The main tab: five numbers above three plots."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,6 @@ from wbrm_core.arrays import Floats
 from wbrm_core.runs.jobs import Task, alone
 from wbrm_core.theory.ldos import wigner_curve
 
-from ..drawing.chart import Role
 from ..drawing.formatting import with_error
 from ..drawing.typeset import typeset
 from ..plots.eigenfunction import eigenfunction_chart
@@ -24,25 +22,12 @@ from ..settings.page import Settings
 from .chart_pane import SCALE, ChartPane, Choice, Switches
 from .component import Component, script, styles
 from .live import Live
+from .numbers import NUMBER_CARDS
 
 if TYPE_CHECKING:
     from .session import Session
 
 
-@dataclass(frozen=True)
-class _Number:
-    symbol: str
-    meaning: str
-    role: Role
-
-
-_NUMBERS = {
-    "np_mean": _Number(r"$\langle N_p\rangle$", "Width of the non-perturbative region", "npt"),
-    "w_l": _Number("$w_L$", "Measured half-width of the LDOS", "ldos"),
-    "predicted": _Number(r"$N_p + 2\eta b$", r"Predicted $w_L$, at the chosen $\eta$", "shoulder"),
-    "eta": _Number(r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
-    "loc_length": _Number("$L$", "Levels that one state occupies", "localization"),
-}
 _CENTRE = Choice(
     "centre", "Centred on", {"energy": "Energy", "centroid": "Centroid", "edges": "NPT edges"}
 )
@@ -62,19 +47,9 @@ class Overview(Component):
     warnings = param.List(doc="HTML.")
     needed_n = param.Integer(doc="The N to offer, or 0.")
 
-    _esm = script("explore")
-    _stylesheets = styles("explore")
-    _constants = {  # noqa: RUF012
-        "numbers": [
-            {
-                "name": name,
-                "symbol": typeset(n.symbol),
-                "meaning": typeset(n.meaning),
-                "role": n.role,
-            }
-            for name, n in _NUMBERS.items()
-        ]
-    }
+    _esm = script("numbers", "explore")
+    _stylesheets = styles("numbers", "explore")
+    _constants = {"numbers": NUMBER_CARDS}  # noqa: RUF012
 
 
 class ExploreView(pn.viewable.Viewer):

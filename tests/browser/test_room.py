@@ -44,7 +44,7 @@ def test_a_pinned_result_stays_under_the_next_one_and_in_the_link(visit):
     dashboard.wait_until_done()
     np.testing.assert_array_equal(dashboard.data("ldos", "pinned"), first)
     assert dashboard.data("ldos", "ldos").max() < first.max()
-    pinned_width = dashboard.page.locator(".number-w_l .pinned")
+    pinned_width = dashboard.page.locator(".number-w_l .remark")
     expect(pinned_width).to_have_text(f"Pinned: {width}")
     dashboard.button("Pin result").click()
     expect(pinned_width).to_be_hidden()

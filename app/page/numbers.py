@@ -1,0 +1,16 @@
+"""The five numbers that stand above the plots of a tab. See assets/scripts/numbers.js."""
+
+from ..drawing.typeset import typeset
+
+#: Each number's symbol, meaning and colour.
+_NUMBERS = {
+    "np_mean": (r"$\langle N_p\rangle$", "Width of the non-perturbative region", "npt"),
+    "w_l": ("$w_L$", "Measured half-width of the LDOS", "ldos"),
+    "predicted": (r"$N_p + 2\eta b$", r"Predicted $w_L$, at the chosen $\eta$", "shoulder"),
+    "eta": (r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
+    "loc_length": ("$L$", "Levels that one state occupies", "localization"),
+}
+NUMBER_CARDS = [
+    {"name": name, "symbol": typeset(symbol), "meaning": typeset(meaning), "role": role}
+    for name, (symbol, meaning, role) in _NUMBERS.items()
+]
