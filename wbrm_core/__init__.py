@@ -8,7 +8,7 @@ from .ensembles.model import Model
 from .ensembles.physical import builtin
 from .ensembles.physical.lipkin import lipkin
 from .errors import InputError
-from .files.readers.matrices import read_matrix
+from .files.readers.matrices import read_array, read_matrix
 from .files.runs import load, save
 from .matrices.hamiltonian import Hamiltonian
 from .npt.definition import Region
@@ -47,6 +47,7 @@ __all__ = [
     "lipkin",
     "load",
     "npt_region",
+    "read_array",
     "read_matrix",
     "save",
     "series_errors",

@@ -13,12 +13,14 @@ from wbrm_core import Analysis, InputError
 from wbrm_core.errors import whole_number
 from wbrm_core.files.atomic import write_atomically
 from wbrm_core.files.readers.matrices import open_matrix
+from wbrm_core.files.readers.reading import ReadOptions
 from wbrm_core.files.state_table import state_rows, states_csv, summary
 from wbrm_core.runs.analysis import run_stages
 from wbrm_core.runs.jobs import Job
 
 from ..workers.executors import MAX_WORKERS, open_executor
 from .common import Json, Workers, plain_console, print_json, run_with_progress
+from .matrix_options import DecimalMark, FirstIndex, Layout, MatrixName, MatrixPath
 
 #: Shorter work is over before workers would have started.
 WORTH_WORKERS_SECONDS = 3.0
@@ -26,7 +28,7 @@ ROWS_SHOWN = 30
 
 
 def analyze(
-    file: Annotated[Path, typer.Argument(help="Matrix Market, .npy, .npz or a text table.")],
+    file: MatrixPath,
     emin: Annotated[
         float | None,
         typer.Option("--emin", help="Average from this energy.", show_default="central half"),
@@ -35,13 +37,17 @@ def analyze(
     csv: Annotated[
         Path | None, typer.Option("--csv", help="Write the table of all states to this file.")
     ] = None,
+    name: MatrixName = None,
+    layout: Layout = None,
+    first_index: FirstIndex = None,
+    decimal: DecimalMark = None,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
     """Find the energy, NPT region and L of every state of a Hermitian matrix."""
     if workers is not None:
         whole_number("--workers", workers, 1, MAX_WORKERS)
-    source = open_matrix(file)
+    source = open_matrix(file, options=ReadOptions(name, layout, first_index, decimal))
     if csv:
         _check_target(csv, file)
     with ExitStack() as stack:

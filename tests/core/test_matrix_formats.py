@@ -193,11 +193,11 @@ def test_limits_hold_before_memory_is_allocated(case):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (zipped("xl/workbook.xml", "<a/>"), "Save the sheet as CSV"),
-        (written(np.savez, a=np.eye(2), b=np.eye(2)), "ambiguous.*a, b"),
+        (zipped("content.xml", "<a/>"), "save the sheet as .xlsx or CSV"),
+        (written(np.savez, a=np.eye(2), b=np.eye(2)), "ambiguous.*'a', 'b'.*--name"),
         (written(np.save, np.eye(2)) * 2, "more than one array"),
         (written(np.save, np.array([["a"]])), "not numbers"),
-        (b"MATLAB 5.0 MAT-file\0\0", "writematrix"),
+        (b"MATLAB 5.0 MAT-file\0\0", "MATLAB file that is damaged"),
     ],
     ids=["workbook", "two arrays", "two npy", "strings", "mat"],
 )

@@ -139,8 +139,8 @@ def test_one_number_is_a_matrix(text):
         ("2,5", "comma is ambiguous"),
         ("1.5,2,3\n2,4,5", "2 rows and 3 columns"),
         ("1.5,2\n2,4\n3,5", "3 rows and 2 columns"),
-        ("1 1 .5\n1 2 .1\n2 1 .1\n2 2 .7\n3 3 .9", "Matrix Market header"),
-        ("1.5\n2 3\n4 5 6", "row 1, column 2"),
+        ("1 2 3\n4 5 6", "2 rows and 3 columns.*--layout"),
+        ("1.5\n2 3", "row 1, column 2"),
         ("1,2\n3,4", "not symmetric: row 1, column 2"),
         ("NA,NA\nNA,1", "row 1, column 1 is NaN"),
         ("My H\n0,0466;-0,1293", "ambiguous|not square"),
@@ -159,7 +159,7 @@ def test_a_doubtful_table_is_refused_with_the_reason(text, message):
 def test_all_that_is_skipped_or_assumed_is_noted():
     notes = parse_matrix(b"Title\n;a;b\na;1,5;0\nb;0;2\n").notes
     assert notes == (
-        "Skipped lines 1, 2 as title, header or footer.",
+        "Skipped as title, header or comment: line 1, 'Title'; line 2, ';a;b'.",
         "Skipped the first column as labels.",
         "Read commas as decimal marks.",
     )

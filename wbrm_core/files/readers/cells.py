@@ -11,14 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from .reading import ReadLimits, quoted
-from .text import line_blocks, to_number
+from .reading import AmbiguityError, Line, quoted, set_option
+from .spellings import join_complex, join_pairs, to_number
 
 #: In the order that settles ties. A space stands for any run of blanks.
 SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
-#: Room for titles, headers and labels around the largest matrix.
-SPARE_LINES = 200
-MAX_LINES = 1_000_000
 
 #: A spreadsheet's errors, such as #N/A and #DIV/0!, are damaged cells and not comments.
 COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/?[AV]\b|[A-Z]+(?:/0)?[!?])|!|//|%(?=.*[^\s;,%\d.-]))|^%")
@@ -31,6 +28,8 @@ GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?:([.,])\d{3})+)(?!\2)([.,]\d+)")
 SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?")
 #: 1,234 and 1.234 can each be read in two ways.
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+#: MATLAB, Octave and SciPy show a sparse matrix as lines of "(row, column) value".
+PLACE = re.compile(r"\s*\( *(\d+), *(\d+)\)\s+(?:-> *)?([-+.\d][^(),]*|\([^(),]*\)\s*)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,37 +57,37 @@ class Row:
         return [cell.strip() for cell in _split(self.source, self.separator)]
 
 
-def read_rows(data: bytes, limits: ReadLimits) -> list[Row]:
-    """Every line that is neither blank nor a comment. Either mark counts as a decimal point."""
-    most = math.isqrt(limits.max_elements)
-    too_large = InputError(
-        f"The table is over the limit of {most:,} rows and columns. Save a larger matrix, or a "
-        "list of rows, columns and values, as Matrix Market or as SciPy's sparse .npz."
-    )
-    lines = []
-    for first, block in line_blocks(data):
-        for number, line in enumerate(block, first):
-            line = _without_comment(line)
-            if not BLANK.fullmatch(line):
-                lines.append((number, line))
-            if len(lines) > most + SPARE_LINES or number > MAX_LINES:
-                raise too_large
-    separator = max(SEPARATORS, key=lambda separator: _fitness(lines, separator))
-    rows = []
-    for number, line in lines:
-        rows.append(_parse(number, line, separator))
-        if rows[-1].width > most + SPARE_LINES:
-            raise too_large
-    return rows
-
-
-def _without_comment(line: str) -> str:
+def split_comment(line: str) -> tuple[str, str]:
+    """What the line holds, which is "" if it is blank, and its comment."""
+    comment = ""
     if any(sign in line for sign in "#!%/") and (match := COMMENT.search(line)):
-        return line[: match.start()]
-    return line
+        line, comment = line[: match.start()], line[match.start() :]
+    return "" if BLANK.fullmatch(line) else line, comment
 
 
-def _fitness(lines: Sequence[tuple[int, str]], separator: str) -> float:
+def parse_rows(lines: Sequence[Line], decimal: str | None, separator: str = "") -> list[Row]:
+    """Cut the lines into cells. Unless `decimal` is given, either mark is a decimal point."""
+    lines = [(number, _without_inner_commas(line)) for number, line in lines]
+    if not separator:
+        is_possible = {",": decimal != "comma" or any('"' in line for _, line in lines)}
+        possible = [separator for separator in SEPARATORS if is_possible.get(separator, True)]
+        separator = max(possible, key=lambda separator: _fitness(lines, separator))
+    if decimal:
+        mark = "," if decimal == "point" else "."
+        start = '(?<=")[-+]?' if mark == separator else r"(?<![\d.,])"
+        grouped = re.compile(rf"{start}[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?![\d{mark}])")
+        lines = [(n, grouped.sub(lambda m: m[0].replace(mark, ""), line)) for n, line in lines]
+    return [_parse(number, line, separator) for number, line in lines]
+
+
+def _without_inner_commas(line: str) -> str:
+    if "(" not in line and "Complex" not in line:
+        return line
+    place = PLACE.fullmatch(line)
+    return " ".join(place.groups()) if place else join_pairs(line)
+
+
+def _fitness(lines: Sequence[Line], separator: str) -> float:
     """How well the separator cuts a sample of the lines into numbers. Titles do not count."""
     sample = [*lines[:-10][:: 1 + len(lines) // 20], *lines[-10:]]
     rows = [_parse(number, line[:1000], separator) for number, line in sample]
@@ -98,7 +97,8 @@ def _fitness(lines: Sequence[tuple[int, str]], separator: str) -> float:
 def _split(line: str, separator: str) -> list[str]:
     line = line.rstrip(" \t;," + separator)
     if separator == " ":
-        line = RUN_TOGETHER.sub(" -", line.strip().replace("\t", " "))
+        line = line.strip().replace("\t", " ")
+        line = join_complex(line) or RUN_TOGETHER.sub(" -", line)
     if '"' not in line:
         return line.split() if separator == " " else line.split(separator)
     try:
@@ -141,6 +141,8 @@ def _plain_numbers(cells: list[str]) -> list[float] | None:
 def _cell_value(cell: str) -> float | complex | None:
     if cell in MISSING:
         return math.nan
+    if cell == "⋅":  # Julia's structural zero
+        return 0.0
     if match := GROUPED.fullmatch(cell):
         cell = match[1].replace(match[2], "") + match[3]
     elif SPACED.fullmatch(cell):
@@ -148,11 +150,11 @@ def _cell_value(cell: str) -> float | complex | None:
     return to_number(cell.replace(",", "."))
 
 
-def has_decimal_commas(rows: Sequence[Row], first_column: int) -> bool:
+def has_decimal_commas(rows: Sequence[Row], first_column: int, decimal: str | None) -> bool:
     """Settle what the commas and points in these numbers mean, or refuse to guess."""
     separator = rows[0].separator
     hides_commas = '"' if separator == "," else ","
-    if separator != ";" and not any(hides_commas in row.source for row in rows):
+    if separator != ";" and not decimal and not any(hides_commas in row.source for row in rows):
         return False
     comma, point = (_best_evidence(rows, first_column, mark) for mark in ",.")
     if comma and point:
@@ -161,16 +163,22 @@ def has_decimal_commas(rows: Sequence[Row], first_column: int) -> bool:
             f"and line {point[0]} has {quoted(point[1])}. Save all numbers with one decimal "
             "mark and without thousands separators."
         )
+    if decimal:
+        if other := (comma if decimal == "point" else point):
+            raise InputError(
+                f"The decimal mark is set to {decimal}, but line {other[0]} has "
+                f"{quoted(other[1])}. Correct the number or the option."
+            )
+        return comma is not None
     # Semicolons come with decimal commas, so there it is the point that may group thousands.
     doubtful = point if separator == ";" else comma
     if doubtful and THOUSANDS.fullmatch(doubtful[1]):
         line, cell = doubtful
         # A fixed format gives every number its decimals. Grouping leaves the small ones bare.
         if not all(THOUSANDS.fullmatch(c) for row in rows for c in row.cells()[first_column:]):
-            raise InputError(
+            raise AmbiguityError(
                 f"The table is ambiguous: {quoted(cell)} on line {line} could mean "
-                f"{cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}. Save it with more "
-                "decimals, and without thousands separators."
+                f"{cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}. {set_option('decimal')}"
             )
     return comma is not None
 

@@ -1,36 +1,28 @@
-"""A Hamiltonian from a file. The content decides the format, not the name."""
+"""A Hamiltonian, or a plain array, from a file. See docs/matrix-files.md."""
 
-import gzip
 import io
 import os
 import warnings
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
 from ...matrices.hamiltonian import Hamiltonian, from_bands
 from ...matrices.sorting import to_sorted_bands
-from .matrix_market import has_banner, read_matrix_market
-from .numpy_files import read_npy, read_npz
-from .reading import Reading, ReadLimits
-from .tables import read_table
+from .formats import read_any
+from .reading import Reading, ReadLimits, ReadOptions, Request
+from .skipped import skipped_notes
+from .triangles import complete_triangle
 
-SUFFIXES = (".mtx", ".mm", ".gz", ".npy", ".npz", ".csv", ".tsv", ".txt", ".dat")
+SUFFIXES = (
+    *(".mtx", ".mm", ".gz", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".xlsx"),
+    *(".csv", ".tsv", ".txt", ".dat", ".json", ".m", ".wl"),
+)
 DEFAULT_LIMITS = ReadLimits()
-
-#: How other files begin that people may bring, what they are, and the way out.
-OTHER_FORMATS = {
-    (b"MATLAB ",): "a MATLAB file. Save the matrix with writematrix",
-    (b"\x89HDF",): "an HDF5 file. Save the matrix with numpy.save",
-    (b"\xd0\xcf\x11\xe0",): "an Excel workbook. Save the sheet as CSV",
-    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
-        "a Python pickle, which is never loaded. Save the matrix with numpy.save"
-    ),
-    (b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, and not by gzip. Unpack it",
-}
+NO_OPTIONS = ReadOptions()
 
 
 @dataclass(frozen=True)
@@ -38,19 +30,135 @@ class MatrixFile:
     hamiltonian: Hamiltonian
     #: What was skipped or assumed in reading it.
     notes: tuple[str, ...] = ()
-    #: Those of the notes that even a program should hear of.
-    doubts: tuple[str, ...] = ()
 
 
-def read_matrix(path: str | os.PathLike[str]) -> Hamiltonian:
-    """The real symmetric matrix in a Matrix Market, .npy, .npz or text file, gzipped or not."""
-    file = open_matrix(Path(path))
-    for doubt in file.doubts:
-        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+def read_matrix(
+    path: str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    layout: str | None = None,
+    first_index: int | None = None,
+    decimal: str | None = None,
+) -> Hamiltonian:
+    """Read a Hermitian matrix from a file, and sort its basis by the diagonal.
+
+    The options are needed only for a file that can be read in two ways. Such a file is refused,
+    with the name of the option that settles it.
+
+    Parameters
+    ----------
+    path : str or path
+        A text, Matrix Market, NumPy, MATLAB, HDF5 or Excel file, gzipped or not.
+    name : str, optional
+        Which of several matrices: its variable, dataset, sheet or title, or its place, as "2".
+    layout : {"table", "list", "wrapped"}, optional
+        Whether a line holds a row of the matrix, one element as ``i j value``, or just the next
+        few elements.
+    first_index : {0, 1}, optional
+        The number of the first row in a list.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. The other mark may then group thousands.
+
+    Returns
+    -------
+    Hamiltonian
+
+    Warns
+    -----
+    UserWarning
+        For everything that was skipped or assumed.
+
+    Examples
+    --------
+    >>> np.save("h.npy", [[2.0, 0.5], [0.5, 1.0]])
+    >>> wbrm.read_matrix("h.npy").to_dense().tolist()
+    [[1.0, 0.5], [0.5, 2.0]]
+    """
+    file = open_matrix(Path(path), options=ReadOptions(name, layout, first_index, decimal))
+    for note in file.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
     return file.hamiltonian
 
 
-def open_matrix(path: Path, limits: ReadLimits = DEFAULT_LIMITS) -> MatrixFile:
+def read_array(
+    path: str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    layout: str | None = None,
+    first_index: int | None = None,
+    decimal: str | None = None,
+) -> Any:
+    """Read a matrix or a vector of levels in the file's own order, as a family's H₀ and V need.
+
+    Parameters
+    ----------
+    path, name, layout, first_index, decimal
+        As for `read_matrix`, which also warns of the same things.
+
+    Returns
+    -------
+    ndarray or scipy.sparse.coo_array
+        A vector if the file holds one row or one column, or else a square matrix. It is checked
+        to be Hermitian only when it is used.
+
+    Examples
+    --------
+    >>> np.savetxt("levels.txt", [2.0, 0.5, 1.0])
+    >>> wbrm.read_array("levels.txt").tolist()
+    [2.0, 0.5, 1.0]
+    """
+    options = ReadOptions(name, layout, first_index, decimal)
+    reading = open_array(Path(path), options=options, levels=True)
+    for note in reading.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    return reading.matrix.copy()  # it may be a read-only view of the file
+
+
+def open_matrix(
+    path: Path, limits: ReadLimits = DEFAULT_LIMITS, options: ReadOptions = NO_OPTIONS
+) -> MatrixFile:
+    return parse_matrix(_content(path, limits), path.name, limits, options)
+
+
+def open_array(
+    path: Path,
+    limits: ReadLimits = DEFAULT_LIMITS,
+    options: ReadOptions = NO_OPTIONS,
+    levels: bool = False,
+) -> Reading:
+    return parse_array(_content(path, limits), path.name, limits, options, levels)
+
+
+def parse_matrix(
+    data: bytes,
+    name: str = "",
+    limits: ReadLimits = DEFAULT_LIMITS,
+    options: ReadOptions = NO_OPTIONS,
+) -> MatrixFile:
+    reading = parse_array(data, name, limits, options)
+    with np.errstate(all="ignore"):
+        bands, order = to_sorted_bands(reading.matrix, limits.max_elements)
+    return MatrixFile(from_bands(bands, order), tuple(reading.notes))
+
+
+def parse_array(
+    data: bytes,
+    name: str = "",
+    limits: ReadLimits = DEFAULT_LIMITS,
+    options: ReadOptions = NO_OPTIONS,
+    levels: bool = False,
+) -> Reading:
+    """The matrix in the basis of the file called `name`. With `levels`, a vector will do too."""
+    # Damage can overflow or be NaN. That is refused in words, and needs no warning as well.
+    with np.errstate(all="ignore"):
+        reading = complete_triangle(read_any(data, name, Request(limits, options, levels)))
+    matrix = reading.matrix
+    if np.iscomplexobj(matrix) and not abs(matrix.imag).max():
+        matrix = matrix.real
+    return Reading(matrix, [*skipped_notes(reading.skipped), *reading.notes])
+
+
+def _content(path: Path, limits: ReadLimits) -> bytes:
     data = io.BytesIO()
     try:
         limits.check_bytes(path.stat().st_size)
@@ -60,44 +168,4 @@ def open_matrix(path: Path, limits: ReadLimits = DEFAULT_LIMITS) -> MatrixFile:
                 data.write(block)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return parse_matrix(data.getvalue(), path.name, limits)
-
-
-def parse_matrix(data: bytes, name: str = "", limits: ReadLimits = DEFAULT_LIMITS) -> MatrixFile:
-    limits.check_bytes(len(data))
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, limits)
-    # Damage can overflow or be NaN. That is refused in words, and needs no warning as well.
-    with np.errstate(all="ignore"):
-        reading = _read(data, name, limits)
-        bands, order = to_sorted_bands(reading.matrix, limits.max_elements)
-    doubts = tuple(reading.doubts)
-    return MatrixFile(from_bands(bands, order), (*reading.notes, *doubts), doubts)
-
-
-def _gunzip(data: bytes, limits: ReadLimits) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            size = file.seek(limits.max_bytes + 1)  # measures without keeping anything
-            limits.check_bytes(size, "Decompressed, the file")
-            file.seek(0)
-            return file.read(size)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("The gzip file is damaged or cut short. Copy it again.") from None
-
-
-def _read(data: bytes, name: str, limits: ReadLimits) -> Reading:
-    if data.startswith(b"\x93NUMPY"):
-        return read_npy(data, limits)
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return read_npz(data, limits)
-    for starts, advice in OTHER_FORMATS.items():
-        # A title may well begin with the word MATLAB, but text holds no control bytes.
-        if data.startswith(starts) and min(data[:200]) < ord("\t"):
-            raise InputError(f"The file is {advice}.")
-    if data[257:262] == b"ustar":
-        raise InputError("The file is a tar archive. Unpack it, and give the matrix's own file.")
-    # Without its header, a list of entries could pass for a table.
-    if has_banner(data) or name.lower().removesuffix(".gz").endswith((".mtx", ".mm")):
-        return read_matrix_market(data, limits)
-    return read_table(data, limits)
+    return data.getvalue()

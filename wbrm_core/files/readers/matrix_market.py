@@ -6,7 +6,6 @@ stops reading a number at the first letter it does not know, so that 1.0D+03 wou
 
 import re
 import warnings
-from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
@@ -15,8 +14,11 @@ from scipy import sparse
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...matrices.sorting import cell, check_shape
-from .reading import Reading, ReadLimits, quoted
-from .text import line_blocks, to_number
+from .reading import Line, Reading, ReadLimits, quoted
+from .skipped import keep_line
+from .spellings import to_number
+from .text import Blocks, decode, line_blocks
+from .triangles import filled_triangle
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b", re.IGNORECASE)
 #: How many numbers make up one value.
@@ -24,16 +26,36 @@ FIELDS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex"
 #: What the triangle that is left out holds.
 MIRRORS = {"symmetric": np.positive, "hermitian": np.conj, "skew-symmetric": np.negative}
 
-Blocks = Iterator[tuple[int, list[str]]]
-
 
 def has_banner(data: bytes) -> bool:
-    _, lines = next(line_blocks(data[:4000]), (1, []))
-    return any(map(BANNER.match, lines))
+    return any(map(BANNER.match, decode(data[:4000]).splitlines()))
 
 
 def read_matrix_market(data: bytes, limits: ReadLimits) -> Reading:
-    banner, (line, sizes), blocks = _split_header(line_blocks(data))
+    comments: list[Line] = []
+    reading = _read(_collect_comments(line_blocks(data), comments), limits)
+    if triangle := filled_triangle(reading.matrix):
+        raise InputError(
+            f"The file lists only the {triangle} triangle, but its header says 'general'. "
+            "Change that word to 'symmetric', or to 'hermitian' for complex values."
+        )
+    reading.skipped += comments
+    return reading
+
+
+def _collect_comments(blocks: Blocks, comments: list[Line]) -> Blocks:
+    has_begun = False
+    for first, lines in blocks:
+        for number, line in enumerate(lines, first):
+            if not has_begun and BANNER.match(line):
+                has_begun = True
+            elif not has_begun or "%" in line or "#" in line:
+                keep_line(comments, number, line)
+        yield first, lines
+
+
+def _read(blocks: Blocks, limits: ReadLimits) -> Reading:
+    banner, (line, sizes), blocks = _split_header(blocks)
     is_array, field, symmetry = _parse_banner(banner)
     wanted = ["rows", "columns", "entries"][: 2 if is_array else 3]
     if len(sizes) != len(wanted) or not all(re.fullmatch(r"[0-9]{1,18}", size) for size in sizes):
@@ -60,15 +82,15 @@ def read_matrix_market(data: bytes, limits: ReadLimits) -> Reading:
         return Reading(values.reshape(n, n).T)
     columns, rows = np.triu_indices(n, gap) if is_array else _places(entries, n)[::-1]
 
-    doubts = ["The file gives only a pattern, so each entry counts as 1."] * (field == "pattern")
+    notes = ["The file gives only a pattern, so each entry counts as 1."] * (field == "pattern")
     if repeats := len(rows) - np.count_nonzero(np.diff(np.sort(rows * n + columns), prepend=-1)):
-        doubts.append(f"Added up elements that are listed more than once ({repeats:,} repeats).")
+        notes.append(f"Added up elements that are listed more than once ({repeats:,} repeats).")
     if symmetry in MIRRORS:
         _check_one_triangle(rows, columns, n, symmetry)
         off = rows != columns
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         values = np.r_[values, MIRRORS[symmetry](values[off])]
-    return Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)), doubts=doubts)
+    return Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)), notes)
 
 
 def _split_header(blocks: Blocks) -> tuple[str, tuple[int, list[str]], Blocks]:

@@ -1,5 +1,7 @@
-"""What all matrix readers share: their limits, and what they hand back."""
+"""What all matrix readers share: their limits, the user's options, and what they hand back."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +9,16 @@ from ...errors import InputError
 from ...matrices.sorting import MAX_BAND_ELEMENTS, MAX_DIMENSION
 
 MEGABYTE = 2**20
+#: The values of each option, apart from `name`.
+CHOICES: dict[str, tuple[Any, ...]] = {
+    "layout": ("table", "list", "wrapped"),
+    "first_index": (0, 1),
+    "decimal": ("point", "comma"),
+}
+MOST_QUOTED = 8
+
+#: A line's number in the file, and its text.
+Line = tuple[int, str]
 
 
 @dataclass(frozen=True)
@@ -33,19 +45,103 @@ class ReadLimits:
 
 
 @dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers, for a file that can be read in two ways. See `read_matrix`."""
+
+    name: str | None = None
+    layout: str | None = None
+    first_index: int | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str | None):
+            raise InputError(f"name must be text, such as 'H' or '2', not {self.name!r}.")
+        for option, choices in CHOICES.items():
+            if (value := getattr(self, option)) not in (None, *choices):
+                allowed = " or ".join(map(str, choices))
+                raise InputError(f"{option} must be {allowed}, not {quoted(str(value))}.")
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a reader is asked for."""
+
+    limits: ReadLimits
+    options: ReadOptions
+    #: Whether a vector of levels will do in place of a matrix.
+    levels: bool = False
+
+
+@dataclass
 class Reading:
-    #: A NumPy or SciPy array, not yet checked for symmetry.
+    #: A NumPy or SciPy array in the file's own basis, not yet checked to be Hermitian.
     matrix: Any
     #: What was skipped or assumed on the way.
     notes: list[str] = field(default_factory=list)
-    #: Choices that may not be what the file's author meant.
-    doubts: list[str] = field(default_factory=list)
+    #: Lines of text that were left out, and are yet to be put into the notes.
+    skipped: list[Line] = field(default_factory=list)
+
+
+class AmbiguityError(InputError):
+    """Two readings fit. No reader may go on to try a third."""
+
+
+def set_option(option: str, *values: object) -> str:
+    """The remedy for an ambiguity, in words that suit Python, the page and the command line."""
+    choices = " or ".join(map(str, values or CHOICES[option]))
+    return f"Set the option {option} (--{option.replace('_', '-')}) to {choices}."
+
+
+def choose_name(names: Sequence[str], wanted: str | None) -> str:
+    """Which of a file's matrices to read. Each answers to its name, and to its place from 1."""
+    if wanted is None:
+        if len(names) == 1:
+            return names[0]
+        raise AmbiguityError(
+            f"The file is ambiguous: it holds {len(names)} matrices, {listed(names)}. "
+            + set_option("name", "one of these")
+        )
+    places = {str(place): name for place, name in enumerate(names, 1)}
+    if found := (places | {name: name for name in names}).get(wanted.removeprefix("/")):
+        return found
+    raise AmbiguityError(
+        f"The file holds no matrix named {quoted(wanted)}, only {listed(names)}. "
+        + set_option("name", "one of these")
+    )
+
+
+def unique_names(titles: Iterable[str]) -> list[str]:
+    """Names for the matrices of a text: their titles if these tell them apart, or 1, 2, …"""
+    names = list(titles)
+    if all(names) and len(set(names)) == len(names):
+        return names
+    return [str(place + 1) for place in range(len(names))]
+
+
+def damaged(kind: str, cause: str) -> InputError:
+    return InputError(f"The {kind} file is damaged: {cause}. Save or copy it again.")
+
+
+@contextmanager
+def refusing_damage(kind: str) -> Iterator[None]:
+    """Libraries raise almost anything for a damaged file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception:
+        raise damaged(kind, "it cannot be unpacked") from None
 
 
 def megabytes(size: int) -> str:
     return f"{size / MEGABYTE:,.6g} MB"
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, most: int = 40) -> str:
     """A piece of the file, fit for a message."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")
+    return repr(text if len(text) <= most else text[: most - 1] + "…")
+
+
+def listed(names: Sequence[str]) -> str:
+    rest = len(names) - MOST_QUOTED
+    return ", ".join(map(quoted, names[:MOST_QUOTED])) + f" and {rest:,} more" * (rest > 0)

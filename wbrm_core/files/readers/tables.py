@@ -4,6 +4,7 @@ Numbers are skipped only where they cannot be part of the matrix, and all that i
 """
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...matrices.sorting import cell, check_shape
-from .cells import SEPARATORS, Row, has_decimal_commas, read_rows
-from .reading import Reading, ReadLimits, quoted
+from .blanks import Blanks, counts, fill_blanks, read_blanks
+from .cells import SEPARATORS, Row, has_decimal_commas
+from .reading import Reading, Request, quoted, set_option
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Layout:
             text = "".join(row.cells()[self.labels + j :][:1])
             if j >= len(self.body):
                 return f"{place} lies outside the square. Give all rows the same length."
+            if text in ("...", "…", "⋯", "⋮"):
+                return f"{place} stands for elements that were not printed. Save the whole matrix."
             if text:
                 return f"{place} is not a number: {quoted(text)}. Correct it."
             if i == j == 0:
@@ -41,38 +45,49 @@ class Layout:
                     f"{place} is empty. Give it a value or, if the first row and column are "
                     "labels, number them 0, 1, 2, … or give them names."
                 )
-            return f"{place} is empty. Fill in both triangles, and write 0 for a zero."
+            return f"{place} is empty. Give it a value, or write 0 for a zero."
         return None
 
 
-def read_table(data: bytes, limits: ReadLimits) -> Reading:
-    rows = read_rows(data, limits)
+def read_table(rows: list[Row], request: Request) -> Reading:
+    try:
+        return _read_square(rows, request)
+    except InputError:
+        filled, blanks = fill_blanks(rows)
+        if blanks:
+            with suppress(_NoSquareError):
+                return _read_square(filled, request, blanks)
+        raise
+
+
+class _NoSquareError(InputError):
+    """The cells make no square of numbers."""
+
+
+def _read_square(rows: list[Row], request: Request, blanks: Blanks | None = None) -> Reading:
     layout = _find_layout(rows)
     body, labels = layout.body, layout.labels
-    check_shape((len(body), len(body)), limits.max_n)
+    check_shape((len(body), len(body)), request.limits.max_n)
     if fault := layout.fault():
-        raise InputError(fault)
-
+        raise _NoSquareError(fault)
     if len(body) == 1:
         _check_lone_number(rows, body[0], labels)
 
-    notes, doubts = [], []
-    if skipped := [str(row.line) for row in rows if not body[0].line <= row.line <= body[-1].line]:
-        lines = (
-            f"line{'s' * (len(skipped) > 1)} {', '.join(skipped[:8])}{', …' * (len(skipped) > 8)}"
-        )
-        notes.append(f"Skipped {lines} as title, header or footer.")
+    reading = Reading(np.array([row.values[labels:] for row in body]))
+    if blanks and not read_blanks(reading, body, labels, blanks):
+        raise _NoSquareError
+    inside = range(body[0].line, body[-1].line + 1)
+    reading.skipped += [(row.line, row.source) for row in rows if row.line not in inside]
     if any(label for row in body[:3] for label in row.cells()[:labels]):
-        notes.append(f"Skipped the first {'column' if labels == 1 else 'columns'} as labels.")
-    if has_decimal_commas(body, labels):
-        notes.append("Read commas as decimal marks.")
-    matrix = np.array([row.values[labels:] for row in body])
-    if len(body) > 3 and _counts(matrix[0, 1:]):
-        doubts.append(
+        reading.notes.append(f"Skipped the first column{'s' * (labels > 1)} as labels.")
+    if has_decimal_commas(body, labels, request.options.decimal):
+        reading.notes.append("Read commas as decimal marks.")
+    if len(body) > 3 and counts(reading.matrix[0, 1:]):
+        reading.notes.append(
             "Read the first row and column as elements, although they count up. "
             "If they are labels, leave their common cell empty."
         )
-    return Reading(matrix, notes, doubts)
+    return reading
 
 
 def _check_lone_number(rows: list[Row], row: Row, labels: int) -> None:
@@ -82,7 +97,7 @@ def _check_lone_number(rows: list[Row], row: Row, labels: int) -> None:
     # pandas writes the same label over the column as beside the row.
     is_clear = above[-1:] == [label] if label else not any(map(str.isdigit, "".join(above)))
     if not (is_clear and row is rows[-1]):
-        raise InputError(
+        raise _NoSquareError(
             f"The table is ambiguous: only line {row.line}, {quoted(row.source)}, could be a "
             "matrix, of one element. Give N rows of N numbers, or one number alone."
         )
@@ -92,8 +107,8 @@ def _find_layout(rows: list[Row]) -> Layout:
     numeric = [row for row in rows if row.numbers >= max(1, row.texts - 1)]
     if not numeric:
         found = f": line {rows[-1].line} has {quoted(rows[-1].source)}" if rows else ""
-        raise InputError(
-            f"The file holds no table of real numbers{found}. Give one row of the matrix on each "
+        raise _NoSquareError(
+            f"The file holds no table of numbers{found}. Give one row of the matrix on each "
             "line, separated by commas, semicolons, tabs or spaces."
         )
     # Each line votes with its numbers, so that a title with a date in it cannot win.
@@ -132,30 +147,21 @@ def _layout_of_size(rows: list[Row], n: int, labels: int, numbered: bool) -> Lay
     return None
 
 
-def _counts(values: NDArray[np.inexact]) -> bool:
-    """Whether these number the rows or columns. The fewer they are, the less they may vary."""
-    if not np.isfinite(values).all() or np.iscomplexobj(values) or values[0] % 1:
-        return False
-    return np.array_equal(values, values[0] + np.arange(len(values))) and (
-        len(values) > 2 or values[0] in range(len(values))
-    )
-
-
 def _is_index(index: NDArray[np.inexact], header: Row | None, labels: int) -> bool:
     n = len(index)
     if header is None:
-        return n > 1 and _counts(index)
+        return n > 1 and counts(index)
     if not header.numbers:
         # Names for all columns but the first show what the first is, whatever it holds.
-        return _counts(index) or (1 < header.texts == n and header.width >= n + labels)
+        return counts(index) or (1 < header.texts == n and header.width >= n + labels)
     if header.width == n == header.numbers:
         # This could also be a matrix's first row that has lost its last cell.
         return np.array_equal(index, header.values)
-    return _counts(index)
+    return counts(index)
 
 
 def _is_numbered_header(row: Row, n: int, labels: int) -> bool:
-    return row.numbers == n and row.width in (n, n + labels) and _counts(row.values[-n:])
+    return row.numbers == n and row.width in (n, n + labels) and counts(row.values[-n:])
 
 
 def _is_title(row: Row, n: int) -> bool:
@@ -180,14 +186,14 @@ def _not_square(rows: list[Row], columns: int, labels: int) -> InputError:
     else:
         cause = f"Line {rows[0].line} is neither a title nor a row of the matrix. Remove it."
     if columns == 2 and len(body) == 1 and body[0].separator == ",":
-        hint = " The comma is ambiguous: for one number, write a decimal point."
+        hint = " The comma is ambiguous: it could be a decimal mark. " + set_option("decimal")
     elif abs(columns - len(body)) == 1:
         hint = " A row or column of numbers is taken as labels only if it counts up in ones."
-    elif columns == 3:
-        hint = " A list of rows, columns and values needs a Matrix Market header."
+    elif columns in (3, 4):
+        hint = f" Is it a list of rows, columns and values? {set_option('layout', 'list')}"
     else:
         hint = ""
-    return InputError(
+    return _NoSquareError(
         f"{cause} The table was read from line {body[0].line} to line {body[-1].line}, "
         f"with {SEPARATORS[body[0].separator]} between its cells.{odd}{hint}"
     )

@@ -1,8 +1,7 @@
-"""From bytes to lines, and from numbers as people write them to values."""
+"""From bytes to lines, whatever their encoding."""
 
 import codecs
 import io
-import re
 from collections.abc import Iterator
 
 from ...errors import InputError
@@ -26,26 +25,16 @@ PLAIN_CHARACTERS = str.maketrans(
 )
 END_OF_FILE_MARK = "\x1a"
 
-#: Fortran writes D or Q for E, and no letter at all before a three-digit exponent.
-OTHER_EXPONENT = re.compile(r"(?<=[\d.])(?:[DdQq]|\*\^)(?=[-+]?\d+$)")
-BARE_EXPONENT = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")
-#: As NumPy, pandas, R and MATLAB write them.
-COMPLEX = re.compile(r"\(?[-+\d.eE]+[ij]\)?")
+#: Lines in blocks, each with the number of its first line.
+Blocks = Iterator[tuple[int, list[str]]]
 
 
-def line_blocks(data: bytes) -> Iterator[tuple[int, list[str]]]:
-    """The text in blocks of lines, each with the number of its first line."""
-    stream = io.TextIOWrapper(io.BytesIO(data), _encoding(data), errors="replace")
+def line_blocks(data: bytes) -> Blocks:
+    """The text a block at a time, so that a long file is never held as lines."""
+    stream = _open(data)
     number = 1
     while text := stream.read(BLOCK_CHARACTERS) + stream.readline(MAX_LINE_LENGTH + 1):
-        if "\0" in text:
-            raise InputError(
-                "The file is damaged, or is neither text nor a .npy or .npz file. "
-                "Save the matrix again as Matrix Market, .npy, .npz or a text table."
-            )
-        if not text.isascii():
-            text = text.translate(PLAIN_CHARACTERS)
-        lines = text.rstrip(END_OF_FILE_MARK).splitlines()
+        lines = _plain(text).splitlines()
         if max(map(len, lines), default=0) > MAX_LINE_LENGTH:
             raise InputError(
                 f"A line is over the limit of {MAX_LINE_LENGTH:,} characters. "
@@ -53,6 +42,24 @@ def line_blocks(data: bytes) -> Iterator[tuple[int, list[str]]]:
             )
         yield number, lines
         number += len(lines)
+
+
+def decode(data: bytes, characters: int = -1) -> str:
+    """The text in one piece, or its beginning."""
+    return _plain(_open(data).read(characters))
+
+
+def _open(data: bytes) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(data), _encoding(data), errors="replace")
+
+
+def _plain(text: str) -> str:
+    if "\0" in text:
+        raise InputError(
+            "The file is damaged, or is neither text nor a known binary format. Raw bytes do not "
+            "tell their type or shape: load them with numpy.fromfile, and save with numpy.save."
+        )
+    return (text if text.isascii() else text.translate(PLAIN_CHARACTERS)).rstrip(END_OF_FILE_MARK)
 
 
 def _encoding(data: bytes) -> str:
@@ -71,21 +78,3 @@ def _encoding(data: bytes) -> str:
         # Code pages agree on digits and signs, and differ only in the labels, which are skipped.
         return "cp1252"
     return "utf-8"
-
-
-def to_number(text: str) -> float | complex | None:
-    """The value of a number with a decimal point. None for anything else."""
-    if "_" in text:  # Python would read the label 1_0 as 10
-        return None
-    try:
-        return float(text)
-    except ValueError:
-        pass
-    if match := BARE_EXPONENT.fullmatch(text):
-        return float("e".join(match.groups()))
-    try:
-        if COMPLEX.fullmatch(text):
-            return complex(text.replace("i", "j").replace("+-", "-"))
-        return float(OTHER_EXPONENT.sub("e", text))
-    except ValueError:
-        return None

@@ -1,0 +1,101 @@
+"""Tables with cells left out: blanks for zeros, or one triangle alone."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import Row
+from .reading import Reading
+from .spellings import BARE_UNITS
+from .triangles import complete_triangle
+
+#: For each line that was filled in, which of its cells were blank.
+Blanks = dict[int, NDArray[np.bool_]]
+#: A smaller triangle looks like a table that was cut short.
+SMALLEST_TRIANGLE = 3
+
+
+def counts(values: NDArray[np.inexact]) -> bool:
+    """Whether these number the rows or columns. The fewer they are, the less they may vary."""
+    if not (values.size and np.isfinite(values).all()) or values.imag.any() or values[0].real % 1:
+        return False
+    return np.array_equal(values, values[0] + np.arange(len(values))) and (
+        len(values) > 2 or values[0] in range(len(values))
+    )
+
+
+def fill_blanks(rows: list[Row]) -> tuple[list[Row], Blanks]:
+    """The rows with zeros where cells are left out, and where those are."""
+    body = [row for row in rows if row.numbers and _holds_only_numbers(row)]
+    if body and body[0].values.tolist() in ([len(body) - 1], [len(body) - 1] * 2):
+        is_triangle = [row.width for row in body] == list(range(1, len(body) + 1))
+        body = body if is_triangle else body[1:]  # without the line that gives N
+    width = max((row.width for row in body), default=0)
+    if not body or width > len(body) + 10:
+        return rows, {}
+    margin = min(_first_filled(row) for row in body)
+    corner = np.array([row.values[margin] if row.width > margin else np.nan for row in body])
+    if not body[0].is_number[margin:][:1].any() and counts(corner[1:]):
+        body = body[1:] if counts(body[0].values[margin + 1 :]) else body  # a numbered header
+    if not body:
+        return rows, {}
+    width = max(row.width for row in body)
+    shrinks = len(body) >= SMALLEST_TRIANGLE and all(
+        row.width == width - i for i, row in enumerate(body)
+    )
+    filled, blanks = {}, {}
+    for row in body:
+        # The rows of an upper triangle begin on the diagonal.
+        start = width - len(body) if shrinks else row.width
+        if start < 0:
+            return rows, {}
+        filled[row.line], blanks[row.line] = _fill(row, margin, start, width)
+    return [filled.get(row.line, row) for row in rows], blanks
+
+
+def _first_filled(row: Row) -> int:
+    return next(i for i, cell in enumerate(row.cells()) if cell)
+
+
+def _holds_only_numbers(row: Row) -> bool:
+    """Apart from a label, and from a bare i, which is a number only among numbers."""
+    if not row.texts:
+        return True
+    cells = [(c, is_number) for c, is_number in zip(row.cells(), row.is_number, strict=True) if c]
+    return all(is_number or cell in BARE_UNITS for cell, is_number in cells[1:])
+
+
+def _fill(row: Row, margin: int, start: int, width: int) -> tuple[Row, NDArray[np.bool_]]:
+    """Widen the row by blanks before its cell `start`, and take all blanks for zeros."""
+    places = [start] * (width - row.width)
+    cells = np.insert(np.array(row.cells(), object), places, "")
+    is_blank = (cells == "") & (np.arange(width) >= margin)
+    is_unit = np.array([cell in BARE_UNITS for cell in cells])
+    values = np.where(is_blank, 0, np.insert(row.values, places, 0))
+    values = np.where(is_unit, 1j, values) if is_unit.any() else values
+    is_number = np.insert(row.is_number, places, True) | is_blank | is_unit
+    texts = row.texts - int(is_unit.sum())
+    return replace(row, values=values, is_number=is_number, texts=texts), is_blank
+
+
+def read_blanks(reading: Reading, body: list[Row], labels: int, blanks: Blanks) -> bool:
+    """Complete the matrix and say how. False if the blanks look like cells that were lost."""
+    if any(row.line not in blanks for row in body):
+        return False
+    blank = np.array([blanks[row.line][labels:] for row in body])
+    if not blank.any():
+        return True
+    above = np.triu(np.ones_like(blank), 1)
+    for missing in (above, above.T):
+        if len(body) >= SMALLEST_TRIANGLE and blank[missing].all():
+            complete_triangle(reading, fewest=1)
+            blank &= ~missing
+            break
+    else:
+        if not (np.array_equal(blank, blank.T) and blank[above].any()):
+            return False
+    if blank.any():
+        reading.notes.append(f"Read {blank.sum():,} empty cells as zeros.")
+    # Between spaces, nothing shows which cell is empty.
+    return not (blank.any() and body[0].separator == " ")

@@ -1,0 +1,122 @@
+"""Which reader a file needs. The content decides, not the name."""
+
+import gzip
+import io
+import zipfile
+import zlib
+
+from ...errors import InputError
+from .literals import has_literal, read_literals
+from .matlab import read_mat
+from .matrix_market import has_banner, read_matrix_market
+from .numpy_files import read_npy, read_npz
+from .reading import Reading, ReadLimits, Request, refusing_damage
+from .stored import check_count
+from .text import line_blocks
+from .text_files import read_text
+
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+#: How other files begin that people may bring, what they are, and the way out.
+OTHER_FORMATS = {
+    (b"\xd0\xcf\x11\xe0",): "an old or encrypted Excel workbook. Save the sheet as .xlsx or CSV",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
+        "a Python pickle, which is never loaded. Save the matrix with numpy.save"
+    ),
+    (b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, and not by gzip. Unpack it",
+    (b"MATLAB ",): "a MATLAB file that is damaged or cut short. Save it again",
+    (b"Octave-1-",): "in Octave's own binary format. Save the matrix with save -v7",
+}
+
+
+def read_any(data: bytes, name: str, request: Request) -> Reading:
+    request.limits.check_bytes(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(data, request.limits)
+    if data.startswith(b"\x93NUMPY"):
+        return read_npy(data, request)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_zip(data, request)
+    # MATLAB and Julia put a header of 512 bytes first.
+    if HDF5_SIGNATURE in (data[:8], data[512:520]):
+        from .hdf5 import read_hdf5
+
+        return read_hdf5(data, request)
+    if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
+        return read_mat(data, request)
+    _refuse_other_formats(data)
+    # Without its header, a file of this name has lost what its entries mean.
+    if has_banner(data) or name.lower().removesuffix(".gz").endswith((".mtx", ".mm")):
+        return read_matrix_market(data, request.limits)
+    if has_literal(data):
+        return read_literals(data, request)
+    return read_text(line_blocks(data), request)
+
+
+def _gunzip(data: bytes, limits: ReadLimits) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            size = file.seek(limits.max_bytes + 1)  # measures without keeping anything
+            limits.check_bytes(size, "Decompressed, the file")
+            file.seek(0)
+            return file.read(size)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("The gzip file is damaged or cut short. Copy it again.") from None
+
+
+def _read_zip(data: bytes, request: Request) -> Reading:
+    with refusing_damage("zip"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    members, names = archive.infolist(), archive.namelist()
+    check_count(len(members))
+    request.limits.check_bytes(sum(m.file_size for m in members), "Decompressed, the file")
+    # The other methods inflate without bound.
+    if all(m.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        if names and all(name.endswith(".npy") for name in names):
+            return read_npz(archive, request)
+        if "xl/workbook.xml" in names:
+            from .workbooks import read_workbook
+
+            return read_workbook(_with_true_sizes(archive), request)
+    if any(name.endswith(".pkl") for name in names):
+        raise InputError(
+            "The file holds a Python pickle, as PyTorch's do, which is never loaded. "
+            "Save the matrix with numpy.save."
+        )
+    raise InputError(
+        "The file is a zip archive, but neither a .npz file nor an .xlsx workbook. "
+        "Unpack it, or save the sheet as .xlsx or CSV."
+    )
+
+
+def _with_true_sizes(archive: zipfile.ZipFile) -> bytes:
+    """A copy for a library that reads members whole, and would inflate past a false size."""
+    file = io.BytesIO()
+    with refusing_damage("Excel"), zipfile.ZipFile(file, "w") as copy:
+        for member in {member.filename: member for member in archive.infolist()}.values():
+            copy.writestr(member.filename, archive.open(member).read(member.file_size))
+    return file.getvalue()
+
+
+def _refuse_other_formats(data: bytes) -> None:
+    if _is_fortran_record(data):
+        raise InputError(
+            "The file is Fortran unformatted output, which does not tell the type or the shape of "
+            "its numbers. Write the matrix as text, or load it with scipy.io.FortranFile and save "
+            "it with numpy.save."
+        )
+    for starts, advice in OTHER_FORMATS.items():
+        # A title may well begin with the same letters, but text holds no control bytes.
+        if data.startswith(starts) and min(data[:200]) < ord("\t"):
+            raise InputError(f"The file is {advice}.")
+    if data[257:262] == b"ustar":
+        raise InputError("The file is a tar archive. Unpack it, and give the matrix's own file.")
+
+
+def _is_fortran_record(data: bytes) -> bool:
+    """Fortran writes a record's length before it and after it."""
+    for width in (4, 8):
+        marker = data[:width]
+        for size in (int.from_bytes(marker, "little"), int.from_bytes(marker, "big")):
+            if size > 0 and 0 in marker and data[width + size : 2 * width + size] == marker:
+                return True
+    return False

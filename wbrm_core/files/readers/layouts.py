@@ -1,0 +1,197 @@
+"""Which way lines of numbers make a matrix: as a table, a list, or wrapped rows.
+
+Every way is tried. If two fit, the user is asked.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ...arrays import Ints
+from ...errors import InputError
+from ...matrices.sorting import check_shape
+from .blanks import counts
+from .cells import Row
+from .entry_lists import entry_places, read_entry_list
+from .number_lines import NumberLines, is_numeric, number_lines, too_large
+from .reading import AmbiguityError, Line, Reading, Request, quoted, set_option
+from .tables import read_table
+from .text import Blocks
+from .triangles import complete_triangle, is_hermitian
+
+T = TypeVar("T")
+
+LIST_HEADER = re.compile(
+    r"\W*(?:i\W+j|m\W+n|rows?\W+col(?:umn)?s?)\W+(?!k\b)\w[^\s,;]*(?:[\s,;]+(\w\S*))?\W*",
+    re.IGNORECASE,
+)
+#: Up to this many lines of three or four numbers could be a small table, sound or not.
+FEW_LINES = 5
+
+
+def read_layout(
+    rows: list[Row], request: Request, comments: list[Line], rest: Blocks | None = None
+) -> Reading:
+    """`rest` is what follows `rows` in a file that is too long to be a table."""
+    layout = request.options.layout
+    if layout == "table":
+        return read_table(rows, request)
+    header = _list_header(rows, comments)
+    lines = _attempt(number_lines, _without_numbered_header(rows), request, rest)
+    table = None if layout or rest else _attempt(read_table, rows, request)
+    if isinstance(lines, InputError):
+        if table is None:
+            raise lines
+        if isinstance(table, InputError):
+            raise lines if header or _is_mostly_list(rows) else table
+        return table
+    if header and header.string.startswith((",", '"",')):
+        lines = _without_first_column(lines)  # pandas and R number the entries
+    if layout == "wrapped":
+        return _read_wrapped(lines, request)
+    if layout == "list":
+        return read_entry_list(lines, request)
+    if header and entry_places(lines) is not None:
+        _check_fourth_column(header[1])
+        return read_entry_list(lines, request)
+    if request.levels and (levels := _read_levels(lines, isinstance(table, Reading), request)):
+        return levels
+    return _only_fit(table, lines, rows, request)
+
+
+def _attempt(read: Callable[..., T], *arguments: object) -> T | InputError:
+    try:
+        return read(*arguments)
+    except AmbiguityError:
+        raise
+    except InputError as error:
+        return error
+
+
+def _only_fit(
+    table: Reading | InputError | None, lines: NumberLines, rows: list[Row], request: Request
+) -> Reading:
+    places = entry_places(lines)
+    if places is not None and len(places) <= FEW_LINES:
+        matrix = table.matrix if isinstance(table, Reading) else None
+        is_sound = matrix is not None and is_hermitian(matrix)
+        has_labels = matrix is not None and len(matrix) < lines.widths[-1]
+        if (is_sound and has_labels) or not _could_be_short_list(places, rows, is_sound):
+            places = None
+    entries = None if places is None else _attempt(read_entry_list, lines, request)
+    is_list = isinstance(entries, Reading) and is_hermitian(entries.matrix)
+
+    other, name = table, "table"
+    if not isinstance(table, Reading):
+        wrapped = _attempt(_read_wrapped, lines, request)
+        if isinstance(wrapped, Reading) and is_hermitian(wrapped.matrix):
+            other, name = wrapped, "wrapped"
+        elif isinstance(wrapped, Reading) and lines.widths.max() < len(wrapped.matrix):
+            other = _not_hermitian(wrapped)
+        elif table is None and isinstance(wrapped, InputError):
+            other = wrapped
+    if isinstance(other, Reading) and is_list:
+        n = len(other.matrix)
+        raise AmbiguityError(
+            f"The file is ambiguous: it could be a {n} × {n} table, or a list of rows, columns "
+            f"and values. {set_option('layout', name, 'list')}"
+        )
+    found = other if isinstance(other, Reading) else entries or other
+    if isinstance(found, Reading):
+        return found
+    raise found or too_large(request.limits)
+
+
+def _not_hermitian(wrapped: Reading) -> InputError:
+    return InputError(
+        f"The file's numbers would fill {len(wrapped.matrix):,} wrapped rows, but these are not "
+        f"Hermitian. To learn where: {set_option('layout', 'wrapped')}"
+    )
+
+
+def _could_be_short_list(places: Ints, rows: list[Row], is_sound_table: bool) -> bool:
+    """Small tables of whole numbers are common, so a list must look like one that was meant."""
+    used = np.unique(places)
+    is_diagonal = places[:, 0] == places[:, 1]
+    if used[0] > 1 or used[-1] - used[0] >= len(used) or not is_diagonal.any():
+        return False
+    if not is_sound_table:
+        return True
+    entries = [row for row in rows if is_numeric(row)][-len(places) :]
+    has_zero_coupling = any(
+        not row.values[2:].any() and row.values[0] != row.values[1] for row in entries
+    )
+    return not has_zero_coupling and all(c.isdigit() for row in entries for c in row.cells()[:2])
+
+
+def _is_mostly_list(rows: list[Row]) -> bool:
+    short = [row for row in rows if row.width in (3, 4) and row.numbers >= 2]
+    return len(short) > max(FEW_LINES, len(rows) / 2)
+
+
+def _list_header(rows: list[Row], comments: list[Line]) -> re.Match[str] | None:
+    """A line such as "i j value", just above the numbers."""
+    start = next((row.line for row in rows if is_numeric(row) and row.width > 2), 0)
+    above = [*comments, *((row.line, row.source) for row in rows[:200] if not is_numeric(row))]
+    _, text = max((line for line in above if line[0] < start), default=(0, ""))
+    return LIST_HEADER.fullmatch(text[:200])
+
+
+def _check_fourth_column(name: str | None) -> None:
+    if name and "im" not in name.lower():
+        raise AmbiguityError(
+            f"The list is ambiguous: its fourth column is called {quoted(name)}. Remove that "
+            f"column, unless it is the imaginary part. If it is: {set_option('layout', 'list')}"
+        )
+
+
+def _without_numbered_header(rows: list[Row]) -> list[Row]:
+    """pandas calls the one column of a series 0, which is a title although it is a number."""
+    if rows and rows[0].width == 2 and rows[0].cells() == ["", "0"]:
+        nothing = np.zeros(2, bool)
+        return [Row(rows[0].line, rows[0].source, ",", rows[0].values, nothing, 1), *rows[1:]]
+    return rows
+
+
+def _without_first_column(lines: NumberLines) -> NumberLines:
+    values = np.delete(lines.values, np.cumsum(lines.widths) - lines.widths)
+    notes = [*lines.notes, "Skipped the first column as labels."]
+    return NumberLines(values, lines.widths - 1, lines.skipped, notes)
+
+
+def _read_levels(lines: NumberLines, is_table: bool, request: Request) -> Reading | None:
+    """One row, or one column, which may have the levels' numbers beside it."""
+    is_pairs = len(lines.widths) > 2 and (lines.widths == 2).all()
+    if is_pairs and not is_table and counts(lines.values[::2]):
+        lines = _without_first_column(lines)
+    if len(lines.widths) > 1 and lines.widths.max() > 1:
+        return None
+    check_shape((len(lines.values),) * 2, request.limits.max_n)
+    return lines.reading(lines.values)
+
+
+def _read_wrapped(lines: NumberLines, request: Request) -> Reading:
+    """All elements in turn, wherever the lines break, maybe after a line that gives N."""
+    first = lines.values[: lines.widths[0]].tolist()
+    for start in (len(first), 0):
+        for parts in (1, 2):
+            values = lines.values[start:]
+            n = math.isqrt(len(values) // parts)
+            if n < 2 or parts * n * n != len(values) or (start and first not in ([n], [n, n])):
+                continue
+            check_shape((n, n), request.limits.max_n)
+            request.limits.check_elements(n * n)
+            matrix = values if parts == 1 else values[::2] + 1j * values[1::2]
+            note = (
+                f"Read the {len(values):,} numbers{' after the size line' * (start > 0)} in turn "
+                f"as {n:,} rows{' of real and imaginary parts' * (parts - 1)}."
+            )
+            reading = lines.reading(matrix.reshape(n, n), note)
+            return complete_triangle(reading) if n > FEW_LINES and parts == 1 else reading
+    raise InputError(
+        f"The file's {len(lines.values):,} numbers make no table, no list of rows, columns and "
+        "values, and no N wrapped rows of N elements. Check whether it was cut short."
+    )

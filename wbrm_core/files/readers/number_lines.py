@@ -1,0 +1,103 @@
+"""An unbroken run of lines of numbers. It may be far longer than any table, so it is kept flat."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Ints
+from ...errors import InputError
+from .cells import Row, has_decimal_commas, parse_rows, split_comment
+from .reading import Line, Reading, ReadLimits, Request, quoted
+from .skipped import keep_line
+from .text import Blocks
+
+
+@dataclass(frozen=True)
+class NumberLines:
+    values: NDArray[np.inexact]
+    #: How many values each line holds.
+    widths: Ints
+    #: The titles and footers around the run.
+    skipped: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def reading(self, matrix: object, *notes: str) -> Reading:
+        return Reading(matrix, [*self.notes, *notes], list(self.skipped))
+
+
+def is_numeric(row: Row) -> bool:
+    return row.numbers == row.width
+
+
+def number_lines(rows: list[Row], request: Request, rest: Blocks | None = None) -> NumberLines:
+    """The numbers of `rows`, and of the `rest` of a file that is too long to hold as rows."""
+    body, skipped = _split_titles(rows, is_end=rest is None)
+    has_commas = has_decimal_commas(body, 0, request.options.decimal)
+    parts = [_flat(body)]
+    for first, lines in rest or ():
+        parts.append(_read_block(first, lines, body[0].separator, request, skipped))
+        check_size(sum(len(w) for _, w in parts), sum(len(v) for v, _ in parts), request.limits)
+    values, widths = map(np.concatenate, zip(*parts, strict=True))
+    return NumberLines(values, widths, skipped, ["Read commas as decimal marks."] * has_commas)
+
+
+def check_size(lines: int, values: int, limits: ReadLimits) -> None:
+    """A line of a list holds up to four numbers, and its first line may give the size."""
+    if lines > limits.max_elements + 1 or values > 4 * limits.max_elements:
+        raise too_large(limits)
+
+
+def too_large(limits: ReadLimits) -> InputError:
+    return InputError(
+        f"The file is over the limit of {math.isqrt(limits.max_elements):,} rows and columns for a "
+        f"table, or {limits.max_elements:,} lines for a list. Save only the elements that are not "
+        "zero, or cut the basis."
+    )
+
+
+def _split_titles(rows: list[Row], is_end: bool) -> tuple[list[Row], list[Line]]:
+    # A line that is mostly numbers is a damaged line, and no title.
+    places = [i for i, row in enumerate(rows) if row.numbers > row.texts]
+    if not places:
+        raise InputError("The file holds no lines of numbers. Check that it is the right file.")
+    start, stop = places[0], places[-1] + 1 if is_end else len(rows)
+    while stop < len(rows) and rows[stop].is_number[0]:
+        stop += 1
+    return rows[start:stop], [(row.line, row.source) for row in rows[:start] + rows[stop:]]
+
+
+def _flat(rows: list[Row]) -> tuple[NDArray[np.inexact], Ints]:
+    for row in rows:
+        if not is_numeric(row):
+            raise InputError(
+                f"Line {row.line} should hold only numbers, but it has "
+                f"{quoted(row.source.strip())}. Correct it."
+            )
+    values = np.concatenate([np.empty(0), *(row.values for row in rows)])
+    return values, np.array([row.width for row in rows], np.int64)
+
+
+def _read_block(
+    first: int, lines: list[str], separator: str, request: Request, skipped: list[Line]
+) -> tuple[NDArray[np.inexact], Ints]:
+    """By NumPy if it can, which is fast. Otherwise by line, to allow more and to name a fault."""
+    if not request.options.decimal:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about a block without numbers
+                block = np.loadtxt(
+                    lines, comments=None, delimiter=separator.strip() or None, ndmin=2
+                )
+            return block.ravel(), np.full(len(block), block.shape[1])
+        except ValueError:
+            pass
+    kept = []
+    for number, line in enumerate(lines, first):
+        content, comment = split_comment(line)
+        if content:
+            kept.append((number, content))
+        if comment:
+            keep_line(skipped, number, comment)
+    return _flat(parse_rows(kept, request.options.decimal, separator))

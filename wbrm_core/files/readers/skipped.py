@@ -1,0 +1,41 @@
+"""The lines of a text that are not part of the matrix. None of them is left out in silence."""
+
+import re
+from collections.abc import Iterable
+
+from .reading import MOST_QUOTED, Line, quoted
+
+MOST_KEPT = 10_000
+#: Words and signs with which a title or a comment may change what the numbers mean.
+MEANINGFUL = re.compile(
+    r"scale|factor|multipl|divide|\btimes\b|\bunits?\b|shift|offset|subtract"
+    r"|[\w)] ?[*×·/] ?\d+[.e^]|[*×·] ?\d+\W*$|\d ?[*×]\s*(?:$|[A-Z\[])|\b10 ?(?:\^|\*\*)|\bx ?10",
+    re.IGNORECASE,
+)
+
+
+def keep_line(kept: list[Line], number: int, text: str) -> None:
+    """Remember a comment. Of very many, only those that may matter are worth the memory."""
+    if len(kept) < MOST_KEPT or (len(kept) < 2 * MOST_KEPT and MEANINGFUL.search(text)):
+        kept.append((number, text))
+
+
+def skipped_notes(skipped: Iterable[Line]) -> list[str]:
+    """Notes that quote the lines, beginning with any that could change the matrix."""
+    lines = sorted((n, " ".join(text.split())) for n, text in skipped if re.search(r"\w", text))
+    meaningful = [line for line in lines if MEANINGFUL.search(line[1])]
+    plain = [line for line in lines if not MEANINGFUL.search(line[1])]
+    notes = []
+    if meaningful:
+        notes.append(
+            f"Skipped {_quotes(meaningful)}. No factor, unit or shift that is stated there was "
+            "applied: the numbers are used as they stand."
+        )
+    if plain:
+        notes.append(f"Skipped as title, header or comment: {_quotes(plain)}.")
+    return notes
+
+
+def _quotes(lines: list[Line]) -> str:
+    quotes = "; ".join(f"line {number}, {quoted(text, 80)}" for number, text in lines[:MOST_QUOTED])
+    return quotes + f"; and more, up to line {lines[-1][0]}" * (len(lines) > MOST_QUOTED)

@@ -1,0 +1,178 @@
+"""Files of named arrays: .npz, MATLAB and HDF5. The matrix is chosen before anything is loaded."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from ...errors import InputError
+from ...matrices.sorting import check_shape
+from .entry_lists import read_entry_list
+from .number_lines import NumberLines
+from .reading import Reading, Request, choose_name, listed, quoted
+from .sparse_parts import from_parts
+
+MAX_ARRAYS = 1000
+#: The parts that `scipy.sparse.save_npz` writes, or that people save by hand, after any prefix.
+PARTS = ("data", "indices", "indptr", "row", "col", "coords", "offsets", "shape", "format")
+OTHER_NAMES = {"rows": "row", "cols": "col", "values": "data", "vals": "data", "val": "data"}
+UNUSED_PARTS = ("_is_array",)
+COMPLEX_PARTS = {"real": "imag", "re": "im"}
+
+
+@dataclass(frozen=True)
+class Stored:
+    """An array of which only the header has been read."""
+
+    #: None if only loading would tell.
+    shape: tuple[int, ...] | None
+    #: Gives a NumPy or SciPy array, or a `Reading` if it has notes of its own.
+    load: Callable[[], Any]
+    #: What loading assumes or leaves out.
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def refused(cls, reason: str, shape: tuple[int, ...] | None = None) -> Self:
+        """One that is never loaded. The reason is given if it turns out to be the matrix."""
+
+        def refuse() -> None:
+            raise InputError(reason)
+
+        return cls(shape, refuse)
+
+    def is_vector(self) -> bool:
+        shape = self.shape or ()
+        return 0 < len(shape) <= 2 and math.prod(shape) == max(shape) > 1
+
+    def is_square(self) -> bool:
+        return self.shape is None or (len(self.shape) == 2 and self.shape[0] == self.shape[1] > 1)
+
+
+def check_count(count: int) -> None:
+    if count > MAX_ARRAYS:
+        raise InputError(
+            f"The file is over the limit of {MAX_ARRAYS:,} arrays. Save the matrix alone."
+        )
+
+
+def read_stored(arrays: dict[str, Stored], request: Request) -> Reading:
+    arrays = _join_complex_parts(_join_sparse_parts(arrays, request))
+    if not arrays:
+        raise InputError("The file holds no arrays. Check that it is the right file.")
+    wanted = request.options.name
+    names = [k for k, x in arrays.items() if x.is_square() or (request.levels and x.is_vector())]
+    if not (names or wanted) and len(arrays) > 1:
+        raise InputError(
+            f"The file holds no square matrix, only {listed(list(arrays))}. Save an N × N array, "
+            "or the parts of a sparse one as data, indices and indptr."
+        )
+    name = wanted if wanted in arrays else choose_name(names or list(arrays), wanted)
+    reading = read_dense(arrays.pop(name), request)
+    if arrays:
+        reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(arrays))}.")
+    return reading
+
+
+def read_dense(stored: Stored, request: Request) -> Reading:
+    shape = stored.shape
+    is_levels = request.levels and stored.is_vector()
+    is_list = request.options.layout == "list" and shape is not None and len(shape) == 2
+    if shape and is_list:
+        request.limits.check_elements(math.prod(shape) // 4)
+    elif shape:
+        check_shape((max(shape),) * 2 if is_levels else shape, request.limits.max_n)
+    array = stored.load()
+    if isinstance(array, Reading):
+        return array
+    array = _numbers(array)
+    if is_list and array.size and not sparse.issparse(array):
+        lines = NumberLines(array.ravel() * 1.0, np.full(len(array), array.shape[1]))
+        return read_entry_list(lines, request)
+    if not is_levels:
+        check_shape(array.shape, request.limits.max_n)
+    return Reading(array.ravel() if is_levels else array, list(stored.notes))
+
+
+def _numbers(array: Any) -> Any:
+    if array.dtype.kind not in "biufc":
+        raise InputError(
+            f"The array holds {quoted(str(array.dtype))} and not numbers. "
+            "Convert it with astype(float), and save it again."
+        )
+    return array
+
+
+def _split_name(name: str) -> tuple[str, str]:
+    """("H", "data") from "H_data" or "H/data"."""
+    cut = max(map(name.rfind, "_/."))
+    part = name[cut + 1 :].lower()
+    return name[: max(cut, 0)], OTHER_NAMES.get(part, part)
+
+
+def _join_sparse_parts(arrays: dict[str, Stored], request: Request) -> dict[str, Stored]:
+    groups: dict[str, dict[str, str]] = {}
+    for name in arrays:
+        prefix, part = _split_name(name)
+        if part in PARTS:
+            groups.setdefault(prefix, {})[part] = name
+    joined = {name: array for name, array in arrays.items() if name not in UNUSED_PARTS}
+    for prefix, names in groups.items():
+        kinds = ({"format", "shape"}, {"indices", "indptr"}, {"row", "col"})
+        if "data" in names and any(kind <= names.keys() for kind in kinds):
+            parts = {part: joined.pop(name) for part, name in names.items() if name in joined}
+            layout = "csr" if "indptr" in parts else "coo"
+            note = f"Read {listed(list(names.values()))} as a {layout.upper()} matrix."
+            name = prefix if prefix and prefix not in joined else names["data"]
+            load = partial(_load_sparse, parts, layout, request)
+            joined[name] = Stored(None, load, () if "format" in parts else (note,))
+    return joined
+
+
+def _load_sparse(parts: dict[str, Stored], layout: str, request: Request) -> Any:
+    for part in parts.values():
+        request.limits.check_elements(math.prod(part.shape or ()))
+    arrays = {name: np.asarray(part.load()) for name, part in parts.items()}
+    if "format" in arrays:
+        stated = arrays["format"].ravel()[:1].tolist()
+        layout = "".join(x.decode("latin-1") if isinstance(x, bytes) else str(x) for x in stated)
+    else:
+        # MATLAB has no vectors, only matrices of one row.
+        arrays = {name: array.ravel() for name, array in arrays.items()}
+    if "shape" not in arrays:
+        if layout in ("csr", "csc") and "indptr" in arrays:
+            arrays["shape"] = np.full(2, arrays["indptr"].size - 1)
+        elif {"row", "col"} <= arrays.keys():
+            return _load_entries(arrays, request)
+    return from_parts(arrays, layout, request.limits)
+
+
+def _load_entries(arrays: dict[str, Any], request: Request) -> Any:
+    """Without a shape, nothing says that SciPy wrote these, or that they count from 0."""
+    columns = [_numbers(arrays[name]) for name in ("row", "col", "data")]
+    if len({column.size for column in columns}) > 1 or not columns[0].size:
+        raise InputError("The arrays row, col and data differ in length. Save them again.")
+    lines = NumberLines(np.column_stack(columns).ravel() * 1.0, np.full(columns[0].size, 3))
+    return read_entry_list(lines, request)
+
+
+def _join_complex_parts(arrays: dict[str, Stored]) -> dict[str, Stored]:
+    joined = dict(arrays)
+    for name, real in arrays.items():
+        prefix, part = _split_name(name)
+        other = name[: -len(part)] + COMPLEX_PARTS.get(part, "")
+        is_pair = part in COMPLEX_PARTS and other in joined and joined[other].shape == real.shape
+        if is_pair and real.shape:
+            del joined[name]
+            load = partial(_load_complex, real, joined.pop(other))
+            note = f"Read {listed([name, other])} as real and imaginary part."
+            whole = prefix if prefix and prefix not in joined else name
+            joined[whole] = Stored(real.shape, load, (note,))
+    return joined
+
+
+def _load_complex(real: Stored, imaginary: Stored) -> Any:
+    return _numbers(real.load()) + 1j * _numbers(imaginary.load())

@@ -1,0 +1,157 @@
+"""A text of one or several matrices, from its lines to the one that is wanted."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, pairwise
+
+from ...errors import InputError
+from .cells import Row, parse_rows, split_comment
+from .displays import COLUMNS, apply_factor, match_heading, join_columns, split_factor
+from .layouts import read_layout
+from .number_lines import check_size, is_numeric, too_large
+from .reading import AmbiguityError, Line, Reading, Request, choose_name, listed, unique_names
+from .skipped import keep_line
+from .text import Blocks
+
+#: Room for titles, headers and labels around the largest matrix.
+SPARE_LINES = 200
+#: MATLAB's blocks of columns take many lines for each row.
+MAX_DISPLAY_LINES = 200_000
+MAX_MATRICES = 100
+
+
+def read_text(blocks: Blocks, request: Request) -> Reading:
+    lines, comments, rest = _scan(blocks, request)
+    rows = parse_rows(lines, request.options.decimal)
+    if max((row.width for row in rows), default=0) > _most_cells(request, len(rows)):
+        raise too_large(request.limits)
+    _refuse_wannier(rows)
+    if rest is None:
+        reading = _read_one_of(rows, comments, request)
+    elif request.options.name or request.options.layout == "table":
+        raise too_large(request.limits)
+    else:
+        reading = _read_matrix(rows, comments, request, rest)
+    reading.skipped += comments
+    return reading
+
+
+def _most_cells(request: Request, rows: int) -> int:
+    """A row of a table may have real and imaginary parts. One long line may hold all elements."""
+    elements = request.limits.max_elements
+    return elements if rows < SPARE_LINES else 2 * math.isqrt(elements) + SPARE_LINES
+
+
+def _scan(blocks: Blocks, request: Request) -> tuple[list[Line], list[Line], Blocks | None]:
+    """The lines with content, the comments, and the rest if there are too many for a table."""
+    most = math.isqrt(request.limits.max_elements) + SPARE_LINES
+    lines: list[Line] = []
+    comments: list[Line] = []
+    cells = 0
+    for first, block in blocks:
+        for i, line in enumerate(block):
+            content, comment = split_comment(line)
+            if comment:
+                keep_line(comments, first + i, comment)
+            if content:
+                lines.append((first + i, content))
+                cells += max(len(content.split()), *map(content.count, ",;\t|"))
+                check_size(0, cells - SPARE_LINES, request.limits)
+                if len(lines) < SPARE_LINES and match_heading(COLUMNS, content):
+                    most = MAX_DISPLAY_LINES
+            if len(lines) > most:
+                return lines, comments, chain([(first + i + 1, block[i + 1 :])], blocks)
+    return lines, comments, None
+
+
+def _refuse_wannier(rows: list[Row]) -> None:
+    """Its lines give the numbers of orbitals and of lattice vectors, then R, m, n and H."""
+    widths = [row.width for row in rows if is_numeric(row)]
+    if widths[:2] == [1, 1] and len(widths) > 3 and widths[-1] == 7 and 2 not in widths[3:4]:
+        indices = rows[-1].values[:5]
+        if (indices == indices.real.round()).all() and widths[-2] in (1, 7):
+            raise InputError(
+                "The file is a Wannier90 _hr.dat file. It lists the hoppings H(R) to each lattice "
+                "vector R, and not one matrix. Sum them to H(k) at your k, or build a supercell, "
+                "and save that matrix."
+            )
+
+
+def _read_matrix(
+    rows: list[Row], comments: list[Line], request: Request, rest: Blocks | None = None
+) -> Reading:
+    rows, factor = split_factor(rows)
+    rows, blocks = join_columns(rows)
+    reading = read_layout(rows, request, comments, rest)
+    if blocks:
+        reading.notes.append(f"Joined {blocks} blocks of columns, with the digits that they show.")
+    return apply_factor(reading, factor)
+
+
+def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Reading:
+    wanted = request.options.name
+    try:
+        whole: Reading | InputError = _read_matrix(rows, comments, request)
+    except InputError as error:
+        whole = error
+    if isinstance(whole, Reading) and wanted is None:
+        return whole
+    for sections in _ways_to_split(rows):
+        titles = [_title(section, rows, comments) for section in sections]
+        named = dict(zip(unique_names(titles), sections, strict=True))
+        # One sound matrix beside a damaged one must not be taken for the one that was meant.
+        if sum(_is_matrix(section, comments, request) for section in sections) > 1:
+            name = choose_name(list(named), wanted)
+            reading = _read_matrix(named.pop(name), comments, request)
+            reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(named))}.")
+            return reading
+    if isinstance(whole, InputError):
+        raise whole
+    choose_name(unique_names([_title(rows, rows, comments)]), wanted)
+    return whole
+
+
+def _is_matrix(rows: list[Row], comments: list[Line], request: Request) -> bool:
+    with suppress(InputError):
+        try:
+            return bool(_read_matrix(rows, comments, request).matrix.shape[0] > 1)
+        except AmbiguityError:
+            return True
+    # Levels may stand beside a matrix.
+    return sum(map(is_numeric, rows)) > 2 and max(r.width for r in rows if is_numeric(r)) == 1
+
+
+def _ways_to_split(rows: list[Row]) -> Iterator[list[list[Row]]]:
+    """At titles; also at blank lines and comments; and wherever a square is full."""
+    after_numbers = [
+        (i, above, row)
+        for i, (above, row) in enumerate(pairwise(rows), 1)
+        if above.numbers > above.texts and not match_heading(COLUMNS, above.source)
+    ]
+    titles = [
+        i
+        for i, _, row in after_numbers
+        if row.numbers <= row.texts and not match_heading(COLUMNS, row.source)
+    ]
+    gaps = [i for i, above, row in after_numbers if row.line > above.line + 1 and is_numeric(row)]
+    n = rows[-1].width if rows else 0
+    is_stack = n > 4 and len(rows) % n == 0 and all(row.width == n for row in rows)
+    last = max((i for i, row in enumerate(rows) if row.numbers > row.texts), default=0)
+    for cuts in (titles, sorted(titles + gaps), list(range(n, len(rows), n)) if is_stack else []):
+        cuts = [cut for cut in cuts if cut <= last]
+        if 0 < len(cuts) < MAX_MATRICES:
+            yield [rows[start:stop] for start, stop in pairwise([0, *cuts, len(rows)])]
+
+
+def _title(section: list[Row], rows: list[Row], comments: list[Line]) -> str:
+    """The name in "H =" or in Octave's "# name: H", or else the first line above the numbers."""
+    start = next((row.line for row in section if row.numbers > row.texts), 0)
+    before = max((row.line for row in rows if row.line < section[0].line), default=0)
+    lines = sorted([*comments, *((row.line, row.source) for row in section)])
+    above = [text[:SPARE_LINES] for number, text in lines if before < number < start]
+    for text in reversed(above):
+        if match := re.fullmatch(r"\W*(?:name: *(\w+)|(\w+) *=)\W*", text):
+            return match[1] or match[2]
+    return above[0].strip(' \t#%!/:,;"') if above else ""

@@ -1,0 +1,89 @@
+"""Excel's .xlsx workbooks. A sheet is read like the text table that it would be saved as.
+
+A formula counts by the value that was saved with it. No formula, macro or link is ever run.
+"""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import openpyxl
+
+from ...errors import InputError
+from .number_lines import check_size, too_large
+from .reading import Reading, ReadLimits, Request, choose_name, listed, refusing_damage
+from .spellings import to_number
+from .stored import check_count
+from .text import PLAIN_CHARACTERS, Blocks
+from .text_files import SPARE_LINES, read_text
+
+#: Excel's own limit.
+MAX_ROWS = 2**20
+
+
+def read_workbook(data: bytes, request: Request) -> Reading:
+    limits, wanted = request.limits, request.options.name
+    with refusing_damage("Excel"), warnings.catch_warnings(action="ignore"):  # about styles
+        sheets, formulas = _sheets(data, values=True), _sheets(data, values=False)
+        check_count(len(sheets))
+        filled = [name for name, sheet in sheets.items() if _has_numbers(sheet, limits)]
+        name = wanted if wanted in sheets else choose_name(filled or list(sheets), wanted)
+        blocks = _lines(sheets.pop(name), formulas[name], limits)
+        reading = read_text(blocks, replace(request, options=replace(request.options, name=None)))
+    if sheets:
+        reading.notes.append(f"Read the sheet {listed([name])}, and skipped {listed([*sheets])}.")
+    return reading
+
+
+def _sheets(data: bytes, values: bool) -> dict[str, Any]:
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=values, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # rows would be padded to the declared size, true or not
+    return {sheet.title: sheet for sheet in book.worksheets}
+
+
+def _rows(sheet: Any, limits: ReadLimits) -> Iterator[tuple[Any, ...]]:
+    cells = 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        cells += len(row)
+        check_size(number, cells, limits)
+        if number > MAX_ROWS or len(row) > math.isqrt(limits.max_elements) + SPARE_LINES:
+            raise too_large(limits)
+        yield row
+
+
+def _has_numbers(sheet: Any, limits: ReadLimits) -> bool:
+    """Whether the sheet is neither empty nor just remarks."""
+    cells = (cell for row in _rows(sheet, limits) for cell in row if cell is not None)
+    return any(to_number(_text(cell).replace(",", ".")) is not None for cell in cells)
+
+
+def _lines(sheet: Any, formulas: Any, limits: ReadLimits) -> Blocks:
+    # Only a row with an empty cell needs the second pass over the sheet.
+    formula_rows = enumerate(_rows(formulas, limits), 1)
+    lines: list[str] = []
+    first = 1
+    for number, row in enumerate(_rows(sheet, limits), 1):
+        if None in row:
+            written = next(cells for k, cells in formula_rows if k == number)
+            for column, (value, formula) in enumerate(zip(row, written, strict=True), 1):
+                if value is None and formula is not None:
+                    raise InputError(
+                        f"The cell {openpyxl.utils.get_column_letter(column)}{number} holds a "
+                        "formula without its value, and nothing in a file is ever run. Open the "
+                        "workbook in a spreadsheet program, and save it again."
+                    )
+        lines.append("\t".join(map(_text, row)))
+        if len(lines) == SPARE_LINES:
+            yield first, lines
+            first, lines = number + 1, []
+    yield first, lines
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else " ".join(str(value).translate(PLAIN_CHARACTERS).split())
