@@ -159,7 +159,7 @@ def test_a_doubtful_table_is_refused_with_the_reason(text, message):
 def test_all_that_is_skipped_or_assumed_is_noted():
     notes = parse_matrix(b"Title\n;a;b\na;1,5;0\nb;0;2\n").notes
     assert notes == (
-        "Skipped as title, header or comment: line 1, 'Title'; line 2, ';a;b'.",
+        "Skipped line 1, 'Title'; line 2, ';a;b', as title, header or comment.",
         "Skipped the first column as labels.",
         "Read commas as decimal marks.",
     )

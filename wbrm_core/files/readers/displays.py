@@ -16,7 +16,8 @@ FACTOR = re.compile(r"(?:\w+ *= *)?([-+]?[\d.][-+\d.,eEdD/]*?)[\s,;\"]*[*×]")
 COLUMNS = re.compile(r"Columns?\W+\d{1,9}(?:\W+(?:through|to|and)\W+\d{1,9})?\W*")
 #: A number with a sign of arithmetic and nothing else, such as "* 1000" or "x 10^-3".
 ARITHMETIC = re.compile(
-    r"[*×·/x][\s,;\"]*\(?[\d.][-+\d.,e^*()]*|[\d.][-+\d.,e^*()]* ?[*×·x]", re.IGNORECASE
+    r"(?:[*×·/][\s,;\"]*|x ?(?=1[0e.]))\(?[\d.][-+\d.,e^*()]*|[\d.][-+\d.,e^*()]* ?[*×·]",
+    re.IGNORECASE,
 )
 LONGEST_HEADING = 80
 

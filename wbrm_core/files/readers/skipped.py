@@ -32,7 +32,7 @@ def skipped_notes(skipped: Iterable[Line]) -> list[str]:
             "applied: the numbers are used as they stand."
         )
     if plain:
-        notes.append(f"Skipped as title, header or comment: {_quotes(plain)}.")
+        notes.append(f"Skipped {_quotes(plain)}, as title, header or comment.")
     return notes
 
 

@@ -189,10 +189,10 @@ def _not_square(rows: list[Row], columns: int, labels: int) -> InputError:
         hint = " The comma is ambiguous: it could be a decimal mark. " + set_option("decimal")
     elif abs(columns - len(body)) == 1:
         hint = " A row or column of numbers is taken as labels only if it counts up in ones."
-    elif columns in (3, 4):
-        hint = f" Is it a list of rows, columns and values? {set_option('layout', 'list')}"
     else:
         hint = ""
+    if columns in (3, 4):
+        hint += f" Is it a list of rows, columns and values? {set_option('layout', 'list')}"
     return _NoSquareError(
         f"{cause} The table was read from line {body[0].line} to line {body[-1].line}, "
         f"with {SEPARATORS[body[0].separator]} between its cells.{odd}{hint}"

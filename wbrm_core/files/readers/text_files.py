@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 
 from ...errors import InputError
 from .cells import Row, parse_rows, split_comment
-from .displays import COLUMNS, apply_factor, match_heading, join_columns, split_factor
+from .displays import COLUMNS, apply_factor, join_columns, match_heading, split_factor
 from .layouts import read_layout
 from .number_lines import check_size, is_numeric, too_large
 from .reading import AmbiguityError, Line, Reading, Request, choose_name, listed, unique_names
