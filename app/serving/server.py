@@ -109,6 +109,8 @@ def _create_server(
 
     # Advice for a page's developers, at a tenth of the time that building it takes.
     bokeh_settings.perform_document_validation.set_value(False)
+    # Panel tries attributes that may be missing, and Bokeh would search for similar names.
+    bokeh_settings.perform_error_diagnostics.set_value(False)
     server = get_server(
         lambda: build_page(services),
         title="wbrm",

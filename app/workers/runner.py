@@ -17,6 +17,7 @@ from wbrm_core.runs.jobs import Job, Task
 
 from .limits import Limits
 from .scheduler import Scheduler
+from .updates import UpdateQueue
 
 TASKS_AHEAD_PER_SLOT = 6
 #: Drawing is the server's scarcest resource, so the pause between updates grows with the jobs.
@@ -51,12 +52,14 @@ class Runner:
         background: bool = False,
         limits: Limits | None = None,
         loop: asyncio.AbstractEventLoop | None = None,
+        updates: UpdateQueue | None = None,
     ) -> None:
         self._owner = owner
         self._scheduler = scheduler
         self._background = background
         self._limits = limits or Limits()
         self._loop = loop
+        self._updates = updates or UpdateQueue()
         self._run: _Run | None = None
         # Held to change `_run`, and from checking it to the end of an absorption or a callback.
         self._lock = threading.RLock()
@@ -95,20 +98,28 @@ class Runner:
 
     async def _drive(self, run: "_Run", on_update: OnUpdate, on_error: OnError) -> None:
         next_update = 0.0
-        unreported = False
+        unreported, is_urgent = False, not self._background
         try:
             while self._run is run:
                 await run.wait(next_update - time.monotonic() if unreported else None)
-                async with self._reading:
-                    with self._lock:
-                        unreported |= run.absorb()
+                unreported |= await self._absorb(run)
                 if run.finished or (unreported and time.monotonic() >= next_update):
-                    await self._report(run, on_update)
-                    unreported = False
+                    if is_urgent:  # someone is looking at an empty plot
+                        await self._report(run, on_update)
+                    else:
+                        async with self._updates.turn(lambda: self._run is run):
+                            await self._absorb(run)
+                            await self._report(run, on_update)
+                    unreported = is_urgent = False
                     pause = max(PAUSE_SECONDS, PAUSE_SECONDS_PER_JOB * self._scheduler.jobs)
                     next_update = time.monotonic() + pause
         except Exception as error:
             self._fail(run, error, on_error)
+
+    async def _absorb(self, run: "_Run") -> bool:
+        async with self._reading:
+            with self._lock:
+                return run.absorb()
 
     async def _report(self, run: "_Run", on_update: OnUpdate) -> None:
         if self._run is not run:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from .limits import Limits
 from .runner import Runner
 from .scheduler import Scheduler
+from .updates import UpdateQueue
 
 
 @dataclass
@@ -16,6 +17,7 @@ class Services:
     scheduler: Scheduler
     limits: Limits = field(default_factory=Limits)
     loop: asyncio.AbstractEventLoop | None = None
+    updates: UpdateQueue = field(default_factory=UpdateQueue)
 
     def runner(self, owner: Hashable, background: bool = False) -> Runner:
-        return Runner(self.scheduler, owner, background, self.limits, self.loop)
+        return Runner(self.scheduler, owner, background, self.limits, self.loop, self.updates)

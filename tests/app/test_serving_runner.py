@@ -7,6 +7,7 @@ import pytest
 
 from tests.servers import wait_for
 from tests.worker_tasks import square
+from wbrm_app.workers import updates
 from wbrm_app.workers.limits import Limits
 from wbrm_app.workers.pool import Pool
 from wbrm_app.workers.scheduler import Scheduler
@@ -84,6 +85,45 @@ def test_a_stopped_run_goes_on_to_the_numbers_of_an_unbroken_one(services):
 
     model = Model(b=4, lam=3.0, n=200)
     assert summary(asyncio.run(visit())) == summary(simulate(model, 200))
+
+
+def test_on_a_busy_server_a_first_result_passes_all_updates_that_wait(services, monkeypatch):
+    async def is_idle():
+        await asyncio.sleep(0.001)
+        return idle
+
+    async def visit():
+        nonlocal idle
+        sharpening = Listener(services.runner("one"), squares(1000))
+        behind = Listener(services.runner("one", background=True), squares(3))
+        await sharpening.heard.wait()
+        newcomer = Listener(services.runner("other"), squares(1))
+        assert await newcomer.last() == [0]
+        await asyncio.sleep(0.4)  # longer than the pause between updates
+        assert (len(sharpening.updates), len(behind.updates)) == (1, 0)
+        idle = True
+        assert (len(await sharpening.last()), len(await behind.last())) == (1000, 3)
+
+    idle = False
+    monkeypatch.setattr(updates, "_is_idle", is_idle)
+    monkeypatch.setattr(updates, "HEAD_SECONDS", 600)
+    monkeypatch.setattr(updates, "OVERDUE_SECONDS", 600)
+    asyncio.run(visit())
+
+
+def test_a_server_that_is_never_idle_still_finishes_every_job(services, monkeypatch):
+    async def is_idle():
+        await asyncio.sleep(0.001)
+        return False
+
+    async def visit():
+        listeners = [Listener(services.runner(k, background=True), squares(3)) for k in range(50)]
+        assert [await listener.last() for listener in listeners] == [[0, 1, 4]] * 50
+
+    monkeypatch.setattr(updates, "_is_idle", is_idle)
+    monkeypatch.setattr(updates, "HEAD_SECONDS", 600)
+    monkeypatch.setattr(updates, "OVERDUE_SECONDS", 0.05)
+    asyncio.run(visit())
 
 
 def test_a_replaced_job_is_never_heard_from(services, pool):
