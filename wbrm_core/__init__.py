@@ -17,6 +17,8 @@ from .npt.region import npt_region
 from .npt.series import series_errors
 from .observables.estimates import Curve, Distribution
 from .runs.analysis import Analysis, analyze
+from .runs.level_statistics import LevelStatistics, level_statistics
+from .runs.quench import Quench, quench
 from .runs.result import Averages, Result
 from .runs.run import simulate
 from .runs.sweep import Point, SweepResult, sweep
@@ -35,8 +37,10 @@ __all__ = [
     "Fit",
     "Hamiltonian",
     "InputError",
+    "LevelStatistics",
     "Model",
     "Point",
+    "Quench",
     "Region",
     "Result",
     "SweepResult",
@@ -44,9 +48,11 @@ __all__ = [
     "analyze",
     "builtin",
     "eigenstates",
+    "level_statistics",
     "lipkin",
     "load",
     "npt_region",
+    "quench",
     "read_array",
     "read_matrix",
     "save",

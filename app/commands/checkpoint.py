@@ -9,8 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from wbrm_core import InputError, Result, SweepResult
+from wbrm_core import InputError
 from wbrm_core.files.runs import load, save
+from wbrm_core.runs.outcome import Outcome
 from wbrm_core.runs.run import Run
 from wbrm_core.runs.sweep import Sweep
 
@@ -26,7 +27,7 @@ Out = Annotated[
 
 
 def compute(job: Any, out: Path | None, workers: int | None, scheduler: str | None) -> Any:
-    """The finished result of an `Ensemble` or a `Sweep`."""
+    """The finished result of a `Run` or a `Sweep`."""
     if out is None:
         with open_executor(workers, scheduler) as executor:
             return run_with_progress(job, executor, "Computing")
@@ -54,23 +55,23 @@ def compute(job: Any, out: Path | None, workers: int | None, scheduler: str | No
     return result
 
 
-def _save_progress(job: Run | Sweep, out: Path) -> bool:
+def _save_progress(job: Run[Any] | Sweep, out: Path) -> bool:
     if not job.progress:
         return False
     result = job.result()
-    if isinstance(result, Result) and not result.realizations:
+    if isinstance(result, Outcome) and not result.realizations:
         return False
     save(result, out)
     return True
 
 
-def _resumed(job: Run | Sweep, out: Path) -> Run | Sweep:
+def _resumed(job: Run[Any] | Sweep, out: Path) -> Run[Any] | Sweep:
     if not (out.parent.is_dir() and os.access(out.parent, os.W_OK)):
         raise InputError(f"Cannot write {out}: {out.parent} is not a writable folder. Choose one.")
     if not out.exists():
         return job
     try:
-        saved: Result | SweepResult = load(out)
+        saved = load(out)
     except InputError as error:
         raise InputError(f"{error} It is left as it is: give --out another name.") from None
     if (found := saved.job().settings) != job.settings:

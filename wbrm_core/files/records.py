@@ -14,14 +14,13 @@ from ..ensembles.variant import Variant
 from ..errors import InputError, real_number, whole_number
 from ..matrices.hamiltonian import Units
 from ..observables.observable import Observable
+from ..runs.outcome import GROUPS, Outcome, summarize
 from ..runs.plan import Plan
-from ..runs.result import GROUPS, Result, summarize
-from ..runs.schedule import schedule_model
 from ..runs.sweep import SweepResult
 from ..runs.sweep_points import Sampling
 from .summary import summary
 
-Saved = Result | SweepResult
+Saved = Outcome | SweepResult
 Header = dict[str, Any]
 #: Gives the array of this name, which must have this shape.
 ReadArray = Callable[[str, tuple[int, ...]], Floats]
@@ -37,8 +36,11 @@ def to_record(result: Saved) -> tuple[Header, dict[str, Floats]]:
         ]
         header = {"kind": "sweep", "done": done, "sampling": sampling, **summary(result)}
         return header, {"mean_widths": np.concatenate(list(points.values()))}
-    if not isinstance(result, Result):
-        raise InputError(f"Only a result of simulate or sweep can be saved, not {type(result)}.")
+    if not isinstance(result, Outcome):
+        raise InputError(
+            "Only a result of simulate, sweep, quench or level_statistics can be saved, "
+            f"not {type(result)}."
+        )
     if not result.realizations:
         raise InputError("There is nothing to save yet. Wait for the first whole realization.")
     plan = result._plan
@@ -50,21 +52,21 @@ def to_record(result: Saved) -> tuple[Header, dict[str, Floats]]:
         "units": asdict(plan.units),
         "cautions": plan.cautions,
     }
-    return {"kind": "run", "plan": recorded, **summary(result)}, result._groups
+    return {"kind": plan.kind, "plan": recorded, **summary(result)}, result._groups
 
 
 def from_record(header: Header, array: ReadArray) -> Saved:
-    if header["kind"] not in ("run", "sweep"):
+    if header["kind"] not in (*Outcome.kinds, "sweep"):
         raise ValueError("it holds neither a run nor a sweep")
     seed = whole_number("seed", header["seed"], 0, MAX_SEED)
-    return (_run if header["kind"] == "run" else _sweep)(header, array, seed)
+    return (_sweep if header["kind"] == "sweep" else _run)(header, array, seed)
 
 
-def _run(header: Header, array: ReadArray, seed: int) -> Result:
+def _run(header: Header, array: ReadArray, seed: int) -> Outcome:
     settings = {each.name: header[each.name] for each in fields(Model) if each.name in header}
     model = Model(**settings) if "lam" in header else None
     realizations = whole_number("realizations", header["realizations"], 1, MAX_REALIZATIONS)
-    plan = _plan(header["plan"], whole_number("n", header["n"], 1), model)
+    plan = _plan(header["kind"], header["plan"], whole_number("n", header["n"], 1), model)
     groups = {
         name: array(name, (min(realizations, GROUPS), size))
         for observable in plan.observables
@@ -75,10 +77,10 @@ def _run(header: Header, array: ReadArray, seed: int) -> Result:
     return summarize(model, plan, seed, realizations, groups)
 
 
-def _plan(recorded: Header, n: int, model: Model | None) -> Plan:
+def _plan(kind: str, recorded: Header, n: int, model: Model | None) -> Plan:
     observables = tuple(
-        Observable.kinds[kind](**{name: _positive(name, value) for name, value in numbers.items()})
-        for kind, numbers in recorded["observables"].items()
+        Observable.kinds[name](**{key: _setting(key, value) for key, value in numbers.items()})
+        for name, numbers in recorded["observables"].items()
     )
     averaged: range | tuple[float, float]
     if recorded["bulk"]:
@@ -88,8 +90,8 @@ def _plan(recorded: Header, n: int, model: Model | None) -> Plan:
         averaged = low, high
     units = Units(**{name: real_number(name, v) for name, v in recorded.get("units", {}).items()})
     searched, cautions = _rows(recorded["searched"], n), recorded.get("cautions", ())
-    plan = Plan(n, observables, averaged, searched, units, tuple(map(str, cautions)))
-    return replace(plan, schedule=schedule_model(model, searched)) if model else plan
+    plan = Plan(n, observables, averaged, searched, units, tuple(map(str, cautions)), kind=kind)
+    return replace(plan, schedule=Outcome.kinds[kind].schedule(model, plan)) if model else plan
 
 
 def _sweep(header: Header, array: ReadArray, seed: int) -> SweepResult:
@@ -117,6 +119,9 @@ def _rows(listed: list[Any], n: int) -> range:
     return rows
 
 
-def _positive(name: str, value: Any) -> Any:
+def _setting(name: str, value: Any) -> Any:
+    """A positive number, or a list, such as of times, that its observable checks."""
+    if isinstance(value, list):
+        return tuple(real_number(name, each, 0) for each in value)
     real_number(name, value, 1e-307, 1e307)
     return value

@@ -34,7 +34,7 @@ def save(result: Saved, path: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    result : Result or SweepResult
+    result : Result, SweepResult, Quench or LevelStatistics
     path : str or path
         By custom it ends in ``.wbrm``. An old file is replaced only once the new one is whole.
 
@@ -54,7 +54,7 @@ def load(path: str | os.PathLike[str]) -> Saved:
 
     Returns
     -------
-    Result or SweepResult
+    Result, SweepResult, Quench or LevelStatistics
 
     Examples
     --------

@@ -4,6 +4,9 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from ..runs.outcome import Outcome
 from ..runs.result import Result
 from ..runs.sweep import SweepResult
 from ..theory.fits import Fit
@@ -16,7 +19,7 @@ SCALARS = (
 WIDTHS = ("np_mean", "np_err", "w_l", "w_l_err", "w_f", "w_f_err", "w_90", "w_90_err")
 
 
-def summary(result: Result | SweepResult) -> dict[str, Any]:
+def summary(result: Outcome | SweepResult) -> dict[str, Any]:
     if isinstance(result, SweepResult):
         data = {
             "b": result.b,
@@ -30,12 +33,26 @@ def summary(result: Result | SweepResult) -> dict[str, Any]:
             **(result.model.settings if result.model else {"n": result._plan.n}),
             "realizations": result.realizations,
             "seed": result.seed,
-            **{name: getattr(result, name) for name in SCALARS},
+            **(_widths(result) if isinstance(result, Result) else _fields(result, (int, float))),
             "warnings": result.warnings,
         }
-        if result.in_energy is not result.in_levels:
-            data["in_energy"] = {name: getattr(result.in_energy, name) for name in WIDTHS}
     return without_nan(data)
+
+
+def curves(result: Outcome) -> dict[str, Any]:
+    """The arrays of a quench or of level statistics, as lists."""
+    return {name: array.tolist() for name, array in _fields(result, np.ndarray).items()}
+
+
+def _fields(result: Outcome, kind: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(result).items() if isinstance(value, kind)}
+
+
+def _widths(result: Result) -> dict[str, Any]:
+    data = {name: getattr(result, name) for name in SCALARS}
+    if result.in_energy is not result.in_levels:
+        data["in_energy"] = {name: getattr(result.in_energy, name) for name in WIDTHS}
+    return data
 
 
 def _fit(fit: Fit | None) -> dict[str, float] | None:

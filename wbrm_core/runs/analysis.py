@@ -14,9 +14,10 @@ from ..ensembles.ensemble import Single
 from ..matrices.hamiltonian import Hamiltonian
 from ..observables.observable import Part
 from .jobs import Job, complete
+from .outcome import summarize
 from .plan import plan_by_example
 from .prepared import prepare
-from .result import Averages, Result, summarize
+from .result import Averages, Result
 from .run import Run
 from .spectrum import (
     EnergyRange,

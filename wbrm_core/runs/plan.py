@@ -38,6 +38,8 @@ class Plan:
     units: Units = field(default_factory=Units)
     #: Warnings that are known before the run.
     cautions: tuple[str, ...] = ()
+    #: Names the class of the result, among `Outcome.kinds`.
+    kind: str = field(default="run", kw_only=True)
     #: Not recorded, and free to be tuned.
     schedule: Schedule = field(default=Schedule((), 0.0), compare=False, repr=False)
 

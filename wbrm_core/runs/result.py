@@ -1,26 +1,19 @@
 """Ensemble averages, with standard errors from the scatter between realizations."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
-from ..errors import InputError, real_number
-from ..observables.estimates import Curve, Distribution, Estimate, ratio, replicas
-from ..observables.observable import Sums
+from ..errors import real_number
+from ..observables.estimates import Curve, Distribution, Estimate, ratio
 from ..observables.widths import body_height
-from .jobs import complete
+from .outcome import Outcome
 from .plan import Plan
-
-if TYPE_CHECKING:
-    from .run import Run
-
-#: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
-GROUPS = 32
+from .schedule import Schedule, schedule_model
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,7 +80,7 @@ class Averages:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(Averages):
+class Result(Averages, Outcome, kind="run"):
     """What `simulate` returns: the `Averages` in levels, and more.
 
     Attributes
@@ -113,8 +106,8 @@ class Result(Averages):
     True
     """
 
-    seed: int
-    realizations: int
+    made_by = "simulate"
+
     eta: float
     eta_err: float
     loc_length: float
@@ -124,20 +117,6 @@ class Result(Averages):
     np_distribution: Distribution = field(repr=False)
     in_levels: Averages = field(repr=False)
     in_energy: Averages = field(repr=False)
-    #: What every observable gave, by name.
-    _estimates: dict[str, Any] = field(repr=False)
-    #: All that is needed to go on. A file cannot hold a function, so that ensemble may be lost.
-    _ensemble: Ensemble | None = field(repr=False)
-    _plan: Plan = field(repr=False)
-    _groups: Sums = field(repr=False)
-
-    @property
-    def model(self) -> Any:
-        return self._ensemble if isinstance(self._ensemble, Model) else None
-
-    @property
-    def energy_range(self) -> tuple[float, float] | None:
-        return None if isinstance(ends := self._plan.averaged, range) else ends
 
     @property
     def has_spike(self) -> bool:
@@ -148,10 +127,6 @@ class Result(Averages):
             return self.model.b <= 3 and bool(density[centre] - 3 * error[centre] > 1.25 * height)
         # One matrix gives no errors, so a fixed allowance stands for its noise.
         return bool(np.any(density - 3 * np.nan_to_num(error, nan=height / 6) > 1.25 * height))
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self._plan.cautions, *self._warnings())
 
     def _warnings(self) -> Iterator[str]:
         model, bin_width = self.model, self.ldos.epsilon[1] - self.ldos.epsilon[0]
@@ -177,67 +152,21 @@ class Result(Averages):
                 "At λ = 0 each energy equals a level, and the window holds that level and both "
                 "neighbours: N_p = 2. The limit λ → 0 is 1."
             )
-        if self.realizations == 1 and not isinstance(self._ensemble, Single):
-            yield "Errors need at least two realizations."
 
-    def job(self, realizations: int | None = None) -> "Run":
-        """A job that goes on from here, up to `realizations` in all."""
-        from .run import Run
+    @classmethod
+    def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
+        if isinstance(ensemble, Model | Single):
+            found["shoulder"] = Estimate(np.array([float(ensemble.b)]))
+        excess = found["w_l"].replicas - found["np_mean"].replicas
+        found["eta"] = Estimate(ratio(excess, 2 * found["shoulder"].replicas))
+        in_levels = _averages(found, "")
+        in_energy = _averages(found, "_in_energy") if "w_l_in_energy" in found else in_levels
+        scales = {"in_levels": in_levels, "in_energy": in_energy}
+        return super().fields_from(found, ensemble) | vars(in_levels) | scales
 
-        if self._ensemble is None:
-            raise InputError(
-                "This run was made from your own matrices, which a file does not hold. "
-                "Call simulate again with the same seed."
-            )
-        total = max(self.realizations, 1) if realizations is None else realizations
-        return Run(self._ensemble, self._plan, total, self.seed, self.realizations, self._groups)
-
-    def refine(self, realizations: int, executor: Executor | None = None) -> "Result":
-        """Add realizations. The numbers equal those of one unbroken run.
-
-        Parameters
-        ----------
-        realizations : int
-            How many there shall be in all.
-        executor : concurrent.futures.Executor, optional
-
-        Returns
-        -------
-        Result
-        """
-        return complete(self.job(realizations), executor)
-
-
-def summarize(
-    ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
-) -> Result:
-    sums = {name: replicas(rows) for name, rows in groups.items()}
-    found: dict[str, Any] = {}
-    for observable in plan.observables:
-        found |= observable.estimates(sums, whole=realizations > 0)
-    if isinstance(ensemble, Model | Single):
-        found["shoulder"] = Estimate(np.array([float(ensemble.b)]))
-    excess = found["w_l"].replicas - found["np_mean"].replicas
-    eta = Estimate(ratio(excess, 2 * found["shoulder"].replicas))
-    in_levels = _averages(found, "")
-    return Result(
-        **vars(in_levels),
-        seed=seed,
-        realizations=realizations,
-        eta=eta.value,
-        eta_err=eta.error,
-        loc_length=found["loc_length"].value,
-        loc_length_err=found["loc_length"].error,
-        centred=found["centred"],
-        aligned=found["aligned"],
-        np_distribution=found["np_distribution"],
-        in_levels=in_levels,
-        in_energy=_averages(found, "_in_energy") if "w_l_in_energy" in found else in_levels,
-        _estimates=found,
-        _ensemble=ensemble,
-        _plan=plan,
-        _groups=groups,
-    )
+    @staticmethod
+    def schedule(model: Model, plan: Plan) -> Schedule:
+        return schedule_model(model, plan.searched)
 
 
 def _averages(found: dict[str, Any], scale: str) -> Averages:

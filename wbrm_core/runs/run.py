@@ -10,16 +10,18 @@ from ..ensembles import as_ensemble
 from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
+from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
 from ..observables.observable import Part, Sums
 from ..states.dense import no_states
 from ..states.solver import states_in_slices
 from .costs import batch_end, check_memory
-from .jobs import Job, Task, complete
+from .jobs import Job, ResultT, Task, complete
+from .outcome import GROUPS, Outcome, summarize
 from .plan import Plan, plan_by_example, plan_by_formula
 from .prepared import prepare
-from .result import GROUPS, Result, summarize
-from .schedule import Piece
+from .result import Result
+from .schedule import Piece, Share
 from .spectrum import EnergyRange, check_holds_a_state, checked_range, spectrum_job
 
 
@@ -71,14 +73,16 @@ def simulate(
     return complete(Run(ensemble, plan, realizations, seed), executor)
 
 
-def model_run(model: Model, realizations: int, seed: int = 0) -> "Run":
+def model_run(model: Model, realizations: int, seed: int = 0) -> "Run[Result]":
     plan = plan_by_formula(model)
     sizes = (size for observable in plan.observables for size in observable.sizes.values())
     check_memory(model, extra_numbers=5 * GROUPS * sum(sizes))
     return Run(model, plan, realizations, seed)
 
 
-def measure(ensemble: Ensemble, plan: Plan, seed: int, indices: range, piece: Piece) -> Sums:
+def measure(
+    ensemble: Ensemble, plan: Plan, seed: int, indices: range, piece: Piece | Share
+) -> Sums:
     """What one piece of each of these realizations adds, with a row for each."""
     found = plan.empty_sums(len(indices))
     for row, index in enumerate(indices):
@@ -91,19 +95,25 @@ def measure(ensemble: Ensemble, plan: Plan, seed: int, indices: range, piece: Pi
                 f"Realization {index} has N = {given.n:,}, but the first has N = {plan.n:,}. "
                 "Draw matrices of one size."
             )
-        h, levels = plan.units.applied(given), plan.levels(given)
-        for states in states_in_slices(h, piece.cuts):
-            chosen, wanted = plan.chosen(states), plan.searched if piece.regions else range(0)
-            searched = chosen.select(wanted.start, wanted.stop, wanted.step)
-            if not piece.shapes:
-                states = chosen = no_states()
-            part = Part(h, levels, states, chosen, searched, npt_regions(h, searched.energies))
+        for part in _parts(plan.units.applied(given), plan.levels(given), plan, piece):
             for observable in plan.observables:
                 observable.add(sums, part)
     return found
 
 
-class Run(Job[Result]):
+def _parts(h: Hamiltonian, levels: range, plan: Plan, piece: Piece | Share) -> Iterator[Part]:
+    if isinstance(piece, Share):
+        yield piece.part(h, levels, plan)
+        return
+    for states in states_in_slices(h, piece.cuts):
+        chosen, wanted = plan.chosen(states), plan.searched if piece.regions else range(0)
+        searched = chosen.select(wanted.start, wanted.stop, wanted.step)
+        if not piece.shapes:
+            states = chosen = no_states()
+        yield Part(h, levels, states, chosen, searched, npt_regions(h, searched.energies))
+
+
+class Run(Job[ResultT]):
     """Realizations are added in order, so every run rounds alike. `done` ones are in `groups`."""
 
     def __init__(
@@ -137,7 +147,8 @@ class Run(Job[Result]):
         """What a user chose, apart from how many realizations there are."""
         ends = self.plan.averaged
         within = "" if isinstance(ends, range) else f", for energies {ends[0]!r} to {ends[1]!r},"
-        return f"a run with {self.ensemble.described()}{within} and seed {self.seed}"
+        what = Outcome.kinds[self.plan.kind].described(self.plan)
+        return f"{what} with {self.ensemble.described()}{within} and seed {self.seed}"
 
     def tasks(self) -> Iterator[Task]:
         return self._tasks(self._done, self._pieces_done)
@@ -169,7 +180,7 @@ class Run(Job[Result]):
                 rows[index % GROUPS] += sums
         self._groups = groups
 
-    def result(self) -> Result:
+    def result(self) -> ResultT:
         groups = self._groups if self._done else self._partial
         return summarize(self.ensemble, self.plan, self.seed, self._done, groups)
 

@@ -1,15 +1,22 @@
 """How the work on one realization is cut into tasks. That changes no number beyond rounding."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..ensembles.model import Model
+from ..matrices.hamiltonian import Hamiltonian
+from ..observables.observable import Part
 from ..states.solver import OFF_CENTRE, SLICE_STATES, dense_seconds
 from .costs import TASK_SECONDS, region_seconds, state_seconds
+
+if TYPE_CHECKING:
+    from .plan import Plan
 
 
 @dataclass(frozen=True)
@@ -21,9 +28,17 @@ class Piece:
     regions: bool = True
 
 
+class Share(ABC):
+    """A part of one realization for observables that need its states cut in another way."""
+
+    @abstractmethod
+    def part(self, h: Hamiltonian, levels: range, plan: "Plan") -> Part:
+        """`levels` are all those that are averaged over."""
+
+
 @dataclass(frozen=True)
 class Schedule:
-    pieces: tuple[Piece, ...]
+    pieces: tuple[Piece | Share, ...]
     #: Of one whole realization, roughly.
     seconds: float
 

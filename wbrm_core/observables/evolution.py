@@ -1,0 +1,182 @@
+"""A quench: the state that starts in one level k of H₀, and evolves under H with ħ = 1.
+
+Its amplitude on level j is ψ_j(t) = Σ_α C_αj C*_αk exp(−iE_α t), so any time costs the same.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Numbers, squared_moduli
+from ..errors import InputError, whole_number
+from .estimates import Estimate, ratio
+from .observable import Observable, Part, Sums
+from .spacings import is_new_energy
+
+MAX_TIMES = 2000
+#: The packet is kept at this many of the times, at most.
+PACKET_TIMES = 100
+#: States and rows that the packets reach with less than this weight are left out.
+UNREACHED = 1e-15
+
+
+def checked_times(times: Any) -> tuple[float, ...]:
+    """One time or several, in any order."""
+    wanted = "times must be a list of real numbers, such as numpy.linspace(0, 1, 50)"
+    try:
+        values = np.atleast_1d(times)
+    except ValueError:
+        raise InputError(f"{wanted}.") from None
+    if values.ndim != 1 or values.dtype.kind not in "iuf":
+        raise InputError(f"{wanted}, not {str(times)[:40]!r}.")
+    if not 1 <= len(values) <= MAX_TIMES:
+        raise InputError(f"A quench takes 1 to {MAX_TIMES:,} times, not {len(values):,}.")
+    values = values.astype(float) + 0.0
+    if len(bad := values[~(np.isfinite(values) & (values >= 0))]):
+        raise InputError(f"Each time must be finite and at least 0, not {bad[0]:g}.")
+    return tuple(values.tolist())
+
+
+@dataclass(frozen=True)
+class Evolution(Observable, name="evolution"):
+    """F(t) and δE(t) from every level of a part, and the dearer packet P_j(t) from some."""
+
+    times: tuple[float, ...]
+    #: Packets start at level `anchor`, counted from 1, and at every `stride`th on either side.
+    anchor: int
+    stride: int
+    #: Of j − k. An odd number of levels in each bin centres it.
+    bin_width: int
+    side_bins: int
+    #: The solvers' unit of energy.
+    unit: float = 1.0
+
+    def __post_init__(self) -> None:
+        checked_times(self.times)
+        for name in "anchor", "stride", "bin_width", "side_bins":
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
+
+    @property
+    def packet_places(self) -> Ints:
+        """Which of the times the packet is kept at: evenly chosen, with the first and the last."""
+        count = len(self.times)
+        return np.linspace(0, count - 1, min(count, PACKET_TIMES)).round().astype(np.int64)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        count = len(self.times)
+        return {
+            "starts": 1,
+            "survival": count,
+            "amplitude": 2 * count,
+            "squared_spread": count,
+            "limits": 4,
+            "packets": 1,
+            "packet": len(self.packet_places) * (2 * self.side_bins + 1),
+        }
+
+    def add(self, sums: Sums, part: Part) -> None:
+        if not part.levels:
+            return
+        energies, rows, vectors, starts = _reached(part)
+        # Energies count from a level nearby, so that the phases keep their digits.
+        zero = part.h.levels[part.levels[len(part.levels) // 2]]
+        energies, levels = energies - zero, part.h.levels[rows] - zero
+        times = np.array(self.times) * self.unit
+        changes = np.expm1(-1j * np.outer(energies, times))  # of each phase factor since t = 0
+
+        weights = squared_moduli(vectors[:, starts])
+        amplitudes = 1 + _product(weights.T, changes)
+        sums["starts"] += len(part.levels)
+        sums["survival"] += np.sum(squared_moduli(amplitudes), axis=0)
+        # Without the level's own phase, each is the Fourier transform of its LDOS in E_α − E_k.
+        transforms = np.sum(amplitudes * np.exp(1j * np.outer(levels[starts], times)), axis=0)
+        sums["amplitude"] += np.maximum(len(part.levels) + transforms.view(float), 0)
+
+        form = spread_form(vectors, energies, levels, starts)
+        squares = np.sum(changes.conj() * _product(form, changes), axis=0).real
+        sums["squared_spread"] += np.maximum(squares, 0)
+
+        # Over long times only equal energies stay in phase.
+        equal = np.flatnonzero(is_new_energy(energies + zero))
+        blocks = np.add.reduceat(np.add.reduceat(form.real, equal, axis=1), equal)
+        limits = (
+            np.sum(weights * np.subtract.outer(energies, levels[starts]) ** 2),
+            energies @ form.real @ energies,
+            np.sum(np.add.reduceat(weights, equal) ** 2),
+            blocks.trace(),
+        )
+        sums["limits"] += np.maximum(limits, 0)
+        self._add_packets(sums, vectors, rows, starts, 1 + changes[:, self.packet_places])
+
+    def _add_packets(
+        self, sums: Sums, vectors: Numbers, rows: Ints, starts: Ints, phases: Numbers
+    ) -> None:
+        bins = sums["packet"].reshape(phases.shape[1], -1).T
+        for start in starts[(rows[starts] + 1 - self.anchor) % self.stride == 0]:
+            places = (rows - rows[start] + self.bin_width // 2) // self.bin_width + self.side_bins
+            near = slice(*places.searchsorted([0, len(bins)]))
+            packet = _product(vectors[:, near].T, vectors[:, start, None].conj() * phases)
+            filled, firsts = np.unique(places[near], return_index=True)
+            bins[filled] += np.add.reduceat(squared_moduli(packet), firsts)
+            sums["packets"] += 1
+
+    def check(self, sums: Sums, n: int) -> None:
+        if not sums["starts"].all():
+            raise ValueError("some of its sums are empty")
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        def mean(name: str) -> Floats:
+            return ratio(sums[name], sums["starts"])
+
+        times, transform = np.array(self.times), mean("amplitude") - 1
+        variance, squared_speed, plateau, saturation = mean("limits").T
+        packet = ratio(sums["packet"], self.bin_width * sums["packets"])
+        return {
+            "times": times,
+            "survival": Estimate(mean("survival")),
+            "smooth": Estimate(transform[:, ::2] ** 2 + transform[:, 1::2] ** 2),
+            "plateau": Estimate(plateau),
+            "sigma": Estimate(np.sqrt(variance), self.unit),
+            "spread": Estimate(np.sqrt(mean("squared_spread")), self.unit),
+            "speed": Estimate(np.sqrt(squared_speed), self.unit * self.unit),
+            "saturation": Estimate(np.sqrt(saturation), self.unit),
+            "packet_times": times[self.packet_places],
+            "packet_offsets": np.arange(-self.side_bins, self.side_bins + 1) * self.bin_width,
+            "packet": Estimate(packet.reshape(len(packet), -1, 2 * self.side_bins + 1)),
+        }
+
+
+def spread_form(vectors: Numbers, energies: Floats, levels: Floats, starts: Ints) -> Numbers:
+    """The matrix M for which Σ_k δE_k(t)² = u†Mu, where u_α = exp(−iE_α t).
+
+    That sum is Σ_jk |Σ_α a_αjk u_α|², with a_αjk = C_αj C*_αk (E_j − E_k). In terms of
+    W_αj = (E_α − E_j)C_αj, which is λV acting on state α, a_αjk = C_αj W*_αk − W_αj C*_αk. So
+    the sums over j and k separate, and no large energies cancel. Since δE(0) = 0, u − 1 may stand
+    for u, which keeps the digits of short times.
+    """
+    c, w = vectors, np.subtract.outer(energies, levels) * vectors
+    c_k, w_k = c[:, starts], w[:, starts]
+    mixed = (c.conj() @ w.T) * (w_k @ c_k.conj().T)
+    form = (w.conj() @ w.T) * (c_k @ c_k.conj().T) - mixed - mixed.conj().T
+    form[np.diag_indices_from(form)] += np.sum(squared_moduli(w_k), axis=1)  # the C are orthonormal
+    return form
+
+
+def _reached(part: Part) -> tuple[Floats, Ints, Numbers, Ints]:
+    """The energies, rows and vectors that matter, and the places of the part's levels in those."""
+    states = part.states
+    rows = np.array(states.rows)
+    is_start = (rows >= part.levels.start) & (rows < part.levels.stop)
+    shares = states.weights[:, is_start].sum(axis=1)
+    kept, reached = shares > UNREACHED, shares @ states.weights > UNREACHED
+    vectors = states.vectors[kept].compress(reached, axis=1)
+    return states.energies[kept], rows[reached], vectors, np.flatnonzero(is_start[reached])
+
+
+def _product(matrix: Numbers, columns: Numbers) -> Numbers:
+    """`matrix` @ complex `columns`. NumPy would first make a real matrix complex."""
+    if np.iscomplexobj(matrix):
+        return matrix @ columns
+    return (matrix @ np.ascontiguousarray(columns).view(float)).view(complex)

@@ -1,0 +1,198 @@
+"""Whether a spectrum is regular or chaotic, by the gaps between its eigenvalues."""
+
+import math
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Floats
+from ..ensembles import as_ensemble
+from ..ensembles.ensemble import MAX_REALIZATIONS, Single
+from ..ensembles.model import Model
+from ..errors import whole_number
+from ..matrices.hamiltonian import Hamiltonian
+from ..observables.spacings import NEIGHBOURS, Spacings
+from ..theory.level_laws import MEAN_GAP_RATIO
+from .costs import TASK_SECONDS
+from .jobs import Job, complete
+from .outcome import Outcome
+from .plan import Plan
+from .prepared import prepare
+from .run import Run
+from .schedule import Schedule
+from .shares import Extent, Neighbours, averaged_states, first_matrix, in_shares, size_warning
+from .spectrum import EnergyRange, check_holds_a_state, checked_range
+from .together import Together
+
+#: The mean of m neighbouring ratios scatters by about this, over √m.
+RATIO_SCATTER = 0.3
+#: Each point of ⟨r⟩(λ) takes matrices with a bulk of so many states, for an error near 0.006.
+SWEEP_STATES, SWEEP_REALIZATIONS = 200, 12
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LevelStatistics(Outcome, kind="level_statistics"):
+    """What `level_statistics` returns. It is refined and saved like a `Result`.
+
+    Each measured attribute has its standard error under the same name with ``_err``, which is NaN
+    below two realizations.
+
+    Attributes
+    ----------
+    gap_ratio : float
+        ⟨r⟩, the mean of min/max of neighbouring gaps: 0.3863 for Poisson levels, 0.5307 for the
+        GOE and 0.5996 for the GUE (Atas et al., Phys. Rev. Lett. 110, 084101), and 1 for a ladder.
+    count : int
+        How many ratios there were.
+    ratios, ratio_density : ndarray
+        The middles of the bins of r, and its probability density.
+    spacings, spacing_density : ndarray
+        The same for the gaps s, each in units of the mean of the 51 gaps around it.
+    warnings, model, seed, realizations, energy_range
+        As on a `Result`.
+
+    Examples
+    --------
+    >>> wbrm.level_statistics(wbrm.Model(b=8, lam=0, n=100), realizations=2)
+    LevelStatistics(seed=0, realizations=2, gap_ratio=1.0, gap_ratio_err=0.0, count=76)
+    """
+
+    made_by = "level_statistics"
+
+    gap_ratio: float
+    gap_ratio_err: float
+    count: int
+    ratios: Floats = field(repr=False)
+    ratio_density: Floats = field(repr=False)
+    ratio_density_err: Floats = field(repr=False)
+    spacings: Floats = field(repr=False)
+    spacing_density: Floats = field(repr=False)
+    spacing_density_err: Floats = field(repr=False)
+
+    def _warnings(self) -> Iterator[str]:
+        yield from size_warning(self.model)
+        if (share := self._estimates["repeated_share"]) > 0:
+            yield (
+                f"Some levels are degenerate: {100 * share:.3g}% equal the one below, which leaves "
+                "r undefined. Each energy is counted once. A symmetry is the usual cause."
+            )
+        if not self.count:
+            yield "⟨r⟩ is undefined: it needs a level in the range with another on each side."
+            return
+        scatter = RATIO_SCATTER / math.sqrt(self.count)
+        if isinstance(self._ensemble, Single):
+            yield f"One matrix gives no error bars. ⟨r⟩ is uncertain by an estimated {scatter:.1g}."
+        if not self.model and self.gap_ratio + 2 * scatter < MEAN_GAP_RATIO["GOE"] - 0.02:
+            yield (
+                "⟨r⟩ lies below the GOE's value. The states may be regular or localized, but mixed "
+                "symmetry sectors do the same: if the matrix has a symmetry, take one sector."
+            )
+
+    @staticmethod
+    def schedule(model: Model, plan: Plan) -> Schedule:
+        return _schedule(Extent.of(model), len(model.bulk))
+
+    @staticmethod
+    def described(plan: Plan) -> str:
+        return "level statistics"
+
+
+def level_statistics(
+    source: Any,
+    realizations: int = 100,
+    seed: int = 0,
+    executor: Executor | None = None,
+    *,
+    energy_range: EnergyRange | None = None,
+) -> LevelStatistics:
+    """The distributions of the gaps between eigenvalues, and of the ratios of neighbouring gaps.
+
+    Parameters
+    ----------
+    source : Model, function or matrix
+        As in `simulate`.
+    realizations, seed, executor
+        As in `simulate`.
+    energy_range : (float, float), optional
+        The eigenvalues to take. By default a `Model`'s bulk, and the central half of each other
+        matrix's.
+
+    Returns
+    -------
+    LevelStatistics
+
+    Examples
+    --------
+    >>> def goe(rng):
+    ...     a = rng.normal(size=(100, 100))
+    ...     return a + a.T
+    >>> round(wbrm.level_statistics(goe, realizations=40).gap_ratio, 1)
+    0.5
+    """
+    return complete(statistics_run(source, realizations, seed, energy_range), executor)
+
+
+def statistics_run(
+    source: Any, realizations: int, seed: int = 0, energy_range: Any = None
+) -> Run[LevelStatistics]:
+    ensemble, ends = as_ensemble(source), checked_range(energy_range)
+    realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+    if isinstance(ensemble, Model) and ends == (None, None):
+        plan = _plan(ensemble.n, ensemble.bulk)
+        schedule = LevelStatistics.schedule(ensemble, plan)
+        return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
+    given, h, units = first_matrix(ensemble, seed)
+    plan = _plan(h.n, range(h.n // 4, h.n - h.n // 4))
+    if ends != (None, None):
+        check_holds_a_state(prepare(given), ends)
+        beyond = 2 * float(given.row_sizes.max())
+        low, high = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
+        plan = _plan(h.n, (low, high))
+    plan = replace(plan, units=units, cautions=_sectors(h))
+    schedule = _schedule(Extent.of(h), max(len(averaged_states(h, plan)), 1))
+    return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
+
+
+def gap_ratio_sweep(
+    model: Model, lams: Iterable[float], seed: int = 0, max_n: float = math.inf
+) -> Job[dict[float, LevelStatistics]]:
+    """By λ, for `model` at that coupling and at the size that it then needs, up to `max_n`."""
+    points = (sweep_model(model, lam) for lam in lams)
+    runs = {
+        point.lam: statistics_run(point, SWEEP_REALIZATIONS, seed)
+        for point in (replace(point, n=int(min(point.n, max_n))) for point in points)
+        if point.has_bulk
+    }
+    return Together(runs, lambda results, _: results)
+
+
+def sweep_model(model: Model, lam: float) -> Model:
+    coupled = model.with_coupling(lam)
+    return replace(coupled, n=coupled.needed_n + SWEEP_STATES - 20)
+
+
+def _plan(n: int, averaged: range | tuple[float, float]) -> Plan:
+    return Plan(n, (Spacings(),), averaged, range(n), kind="level_statistics")
+
+
+def _sectors(h: Hamiltonian) -> tuple[str, ...]:
+    count = connected_components(h.to_sparse() != 0, directed=False, return_labels=False)
+    if count in (1, h.n):
+        return ()
+    return (
+        f"The matrix falls into {count:,} blocks that nothing couples. Levels of different "
+        "sectors do not repel, which pulls ⟨r⟩ toward Poisson's value: take one sector at a time.",
+    )
+
+
+def _schedule(extent: Extent, states: int) -> Schedule:
+    def cost(own: int) -> tuple[float, float]:
+        solved = min(extent.n, own + 2 * NEIGHBOURS)
+        rows = extent.rows(solved)
+        return 5e-4 + extent.solving_seconds(solved) + 4e-9 * solved * rows, 3 * solved * rows
+
+    size = int(TASK_SECONDS * SWEEP_STATES / extent.solving_seconds(SWEEP_STATES))
+    return in_shares(Neighbours, extent, states, min(max(size, SWEEP_STATES), 500), cost)

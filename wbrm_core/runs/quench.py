@@ -1,0 +1,249 @@
+"""Time evolution from the levels of H₀: the survival probability, and the spreading packet."""
+
+import math
+import zlib
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..ensembles import as_ensemble
+from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
+from ..ensembles.model import Model
+from ..errors import InputError, whole_number
+from ..matrices.hamiltonian import Hamiltonian, Units
+from ..observables.evolution import Evolution, checked_times
+from .jobs import complete
+from .outcome import Outcome
+from .plan import Plan
+from .run import Run
+from .schedule import Schedule
+from .shares import Extent, Levels, first_matrix, in_shares, size_warning
+from .spectrum import EnergyRange, between, checked_range
+
+#: The packet's bins on each side of the starting level, at most.
+SIDE_BINS = 60
+#: How many packets one realization starts at least, and how many a single matrix does.
+PACKETS, PACKETS_OF_ONE_MATRIX = 6, 100
+#: Beyond this phase E·t, rounding leaves fewer than three digits of it.
+LARGEST_SURE_PHASE = 1e12
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Quench(Outcome, kind="quench"):
+    """What `quench` returns. It is refined and saved like a `Result`.
+
+    Means run over the starting levels k and the realizations. Each measured attribute has its
+    standard error under the same name with ``_err``, which is NaN below two realizations.
+
+    Attributes
+    ----------
+    times : ndarray
+    survival : ndarray
+        F(t), the mean of |⟨k|exp(−iHt)|k⟩|².
+    smooth : ndarray
+        The squared Fourier transform of the averaged LDOS (Eq. 18). It is never above F.
+    plateau : float
+        The mean of F over long times.
+    sigma : float
+        σ, the root-mean-square width of the LDOS. At first F = 1 − σ²t².
+    spread : ndarray
+        δE(t), the root of the mean of Σ_j P_j(t)(E_j − E_k)².
+    speed, saturation : float
+        At first δE = speed·t. Over long times the mean of δE² is saturation².
+    packet : ndarray
+        The mean of P_j(t), per level, with a row for each of `packet_times` (100 of the times at
+        most) and a column for each of `packet_offsets`, j − k. It is taken from some levels only.
+    warnings, model, seed, realizations, energy_range
+        As on a `Result`.
+
+    Examples
+    --------
+    >>> q = wbrm.quench(wbrm.Model(b=8, lam=5, n=300), [0, 0.005], realizations=4)
+    >>> q.survival.round(2), (1 - (q.sigma * q.times) ** 2).round(2)
+    (array([1.  , 0.99]), array([1.  , 0.99]))
+    """
+
+    made_by = "quench"
+
+    times: Floats = field(repr=False)
+    survival: Floats = field(repr=False)
+    survival_err: Floats = field(repr=False)
+    smooth: Floats = field(repr=False)
+    smooth_err: Floats = field(repr=False)
+    spread: Floats = field(repr=False)
+    spread_err: Floats = field(repr=False)
+    plateau: float
+    plateau_err: float
+    sigma: float
+    sigma_err: float
+    speed: float
+    speed_err: float
+    saturation: float
+    saturation_err: float
+    packet_times: Floats = field(repr=False)
+    packet_offsets: Ints = field(repr=False)
+    packet: Floats = field(repr=False)
+    packet_err: Floats = field(repr=False)
+
+    def _warnings(self) -> Iterator[str]:
+        yield from size_warning(self.model)
+
+    @staticmethod
+    def schedule(model: Model, plan: Plan) -> Schedule:
+        return _schedule(Extent.of(model), len(model.bulk), plan)
+
+    @staticmethod
+    def described(plan: Plan) -> str:
+        times = _evolution(plan).times
+        checksum = zlib.crc32(repr(times).encode())
+        return f"a quench at {len(times)} times from {times[0]!r} to {times[-1]!r} ({checksum:08x})"
+
+
+def quench(
+    source: Any,
+    times: Any,
+    realizations: int = 100,
+    seed: int = 0,
+    executor: Executor | None = None,
+    *,
+    energy_range: EnergyRange | None = None,
+) -> Quench:
+    """Start in one level of H₀ and evolve under H, with ħ = 1. Average over the starting level.
+
+    Parameters
+    ----------
+    source : Model, function or matrix
+        As in `simulate`.
+    times : array_like
+        Up to 2,000 finite times, none negative, in the inverse of the matrix's unit of energy.
+    realizations, seed, executor
+        As in `simulate`.
+    energy_range : (float, float), optional
+        The levels of H₀ to start in. By default, a `Model`'s bulk. For other ensembles, the
+        energies that hold the central half of the first matrix's levels.
+
+    Returns
+    -------
+    Quench
+
+    Examples
+    --------
+    Rabi's oscillation between two equal levels, F = cos²t:
+
+    >>> wbrm.quench([[0, 1], [1, 0]], [0, np.pi / 4, np.pi / 2]).survival.round(6)
+    array([1. , 0.5, 0. ])
+    """
+    return complete(quench_run(source, times, realizations, seed, energy_range), executor)
+
+
+def quench_run(
+    source: Any, times: Any, realizations: int, seed: int = 0, energy_range: Any = None
+) -> Run[Quench]:
+    ensemble, times, ends = as_ensemble(source), checked_times(times), checked_range(energy_range)
+    realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+    if isinstance(ensemble, Model) and ends == (None, None):
+        return Run(ensemble, _plan_by_formula(ensemble, times), realizations, seed)
+    return Run(ensemble, _plan_by_example(ensemble, times, seed, ends), realizations, seed)
+
+
+def default_times(sigma: float, spacing: float = 1.0) -> Floats:
+    """Even in ln t, from well before the decay at 1/σ until single levels are long resolved."""
+    fastest, slowest = max(sigma, spacing / 2), min(max(sigma, spacing / 2), spacing)
+    first, last = round(10 * math.log10(0.05 / fastest)), round(10 * math.log10(30 / slowest))
+    return 10 ** (np.arange(4 * first, 4 * last + 1, 1 + (last - first) // 61) / 40)
+
+
+def times_for(source: Model | Hamiltonian) -> Floats:
+    """The times that the page and the command take unless they are given any."""
+    if isinstance(source, Model):
+        return default_times(source.shell_radius / 2)
+    units = Units.of(source)
+    h = units.applied(source)
+    sigma = float(np.sqrt(np.mean(h.spreads**2)))
+    spacing = max(float(np.ptp(h.levels)), sigma) / h.n or 1.0
+    return default_times(sigma, spacing) / units.unit
+
+
+def _plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:
+    extent, radius = Extent.of(model), model.shell_radius
+    shown = max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
+    evolution = _observable(times, extent, model.bulk, shown, PACKETS, Units())
+    cautions = _late_times(times, model.n + radius)
+    plan = Plan(model.n, (evolution,), model.bulk, range(model.n), Units(), cautions, kind="quench")
+    return replace(plan, schedule=Quench.schedule(model, plan))
+
+
+def _plan_by_example(
+    ensemble: Ensemble, times: tuple[float, ...], seed: int, ends: EnergyRange
+) -> Plan:
+    given, h, units = first_matrix(ensemble, seed)
+    if ends == (None, None):
+        ends = given.levels[h.n // 4], given.levels[-1 - h.n // 4]
+    low = float(given.levels[0] if ends[0] is None else ends[0])
+    high = float(given.levels[-1] if ends[1] is None else ends[1])
+    if not (levels := between(given.levels, low, high)):
+        raise InputError(
+            f"No level of H₀ has an energy from {low:.10g} to {high:.10g}. They run from "
+            f"{given.levels[0]:.10g} to {given.levels[-1]:.10g}: choose a range among them."
+        )
+    extent, middle = Extent.of(h), h.levels[levels[len(levels) // 2]]
+    reach = 3 * float(np.median(h.spreads[levels]))
+    shown = len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
+    packets = PACKETS_OF_ONE_MATRIX if isinstance(ensemble, Single) else PACKETS
+    evolution = _observable(times, extent, levels, shown, packets, units)
+    cautions = _late_times(times, float(h.row_sizes.max()) * units.unit)
+    plan = Plan(h.n, (evolution,), (low, high), range(h.n), units, cautions, kind="quench")
+    return replace(plan, schedule=_schedule(extent, len(levels), plan))
+
+
+def _observable(
+    times: tuple[float, ...],
+    extent: Extent,
+    levels: range,
+    shown: float,
+    packets: int,
+    units: Units,
+) -> Evolution:
+    """The packet's bins reach `shown` levels to each side."""
+    shown = max(1, min(shown, levels[-1] + 1, extent.n - levels[0]))
+    bin_width = math.ceil(shown / SIDE_BINS) // 2 * 2 + 1
+    stride = max(1, min(len(levels) // packets, max(extent.reach, 50)))
+    anchor = int(levels[len(levels) // 2]) + 1
+    return Evolution(times, anchor, stride, bin_width, math.ceil(shown / bin_width), units.unit)
+
+
+def _late_times(times: tuple[float, ...], largest_energy: float) -> tuple[str, ...]:
+    phase = max(times) * largest_energy
+    if phase > 1e300:
+        raise InputError(f"At t = {max(times):g} the phases E·t overflow. Use earlier times.")
+    if phase <= LARGEST_SURE_PHASE:
+        return ()
+    return (
+        f"Beyond t = {LARGEST_SURE_PHASE / largest_energy:.2g} rounding blurs the phases, so "
+        "those values are typical of long times but not exact.",
+    )
+
+
+def _evolution(plan: Plan) -> Evolution:
+    (evolution,) = (each for each in plan.observables if isinstance(each, Evolution))
+    return evolution
+
+
+def _schedule(extent: Extent, levels: int, plan: Plan) -> Schedule:
+    evolution = _evolution(plan)
+    times, packet_times = len(evolution.times), len(evolution.packet_places)
+
+    def cost(starts: int) -> tuple[float, float]:
+        states = min(extent.n, starts + 2 * extent.reach)
+        rows, packets = extent.rows(states), starts / evolution.stride
+        products = states**2 * (3 * rows + 3 * starts + 4 * times)
+        spreading = 4 * packets * states * packet_times * min(rows, 2 * extent.reach)
+        seconds = extent.solving_seconds(states) + 3e-11 * (products + spreading)
+        seconds += 1e-3 + 3e-8 * states * (rows + 4 * times)
+        return seconds, states * (4 * rows + 4 * states + 10 * times)
+
+    return in_shares(Levels, extent, levels, max(128, 3 * extent.reach), cost)
