@@ -1,4 +1,4 @@
-"""`wbrm analyze`: the states of a matrix from a file."""
+"""`wbrm analyze`: the states of one matrix."""
 
 from contextlib import ExitStack
 from functools import cache
@@ -12,44 +12,37 @@ from rich.table import Column, Table
 from wbrm_core import Analysis, InputError
 from wbrm_core.errors import whole_number
 from wbrm_core.files.atomic import write_atomically
-from wbrm_core.files.readers.matrices import open_matrix
-from wbrm_core.files.readers.reading import ReadOptions
 from wbrm_core.files.state_table import state_rows, states_csv, summary
 from wbrm_core.runs.analysis import run_stages
 from wbrm_core.runs.jobs import Job
 
 from ..workers.executors import MAX_WORKERS, open_executor
 from .common import Json, Workers, plain_console, print_json, run_with_progress
-from .matrix_options import DecimalMark, FirstIndex, Layout, MatrixName, MatrixPath
+from .matrix_source import Coupling, HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
 
 #: Shorter work is over before workers would have started.
 WORTH_WORKERS_SECONDS = 3.0
 ROWS_SHOWN = 30
 
 
+@takes_matrix
 def analyze(
-    file: MatrixPath,
-    emin: Annotated[
-        float | None,
-        typer.Option("--emin", help="Average from this energy.", show_default="central half"),
-    ] = None,
-    emax: Annotated[float | None, typer.Option("--emax", help="Average up to this energy.")] = None,
+    source: MatrixSource,
+    lam: Coupling = None,
+    emin: LowestEnergy = None,
+    emax: HighestEnergy = None,
     csv: Annotated[
         Path | None, typer.Option("--csv", help="Write the table of all states to this file.")
     ] = None,
-    name: MatrixName = None,
-    layout: Layout = None,
-    first_index: FirstIndex = None,
-    decimal: DecimalMark = None,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
     """Find the energy, NPT region and L of every state of a Hermitian matrix."""
     if workers is not None:
         whole_number("--workers", workers, 1, MAX_WORKERS)
-    source = open_matrix(file, options=ReadOptions(name, layout, first_index, decimal))
+    h, notes = source.at(lam)
     if csv:
-        _check_target(csv, file)
+        _check_target(csv, source.files)
     with ExitStack() as stack:
         pool = cache(lambda: stack.enter_context(open_executor(workers)))
 
@@ -57,8 +50,8 @@ def analyze(
             executor = pool() if job.seconds > WORTH_WORKERS_SECONDS else None
             return run_with_progress(job, executor, description)
 
-        analysis = run_stages(source.hamiltonian, (emin, emax), run)
-    warnings = [*source.notes, *analysis.warnings]
+        analysis = run_stages(h, (emin, emax), run)
+    warnings = [*notes, *analysis.warnings]
     if as_json:
         print_json(summary(analysis) | {"warnings": warnings})
     else:
@@ -67,10 +60,10 @@ def analyze(
         write_atomically(csv, states_csv(analysis).encode())
 
 
-def _check_target(csv: Path, file: Path) -> None:
+def _check_target(csv: Path, files: list[Path]) -> None:
     if csv.is_dir() or not csv.parent.is_dir():
         raise InputError(f"Cannot write {csv}. Give --csv a file in a folder that exists.")
-    if csv.exists() and csv.samefile(file):
+    if csv.exists() and any(map(csv.samefile, files)):
         raise InputError(f"{csv} is the matrix's own file. Give --csv another name.")
 
 

@@ -1,15 +1,11 @@
 """The options of every command that reads a matrix. Together they make a `ReadOptions`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 _PANEL = "If the file can be read in two ways"
 
-MatrixPath = Annotated[
-    Path, typer.Argument(help="A text, Matrix Market, NumPy, MATLAB, HDF5 or Excel file.")
-]
 MatrixName = Annotated[
     str | None,
     typer.Option(

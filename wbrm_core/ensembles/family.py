@@ -55,7 +55,7 @@ class Family:
 
     def __init__(self, h0: Any, v: Any = None) -> None:
         if v is None:
-            matrix = _in_given_basis(h0)
+            matrix = _in_given_basis(_as_matrix(h0))
             vars(self).update(_levels=matrix.diagonal().real, _v=_off_diagonal(matrix), notes=())
             return
         h0, v = _in_given_basis(_as_matrix(h0), "H₀: "), _in_given_basis(v, "V: ")

@@ -1,8 +1,10 @@
 """The built-in physical models, by name."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ...errors import InputError
+from ...matrices.hamiltonian import Hamiltonian
 from ..family import Family
 from .bose_hubbard import BOSE_HUBBARD
 from .description import PhysicalModel
@@ -15,10 +17,14 @@ MODELS = {"lipkin": LIPKIN, "dicke": DICKE, "xxz": XXZ, "bose-hubbard": BOSE_HUB
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """A model with checked values for all its parameters. Its `repr` says all about it."""
+    """A model with checked values for all its parameters.
+
+    It stands in for its `Family` in a task, since it is small and its `repr` says all about it.
+    """
 
     name: str
     values: tuple[tuple[str, float], ...]
+    notes: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def of(cls, name: str, /, **given: object) -> "BuiltIn":
@@ -40,6 +46,14 @@ class BuiltIn:
 
     def family(self) -> Family:
         return self.model.build(**dict(self.values))
+
+    def at(self, lam: float) -> Hamiltonian:
+        return self.family().at(lam)
+
+
+def usual_lams(family: Family | BuiltIn) -> tuple[float, float]:
+    """The λ to begin with, and the one at which a sweep ends."""
+    return (family.model.lam, family.model.max_lam) if isinstance(family, BuiltIn) else (1.0, 1.5)
 
 
 def builtin(name: str, /, **parameters: float) -> Family:

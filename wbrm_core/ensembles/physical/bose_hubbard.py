@@ -46,7 +46,7 @@ BOSE_HUBBARD = PhysicalModel(
         Parameter("seed", "Seed", 0, 0, 2**31 - 1),
     ),
     lam=0.3,
-    max_lam=1.0,
+    max_lam=1.2,
     build=_family,
     size=lambda sites, bosons, **_: math.comb(sites + bosons - 1, bosons),
 )

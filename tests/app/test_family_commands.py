@@ -1,0 +1,68 @@
+"""`wbrm analyze` and `wbrm sweep` on one file, on two, and on a built-in model."""
+
+import json
+import sys
+
+import numpy as np
+import pytest
+
+import wbrm_core as wbrm
+from wbrm_app.cli import main
+
+RANDOM = np.random.default_rng(0)
+LEVELS, V = RANDOM.permutation(30) / 2, np.triu(np.tril(RANDOM.normal(size=(30, 30)), 3))
+V = V + V.T
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("levels.txt", LEVELS)
+    np.save("v.npy", V)
+    np.savez("both.npz", H0=np.diag(LEVELS), V=V)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["wbrm", *line.split()])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("source", "matrix"),
+    [
+        ("levels.txt v.npy --lam 0.3", np.diag(LEVELS) + 0.3 * V),
+        ("both.npz both.npz --name H0 --v-name V", np.diag(LEVELS) + V),
+        ("v.npy --lam -2", 3 * np.diag(np.diag(V)) - 2 * V),
+        ("--model lipkin --param particles=8 --lam 2", wbrm.lipkin(8, 2).to_dense()),
+        (
+            "--model xxz --param sites=6,field=2 --param seed=1",
+            wbrm.builtin("xxz", sites=6, field=2, seed=1).at(0.5).to_dense(),
+        ),
+    ],
+    ids=["two files", "two names", "one file", "lipkin", "xxz"],
+)
+def test_analyze_takes_every_way_to_name_a_matrix(command, source, matrix):
+    states = json.loads(command(f"analyze {source} --json")[1])["states"]
+    assert [state["energy"] for state in states] == pytest.approx(np.linalg.eigvalsh(matrix))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("analyze", "Give a file, two for H₀ and V, or --model"),
+        ("analyze v.npy --model xxz", "not both"),
+        ("analyze v.npy --param sites=4", "Give --model too"),
+        ("analyze v.npy --v-name V", "second file"),
+        ("analyze --model xxz --name H", "need a file"),
+        ("analyze --model xxz --param sites", "such as sites=12"),
+        ("analyze --model xxz --param name=1", "no parameter 'name'"),
+        ("analyze levels.txt both.npz", "(--v-name)"),
+        ("analyze levels.txt v.npy --csv v.npy", "own file"),
+    ],
+)
+def test_bad_input_is_one_line_that_names_the_remedy(command, line, message):
+    code, out, error = command(line)
+    assert (code, out, error.count("\n")) == (2, "", 1) and message in error
