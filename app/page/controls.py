@@ -46,7 +46,7 @@ class Controls(Component):
     pinned = param.Boolean()
     mode = param.String(doc="CSS classes that decide which controls are on show.")
 
-    _esm = script("controls")
+    _esm = script("field", "controls")
     _stylesheets = styles("controls")
     _constants = {  # noqa: RUF012
         "fields": [
