@@ -33,7 +33,7 @@ def ldos_chart(
 ) -> Chart:
     """Without a result, the chart has the same layers and no data in them."""
     curve, pinned_curve = (drawn_curve(run, "ldos") for run in (result, pinned))
-    runs = [run for run in (result, pinned) if run and np.isfinite(run.w_l)]
+    runs = [run for run in (result, pinned) if run and np.isfinite(run.ldos.density).all()]
     x_limits = y_limits = None
     if runs:
         reach = rounded_up(max(max(body_reach(run), _half(run, eta) * 1.15) for run in runs))
@@ -70,7 +70,7 @@ def _prediction(result: Averages | None, eta: float) -> Rules:
     width = result.predicted_width(eta)
     excess = result.w_l / width - 1
     verdict = f"$w_L$ is {abs(excess):.0%} {'wider' if excess > 0 else 'narrower'}"
-    label = rf"$N_p + 2\eta b$ = {width_text(width)} ({verdict})"
+    label = rf"$N_p + 2\eta b$ = {width_text(width)}" + f" ({verdict})" * math.isfinite(excess)
     return Rules("N_p + 2ηb", [-width / 2, width / 2], role="shoulder", label=label)
 
 

@@ -86,7 +86,7 @@ def test_scaling_and_shifting_change_no_window(matrix, scale, shift):
     assert after.energies / scale - shift == pytest.approx(before.energies, abs=1e-9)
     assert after.in_energy.np_mean / scale == pytest.approx(before.in_energy.np_mean)
     assert after.in_energy.w_l / scale == pytest.approx(before.in_energy.w_l, rel=1e-6)
-    assert after.in_levels.w_l == pytest.approx(before.in_levels.w_l, rel=1e-6)
+    assert after.in_levels.w_l == pytest.approx(before.in_levels.w_l, rel=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize("b", [1, 4])
@@ -181,7 +181,7 @@ def test_widths_in_levels_and_in_energy_differ_by_the_local_spacing(model_matrix
         ([[-3.5]], [(1, 1)]),
         ([[0.0]], [(1, 1)]),
         (np.diag([3.0, 1, 2, 2, 7]), [(1, 2), (1, 4), (1, 4), (3, 5), (4, 5)]),
-        (np.ones((4, 4)), None),
+        (np.ones((4, 4)) + np.diag([0, 0, 0, 1]), None),
         (np.zeros((3, 3)), [(1, 3)] * 3),
     ],
 )

@@ -78,7 +78,6 @@ def test_a_bad_element_is_named_in_the_users_order(convert, value, cause):
         ([[1, None], [2, 3]], "row 1, column 2"),
         (np.ma.masked_equal([[1, 2], [2, 3]], 3), "row 2, column 2"),
         (sparse.coo_array((10**9, 10**9)), "over the limit"),
-        (sparse.coo_array(([1.0, 1.0], ([0, 99_999], [99_999, 0]))), "b = 99,999"),
     ],
 )
 def test_what_is_no_usable_matrix_is_refused(matrix, message):

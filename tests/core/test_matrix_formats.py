@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.io import mmwrite
 
 from wbrm_core import Hamiltonian, InputError, read_matrix
-from wbrm_core.files.readers.matrices import parse_matrix
+from wbrm_core.files.readers.matrices import parse_array, parse_matrix
 from wbrm_core.files.readers.reading import ReadLimits
 
 BANNER = "%%MatrixMarket matrix coordinate real "
@@ -58,8 +58,8 @@ def matrices(draw):
 @given(matrices(), st.booleans())
 def test_what_is_written_reads_back_equal(form, matrix, zipped):
     data = WRITERS[form](matrix)
-    h = parse_matrix(gzip.compress(data) if zipped else data).hamiltonian
-    assert np.array_equal(h.to_dense(), matrix[np.ix_(h.order, h.order)])
+    found = parse_array(gzip.compress(data) if zipped else data).matrix
+    assert np.array_equal(found.toarray() if sparse.issparse(found) else found, matrix)
 
 
 @pytest.mark.parametrize("form", WRITERS)
@@ -173,7 +173,6 @@ OVERSIZED = {
     "npy": (lambda: written(np.lib.format.write_array_header_1_0, HUGE), "damaged"),
     "rows": (lambda: f"{BANNER}general\n{10**9} {10**9} 0".encode(), "N = 1,000,000,000"),
     "entries": (lambda: f"{BANNER}general\n9 9 {10**12}".encode(), "lists 1,000,000,000,000"),
-    "band": (lambda: f"{BANNER}symmetric\n9000 9000 1\n9000 1 1".encode(), "b = 8,999"),
 }
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wbrm_core import InputError
-from wbrm_core.files.readers.matrices import parse_matrix
+from wbrm_core.files.readers.matrices import parse_array, parse_matrix
 from wbrm_core.files.readers.reading import ReadLimits
 
 SMALL = [[1.5, -0.25], [-0.25, 2]]
@@ -74,7 +74,7 @@ def saved_tables(draw):
 @given(saved_tables())
 def test_a_table_reads_the_same_however_it_was_saved(saved):
     matrix, data = saved
-    assert np.array_equal(read(data), matrix)
+    assert np.array_equal(parse_array(data, "h.csv").matrix, matrix)
 
 
 @settings(max_examples=200)

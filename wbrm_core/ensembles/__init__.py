@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from ..matrices.conversion import is_operator
 from ..matrices.hamiltonian import Hamiltonian
 from .ensemble import Drawn, Ensemble, Single
 from .model import Model
@@ -25,7 +26,7 @@ def as_ensemble(source: Any) -> Ensemble:
         return _Redrawn(source)
     if isinstance(source, Ensemble):
         return source
-    if callable(source) and not hasattr(source, "shape"):
+    if callable(source) and not is_operator(source):
         return Drawn(source)
     try:
         return Single(Hamiltonian.from_matrix(source))

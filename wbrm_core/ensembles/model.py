@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError, real_number, whole_number
 from ..matrices.hamiltonian import Hamiltonian, from_bands
 from ..matrices.reach import GaussianReach, Reach, ThinnedReach
-from ..matrices.sorting import MAX_BAND_ELEMENTS
+from ..matrices.storage import MAX_BAND_ELEMENTS
 from .ensemble import Ensemble, generator
 from .variant import OPTIONS, PAPER, Variant
 

@@ -1,4 +1,4 @@
-"""A Hermitian band matrix H = H₀ + λV, with H₀ its diagonal in ascending order."""
+"""A Hermitian matrix H = H₀ + λV, with H₀ its diagonal in ascending order."""
 
 import math
 from dataclasses import dataclass
@@ -6,23 +6,26 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Numbers
+from .conversion import as_array
+from .equal_levels import many_are_equal
 from .reach import NEGLIGIBLE, Reach
-from .sorting import to_sorted_bands
+from .sorting import to_sorted
+from .storage import MAX_BAND_ELEMENTS, Banded, Sparse, read_only
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Hamiltonian:
     """A checked, read-only matrix H = H₀ + λV (Eq. 1), in the basis sorted by its diagonal.
 
-    H₀ is the diagonal, and λV is the rest.
+    H₀ is the diagonal, and λV is the rest. Levels that differ only by rounding are made equal,
+    and equal levels keep their order. A sparse matrix stays sparse.
 
     Parameters
     ----------
-    matrix : array_like or sparse array
+    matrix : array_like, sparse array, QuTiP Qobj or QuSpin hamiltonian
         Real symmetric or complex Hermitian, in any order of its basis. It is copied.
 
     Attributes
@@ -35,6 +38,9 @@ class Hamiltonian:
         The row of `matrix`, from 0, that each level came from. None for a sample of a `Model`.
     bands : ndarray
         ``bands[i, d]`` is H[i, i + d], with zeros past the matrix's edge. Complex only if H is.
+        For a sparse matrix it is built on first use, if N(b + 1) is at most 50,000,000.
+    many_equal_levels : bool
+        Whether half of the levels or more equal another. Widths in levels then mean little.
 
     Examples
     --------
@@ -43,12 +49,12 @@ class Hamiltonian:
     (Hamiltonian(n=3, b=2), array([1., 2., 3.]), array([1, 2, 0]))
     """
 
-    bands: Numbers
+    storage: Banded | Sparse
     order: Ints | None
     reach: Reach
 
     def __init__(self, matrix: Any) -> None:
-        known = matrix if isinstance(matrix, Hamiltonian) else from_bands(*to_sorted_bands(matrix))
+        known = matrix if isinstance(matrix, Hamiltonian) else sorted_hamiltonian(matrix)
         vars(self).update(vars(known))
 
     @classmethod
@@ -57,33 +63,46 @@ class Hamiltonian:
         return matrix if isinstance(matrix, Hamiltonian) else cls(matrix)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_bands, (self.bands, self.order, self.reach)  # so a copy is read-only too
+        return _stored, (self.storage, self.order, self.reach)  # so a copy is read-only too
 
     def __repr__(self) -> str:
         return f"Hamiltonian(n={self.n}, b={self.b})"
 
     @property
     def n(self) -> int:
-        return self.bands.shape[0]
+        return len(self.levels)
 
     @property
     def b(self) -> int:
-        return self.bands.shape[1] - 1
+        return self.storage.b
 
     @property
     def is_complex(self) -> bool:
-        return self.bands.dtype.kind == "c"
+        return self.storage.elements.dtype.kind == "c"
 
-    @cached_property
+    @property
     def levels(self) -> Floats:
-        return _read_only(self.bands[:, 0].real.copy())
+        return self.storage.levels
+
+    @property
+    def bands(self) -> Numbers:
+        return self.storage.bands
+
+    @property
+    def coupling(self) -> sparse.csr_array:
+        """λV, read-only."""
+        return self.storage.coupling
+
+    @property
+    def many_equal_levels(self) -> bool:
+        return many_are_equal(self.levels)
 
     @cached_property
     def level_numbers(self) -> Floats:
         """1…N, but equal levels share their mean number."""
         stops = np.r_[np.flatnonzero(np.diff(self.levels)) + 1, self.n]
         counts = np.diff(stops, prepend=0)
-        return _read_only(np.repeat(stops - (counts - 1) / 2, counts))
+        return read_only(np.repeat(stops - (counts - 1) / 2, counts))
 
     def to_dense(self) -> Numbers:
         """H as a new NumPy array, in the sorted basis."""
@@ -91,42 +110,26 @@ class Hamiltonian:
 
     def to_sparse(self) -> sparse.csr_array:
         """H as a new SciPy sparse array, in the sorted basis."""
-        offsets = range(1 - min(self.b + 1, self.n), min(self.b + 1, self.n))
-        diagonals = [self.bands[: self.n - abs(d), abs(d)] for d in offsets]
-        diagonals = [x.conj() if d < 0 else x for d, x in zip(offsets, diagonals, strict=True)]
-        return sparse.diags_array(diagonals, offsets=list(offsets), format="csr")
+        return sparse.csr_array(self.coupling + sparse.diags_array(self.levels))
 
     def block(self, start: int, stop: int) -> Numbers:
         """The dense array H[start:stop, start:stop]."""
-        size = stop - start
-        dense = np.zeros((size, size), self.bands.dtype)
-        for d in range(min(self.b + 1, size)):
-            rows = np.arange(size - d)
-            dense[rows + d, rows] = self.bands[start : stop - d, d].conj()
-            dense[rows, rows + d] = self.bands[start : stop - d, d]
-        return dense
+        return self.storage.block(start, stop)
 
     @cached_property
     def coupling_norm(self) -> float:
         """Gershgorin's upper bound on ‖λV‖: the largest sum of magnitudes in a row."""
-        return float(self._coupling_sums(power=1).max())
+        return float(self.storage.coupling_sums(power=1).max())
 
     @cached_property
     def row_sizes(self) -> Floats:
         """The sum of magnitudes in each row of H."""
-        return _read_only(np.abs(self.levels) + self._coupling_sums(power=1))
+        return read_only(np.abs(self.levels) + self.storage.coupling_sums(power=1))
 
     @cached_property
     def spreads(self) -> Floats:
         """For each level k, √Σⱼ|λVₖⱼ|²: the exact root-mean-square width of its LDOS."""
-        return _read_only(np.sqrt(self._coupling_sums(power=2)))
-
-    def _coupling_sums(self, power: int) -> Floats:
-        sizes = np.abs(self.bands[:, 1:]) ** power
-        sums = sizes.sum(axis=1)
-        for d in range(1, min(self.b + 1, self.n)):
-            sums[d:] += sizes[:-d, d - 1]
-        return sums
+        return read_only(np.sqrt(self.storage.coupling_sums(power=2)))
 
     def rows_near(
         self, low: float, high: float, weight: float = NEGLIGIBLE, radius: float = 1.0
@@ -145,16 +148,18 @@ def from_bands(bands: Numbers, order: Ints | None = None, reach: Reach = Reach()
 
     It is float64, or complex128 with a real first column.
     """
+    return _stored(Banded(bands), order, reach)
+
+
+def sorted_hamiltonian(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> Hamiltonian:
+    """`Hamiltonian(matrix)`, refused if it needs more than `max_elements` numbers."""
+    return _stored(*to_sorted(as_array(matrix), max_elements))
+
+
+def _stored(storage: Banded | Sparse, order: Ints | None, reach: Reach = Reach()) -> Hamiltonian:  # noqa: B008
     h = object.__new__(Hamiltonian)
-    order = None if order is None else _read_only(order)
-    vars(h).update(bands=_read_only(bands), order=order, reach=reach)
+    vars(h).update(storage=storage, order=None if order is None else read_only(order), reach=reach)
     return h
-
-
-def _read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array = array if array.base is None else array.copy()
-    array.setflags(write=False)
-    return array.view()  # unlike the array itself, its view cannot be made writable again
 
 
 def submatrix(h: Hamiltonian, rows: range) -> Hamiltonian:
@@ -165,7 +170,7 @@ def submatrix(h: Hamiltonian, rows: range) -> Hamiltonian:
 
 
 def with_coupling_scaled(h: Hamiltonian, factor: float) -> Hamiltonian:
-    return from_bands(np.column_stack([h.levels, factor * h.bands[:, 1:]]), h.order)
+    return _stored(h.storage.replaced(h.levels, factor), h.order)
 
 
 def mirrored(bands: Numbers) -> Numbers:
@@ -189,17 +194,16 @@ class Units:
         # Floats within a factor of two of each other subtract exactly.
         is_far_from_zero = highest - lowest <= min(abs(lowest), abs(highest))
         offset = float(lowest) if is_far_from_zero else 0.0
-        bands = cls(offset).applied(h).bands.view(float)
-        exponent = math.frexp(max(bands.max(), -bands.min()))[1]
+        largest = max(np.abs(h.levels - offset).max(), np.abs(h.storage.elements).max(initial=0))
+        exponent = max(math.frexp(largest)[1], -1022)  # so that 1/unit is finite
         return cls(offset, math.ldexp(1, exponent) if abs(exponent) > 30 else 1.0)
 
     def applied(self, h: Hamiltonian) -> Hamiltonian:
         """(H − offset)/unit."""
         if self == Units():
             return h
-        bands = h.bands.copy()
-        bands[:, 0] -= self.offset
-        return from_bands(np.divide(bands, self.unit, out=bands), h.order)
+        levels = (h.levels - self.offset) / self.unit
+        return _stored(h.storage.replaced(levels, 1 / self.unit), h.order)
 
     def restored(self, energies: Floats) -> Floats:
         """Energies of `applied(h)` as those of h."""

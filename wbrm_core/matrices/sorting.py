@@ -1,9 +1,10 @@
-"""From any Hermitian matrix to band storage, in the basis sorted by its diagonal.
+"""From any Hermitian matrix to its storage, in the basis sorted by its diagonal.
 
 Messages count rows and columns from 1, in the user's own order.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -12,9 +13,12 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
+from .equal_levels import merged
+from .storage import MAX_BAND_ELEMENTS, Banded, Sparse
 
 MAX_DIMENSION = 2_000_000
-MAX_BAND_ELEMENTS = 50_000_000  # N(b + 1): 400 MB
+#: A band is stored whole unless it has this many places for each element that is not zero.
+SPARSE_RATIO = 8
 #: Leaves room to add elements up without overflow.
 MAX_MAGNITUDE = 1e300
 BLOCK_ELEMENTS = 1_000_000
@@ -22,37 +26,82 @@ BLOCK_ELEMENTS = 1_000_000
 RELATIVE_ROUNDING = 2.4e-7
 
 
-def to_sorted_bands(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple[Numbers, Ints]:
-    """`Hamiltonian.bands` and `.order`. Equal levels keep the order that they came in."""
-    matrix = _numeric_square(matrix)
-    n = matrix.shape[0]
-    order = np.argsort(matrix.diagonal().real, kind="stable").astype(np.int64)
-    position = np.argsort(order)
-    noise = _noise_of_rows(matrix)
+def to_sorted(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple[Banded | Sparse, Ints]:
+    """For what `as_array` gives: its storage and `Hamiltonian.order`.
 
-    b, widest, is_complex = 0, (0, 0), False
+    Equal levels keep the order that they came in.
+    """
+    n, (noise, level_noise) = matrix.shape[0], _noise_of_rows(matrix)
+    levels = merged(matrix.diagonal().real.astype(float), level_noise)
+    order = levels.argsort(kind="stable").astype(np.int64)
+    position = order.argsort()
+
+    b, count, is_complex = 0, 0, False
     for rows, columns, values in _nonzero_blocks(matrix):
         is_complex |= _has_phases(rows, columns, values, noise)
-        distance = np.abs(position[rows] - position[columns])
-        if distance[k := distance.argmax()] > b:
-            b, widest = int(distance[k]), (rows[k], columns[k])
-    if n * (b + 1) > max_elements:
+        b, count = max(b, int(np.abs(position[rows] - position[columns]).max())), count + len(rows)
+    if min(n * (b + 1), count) > max_elements:
         raise InputError(
-            f"Sorted by its diagonal, the matrix has band width b = {b:,}, set by "
-            f"{cell(*widest)}. At N = {n:,} that is over the limit of {max_elements:,} "
-            "band elements, N(b + 1). Cut the basis, or drop couplings between distant levels."
+            f"The matrix has {count:,} elements that are not zero, over the limit of "
+            f"{max_elements:,}. Cut the basis, or drop weak couplings."
         )
+    store = _sparse if n * (b + 1) > min(max_elements, SPARSE_RATIO * (count + n)) else _banded
+    triangles = _Triangles(matrix, order, noise[order], complex if is_complex else float)
+    return store(triangles, levels[order], b), order
 
-    upper, lower = (np.zeros((n, b + 1), complex if is_complex else float) for _ in range(2))
-    for rows, columns, values in _nonzero_blocks(matrix):
-        i, j = position[rows], position[columns]
-        values = np.where(i > j, values.conj(), values) if is_complex else values.real
-        for triangle, inside in ((upper, i <= j), (lower, i >= j)):
-            triangle[np.minimum(i, j)[inside], np.abs(i - j)[inside]] = values[inside]
-    upper[:, 0] = lower[:, 0] = upper[:, 0].real
-    _merge_mirrors(matrix, upper, lower, order, noise[order])
-    b = int(np.flatnonzero(upper.any(axis=0)).max(initial=0))
-    return np.ascontiguousarray(upper[:, : b + 1]), order
+
+@dataclass(frozen=True, eq=False)
+class _Triangles:
+    """The couplings in the sorted basis, with the lower triangle folded onto the upper."""
+
+    matrix: Any
+    order: Ints
+    noise: Floats
+    kind: type
+
+    def blocks(self) -> Iterator[tuple[Ints, Ints, Ints, Numbers]]:
+        """The triangle (0 for the upper), the row, the distance from the diagonal, the value."""
+        position = self.order.argsort()
+        for rows, columns, values in _nonzero_blocks(self.matrix):
+            i, j, values = (x[rows != columns] for x in (position[rows], position[columns], values))
+            values = np.where(i > j, values.conj(), values) if self.kind is complex else values.real
+            yield (i > j).astype(np.int64), np.minimum(i, j), np.abs(i - j), values
+
+    def mean(self, i: Ints, j: Ints, above: Numbers, below: Numbers) -> Numbers:
+        """Of the two triangles' values for H[i, j], which may differ only by rounding."""
+        allowed = RELATIVE_ROUNDING * np.abs(above) + self.noise[i] * self.noise[j]
+        for k in np.flatnonzero(np.abs(above - below) > allowed):
+            parts = (above[k].real, below[k].real), (above[k].imag, below[k].imag)
+            if any(abs(x - y) > allowed[k] and not _last_digit_apart(x, y) for x, y in parts):
+                elements = above[k].item(), below[k].conj().item() + 0
+                raise _not_hermitian(self.matrix, self.order[i[k]], self.order[j[k]], *elements)
+        # Noise opposite an exact zero must not widen the band.
+        return np.where((above == 0) | (below == 0), 0, (above + below) / 2)
+
+
+def _banded(triangles: _Triangles, levels: Floats, b: int) -> Banded:
+    both: Numbers = np.zeros((2, len(levels), b + 1), triangles.kind)
+    for side, i, d, values in triangles.blocks():
+        both[side, i, d] = values
+    (upper, lower), step = both, max(1, BLOCK_ELEMENTS // (b + 1))
+    for start in range(0, len(upper), step):
+        i, d = np.nonzero(upper[start : start + step] != lower[start : start + step])
+        i += start
+        upper[i, d] = triangles.mean(i, i + d, upper[i, d], lower[i, d])
+    upper[:, 0] = levels
+    return Banded(upper[:, : np.flatnonzero(upper.any(axis=0)).max(initial=0) + 1])
+
+
+def _sparse(triangles: _Triangles, levels: Floats, b: int) -> Sparse:
+    side, i, d, values = map(np.concatenate, zip(*triangles.blocks(), strict=True))
+    places, place = np.unique(i * (b + 1) + d, return_inverse=True)
+    both: Numbers = np.zeros((2, len(places)), triangles.kind)
+    both[side, place] = values
+    i, d = np.divmod(places, b + 1)
+    values = triangles.mean(i, i + d, *both)
+    rows, columns = i.astype(np.int32), (i + d).astype(np.int32)  # products are then faster
+    upper = sparse.csr_array((values, (rows, columns)), shape=(len(levels),) * 2)
+    return Sparse(levels, upper + upper.conj().T, int(d[values != 0].max(initial=0)))
 
 
 def cell(row: int, column: int) -> str:
@@ -81,33 +130,6 @@ def check_shape(shape: tuple[int, ...], max_n: int = MAX_DIMENSION) -> None:
         raise InputError(f"N = {rows:,} is over the limit of {max_n:,} rows. Cut the basis.")
 
 
-def _numeric_square(matrix: Any) -> Any:
-    if sparse.issparse(matrix):
-        check_shape(matrix.shape)
-        matrix = sparse.coo_array(matrix, copy=True)
-        matrix.sum_duplicates()
-        return matrix
-    if np.ma.is_masked(matrix) and matrix.ndim == 2:
-        masked = cell(*np.argwhere(matrix.mask)[0])
-        raise InputError(f"The element at {masked} is masked. Give it a value.")
-    try:
-        matrix = np.asarray(matrix)
-    except ValueError:
-        raise InputError("The matrix's rows differ in length. Give an N × N matrix.") from None
-    check_shape(matrix.shape)
-    if matrix.dtype.kind in "biufc":
-        return matrix
-    numbers = np.empty(matrix.shape, complex)
-    for place, value in np.ndenumerate(matrix):
-        try:
-            numbers[place] = complex(value)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(
-                f"The element at {cell(*place)} is not a number: {str(value)[:40]!r}. Correct it."
-            ) from None
-    return numbers
-
-
 def _nonzero_blocks(matrix: Any) -> Iterator[tuple[Ints, Ints, Any]]:
     """Rows, columns and values, a block at a time, so that a dense matrix is never copied."""
     kind = complex if matrix.dtype.kind == "c" else float
@@ -125,14 +147,15 @@ def _nonzero_blocks(matrix: Any) -> Iterator[tuple[Ints, Ints, Any]]:
             yield start + rows, columns, block[rows, columns].astype(kind)
 
 
-def _noise_of_rows(matrix: Any) -> Floats:
-    """The root of the rounding error that arithmetic may have left in each row.
+def _noise_of_rows(matrix: Any) -> tuple[Floats, Floats]:
+    """The root of the rounding error that arithmetic may have left in each row, and that error
+    in the row's level.
 
     An element's allowance is the product for its row and its column. One allowance for the whole
     matrix would hide real errors among the small elements of a graded one.
     """
     eps = max(float(np.finfo(matrix.dtype if matrix.dtype.kind in "fc" else float).eps), 2.0**-52)
-    noise = np.zeros(matrix.shape[0])
+    largest = np.zeros((2, matrix.shape[0]))
     for rows, columns, values in _nonzero_blocks(matrix):
         sizes = np.abs(values)
         for k in np.flatnonzero(~(sizes <= MAX_MAGNITUDE))[:1]:
@@ -141,10 +164,12 @@ def _noise_of_rows(matrix: Any) -> Floats:
                 f"The element at {cell(rows[k], columns[k])} is {what}. "
                 f"Every element must be a finite number, at most {MAX_MAGNITUDE:g} in size."
             )
-        # A shift of the diagonal must not excuse much.
-        share = np.where(rows == columns, 16 * eps, max(16 * eps, 1e-11))
-        np.maximum.at(noise, rows, share * sizes)
-    return np.sqrt(noise)
+        np.maximum.at(largest, ((rows != columns).astype(np.int64), rows), sizes)
+    level, coupling = largest
+    # A shift of the diagonal must not excuse much.
+    noise = np.maximum(16 * eps * level, max(16 * eps, 1e-11) * coupling)
+    # A level near zero may be what is left of terms far larger than itself.
+    return np.sqrt(noise), np.maximum(min(8 * eps, RELATIVE_ROUNDING) * level, 1e-12 * coupling)
 
 
 def _has_phases(rows: Ints, columns: Ints, values: Numbers, noise: Floats) -> bool:
@@ -158,30 +183,6 @@ def _has_phases(rows: Ints, columns: Ints, values: Numbers, noise: Floats) -> bo
             "The diagonal of a Hermitian matrix is real, so leave out any decay rates."
         )
     return bool(imaginary.any())
-
-
-def _merge_mirrors(matrix: Any, upper: Numbers, lower: Numbers, order: Ints, noise: Floats) -> None:
-    """Leave in `upper` the mean of the two triangles, which may differ only by rounding."""
-    step = max(1, BLOCK_ELEMENTS // upper.shape[1])
-    for start in range(0, len(upper), step):
-        i, d = np.nonzero(upper[start : start + step] != lower[start : start + step])
-        i += start
-        places = order[i], order[i + d]
-        upper[i, d] = _mean(matrix, places, upper[i, d], lower[i, d], noise[i] * noise[i + d])
-
-
-def _mean(
-    matrix: Any, places: tuple[Ints, Ints], above: Numbers, below: Numbers, noise: Floats
-) -> Numbers:
-    """Of the elements at `places` and the conjugates of their mirrors, if they nearly agree."""
-    allowed = RELATIVE_ROUNDING * np.abs(above) + noise
-    for k in np.flatnonzero(np.abs(above - below) > allowed):
-        parts = (above[k].real, below[k].real), (above[k].imag, below[k].imag)
-        if any(abs(x - y) > allowed[k] and not _last_digit_apart(x, y) for x, y in parts):
-            elements = above[k].item(), below[k].conj().item()
-            raise _not_hermitian(matrix, places[0][k], places[1][k], *elements)
-    # Noise opposite an exact zero must not widen the band.
-    return np.where((above == 0) | (below == 0), 0, (above + below) / 2)
 
 
 def _not_hermitian(matrix: Any, row: int, column: int, value: Any, mirror: Any) -> InputError:

@@ -77,7 +77,7 @@ def steps_from(window: Region, n: int, b: int) -> Ints:
 
 def t_operator(h: Hamiltonian, energy: float, window: Region) -> sparse.csr_array:
     """T = (E − H₀)⁻¹QλV (Eq. 5), where Q keeps the levels outside the window."""
-    operator = sparse.csr_array(h.to_sparse() - sparse.diags_array(h.levels))
+    operator = h.coupling.copy()
     with np.errstate(over="ignore"):
         operator.data *= resolvent(h, energy, window, range(h.n)).repeat(np.diff(operator.indptr))
     operator.eliminate_zeros()

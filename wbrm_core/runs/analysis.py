@@ -90,8 +90,8 @@ class Analysis:
     energy_range, averaged
         The range's two ends, and the slice that picks its states from those arrays.
     in_levels, in_energy : Averages
-    eta, loc_length, warnings
-        As in a `Result`. η is NaN for a diagonal matrix.
+    eta, loc_length, many_equal_levels, warnings
+        As in a `Result`. η is NaN for a diagonal matrix, and if all levels are equal.
     hamiltonian : Hamiltonian
 
     Examples
@@ -164,6 +164,10 @@ class Analysis:
     @property
     def eta(self) -> float:
         return self._result.eta
+
+    @property
+    def many_equal_levels(self) -> bool:
+        return self._result.many_equal_levels
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """What the results of all runs share: their settings, their sums, and the way to go on."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError
+from ..matrices.equal_levels import NO_SPREAD
 from ..observables.estimates import Estimate, replicas
 from ..observables.observable import Sums
 from .jobs import complete
@@ -113,6 +115,9 @@ def summarize(
     found: dict[str, Any] = {}
     for observable in plan.observables:
         found |= observable.estimates(sums, whole=realizations > 0)
+    if NO_SPREAD in plan.cautions:
+        for in_levels in found.keys() & {"w_l", "w_f", "w_90"}:
+            found[in_levels] = Estimate(found[in_levels].replicas * math.nan)
     kind = Outcome.kinds[plan.kind]
     return kind(
         **kind.fields_from(found, ensemble),

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..ensembles.model import Model, most_levels, shell_radius
+from ..matrices.equal_levels import level_cautions
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.reach import random_reach
 from ..observables.observable import Observable, Sums
@@ -138,4 +139,5 @@ def _cautions(first: Spectrum, states: range, holds_a_level: bool) -> tuple[str,
             h.b and np.any(np.diff(energies) <= DEGENERATE * sizes)
         ),
     }
-    return tuple(caution for caution in applies if applies[caution])
+    of_levels = level_cautions(h.levels) if h.b else ()
+    return (*of_levels, *(caution for caution in applies if applies[caution]))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.storage import check_band_fits
 from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, energy_slices
 from .costs import TASK_SECONDS
 
@@ -32,12 +33,13 @@ class PreparedMatrix:
 
 
 def prepare(given: Hamiltonian) -> PreparedMatrix:
+    check_band_fits(given.n, given.b)
     units = Units.of(given)
     h = units.applied(given)
     probes = np.linspace(0, h.n - 1, PROBES).astype(int)
     rows = np.array([len(h.rows_near(energy, energy)) for energy in h.levels[probes]])
     per_state = band_seconds(h.b, min(h.n, int(rows.mean()) + SLICE_STATES))
-    task_seconds = max(TASK_SECONDS, h.bands.nbytes / BYTES_PER_TASK_SECOND)
+    task_seconds = max(TASK_SECONDS, h.storage.elements.nbytes / BYTES_PER_TASK_SECOND)
 
     slices = energy_slices(h) if h.b else [(-math.inf, math.inf)]
     edges = [-math.inf, *(high for _, high in slices)]
@@ -56,6 +58,6 @@ def _region_seconds(h: Hamiltonian, energies: Floats, spreads: Floats, rows: Int
     """
     widths = h.levels.searchsorted(energies + spreads) - h.levels.searchsorted(energies - spreads)
     searched = np.where(widths < 5 * h.b, 1, 0.3) * np.minimum(0.6 * widths, h.b) ** 2 / 2
-    if np.count_nonzero(h.bands[:, 1:]) < h.bands.size / 50:  # the search skips an empty band
+    if np.count_nonzero(h.storage.elements) < h.n * h.b / 25:  # the search skips an empty band
         searched /= 10
     return 3e-4 + float(np.mean(2e-9 * (searched + h.b / 3) * rows * (h.b + 8)))

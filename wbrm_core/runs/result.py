@@ -9,6 +9,7 @@ import numpy as np
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import real_number
+from ..matrices.equal_levels import MANY_EQUAL, NO_SPREAD
 from ..observables.estimates import Curve, Distribution, Estimate, ratio
 from ..observables.widths import body_height
 from .outcome import Outcome
@@ -94,6 +95,8 @@ class Result(Averages, Outcome, kind="run"):
     centred, aligned : Curve
         Π about each state's centroid, and with each state's NPT edges moved to ±⟨N_p⟩/2.
     np_distribution : Distribution
+    many_equal_levels : bool
+        Whether so many levels of H₀ are equal that only the widths in energy mean much.
     warnings : tuple of str
         What to know before using the numbers.
     model, seed, realizations, energy_range
@@ -128,6 +131,10 @@ class Result(Averages, Outcome, kind="run"):
         # One matrix gives no errors, so a fixed allowance stands for its noise.
         return bool(np.any(density - 3 * np.nan_to_num(error, nan=height / 6) > 1.25 * height))
 
+    @property
+    def many_equal_levels(self) -> bool:
+        return not {MANY_EQUAL, NO_SPREAD}.isdisjoint(self._plan.cautions)
+
     def _warnings(self) -> Iterator[str]:
         model, bin_width = self.model, self.ldos.epsilon[1] - self.ldos.epsilon[0]
         if model and not model.has_bulk:
@@ -137,7 +144,7 @@ class Result(Averages, Outcome, kind="run"):
             )
         if self._estimates.get("share_at_an_end", 0) > 0.5:
             yield "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide."
-        if self.has_spike:
+        if self.has_spike and NO_SPREAD not in self._plan.cautions:
             peaks = "a narrow spike" if model else "narrow peaks"
             yield (
                 f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...matrices.hamiltonian import Hamiltonian, from_bands
-from ...matrices.sorting import to_sorted_bands
+from ...matrices.hamiltonian import Hamiltonian, sorted_hamiltonian
 from .formats import read_any
 from .reading import Reading, ReadLimits, ReadOptions, Request
 from .skipped import skipped_notes
@@ -137,8 +136,8 @@ def parse_matrix(
 ) -> MatrixFile:
     reading = parse_array(data, name, limits, options)
     with np.errstate(all="ignore"):
-        bands, order = to_sorted_bands(reading.matrix, limits.max_elements)
-    return MatrixFile(from_bands(bands, order), tuple(reading.notes))
+        h = sorted_hamiltonian(reading.matrix, limits.max_elements)
+    return MatrixFile(h, tuple(reading.notes))
 
 
 def parse_array(

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError
-from ...matrices.sorting import MAX_BAND_ELEMENTS, MAX_DIMENSION
+from ...matrices.sorting import MAX_DIMENSION
+from ...matrices.storage import MAX_BAND_ELEMENTS
 
 MEGABYTE = 2**20
 #: The values of each option, apart from `name`.
