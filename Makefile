@@ -5,14 +5,17 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
-.PHONY: run test lint image wheels load programs compiled promises bench constraints
+.PHONY: run test slow lint image wheels load programs compiled promises bench constraints
 
 run: .venv/app-installed
 	$(BIN)/wbrm serve $(ARGS)
 
 test: .venv/tools-installed
 	$(MAKE) --no-print-directory -j 2 programs lint compiled
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+
+slow: programs compiled
+	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .
