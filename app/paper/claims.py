@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+from wbrm_core.theory import verdict as rule
+
 from ..drawing.formatting import with_error
 
-Outcome = Literal["holds", "roughly", "fails", "undecided"]
+Outcome = rule.Verdict
 Relation = Literal["near", "at most", "at least"]
 
 RULE = (
@@ -20,7 +22,7 @@ RULE = (
 #: Tolerances, by what is compared. They are the same for all claims of a kind.
 SAME_QUANTITY = 0.02  # the authors' simulation against ours
 APPROXIMATION = 0.05  # a formula against simulation, and results that depend on an estimator
-LOOSE = 0.10  # fitted constants, and statements made with ≈ or ∼
+LOOSE = rule.LOOSE  # fitted constants, and statements made with ≈ or ∼
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,9 @@ class Claim:
 
     @property
     def verdict(self) -> Outcome:
-        miss, tolerance = self.target.missed_by(self.value), self.target.tolerance
-        if miss > 3 * tolerance + self._slack:
-            return "fails"
-        if math.isnan(miss) or (self._noise > tolerance and miss + self._noise > tolerance):
-            return "undecided"
-        return "holds" if self.strain <= 1 else "roughly"
+        target = self.target
+        miss = target.missed_by(self.value)
+        return rule.verdict(miss, target.tolerance, self.error, target.errors_allowed)
 
     def cells(self) -> tuple[str, str, str, str]:
         """The claim, the published value, ours and the tolerance, as text for a table."""
