@@ -78,3 +78,13 @@ def test_bad_input_is_one_line_on_standard_error_and_loses_nothing(wbrm_analyze,
         assert (code, out, error.count("\n")) == (2, "", 1)
         assert message in error
     assert file.read_bytes() == before
+
+
+def test_the_flags_settle_a_file_with_two_readings(wbrm_analyze, file):
+    file.write_text("H\n1 1 2\n1 2 2\n2 2 5\nS\n1.5 0\n0 2.5")
+    for flags, missing in (([], "--name"), (["--name", "H"], "--layout")):
+        code, _, err = wbrm_analyze(file, *flags)
+        assert code and missing in err
+    for layout, n in (("table", 3), ("list", 2)):
+        _, out, _ = wbrm_analyze(file, "--name", "H", "--layout", layout, "--json")
+        assert json.loads(out)["n"] == n

@@ -252,6 +252,15 @@ def test_one_of_several_sheets_must_be_named():
     assert read(data, name="H0", levels=True)[0] == [2, 1]
 
 
+def test_only_a_cell_of_text_can_group_thousands():
+    assert read(workbook(H=[[1, 1.234], [1.234, 2]]))[0] == [[1, 1.234], [1.234, 2]]
+    for text, mark in (("1.234", "comma"), ("1,234", "point")):
+        data = workbook(H=[[1, text], [text, 2]])
+        with pytest.raises(InputError, match="--decimal"):
+            read(data)
+        assert read(data, decimal=mark)[0] == [[1, 1234], [1234, 2]]
+
+
 def test_a_formula_counts_by_its_saved_value():
     assert read(edited(ONE, b"<v>1</v>", b"<f>1/0</f><v>2.5</v>"))[0] == [[2.5]]
 

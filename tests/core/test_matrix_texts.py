@@ -14,7 +14,7 @@ from scipy import sparse
 from wbrm_core import InputError, read_array, read_matrix
 from wbrm_core.files.readers.matrices import parse_array, parse_matrix
 from wbrm_core.files.readers.reading import ReadLimits, ReadOptions
-from wbrm_core.files.readers.spellings import to_number
+from wbrm_core.files.readers.spellings import plain_complex, to_number
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 SAMPLES = sorted((INPUTS / "read").iterdir())
@@ -125,6 +125,13 @@ def test_one_number(text, value):
     assert to_number(text) == value
 
 
+@given(st.lists(st.text("012.+-eij()", min_size=1, max_size=7), min_size=1, max_size=2))
+def test_the_quick_way_to_complex_numbers_agrees_with_the_plain_one(cells):
+    cells = [*cells, "(1+-2j)", "0.5i"]
+    assert plain_complex(cells[-2:]) == [1 - 2j, 0.5j]
+    assert plain_complex(cells) in (None, [to_number(cell) for cell in cells])
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -133,6 +140,9 @@ def test_one_number(text, value):
         "[[np.float64(1.5), np.float64(-0.25)], [np.float64(-0.25), np.float64(2.0)]]",
         '{"L": 2, "levels": [1, 2], "H": [[1.5, -0.25], [-0.25, 2]]}',
         json.dumps(SMALL, indent=2),
+        "N[{{1.5, -0.25}, {-0.25, 2}}]",
+        "\x1b[1mH =\x1b[0m\n１．５ -0.25\n-0.25 2",
+        ";row;col;value\n;0;0;1.5\n;0;1;-0.25\n;1;1;2",
         "{{3/2, -1/4},\n {-1/4, 2}}",
         "H = [1.5, ...\n -0.25\n-0.25, 2];",
         "H = [\n1.5 -0.25\n-0.25 2\n]",
@@ -356,6 +366,10 @@ LIST = "1 1 1\n1 2 2\n2 2 3\n2 3 4\n3 3 5\n3 4 6\n"
         ("Columns 1 through 2\n1 2\n2 3\n0 1\nColumn 4\n0\n1\n5", "line 5"),
         ("4 4 7\n" + LIST, "cut short"),
         ("2 2\n" + LIST, "does not fit N = 2"),
+        ("i,j,v\n0,0,\n" + LIST.replace(" ", ","), "first line"),
+        ("[[null, 2], [2, 3]]", "row 1, column 1"),
+        ("1,2,,,\n2,3,4,,\n,4,5,x,\n,,6,7,8\n,,,8,9", "row 3, column 4.*'x'"),
+        ("1,2,,,\n2,3,4,,\n,4,5,,\n,,6,7,8\n,,,8,9", "row 3, column 4.*empty"),
         (LIST + "4 4 ?", "Line 7"),
         (LIST + "9999999 9999999 1", "N = 9,999,999"),
         ("1.5,0.5,\n0.5,2.5,-1\n0.1,-1,3.5", "row 1, column 3.*empty"),
@@ -392,6 +406,11 @@ def test_a_bad_option_is_refused(options):
 )
 def test_levels_stay_in_their_order(text):
     assert read(text, levels=True)[0] == [3, 1, 1, 2.5]
+
+
+def test_a_lost_level_is_no_title():
+    with pytest.raises(InputError, match="Line 2"):
+        read("E\n#DIV/0!\n1\n2.5", levels=True)
 
 
 @pytest.mark.parametrize(("title", "warns"), [("", False), ("My H\n", True)])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...matrices.sorting import cell
 from .cells import Row
 from .reading import Reading
 from .spellings import BARE_UNITS
@@ -27,7 +28,7 @@ def counts(values: NDArray[np.inexact]) -> bool:
 
 def fill_blanks(rows: list[Row]) -> tuple[list[Row], Blanks]:
     """The rows with zeros where cells are left out, and where those are."""
-    body = [row for row in rows if row.numbers and _holds_only_numbers(row)]
+    body = [row for row in rows if row.numbers > row.texts or _holds_only_numbers(row)]
     if body and body[0].values.tolist() in ([len(body) - 1], [len(body) - 1] * 2):
         is_triangle = [row.width for row in body] == list(range(1, len(body) + 1))
         body = body if is_triangle else body[1:]  # without the line that gives N
@@ -55,15 +56,15 @@ def fill_blanks(rows: list[Row]) -> tuple[list[Row], Blanks]:
 
 
 def _first_filled(row: Row) -> int:
-    return next(i for i, cell in enumerate(row.cells()) if cell)
+    return next(i for i, text in enumerate(row.cells()) if text)
 
 
 def _holds_only_numbers(row: Row) -> bool:
     """Apart from a label, and from a bare i, which is a number only among numbers."""
-    if not row.texts:
-        return True
+    if not row.numbers:
+        return False
     cells = [(c, is_number) for c, is_number in zip(row.cells(), row.is_number, strict=True) if c]
-    return all(is_number or cell in BARE_UNITS for cell, is_number in cells[1:])
+    return all(is_number or text in BARE_UNITS for text, is_number in cells[1:])
 
 
 def _fill(row: Row, margin: int, start: int, width: int) -> tuple[Row, NDArray[np.bool_]]:
@@ -71,7 +72,7 @@ def _fill(row: Row, margin: int, start: int, width: int) -> tuple[Row, NDArray[n
     places = [start] * (width - row.width)
     cells = np.insert(np.array(row.cells(), object), places, "")
     is_blank = (cells == "") & (np.arange(width) >= margin)
-    is_unit = np.array([cell in BARE_UNITS for cell in cells])
+    is_unit = np.array([text in BARE_UNITS for text in cells])
     values = np.where(is_blank, 0, np.insert(row.values, places, 0))
     values = np.where(is_unit, 1j, values) if is_unit.any() else values
     is_number = np.insert(row.is_number, places, True) | is_blank | is_unit
@@ -79,23 +80,25 @@ def _fill(row: Row, margin: int, start: int, width: int) -> tuple[Row, NDArray[n
     return replace(row, values=values, is_number=is_number, texts=texts), is_blank
 
 
-def read_blanks(reading: Reading, body: list[Row], labels: int, blanks: Blanks) -> bool:
-    """Complete the matrix and say how. False if the blanks look like cells that were lost."""
-    if any(row.line not in blanks for row in body):
-        return False
-    blank = np.array([blanks[row.line][labels:] for row in body])
-    if not blank.any():
-        return True
+def read_blanks(reading: Reading, body: list[Row], labels: int, blanks: Blanks) -> str | None:
+    """Complete the matrix and say how, or give the fault if the blanks look like lost cells."""
+    none = np.zeros(labels + len(body), bool)
+    blank = np.array([blanks.get(row.line, none)[labels:] for row in body])
     above = np.triu(np.ones_like(blank), 1)
     for missing in (above, above.T):
         if len(body) >= SMALLEST_TRIANGLE and blank[missing].all():
             complete_triangle(reading, fewest=1)
             blank &= ~missing
+            lost = np.zeros_like(blank)
             break
     else:
-        if not (np.array_equal(blank, blank.T) and blank[above].any()):
-            return False
+        lost = blank & ~blank.T if blank[above].any() else blank
+    # Between spaces, nothing shows which cell is empty.
+    for i, j in np.argwhere(blank if body[0].separator == " " else lost)[:1]:
+        return (
+            f"The cell at {cell(i, j)} (line {body[i].line} of the file) is empty. Give it a "
+            "value. Empty cells count as zeros only where those opposite them are empty too."
+        )
     if blank.any():
         reading.notes.append(f"Read {blank.sum():,} empty cells as zeros.")
-    # Between spaces, nothing shows which cell is empty.
-    return not (blank.any() and body[0].separator == " ")
+    return None

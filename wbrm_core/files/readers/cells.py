@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from .reading import AmbiguityError, Line, quoted, set_option
-from .spellings import join_complex, join_pairs, to_number
+from .spellings import join_complex, join_pairs, plain_complex, to_number
 
 #: In the order that settles ties. A space stands for any run of blanks.
 SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
@@ -81,7 +81,7 @@ def parse_rows(lines: Sequence[Line], decimal: str | None, separator: str = "") 
 
 
 def _without_inner_commas(line: str) -> str:
-    if "(" not in line and "Complex" not in line:
+    if "," not in line or ("(" not in line and "Complex" not in line):
         return line
     place = PLACE.fullmatch(line)
     return " ".join(place.groups()) if place else join_pairs(line)
@@ -125,7 +125,7 @@ def _parse(number: int, line: str, separator: str) -> Row:
     return Row(number, line, separator, values, is_number, texts)
 
 
-def _plain_numbers(cells: list[str]) -> list[float] | None:
+def _plain_numbers(cells: list[str]) -> list[complex] | None:
     """The quick way, for cells that need no more than another letter or decimal mark."""
     text = "\n".join(cells)
     if "_" in text:
@@ -135,7 +135,7 @@ def _plain_numbers(cells: list[str]) -> list[float] | None:
     try:
         return list(map(float, cells))
     except ValueError:
-        return None
+        return plain_complex(cells)
 
 
 def _cell_value(cell: str) -> float | complex | None:

@@ -24,7 +24,7 @@ def split_size_line(lines: NumberLines) -> tuple[list[int], NDArray[Any]]:
             "imaginary part as well. Correct the lines that differ."
         )
     entries = rest.reshape(-1, width)
-    if first < width and not _are_indices(head):
+    if first < width and not (_are_indices(head) and head.all()):
         raise InputError("The list's first line is neither an entry nor its size. Remove it.")
     if first < width or (width == 3 and _gives_size(head, entries)):
         return [int(size.real) for size in head], entries

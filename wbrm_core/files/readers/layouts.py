@@ -46,15 +46,16 @@ def read_layout(
         if table is None:
             raise lines
         if isinstance(table, InputError):
-            raise lines if header or _is_mostly_list(rows) else table
+            is_column = request.levels and all(row.width == 1 for row in rows)
+            raise lines if header or is_column or _is_mostly_list(rows) else table
         return table
-    if header and header.string.startswith((",", '"",')):
+    if header and _has_index_column(header, lines):
         lines = _without_first_column(lines)  # pandas and R number the entries
     if layout == "wrapped":
         return _read_wrapped(lines, request)
     if layout == "list":
         return read_entry_list(lines, request)
-    if header and entry_places(lines) is not None:
+    if header and (len(lines.widths) > FEW_LINES or entry_places(lines) is not None):
         _check_fourth_column(header[1])
         return read_entry_list(lines, request)
     if request.levels and (levels := _read_levels(lines, isinstance(table, Reading), request)):
@@ -134,10 +135,16 @@ def _is_mostly_list(rows: list[Row]) -> bool:
 
 def _list_header(rows: list[Row], comments: list[Line]) -> re.Match[str] | None:
     """A line such as "i j value", just above the numbers."""
-    start = next((row.line for row in rows if is_numeric(row) and row.width > 2), 0)
+    start = next((row.line for row in rows if row.numbers > 2 and not row.texts), 0)
     above = [*comments, *((row.line, row.source) for row in rows[:200] if not is_numeric(row))]
     _, text = max((line for line in above if line[0] < start), default=(0, ""))
     return LIST_HEADER.fullmatch(text[:200])
+
+
+def _has_index_column(header: re.Match[str], lines: NumberLines) -> bool:
+    """Whether the lines hold one number more than the header has names, under an empty cell."""
+    named = 4 if header[1] else 3
+    return bool(re.match(r'(?:"")?[,;\t]', header.string) and (lines.widths == named + 1).all())
 
 
 def _check_fourth_column(name: str | None) -> None:
@@ -152,7 +159,10 @@ def _without_numbered_header(rows: list[Row]) -> list[Row]:
     """pandas calls the one column of a series 0, which is a title although it is a number."""
     if rows and rows[0].width == 2 and rows[0].cells() == ["", "0"]:
         nothing = np.zeros(2, bool)
-        return [Row(rows[0].line, rows[0].source, ",", rows[0].values, nothing, 1), *rows[1:]]
+        return [
+            Row(rows[0].line, rows[0].source, rows[0].separator, rows[0].values, nothing, 1),
+            *rows[1:],
+        ]
     return rows
 
 

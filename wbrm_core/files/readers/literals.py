@@ -21,7 +21,10 @@ HEAD_CHARACTERS = 20_000
 MAX_LINES = 1_000_000
 MAX_GROUPS = 10_000
 
-OPENING = re.compile(r"[\[{](?=[\s\[{]{0,200}+(?:\"?[-+(]*\.?\d|[-+]?I\b|[Cc]omplex[(\[]|np\.))")
+#: Two brackets, or one before a number. In Mathematica's N[{{…}}], the first belongs to a call.
+OPENING = re.compile(
+    r"\[(?=\s*\[)|\{(?=\s*\{)|[\[{](?=\s*(?:\"?[-+(]*\.?\d|[-+]?I\b|[Cc]omplex[(\[]|np\.))"
+)
 BRACKET = re.compile(r"[\[\]{}]")
 NUMBER = re.compile(r"\d[\d.]*(?:[eE][-+]?\d+)?")
 #: Mathematica's comments, and the shapes that QuTiP prints.

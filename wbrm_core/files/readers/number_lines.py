@@ -1,6 +1,7 @@
 """An unbroken run of lines of numbers. It may be far longer than any table, so it is kept flat."""
 
 import math
+import re
 import warnings
 from dataclasses import dataclass, field
 
@@ -13,6 +14,9 @@ from .cells import Row, has_decimal_commas, parse_rows, split_comment
 from .reading import Line, Reading, ReadLimits, Request, quoted
 from .skipped import keep_line
 from .text import Blocks
+
+#: What a spreadsheet shows in place of a number.
+LOST = re.compile(r'[\s,;"]*+(?:#[A-Z/0]+[!?]|n/a|null|none|\?)[\s,;"]*', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,11 @@ def number_lines(rows: list[Row], request: Request, rest: Blocks | None = None) 
     """The numbers of `rows`, and of the `rest` of a file that is too long to hold as rows."""
     body, skipped = _split_titles(rows, is_end=rest is None)
     has_commas = has_decimal_commas(body, 0, request.options.decimal)
-    parts = [_flat(body)]
+    # A sheet's list need not begin in its first column.
+    margin = min(0 if row.texts else int(row.is_number.argmax()) for row in body)
+    parts = [_flat(body, margin)]
     for first, lines in rest or ():
-        parts.append(_read_block(first, lines, body[0].separator, request, skipped))
+        parts.append(_read_block(first, lines, body[0].separator, margin, request, skipped))
         check_size(sum(len(w) for _, w in parts), sum(len(v) for v, _ in parts), request.limits)
     values, widths = map(np.concatenate, zip(*parts, strict=True))
     return NumberLines(values, widths, skipped, ["Read commas as decimal marks."] * has_commas)
@@ -60,7 +66,9 @@ def too_large(limits: ReadLimits) -> InputError:
 
 def _split_titles(rows: list[Row], is_end: bool) -> tuple[list[Row], list[Line]]:
     # A line that is mostly numbers is a damaged line, and no title.
-    places = [i for i, row in enumerate(rows) if row.numbers > row.texts]
+    places = [
+        i for i, row in enumerate(rows) if row.numbers > row.texts or LOST.fullmatch(row.source)
+    ]
     if not places:
         raise InputError("The file holds no lines of numbers. Check that it is the right file.")
     start, stop = places[0], places[-1] + 1 if is_end else len(rows)
@@ -69,22 +77,22 @@ def _split_titles(rows: list[Row], is_end: bool) -> tuple[list[Row], list[Line]]
     return rows[start:stop], [(row.line, row.source) for row in rows[:start] + rows[stop:]]
 
 
-def _flat(rows: list[Row]) -> tuple[NDArray[np.inexact], Ints]:
+def _flat(rows: list[Row], margin: int) -> tuple[NDArray[np.inexact], Ints]:
     for row in rows:
-        if not is_numeric(row):
+        if not (row.is_number[margin:].all() and row.numbers == row.width - margin):
             raise InputError(
                 f"Line {row.line} should hold only numbers, but it has "
                 f"{quoted(row.source.strip())}. Correct it."
             )
-    values = np.concatenate([np.empty(0), *(row.values for row in rows)])
-    return values, np.array([row.width for row in rows], np.int64)
+    values = np.concatenate([np.empty(0), *(row.values[margin:] for row in rows)])
+    return values, np.array([row.numbers for row in rows], np.int64)
 
 
 def _read_block(
-    first: int, lines: list[str], separator: str, request: Request, skipped: list[Line]
+    first: int, lines: list[str], separator: str, margin: int, request: Request, skipped: list[Line]
 ) -> tuple[NDArray[np.inexact], Ints]:
     """By NumPy if it can, which is fast. Otherwise by line, to allow more and to name a fault."""
-    if not request.options.decimal:
+    if not (request.options.decimal or margin):
         try:
             with warnings.catch_warnings(action="ignore"):  # about a block without numbers
                 block = np.loadtxt(
@@ -100,4 +108,4 @@ def _read_block(
             kept.append((number, content))
         if comment:
             keep_line(skipped, number, comment)
-    return _flat(parse_rows(kept, request.options.decimal, separator))
+    return _flat(parse_rows(kept, request.options.decimal, separator), margin)

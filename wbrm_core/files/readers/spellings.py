@@ -30,6 +30,7 @@ SPACED_UNIT = re.compile(r"(?<=[\d.]) (?=I\b)")
 PADDED_SIGN = re.compile(rf"(?<=[\d.]) +(?=[-+]{_DECIMAL}{_UNIT}\b)")
 BOTH_PARTS = re.compile(rf"[-+]?{_DECIMAL}[-+]{_DECIMAL}{_UNIT}")
 HAS_UNIT = re.compile(rf"[-+\d.*] ?{_UNIT}\b|[-+] ?{_UNIT}")
+LONE_J = re.compile(r"j(?<![\d.]j)|J")
 #: Alone, these are more often labels than numbers.
 BARE_UNITS = ("i", "j", "I", "J", "im")
 
@@ -73,6 +74,18 @@ def _complex(text: str) -> complex | None:
     return complex(_real(match["real"] or "0"), -size if is_negative else size)
 
 
+def plain_complex(cells: list[str]) -> list[complex] | None:
+    """The quick way, for cells that Python can read once the unit is j."""
+    text = "\n".join(cells).replace("i", "j").replace("+-", "-")
+    # Python would also take the label j, and an accountant's negative (1.5).
+    if "j" not in text or text.count("(") != text.count("j)") or LONE_J.search(text):
+        return None
+    try:
+        return list(map(complex, text.split("\n")))
+    except ValueError:
+        return None
+
+
 def join_pairs(text: str) -> str:
     """Respell (re, im) without the comma, which would pass for a separator."""
     return PAIR.sub(lambda pair: f" {pair[1]}+{pair[2].removeprefix('+')}j ", text)
@@ -85,6 +98,8 @@ def join_complex(line: str) -> str | None:
     """
     if not (any(letter in line for letter in "ijIJ") and HAS_UNIT.search(line)):
         return None
+    if not any(piece in line for piece in (" +", " -", " I")):
+        return line
     line = SPACED_UNIT.sub("", SPACED_SIGN.sub(r"\1", line))
     # 1 -2j could be two cells, but hardly if every cell of the line is like it.
     cells = PADDED_SIGN.sub("", line).split()

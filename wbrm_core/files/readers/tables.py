@@ -4,7 +4,6 @@ Numbers are skipped only where they cannot be part of the matrix, and all that i
 """
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,12 +51,16 @@ class Layout:
 def read_table(rows: list[Row], request: Request) -> Reading:
     try:
         return _read_square(rows, request)
-    except InputError:
+    except _NoSquareError as error:
         filled, blanks = fill_blanks(rows)
-        if blanks:
-            with suppress(_NoSquareError):
-                return _read_square(filled, request, blanks)
-        raise
+        if not blanks:
+            raise
+        try:
+            return _read_square(filled, request, blanks)
+        except _NoSquareError as other:
+            # Where many rows have gaps, the gaps are meant, and the fault lies elsewhere.
+            gaps = sum(row.numbers + row.texts < row.width for row in rows)
+            raise (other if gaps > 2 else error) from None
 
 
 class _NoSquareError(InputError):
@@ -74,8 +77,8 @@ def _read_square(rows: list[Row], request: Request, blanks: Blanks | None = None
         _check_lone_number(rows, body[0], labels)
 
     reading = Reading(np.array([row.values[labels:] for row in body]))
-    if blanks and not read_blanks(reading, body, labels, blanks):
-        raise _NoSquareError
+    if blanks and (fault := read_blanks(reading, body, labels, blanks)):
+        raise _NoSquareError(fault)
     inside = range(body[0].line, body[-1].line + 1)
     reading.skipped += [(row.line, row.source) for row in rows if row.line not in inside]
     if any(label for row in body[:3] for label in row.cells()[:labels]):

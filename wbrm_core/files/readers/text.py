@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 
 from ...errors import InputError
@@ -18,12 +19,15 @@ MARKED_ENCODINGS = {
     codecs.BOM_UTF8: "utf-8",
 }
 PLAIN_CHARACTERS = str.maketrans(
-    dict.fromkeys("−–‐‑‒﹣－", "-")
+    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
+    | dict.fromkeys("−–‐‑‒﹣－", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("“”„", '"')
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060")
 )
 END_OF_FILE_MARK = "\x1a"
+#: Left in text that was captured from a terminal.
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 #: Lines in blocks, each with the number of its first line.
 Blocks = Iterator[tuple[int, list[str]]]
@@ -59,6 +63,7 @@ def _plain(text: str) -> str:
             "The file is damaged, or is neither text nor a known binary format. Raw bytes do not "
             "tell their type or shape: load them with numpy.fromfile, and save with numpy.save."
         )
+    text = COLOUR_CODE.sub("", text) if "\x1b" in text else text
     return (text if text.isascii() else text.translate(PLAIN_CHARACTERS)).rstrip(END_OF_FILE_MARK)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, pairwise
 
 from ...errors import InputError
@@ -101,8 +101,9 @@ def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Rea
     for sections in _ways_to_split(rows):
         titles = [_title(section, rows, comments) for section in sections]
         named = dict(zip(unique_names(titles), sections, strict=True))
+        is_named = isinstance(whole, InputError) and wanted in named and wanted in titles
         # One sound matrix beside a damaged one must not be taken for the one that was meant.
-        if sum(_is_matrix(section, comments, request) for section in sections) > 1:
+        if is_named or sum(_is_matrix(section, comments, request) for section in sections) > 1:
             name = choose_name(list(named), wanted)
             reading = _read_matrix(named.pop(name), comments, request)
             reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(named))}.")
@@ -114,13 +115,15 @@ def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Rea
 
 
 def _is_matrix(rows: list[Row], comments: list[Line], request: Request) -> bool:
-    with suppress(InputError):
-        try:
-            return bool(_read_matrix(rows, comments, request).matrix.shape[0] > 1)
-        except AmbiguityError:
-            return True
-    # Levels may stand beside a matrix.
-    return sum(map(is_numeric, rows)) > 2 and max(r.width for r in rows if is_numeric(r)) == 1
+    """In any layout, and levels too: the options are meant for the matrix that is wanted."""
+    options = replace(request.options, layout=None)
+    try:
+        reading = _read_matrix(rows, comments, Request(request.limits, options, levels=True))
+    except InputError as error:
+        return isinstance(error, AmbiguityError)
+    n = reading.matrix.shape[0]
+    # One row of numbers under a title is more likely a piece of a damaged table.
+    return bool(n > 1 and (request.levels or sum(map(is_numeric, rows)) > 1))
 
 
 def _ways_to_split(rows: list[Row]) -> Iterator[list[list[Row]]]:

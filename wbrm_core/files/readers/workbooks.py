@@ -5,6 +5,7 @@ A formula counts by the value that was saved with it. No formula, macro or link 
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,8 +14,19 @@ from typing import Any
 import openpyxl
 
 from ...errors import InputError
+from .cells import THOUSANDS
 from .number_lines import check_size, too_large
-from .reading import Reading, ReadLimits, Request, choose_name, listed, refusing_damage
+from .reading import (
+    AmbiguityError,
+    Reading,
+    ReadLimits,
+    Request,
+    choose_name,
+    listed,
+    quoted,
+    refusing_damage,
+    set_option,
+)
 from .spellings import to_number
 from .stored import check_count
 from .text import PLAIN_CHARACTERS, Blocks
@@ -22,6 +34,7 @@ from .text_files import SPARE_LINES, read_text
 
 #: Excel's own limit.
 MAX_ROWS = 2**20
+DECIMAL = re.compile(r"[-+]?[\d., ]*[.,]\d+")
 
 
 def read_workbook(data: bytes, request: Request) -> Reading:
@@ -31,7 +44,7 @@ def read_workbook(data: bytes, request: Request) -> Reading:
         check_count(len(sheets))
         filled = [name for name, sheet in sheets.items() if _has_numbers(sheet, limits)]
         name = wanted if wanted in sheets else choose_name(filled or list(sheets), wanted)
-        blocks = _lines(sheets.pop(name), formulas[name], limits)
+        blocks = _lines(sheets.pop(name), formulas[name], request)
         reading = read_text(blocks, replace(request, options=replace(request.options, name=None)))
     if sheets:
         reading.notes.append(f"Read the sheet {listed([name])}, and skipped {listed([*sheets])}.")
@@ -63,7 +76,8 @@ def _has_numbers(sheet: Any, limits: ReadLimits) -> bool:
     return any(to_number(_text(cell).replace(",", ".")) is not None for cell in cells)
 
 
-def _lines(sheet: Any, formulas: Any, limits: ReadLimits) -> Blocks:
+def _lines(sheet: Any, formulas: Any, request: Request) -> Blocks:
+    limits, doubtful, is_settled = request.limits, "", request.options.decimal is not None
     # Only a row with an empty cell needs the second pass over the sheet.
     formula_rows = enumerate(_rows(formulas, limits), 1)
     lines: list[str] = []
@@ -78,12 +92,26 @@ def _lines(sheet: Any, formulas: Any, limits: ReadLimits) -> Blocks:
                         "formula without its value, and nothing in a file is ever run. Open the "
                         "workbook in a spreadsheet program, and save it again."
                     )
-        lines.append("\t".join(map(_text, row)))
+        for text in (_text(cell) for cell in row if isinstance(cell, str) and not is_settled):
+            if THOUSANDS.fullmatch(text):
+                doubtful = doubtful or text
+            elif DECIMAL.fullmatch(text):
+                is_settled = True
+        lines.append(";".join(map(_text, row)))
         if len(lines) == SPARE_LINES:
             yield first, lines
             first, lines = number + 1, []
+    if doubtful and not is_settled:
+        raise AmbiguityError(
+            f"The sheet is ambiguous: the mark in the text {quoted(doubtful)} could set off "
+            f"decimals or thousands. {set_option('decimal')}"
+        )
     yield first, lines
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else " ".join(str(value).translate(PLAIN_CHARACTERS).split())
+    text = "" if value is None else str(value).translate(PLAIN_CHARACTERS)
+    # As text, 1.234 may be a thousand. A fourth decimal shows that this one is not.
+    if isinstance(value, float) and THOUSANDS.fullmatch(text):
+        return text + "0"
+    return " ".join(text.replace(";", " ").split())
