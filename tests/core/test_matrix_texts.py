@@ -39,9 +39,8 @@ def test_every_sample_gives_its_reference(path):
     is_complex = path.name.startswith("cx")
     reference = np.load(INPUTS / f"reference{'_complex' * is_complex}.npy")
     np.testing.assert_allclose(dense(read_array(path)), reference, rtol=1e-15)
-    if not is_complex:
-        h = read_matrix(path)
-        np.testing.assert_allclose(h.to_dense(), reference[np.ix_(h.order, h.order)], rtol=1e-15)
+    h = read_matrix(path)
+    np.testing.assert_allclose(h.to_dense(), reference[np.ix_(h.order, h.order)], rtol=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -140,6 +139,7 @@ def test_the_quick_way_to_complex_numbers_agrees_with_the_plain_one(cells):
         "[[np.float64(1.5), np.float64(-0.25)], [np.float64(-0.25), np.float64(2.0)]]",
         '{"L": 2, "levels": [1, 2], "H": [[1.5, -0.25], [-0.25, 2]]}',
         json.dumps(SMALL, indent=2),
+        "[(0, 0, 1.5), (0, 1, -0.25), (1, 0, -0.25), (1, 1, 2.0)]",
         "N[{{1.5, -0.25}, {-0.25, 2}}]",
         "\x1b[1mH =\x1b[0m\n１．５ -0.25\n-0.25 2",
         ";row;col;value\n;0;0;1.5\n;0;1;-0.25\n;1;1;2",
@@ -367,6 +367,8 @@ LIST = "1 1 1\n1 2 2\n2 2 3\n2 3 4\n3 3 5\n3 4 6\n"
         ("4 4 7\n" + LIST, "cut short"),
         ("2 2\n" + LIST, "does not fit N = 2"),
         ("i,j,v\n0,0,\n" + LIST.replace(" ", ","), "first line"),
+        ("[[1, 2], [2, 3]]\n* 1000", "formula"),
+        (str(sparse.coo_array(np.ones((9, 9)))), "shortened"),
         ("[[null, 2], [2, 3]]", "row 1, column 1"),
         ("1,2,,,\n2,3,4,,\n,4,5,x,\n,,6,7,8\n,,,8,9", "row 3, column 4.*'x'"),
         ("1,2,,,\n2,3,4,,\n,4,5,,\n,,6,7,8\n,,,8,9", "row 3, column 4.*empty"),

@@ -39,10 +39,14 @@ BEFORE = re.compile(
     rf"(?:^|\n|[;,{{]|(?P<name>\w+)[\"']?\s*(?::?=|:|<-))\s*"
     rf"(?:(?P<factor>[-+]?[\d.][-+\d.eE/]*)\s*\.?\*\s*)?{WRAPPERS}\Z"
 )
-ARITHMETIC_AFTER = re.compile(r"[ \t)\]]*(?:, *dtype=[\w.]+ *\))?[ \t)]*(?:\.?[-+*/^'×@\\]|\.T|\d)")
+ARITHMETIC_AFTER = re.compile(
+    r"[ \t)\]]*(?:, *dtype=[\w.]+ *\))?[ \t)]*(?:\.?[-+*/^'×@\\]|\.T|\d|\s*[*×/])"
+)
 #: A row ends at a closing bracket or a semicolon, and in MATLAB's single brackets at a line's end.
 NESTED_ROW, FLAT_ROW = re.compile(r"[^\[\]{};]+"), re.compile(r"[^\[\]{};\n]+")
 INNER_PAIR = re.compile(r"[\[{]\s*([^\[\]{},\s]+)\s*,\s*([^\[\]{},\s]+)\s*[\]}]")
+#: Of three or more, as two are a complex number.
+TUPLE = re.compile(r"(?<!\w)\(([^(),]*+,[^(),]*+,[^()]*+)\)")
 LONE_UNIT = re.compile(r"(^|, ?)I(?=,|$)")
 CONTINUATION = re.compile(r"\.\.\. *\n|\\\n")
 
@@ -153,7 +157,7 @@ def _has_rows(text: str, literal: Literal) -> bool:
 
 def _rows(text: str, literal: Literal, line: int, request: Request) -> list[Row]:
     body = _plain_body(text, literal, line, request)
-    by_lines = literal.depth == 1 and _has_rows(text, literal)
+    by_lines = body.count("[") + body.count("{") == 1 and _has_rows(text, literal)
     pieces = (FLAT_ROW if by_lines else NESTED_ROW).finditer(body)
     stripped = (" ".join(piece[0].split()).strip(", ") for piece in pieces)
     lines = list(islice(filter(None, stripped), MAX_LINES + 1))
@@ -188,6 +192,7 @@ def _plain_body(text: str, literal: Literal, line: int, request: Request) -> str
     if re.match(r"(?:[\[{]\s*){3}", body):
         body = INNER_PAIR.sub(r"(\1,\2)", body)
     body = SCALAR_TYPE.sub(lambda x: x[1].strip("()"), body)
+    body = TUPLE.sub(r"[\1]", body)
     body = join_pairs(CONTINUATION.sub(lambda x: " " * (x[0][0] == "."), body))
     if re.search(r"\.\.\.|…|<<\d+>>", body):
         raise InputError(

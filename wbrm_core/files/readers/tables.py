@@ -194,6 +194,10 @@ def _not_square(rows: list[Row], columns: int, labels: int) -> InputError:
         hint = " A row or column of numbers is taken as labels only if it counts up in ones."
     else:
         hint = ""
+    if columns == 1:
+        return _NoSquareError(
+            f"{cause} One column can be the levels of a family's H₀, or all N² elements in turn."
+        )
     if columns in (3, 4):
         hint += f" Is it a list of rows, columns and values? {set_option('layout', 'list')}"
     return _NoSquareError(

@@ -20,6 +20,7 @@ SPARE_LINES = 200
 #: MATLAB's blocks of columns take many lines for each row.
 MAX_DISPLAY_LINES = 200_000
 MAX_MATRICES = 100
+ELLIPSIS = re.compile(r"[\s:.…⋮⋱]+")
 
 
 def read_text(blocks: Blocks, request: Request) -> Reading:
@@ -28,6 +29,7 @@ def read_text(blocks: Blocks, request: Request) -> Reading:
     if max((row.width for row in rows), default=0) > _most_cells(request, len(rows)):
         raise too_large(request.limits)
     _refuse_wannier(rows)
+    _refuse_shortened(rows)
     if rest is None:
         reading = _read_one_of(rows, comments, request)
     elif request.options.name or request.options.layout == "table":
@@ -76,6 +78,15 @@ def _refuse_wannier(rows: list[Row]) -> None:
                 "The file is a Wannier90 _hr.dat file. It lists the hoppings H(R) to each lattice "
                 "vector R, and not one matrix. Sum them to H(k) at your k, or build a supercell, "
                 "and save that matrix."
+            )
+
+
+def _refuse_shortened(rows: list[Row]) -> None:
+    for above, row, below in zip(rows, rows[1:], rows[2:], strict=False):
+        if above.numbers and below.numbers and ELLIPSIS.fullmatch(row.source):
+            raise InputError(
+                f"The matrix was shortened for display: line {row.line} stands for the rows that "
+                "are left out. Save the whole matrix."
             )
 
 
