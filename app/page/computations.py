@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import param
 
 from wbrm_core import Model, Result, SweepResult
+from wbrm_core.runs.outcome import Outcome
 from wbrm_core.runs.run import model_run
 from wbrm_core.runs.sweep import default_lams, sweep_job
 from wbrm_core.runs.sweep_points import sampling
@@ -26,6 +27,8 @@ class Computations(param.Parameterized):
 
     status = param.Dict({}, doc="`state`, `progress`, and the texts `count` and `time`.")
     notes = param.Dict({}, doc='For "run" and "sweep", what to write across their plots.')
+    stopped = param.Boolean()
+    resumed = param.Event(doc="Jobs that had failed may be tried again.")
 
     def __init__(self, session: "Session") -> None:
         super().__init__()
@@ -34,11 +37,11 @@ class Computations(param.Parameterized):
         self._sweep: Live[SweepResult] = session.live(self._publish, background=True)
         self._pinned: Live[Result] = session.live(self._publish)
         self._jobs: tuple[Live[Any], ...] = self._run, self._pinned, self._sweep
-        self._stopped = False
+        self._included: dict[Live[Any], str] = {}
         self._opened_sweep: SweepResult | None = None
         watch = session.settings.param.watch
         watch(self.resume, list(RUN_SETTINGS))
-        watch(self._follow, ["pin", "tab", "lessons"])
+        watch(self._follow, ["pin", "tab", "lessons", "dynamics", "subject"])
         self._follow()
 
     @property
@@ -61,16 +64,21 @@ class Computations(param.Parameterized):
             return []
         return [f"The sweep ends at λ = {top:g}, at this server's limit on N (--max-n)."]
 
+    def include(self, jobs: dict[Live[Any], str]) -> None:
+        """Show the progress of a tab's own jobs first, by these names. They follow `stopped`."""
+        self._included = jobs
+        self.status = self._status()
+
     def stop(self) -> None:
-        self._stopped = True
+        self.stopped = True
         for job in self._jobs:
             job.stop()
         self._publish()
 
     def resume(self, *_: Any) -> None:
-        self._stopped = False
-        for job in self._jobs:
+        for job in *self._jobs, *self._included:
             job.error = ""
+        self.param.update(stopped=False, resumed=True)
         self._follow()
 
     def toggle_pin(self) -> None:
@@ -83,7 +91,7 @@ class Computations(param.Parameterized):
         else:
             session.notify("There is nothing to pin yet. Wait for the first whole realization.")
 
-    def reopen(self, saved: Result | SweepResult) -> None:
+    def reopen(self, saved: Outcome | SweepResult) -> None:
         """Take a saved run's settings, and show it. Raising the count then adds to it."""
         session = self._session
         if isinstance(saved, SweepResult):
@@ -93,24 +101,39 @@ class Computations(param.Parameterized):
                 self._opened_sweep = saved
         elif saved.model is None or saved.energy_range:
             session.notify("The sliders cannot describe this run. Open it with wbrm_core.load.")
+        elif not isinstance(saved, Result):
+            session.view("dynamics").reopen(saved)
         elif session.apply(tab="explore", **run_of(saved)):
             self._run.follow((saved.model, saved.seed, None), saved.job, False, saved)
         self.resume()
 
     def _follow(self, *_: Any) -> None:
         settings = self._session.settings
-        wanted = not self._stopped and (settings.tab == "explore" or settings.lessons)
-        _follow_run(self._run, settings.run, wanted)
+        wanted = {} if self.stopped else self._needed()
+        _follow_run(self._run, settings.run, self._run in wanted)
         if settings.pin:
-            _follow_run(self._pinned, pinned_run(settings.pin), wanted)
+            _follow_run(self._pinned, pinned_run(settings.pin), self._pinned in wanted)
         else:
             self._pinned.clear()
         b, seed = settings.b, settings.seed
         if (opened := self._opened_sweep) and (opened.b, opened.seed) != (b, seed):
             self._opened_sweep = None
         new = partial(sweep_job, b, self.sweep_lams, seed=seed)
-        _follow_count(self._sweep, (b, seed), self.sweep_realizations, new, wanted)
+        follow_count(self._sweep, (b, seed), self.sweep_realizations, new, self._sweep in wanted)
         self._publish()
+
+    def _needed(self) -> dict[Live[Any], str]:
+        """The jobs whose results are on show, with their names."""
+        settings = self._session.settings
+        if settings.tab == "explore" or settings.lessons:
+            return {self._run: "", self._pinned: "Pinned: ", self._sweep: "Sweep: "}
+        if settings.tab != "dynamics" or settings.subject != "model":
+            return {}
+        return (
+            {self._sweep: "Sweep: "}
+            if settings.dynamics == "levels"
+            else {self._run: "NPT region: "}
+        )
 
     def _publish(self) -> None:
         session = self._session
@@ -137,14 +160,18 @@ class Computations(param.Parameterized):
     def _note(self, job: Live[Any]) -> str:
         if job.error or job.value:
             return job.error
-        return "Stopped" if self._stopped else "Computing…"
+        return "Stopped" if self.stopped else "Computing…"
 
     def _status(self) -> dict[str, Any]:
-        done = self._run.value.realizations if self._run.value else 0
-        count = f"{done:,} of {self._session.settings.realizations:,} realizations"
-        unfinished = [job for job in self._jobs if job.pending or job.error]
+        jobs, settings = self._included | self._needed(), self._session.settings
+        first = next(iter(jobs), self._run).value
+        done = first.realizations if first else 0
+        count = f"{done:,} of {settings.realizations:,} realizations"
+        if self._included and settings.subject == "matrix":
+            count = "Your matrix"
+        unfinished = [job for job in jobs if job.pending or job.error]
         if busy := next((job for job in unfinished if job.running), None):
-            name = {self._sweep: "Sweep: ", self._pinned: "Pinned: "}.get(busy, "")
+            name = jobs[busy]
             state, time, progress = "running", name + busy.time_left, busy.status.progress
         elif unfinished:
             state, time, progress = "stopped", "Stopped", unfinished[0].status.progress
@@ -156,10 +183,10 @@ class Computations(param.Parameterized):
 def _follow_run(live: Live[Result], run: dict[str, Any], wanted: bool) -> None:
     model, seed = Model(run["b"], run["lam"], run["n"]), run["seed"]
     new = partial(model_run, model, seed=seed)
-    _follow_count(live, (model, seed), run["realizations"], new, wanted)
+    follow_count(live, (model, seed), run["realizations"], new, wanted)
 
 
-def _follow_count(
+def follow_count(
     live: Live[Any], settings: tuple[Any, ...], count: int, new: Callable[[int], Any], wanted: bool
 ) -> None:
     """More realizations of the same settings add to the result on show."""

@@ -34,7 +34,7 @@ _FIELDS = {
     "seed": ("Seed", "Seed"),
     "eta": (r"Chosen $\eta$", "Chosen η"),
 }
-_KEPT_ON_RESET = ("tab", "lessons", "projector", "dark")
+_KEPT_ON_RESET = ("tab", "dynamics", "lessons", "projector", "dark")
 
 
 class Controls(Component):

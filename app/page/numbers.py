@@ -10,7 +10,13 @@ _NUMBERS = {
     "eta": (r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
     "loc_length": ("$L$", "Levels that one state occupies", "localization"),
 }
-NUMBER_CARDS = [
-    {"name": name, "symbol": typeset(symbol), "meaning": typeset(meaning), "role": role}
-    for name, (symbol, meaning, role) in _NUMBERS.items()
-]
+
+
+def cards(numbers: dict[str, tuple[str, str, str]]) -> list[dict[str, str]]:
+    return [
+        {"name": name, "symbol": typeset(symbol), "meaning": typeset(meaning), "role": role}
+        for name, (symbol, meaning, role) in numbers.items()
+    ]
+
+
+NUMBER_CARDS = cards(_NUMBERS)

@@ -35,8 +35,13 @@ class ResultsMenu(Component):
 
     def _save_run(self) -> None:
         settings = self._session.settings
-        name = f"run-b{settings.b}-lam{as_text(settings.lam)}-n{settings.n}-seed{settings.seed}"
-        self._save(self._session.result, name)
+        name = f"b{settings.b}-lam{as_text(settings.lam)}-n{settings.n}-seed{settings.seed}"
+        if settings.tab == "dynamics":
+            kind = "levels" if settings.dynamics == "levels" else "quench"
+            name = f"{kind}-{name if settings.subject == 'model' else 'matrix'}"
+            self._save(self._session.view("dynamics").jobs.main.value, name)
+        else:
+            self._save(self._session.result, f"run-{name}")
 
     def _save_sweep(self) -> None:
         settings = self._session.settings
@@ -45,7 +50,9 @@ class ResultsMenu(Component):
     def _save(self, saved: runs.Saved | None, name: str) -> None:
         session = self._session
         if saved is None:
-            session.notify("There is nothing to save yet. Wait for a result on the Explore tab.")
+            session.notify(
+                "There is nothing to save yet. Wait for a result on Explore or Dynamics."
+            )
         else:
             download = partial(session.download, name + runs.SUFFIX)
             session.compute(Task(runs.dumps, (saved,), private=True), download)

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _VIEWS = {
     "explore": "ExploreView",
     "state": "StateView",
+    "dynamics": "DynamicsView",
     "paper": "PaperView",
     "matrix": "MatrixView",
     "lessons": "LessonPanel",

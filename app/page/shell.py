@@ -32,6 +32,7 @@ class Shell(Component):
     results = Child()
     explore = Child()
     state = Child()
+    dynamics = Child()
     paper = Child()
     matrix = Child()
     lessons = Child()

@@ -38,7 +38,7 @@ class StateBoard(Component):
     plots = Children()
     shown = param.Dict({}, doc="All that the controls and the verdict show.")
 
-    _esm = script("state")
+    _esm = script("player", "state")
     _stylesheets = styles("state")
     _constants = {"views": VIEWS, "plots": PLOTS}  # noqa: RUF012
 

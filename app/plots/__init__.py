@@ -4,10 +4,12 @@ The names here are public. They give the dashboard's plots as HoloViews objects:
 call `holoviews.extension("bokeh")` first.
 """
 
+import math
 from typing import TYPE_CHECKING
 
-from wbrm_core import Analysis, InputError, Result, SweepResult
+from wbrm_core import Analysis, InputError, LevelStatistics, Quench, Result, SweepResult
 from wbrm_core.errors import real_number
+from wbrm_core.theory.decay import RegionSize
 from wbrm_core.theory.ldos import wigner_curve
 
 from ..drawing.chart import Chart
@@ -19,7 +21,14 @@ from .sweep import REGIMES, sweep_chart
 if TYPE_CHECKING:
     from holoviews import Layout, Overlay
 
-__all__ = ["plot_eigenfunction", "plot_ldos", "plot_matrix", "plot_sweep"]
+__all__ = [
+    "plot_eigenfunction",
+    "plot_ldos",
+    "plot_level_statistics",
+    "plot_matrix",
+    "plot_quench",
+    "plot_sweep",
+]
 
 
 def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "energy") -> "Overlay":
@@ -134,10 +143,68 @@ def plot_matrix(
     _check_source(analysis, Analysis, "analyze")
     _check_choice("units", units, UNITS)
     _check_choice("scale", scale, SCALES)
-    first, second, third = map(
-        _drawn, matrix_charts(analysis, units, scale, real_number("eta", eta))
-    )
-    return (first + second + third).opts(shared_axes=False).cols(1)
+    return _stacked(*matrix_charts(analysis, units, scale, real_number("eta", eta)))
+
+
+def plot_quench(quench: Quench, result: Result | None = None, *, eta: float = 1.0) -> "Layout":
+    """The survival probability F(t), the packet's map, and its spread δE(t).
+
+    Parameters
+    ----------
+    quench : Quench
+    result : Result, optional
+        Of `simulate` on the same source. It adds the NPT region, and the time 1/(N_p + 2ηb).
+    eta : float
+        The η of that time.
+
+    Returns
+    -------
+    holoviews.Layout
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_quench
+    >>> len(plot_quench(wbrm.quench(wbrm.Model(b=2, lam=2, n=100), [0, 0.1, 1], 2)))
+    3
+    """
+    from .dynamics import packet_chart, spread_chart, survival_chart
+
+    _check_source(quench, Quench, "quench")
+    size, time = None, math.nan
+    if result is not None:
+        _check_source(result, Result, "simulate")
+        size = RegionSize.of(result.in_levels, result.in_energy)
+        time = size.decay_time(real_number("eta", eta))
+    return _stacked(survival_chart(quench, time), packet_chart(quench, size), spread_chart(quench))
+
+
+def plot_level_statistics(statistics: LevelStatistics) -> "Layout":
+    """The distributions of spacings and of gap ratios, against Poisson, GOE and GUE.
+
+    Parameters
+    ----------
+    statistics : LevelStatistics
+
+    Returns
+    -------
+    holoviews.Layout
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_level_statistics
+    >>> len(plot_level_statistics(wbrm.level_statistics(wbrm.Model(b=2, lam=2, n=100), 2)))
+    2
+    """
+    from .levels import ratio_chart, spacing_chart
+
+    _check_source(statistics, LevelStatistics, "level_statistics")
+    return _stacked(spacing_chart(statistics), ratio_chart(statistics))
+
+
+def _stacked(*charts: Chart) -> "Layout":
+    from holoviews import Layout
+
+    return Layout(list(map(_drawn, charts))).opts(shared_axes=False).cols(1)
 
 
 def _drawn(chart: Chart) -> "Overlay":

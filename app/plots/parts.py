@@ -9,6 +9,7 @@ from wbrm_core import Averages, Fit, Model, Result
 from wbrm_core.arrays import Floats
 from wbrm_core.observables.estimates import Curve
 from wbrm_core.observables.widths import coarsened
+from wbrm_core.runs.outcome import Outcome
 
 from ..drawing.chart import Line, Points, Role, Spans
 
@@ -84,8 +85,8 @@ def width_bar(name: str, width: float, height: float, role: Role) -> Sequence[Li
     )
 
 
-def conditions(result: Averages | None) -> str:
-    if not isinstance(result, Result):
+def conditions(result: Averages | Outcome | None) -> str:
+    if not isinstance(result, Outcome):
         return ""
     count = f"realizations = {result.realizations}, seed = {result.seed}"
     return f"{_described(result.model)}, {count}" if result.model else count

@@ -4,11 +4,28 @@ from typing import Any
 
 import param
 
-from wbrm_core import InputError, Model, Result
+from wbrm_core import InputError, Model
+from wbrm_core.runs.outcome import Outcome
 
 from .values import as_text, checked, shortened
 
-TABS = {"explore": "Explore", "state": "One state", "paper": "Paper", "matrix": "Your matrix"}
+TABS = {
+    "explore": "Explore",
+    "state": "One state",
+    "dynamics": "Dynamics",
+    "paper": "Paper",
+    "matrix": "Your matrix",
+}
+DYNAMICS_VIEWS = {
+    "survival": "Survival",
+    "packet": "Spreading packet",
+    "levels": "Level statistics",
+}
+DYNAMICS_PLOTS = {
+    "survival": ("survival",),
+    "packet": ("profile", "packet", "energy-spread"),
+    "levels": ("spacings", "ratios", "gap-ratio", "regions"),
+}
 #: The settings that decide the numbers.
 RUN_SETTINGS = ("b", "lam", "n", "realizations", "seed")
 
@@ -47,6 +64,14 @@ class Settings(param.Parameterized):
     )
     pin = param.String("", doc="The pinned run's b,lam,n,realizations,seed. Empty for none.")
 
+    dynamics: Any = param.Selector(objects=list(DYNAMICS_VIEWS), label="The view of Dynamics")
+    subject: Any = param.Selector(objects=["model", "matrix"], doc="Whose dynamics are shown.")
+    time_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the survival probability.")
+    survival_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the same.")
+    moment = param.Integer(
+        30, bounds=(0, 100), doc="Percent of the way through the packet's times."
+    )
+
     @property
     def model(self) -> Model:
         return Model(self.b, self.lam, self.n)
@@ -59,7 +84,7 @@ class Settings(param.Parameterized):
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 
 
-def run_of(result: Result) -> dict[str, Any]:
+def run_of(result: Outcome) -> dict[str, Any]:
     """The settings that give `result`."""
     return {**result.model.settings, "realizations": result.realizations, "seed": result.seed}
 

@@ -51,7 +51,7 @@ export function render({model, view}) {
     }
     for (const name in SWITCHES) part(`switch-${name}`).setAttribute("aria-pressed", model.shown[name])
     part("lessons").hidden = !lessons
-    part("controls").hidden = !["explore", "state"].includes(tab)
+    part("controls").hidden = !["explore", "state", "dynamics"].includes(tab)
     page.classList.toggle("projector", projector)
     page.inert = !loaded
     const root = document.documentElement

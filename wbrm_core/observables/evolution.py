@@ -16,7 +16,7 @@ from .spacings import is_new_energy
 
 MAX_TIMES = 2000
 #: The packet is kept at this many of the times, at most.
-PACKET_TIMES = 100
+PACKET_TIMES = 101
 #: States and rows that the packets reach with less than this weight are left out.
 UNREACHED = 1e-15
 
@@ -137,6 +137,7 @@ class Evolution(Observable, name="evolution"):
             "times": times,
             "survival": Estimate(mean("survival")),
             "smooth": Estimate(transform[:, ::2] ** 2 + transform[:, 1::2] ** 2),
+            "decay_time": Estimate(np.array([decay_time(times, row) for row in mean("survival")])),
             "plateau": Estimate(plateau),
             "sigma": Estimate(np.sqrt(variance), self.unit),
             "spread": Estimate(np.sqrt(mean("squared_spread")), self.unit),
@@ -146,6 +147,16 @@ class Evolution(Observable, name="evolution"):
             "packet_offsets": np.arange(-self.side_bins, self.side_bins + 1) * self.bin_width,
             "packet": Estimate(packet.reshape(len(packet), -1, 2 * self.side_bins + 1)),
         }
+
+
+def decay_time(times: Floats, survival: Floats) -> float:
+    """When F first falls to 1/e, if that is between two of the times. Else NaN."""
+    order = times.argsort()
+    below = np.flatnonzero(survival[order] <= 1 / np.e)
+    if not len(below) or below[0] == 0:
+        return np.nan
+    around = order[[below[0], below[0] - 1]]
+    return float(np.interp(1 / np.e, survival[around], times[around]))
 
 
 def spread_form(vectors: Numbers, energies: Floats, levels: Floats, starts: Ints) -> Numbers:

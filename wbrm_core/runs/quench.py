@@ -15,7 +15,9 @@ from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
 from ..matrices.hamiltonian import Hamiltonian, Units
-from ..observables.evolution import Evolution, checked_times
+from ..npt.region import npt_regions
+from ..observables.evolution import PACKET_TIMES, Evolution, checked_times
+from ..theory.decay import RegionSize
 from .jobs import complete
 from .outcome import Outcome
 from .plan import Plan
@@ -46,6 +48,8 @@ class Quench(Outcome, kind="quench"):
         F(t), the mean of |⟨k|exp(−iHt)|k⟩|².
     smooth : ndarray
         The squared Fourier transform of the averaged LDOS (Eq. 18). It is never above F.
+    decay_time : float
+        When F first falls to 1/e, interpolated. NaN unless that is between two of the times.
     plateau : float
         The mean of F over long times.
     sigma : float
@@ -55,7 +59,7 @@ class Quench(Outcome, kind="quench"):
     speed, saturation : float
         At first δE = speed·t. Over long times the mean of δE² is saturation².
     packet : ndarray
-        The mean of P_j(t), per level, with a row for each of `packet_times` (100 of the times at
+        The mean of P_j(t), per level, with a row for each of `packet_times` (101 of the times at
         most) and a column for each of `packet_offsets`, j − k. It is taken from some levels only.
     warnings, model, seed, realizations, energy_range
         As on a `Result`.
@@ -76,6 +80,8 @@ class Quench(Outcome, kind="quench"):
     smooth_err: Floats = field(repr=False)
     spread: Floats = field(repr=False)
     spread_err: Floats = field(repr=False)
+    decay_time: float
+    decay_time_err: float
     plateau: float
     plateau_err: float
     sigma: float
@@ -150,22 +156,34 @@ def quench_run(
     return Run(ensemble, _plan_by_example(ensemble, times, seed, ends), realizations, seed)
 
 
-def default_times(sigma: float, spacing: float = 1.0) -> Floats:
-    """Even in ln t, from well before the decay at 1/σ until single levels are long resolved."""
-    fastest, slowest = max(sigma, spacing / 2), min(max(sigma, spacing / 2), spacing)
-    first, last = round(10 * math.log10(0.05 / fastest)), round(10 * math.log10(30 / slowest))
-    return 10 ** (np.arange(4 * first, 4 * last + 1, 1 + (last - first) // 61) / 40)
-
-
 def times_for(source: Model | Hamiltonian) -> Floats:
     """The times that the page and the command take unless they are given any."""
     if isinstance(source, Model):
-        return default_times(source.shell_radius / 2)
+        return _times_between(source.shell_radius / 2, 1.0)
     units = Units.of(source)
     h = units.applied(source)
     sigma = float(np.sqrt(np.mean(h.spreads**2)))
     spacing = max(float(np.ptp(h.levels)), sigma) / h.n or 1.0
-    return default_times(sigma, spacing) / units.unit
+    return _times_between(sigma * units.unit, spacing * units.unit)
+
+
+def _times_between(sigma: float, spacing: float) -> Floats:
+    """Even in ln t, from well before the decay at 1/σ until single levels are long resolved."""
+    first, last = 0.05 / max(sigma, spacing / 2), 30 / spacing
+    return np.geomspace(float(f"{first:.0e}"), float(f"{last:.0e}"), 2 * PACKET_TIMES - 1)
+
+
+def region_size(given: Hamiltonian) -> RegionSize:
+    """The mean NPT region at a few energies among the levels that a quench starts in."""
+    h = Units.of(given).applied(given)
+    rows = np.unique(np.linspace(h.n // 4, h.n - 1 - h.n // 4, 9).astype(int))
+    between_levels = (h.levels[rows] + h.levels.take(rows + 1, mode="clip")) / 2
+    inner = npt_regions(h, between_levels) - 1
+    outer = inner + np.array([-h.b, h.b])
+    energy, whole = (
+        np.diff(given.levels.take(ends, mode="clip")).mean() for ends in (inner, outer)
+    )
+    return RegionSize(float(np.diff(inner).mean()), h.b, energy, (whole - energy) / 2)
 
 
 def _plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:

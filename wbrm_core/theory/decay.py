@@ -1,9 +1,37 @@
 """How a level decays, where that is known in closed form."""
 
+import math
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from scipy import special
 
 from ..arrays import Floats
+from ..ensembles.model import Model
+
+#: A semicircle has the half-width √3 R, and its decay reaches 1/e at Rt = 1.915.
+SEMICIRCLE_DECAY_WIDTHS = 1.915 * math.sqrt(3)
+
+
+@dataclass(frozen=True)
+class RegionSize:
+    """⟨N_p⟩ and one shoulder, in levels and in energy."""
+
+    levels: float
+    b: float
+    energy: float
+    shoulder: float
+
+    @classmethod
+    def of(cls, in_levels: Any, in_energy: Any) -> "RegionSize":
+        """From the two `Averages` of a result."""
+        return cls(in_levels.np_mean, in_levels.shoulder, in_energy.np_mean, in_energy.shoulder)
+
+    def decay_time(self, eta: float) -> float:
+        """1/(N_p + 2ηb), the inverse of the width that Eq. 19 predicts."""
+        width = self.energy + 2 * eta * self.shoulder
+        return 1 / width if width > 0 else math.nan
 
 
 def early_survival(sigma: float, times: Floats) -> Floats:
@@ -15,6 +43,11 @@ def semicircle_decay(sigma: float, times: Floats) -> Floats:
     """[2J₁(Rt)/Rt]², the squared Fourier transform of a semicircle of radius R = 2σ."""
     phase = 2 * sigma * times
     return (special.j0(phase) + special.jv(2, phase)) ** 2  # the same, but finite at t = 0
+
+
+def golden_rule_rate(model: Model) -> float:
+    """Γ = 2πλ²f. Where the variance falls with distance, no one rate holds, and this is 0."""
+    return 0.0 if model.decay else 2 * math.pi * model.lam**2 * model.fill
 
 
 def exponential_decay(width: float, times: Floats) -> Floats:

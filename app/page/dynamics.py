@@ -1,0 +1,202 @@
+"""The Dynamics tab: decay in time, the spreading packet, and level statistics."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import panel as pn
+import param
+from bokeh.models.labeling import NoOverlap
+from panel.custom import Children
+
+from wbrm_core import LevelStatistics, Quench
+from wbrm_core.runs.quench import times_for
+
+from ..drawing.chart import Chart
+from ..drawing.typeset import typeset
+from ..plots import dynamics as quench_plots
+from ..plots import levels as level_plots
+from ..plots.sweep import nearest_lam
+from ..settings.page import DYNAMICS_PLOTS, DYNAMICS_VIEWS, Settings
+from . import dynamics_texts as texts
+from .chart_pane import ChartPane, Choice, Switches
+from .component import Component, script, styles
+from .dynamics_jobs import DynamicsJobs
+
+if TYPE_CHECKING:
+    from .session import Session
+
+_SURVIVAL_OPTIONS = (
+    Choice("time_scale", "Axis of time", {"log": "Log t", "linear": "Linear t"}),
+    Choice("survival_scale", "Axis of F", {"log": "Log F", "linear": "Linear F"}),
+    Switches("Theory", {"breit_wigner": "Breit–Wigner", "semicircle": "Semicircle"}),
+)
+#: These are about the model at other couplings, and so have no place beside one matrix.
+_SWEEPS = ("gap-ratio", "regions")
+_LAST_MOMENT = 100
+
+
+class DynamicsBoard(Component):
+    plots = Children()
+    shown = param.Dict({}, doc="All that the controls, the numbers and the verdict show.")
+
+    _esm = script("numbers", "player", "dynamics")
+    _stylesheets = styles("numbers", "state", "dynamics")
+    _constants = {  # noqa: RUF012
+        "views": DYNAMICS_VIEWS,
+        "names": [name for names in DYNAMICS_PLOTS.values() for name in names],
+        "numbers": texts.NUMBER_CARDS,
+    }
+
+
+class DynamicsView(pn.viewable.Viewer):
+    revision = param.Integer(doc="Raised whenever `jobs` may have changed.")
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__()
+        self.jobs = DynamicsJobs(session, self.refresh)
+        self._session = session
+        self._visible = self._hears_matrix = False
+        self._messages_heard = 0
+        #: For each plot, the function and the arguments that it was last drawn from.
+        self._drawn: dict[str, tuple[Any, ...]] = {}
+        self._panes = {name: self._pane(name) for name in DynamicsBoard._constants["names"]}
+        for name in _SWEEPS:
+            self._panes[name].on_tap(self._choose_lam)
+        self._panes["packet"].on_tap(self._choose_moment)
+        self._board = DynamicsBoard(
+            {"command": self._obey, "set": lambda values: session.apply(**values)},
+            plots=[pane.__panel__() for pane in self._panes.values()],
+            sizing_mode="stretch_both",
+        )
+        # Last of all watchers, so that Explore's results for the old settings are gone by then.
+        session.settings.param.watch(self.refresh, list(Settings.param), precedence=1)
+        session.param.watch(self._draw, ["result", "sweep"])
+        session.computations.param.watch(self.refresh, ["stopped", "resumed"])
+
+    def __panel__(self) -> DynamicsBoard:
+        return self._board
+
+    def set_visible(self, visible: bool) -> None:
+        self._visible = visible
+        self.refresh()
+
+    def refresh(self, *_: Any) -> None:
+        """Bring the computations and the plots in line with the settings."""
+        if self._session.settings.subject == "matrix" and not self._hears_matrix:
+            self._hears_matrix = True
+            self._session.matrix.param.watch(self.refresh, ["news"])
+        self.jobs.follow(self._visible)
+        self._draw()
+        self.revision += 1
+
+    def reopen(self, saved: Quench | LevelStatistics) -> None:
+        self.jobs.reopen(saved)
+        self.refresh()
+
+    def reproduce(self) -> tuple[str, str]:
+        settings, member, quench = self._session.settings, self.jobs.member, self.jobs.quench.value
+        source = member.matrix.given if member else settings.model
+        return texts.reproduction(settings, member, quench.times if quench else times_for(source))
+
+    def _pane(self, name: str) -> ChartPane:
+        options = _SURVIVAL_OPTIONS if name == "survival" else ()
+        pane = ChartPane(self._session, name, height=None, options=options, beside=bool(options))
+        pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
+        return pane
+
+    def _obey(self, name: str, value: Any, serial: int) -> None:
+        """The player's "seek" or "step"."""
+        moment = int(value) + (self._session.settings.moment if name == "step" else 0)
+        with self._session.batch():
+            self._messages_heard = serial
+            self._session.apply(moment=min(max(moment, 0), _LAST_MOMENT))
+            self._draw()
+
+    def _choose_lam(self, x: float, _: float) -> None:
+        if (sweep := self._session.sweep) and sweep.points:
+            self._session.apply(lam=nearest_lam(sweep, x, "all"))
+
+    def _choose_moment(self, _: float, log_time: float) -> None:
+        if quench := self.jobs.quench.value:
+            earlier = float((quench.packet_times < 10.0 ** min(log_time, 308)).mean())
+            self._session.apply(moment=round(_LAST_MOMENT * earlier))
+
+    def _draw(self, *_: Any) -> None:
+        if not self._visible:
+            return
+        settings, jobs = self._session.settings, self.jobs
+        view, found, size = settings.dynamics, jobs.main.value, jobs.region_size
+        predicted = size.decay_time(settings.eta) if size else math.nan
+        plots = [name for name in DYNAMICS_PLOTS[view] if self._is_model or name not in _SWEEPS]
+        problem = jobs.main.error or ("" if self._is_model else self._session.matrix.error)
+        playback = None
+        with self._session.batch():
+            if view == "survival":
+                verdict = found and texts.survival_verdict(found, predicted)
+                self._draw_survival(predicted)
+            elif view == "packet":
+                verdict, playback = found and texts.packet_verdict(found), self._draw_packet()
+            else:
+                verdict = found and texts.levels_verdict(found)
+                self._draw_levels()
+            model = settings.model
+            others = [error for error in jobs.errors if error != problem]
+            self._board.shown = {
+                "heard": self._messages_heard,
+                "view": view,
+                "plots": plots,
+                "subject": settings.subject,
+                "own": jobs.member.name if jobs.member else "",
+                "playback": playback,
+                "numbers": texts.numbers(found, predicted) if view == "survival" else {},
+                "verdict": typeset(problem or verdict or ""),
+                "warnings": [*(found.warnings if found else ()), *others],
+                "needed_n": model.needed_n if self._is_model and not model.has_bulk else 0,
+                "waiting": not (found or problem),
+            }
+
+    @property
+    def _is_model(self) -> bool:
+        return bool(self._session.settings.subject == "model")
+
+    def _draw_survival(self, predicted: float) -> None:
+        page, quench = self._session.settings, self.jobs.quench.value
+        options = page.time_scale == "log", page.survival_scale == "log", page.semicircle
+        self._show(
+            "survival", quench_plots.survival_chart, quench, predicted, *options, page.breit_wigner
+        )
+
+    def _draw_packet(self) -> list[Any] | None:
+        """Returns what the player shows."""
+        quench, size = self.jobs.quench.value, self.jobs.region_size
+        moment = self._session.settings.moment
+        row = quench_plots.packet_row(quench, moment) if quench else 0
+        now = float(quench.packet_times[row]) if quench else math.nan
+        self._show("packet", quench_plots.packet_chart, quench, size, now)
+        self._show("profile", quench_plots.profile_chart, quench, size, row)
+        self._show("energy-spread", quench_plots.spread_chart, quench, now)
+        return [moment, _LAST_MOMENT, f"t = {now:.3g}"] if quench else None
+
+    def _draw_levels(self) -> None:
+        self._show("spacings", level_plots.spacing_chart, self.jobs.statistics.value)
+        self._show("ratios", level_plots.ratio_chart, self.jobs.statistics.value)
+        if self._is_model:
+            lam = self._session.settings.lam
+            self._show("gap-ratio", level_plots.gap_ratio_chart, self.jobs.gap_ratios.value, lam)
+            self._show("regions", level_plots.region_chart, self._session.sweep, lam)
+
+    def _show(self, name: str, build: Callable[..., Chart], found: Any, *more: Any) -> None:
+        note = "" if found else self._note(name)
+        before, self._drawn[name] = self._drawn.get(name), (found, repr(more), note)
+        if before is None or before[0] is not found or before[1:] != self._drawn[name][1:]:
+            self._panes[name].show(build(found, *more), note=note)
+
+    def _note(self, name: str) -> str:
+        if name == "regions":
+            return str(self._session.computations.notes["sweep"])
+        if (self.jobs.gap_ratios if name == "gap-ratio" else self.jobs.main).error:
+            return "Not computed"
+        if not self._is_model and self._session.matrix.error:
+            return "Not computed"
+        return "Stopped" if self._session.computations.stopped else "Computing…"

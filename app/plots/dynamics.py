@@ -1,0 +1,207 @@
+"""A quench: the survival probability, and the packet that spreads over the levels."""
+
+import math
+
+import numpy as np
+
+from wbrm_core import Quench
+from wbrm_core.arrays import Floats
+from wbrm_core.theory import decay
+from wbrm_core.theory.decay import RegionSize
+
+from ..drawing.chart import Axis, Band, Chart, Heatmap, Layer, Line, Role, Rules
+from .parts import conditions, region_spans, rounded_up
+
+#: The map and the profile end at this probability.
+FAINTEST = 1e-6
+_TIME, _OFFSET = "Time $t$", "Level $j - k$, from the start"
+_NONE = np.empty(0)
+
+
+def survival_chart(
+    quench: Quench | None,
+    predicted_time: float = math.nan,
+    log_time: bool = True,
+    log: bool = True,
+    semicircle: bool = False,
+    breit_wigner: bool = False,
+) -> Chart:
+    """Without a quench, the chart has the same layers and no data in them."""
+    times, survival, error, smooth = _by_time(quench, "survival", "survival_err", "smooth")
+    sigma, plateau = (quench.sigma, quench.plateau) if quench else (math.nan, math.nan)
+    x_limits = y_limits = None
+    grid = _NONE
+    if quench:
+        shown = 6 * np.fmax(quench.decay_time, predicted_time)
+        # Where F never falls that far, the whole story is a few beats between neighbours.
+        x_limits = _time_limits(times, log_time, shown if quench.decay_time > 0 else math.inf)
+        grid = (np.geomspace if log_time else np.linspace)(*x_limits, 400)
+        floor = 10 ** math.floor(math.log10(plateau) - 0.7) if plateau > 0 else 0.1
+        y_limits = (floor, floor**-0.04) if log else (0, 1.04)
+    early = grid[sigma * grid < 0.95]
+    arc = grid if semicircle and sigma > 0 else _NONE
+    width = decay.golden_rule_rate(quench.model) if quench and quench.model else 0.0
+    lorentzian = grid if breit_wigner and width else _NONE
+    layers = (
+        *_measured("survival", times, survival, error, "eigenfunction", "$F(t)$ ± error"),
+        Line(
+            "from the LDOS",
+            *(times, smooth, "solid", 0.8),
+            role="ldos",
+            label="Decay that the LDOS predicts\nIts Fourier transform, squared",
+        ),
+        Line(
+            "short times",
+            *(early, decay.early_survival(sigma, early), "dashed", 0.7),
+            role="theory",
+            label=r"Short times: $1 - \sigma^2 t^2$",
+        ),
+        Rules(
+            "plateau",
+            *([plateau], False, "dotted"),
+            role="localization",
+            label=rf"Plateau $F(\infty)$ = {plateau:.3g}",
+        ),
+        Rules(
+            "1/(N_p + 2ηb)",
+            [predicted_time],
+            role="shoulder",
+            label=rf"$1/(N_p + 2\eta b)$ = {predicted_time:.3g}",
+        ),
+        Line(
+            "Breit–Wigner",
+            *(lorentzian, decay.exponential_decay(width, lorentzian), "dashdot"),
+            role="weak",
+            label=r"Breit–Wigner: $\exp(-\Gamma t)$",
+        ),
+        Line(
+            "semicircle",
+            *(arc, decay.semicircle_decay(sigma, arc), "dotted"),
+            role="strong",
+            label="Semicircle: $[2J_1(Rt)/Rt]^2$",
+        ),
+    )
+    axes = Axis(_TIME, log_time, x_limits), Axis("$F(t)$", log, y_limits)
+    return Chart("survival", "Survival probability", *axes, layers, conditions=conditions(quench))
+
+
+def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
+    times, spread, error = _by_time(quench, "spread", "spread_err")
+    x_limits = y_limits = None
+    speed = saturation = filled = math.nan
+    if quench:
+        x_limits = _time_limits(times, log=True)
+        speed, saturation, filled = quench.speed, quench.saturation, math.sqrt(2) * quench.sigma
+        if (moved := spread[spread > 0]).size:
+            y_limits = 1 / rounded_up(1.2 / moved.min()), rounded_up(1.8 * max(filled, moved.max()))
+    layers = (
+        *_measured("spread", times, spread, error, "eigenfunction", None),
+        Line("ballistic", times, speed * times, "dashed", 0.7, role="theory", label="Ballistic"),
+        Rules(
+            "saturation",
+            *([saturation], False, "dotted"),
+            role="localization",
+            label=f"Saturation: {saturation:.3g}",
+        ),
+        Rules(
+            "filled shell",
+            *([filled], False, "dashdot"),
+            role="ldos",
+            label=rf"Filled shell, $\sqrt{{2}}\sigma$: {filled:.3g}",
+        ),
+        Rules("now", [now], dash="solid"),
+    )
+    axes = Axis(_TIME, True, x_limits), Axis(r"$\delta E(t)$", True, y_limits)
+    return Chart("energy-spread", "Spread in energy", *axes, layers, conditions=conditions(quench))
+
+
+def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = math.nan) -> Chart:
+    """Time runs upwards, in equal steps of its logarithm."""
+    across = upward = np.array([0.0, 1.0])
+    values = np.empty((0, 0))
+    if quench and (later := np.flatnonzero(quench.packet_times > 0)).size:
+        logs = np.log10(quench.packet_times[later])
+        rows = np.linspace(logs.min(), logs.max(), len(logs))
+        nearest = later[np.abs(np.subtract.outer(rows, logs)).argmin(axis=1)]
+        packet = quench.packet[nearest]
+        values = np.log10(np.where(packet >= FAINTEST, packet, math.nan))
+        across, upward = _edges(quench.packet_offsets), _edges(rows)
+    inner, outer = _region_ends(size if quench else None)
+    label = r"$\log_{10} P_j(t)$"
+    limits = math.log10(FAINTEST), 0.0
+    layers = (
+        Heatmap("probability", across, upward, values, limits, raster=True, label=label),
+        Rules("NPT edges", inner, role="npt", dash="solid", label="NPT edges"),
+        Rules("shoulders", outer, role="shoulder", label="Shoulders' ends"),
+        Rules("now", [math.log10(now)] if now > 0 else [], vertical=False, dash="solid"),
+    )
+    axes = (
+        Axis(_OFFSET, limits=(across[0], across[-1])),
+        Axis(r"$\log_{10} t$", limits=(upward[0], upward[-1])),
+    )
+    return Chart("packet", "The spreading packet", *axes, layers, conditions=conditions(quench))
+
+
+def profile_chart(quench: Quench | None, size: RegionSize | None, row: int = 0) -> Chart:
+    """One row of the packet's map."""
+    offsets = probability = error = _NONE
+    title, x_limits = "Profile", None
+    if quench:
+        offsets, probability, error = (
+            quench.packet_offsets,
+            quench.packet[row],
+            quench.packet_err[row],
+        )
+        title, edges = f"Profile at $t$ = {quench.packet_times[row]:.3g}", _edges(offsets)
+        x_limits = edges[0], edges[-1]
+    # A zero would leave a gap on the log axis, and so hide a packet that has not moved.
+    probability = np.maximum(probability, FAINTEST / 1e3)
+    layers = (
+        *region_spans(*_region_ends(size if quench else None)),
+        *_measured("profile", offsets, probability, error, "eigenfunction", None),
+    )
+    axes = Axis(_OFFSET, limits=x_limits), Axis("$P_j(t)$", True, (FAINTEST, 2))
+    return Chart("profile", title, *axes, layers, conditions=conditions(quench))
+
+
+def packet_row(quench: Quench, percent: int) -> int:
+    """The row of the packet that lies so far through its times."""
+    order = quench.packet_times.argsort()
+    return int(order[round(percent * (len(order) - 1) / 100)])
+
+
+def _by_time(quench: Quench | None, *names: str) -> list[Floats]:
+    """The times in ascending order, and these curves with them."""
+    if quench is None:
+        return [_NONE] * (1 + len(names))
+    return [getattr(quench, name)[quench.times.argsort()] for name in ("times", *names)]
+
+
+def _measured(
+    name: str, x: Floats, y: Floats, error: Floats, role: Role, label: str | None
+) -> tuple[Layer, Layer]:
+    return (
+        Band("standard error", x, y - error, y + error, role=role, label=label),
+        Line(name, x, y, weight=1.2, role=role, label=label),
+    )
+
+
+def _time_limits(times: Floats, log: bool, until: float = math.inf) -> tuple[float, float]:
+    later = times[times > 0] if times.any() else np.ones(1)
+    if log:
+        return later[0] / 1.01, later[-1] * 1.01
+    return 0, rounded_up(until) if until < later[-1] else later[-1]
+
+
+def _edges(middles: Floats) -> Floats:
+    """Of cells of equal size."""
+    half = (middles[-1] - middles[0]) / max(len(middles) - 1, 1) / 2 or 0.5
+    return np.linspace(middles[0] - half, middles[-1] + half, len(middles) + 1)
+
+
+def _region_ends(size: RegionSize | None) -> tuple[list[float], list[float]]:
+    """Those of the NPT region of a state at the starting level, and those of its shoulders."""
+    if size is None:
+        return [], []
+    inner, outer = size.levels / 2, size.levels / 2 + size.b
+    return [-inner, inner], [-outer, outer]

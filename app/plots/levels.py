@@ -1,0 +1,87 @@
+"""Level statistics, against the laws for regular and for chaotic spectra."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from wbrm_core import LevelStatistics, SweepResult
+from wbrm_core.arrays import Floats
+from wbrm_core.theory import level_laws
+
+from ..drawing.chart import Axis, Band, Chart, Dash, Line, Points, Role, Rules
+from .parts import conditions, rounded_up
+from .sweep import sweep_chart
+
+_LAWS: dict[str, tuple[Role, Dash]] = {
+    "Poisson": ("localization", "dashed"),
+    "GOE": ("theory", "solid"),
+    "GUE": ("strong", "dotted"),
+}
+_NONE = np.empty(0)
+
+
+def spacing_chart(found: LevelStatistics | None) -> Chart:
+    """Without statistics, the chart has only the laws."""
+    bins = (found.spacings, found.spacing_density, found.spacing_density_err) if found else None
+    axes = Axis("Spacing $s$, in mean spacings", limits=(0, 4)), "$P(s)$"
+    chart = _distribution(bins, level_laws.spacing_density, *axes)
+    return replace(chart, name="spacings", title="Level spacings", conditions=conditions(found))
+
+
+def ratio_chart(found: LevelStatistics | None) -> Chart:
+    bins = (found.ratios, found.ratio_density, found.ratio_density_err) if found else None
+    axes = Axis("$r$ = smaller gap / larger gap", limits=(0, 1)), "$P(r)$"
+    chart = _distribution(bins, level_laws.ratio_density, *axes)
+    return replace(chart, name="ratios", title="Gap ratios", conditions=conditions(found))
+
+
+def gap_ratio_chart(points: Mapping[float, LevelStatistics] | None, lam: float) -> Chart:
+    """⟨r⟩(λ), on the axis of `region_chart`. `lam` is marked."""
+    points = points or {}
+    rows = [(at, points[at].gap_ratio, points[at].gap_ratio_err) for at in sorted(points)]
+    lams, mean, error = np.reshape(rows, (-1, 3)).T
+    layers = (
+        Rules("current λ", [lam], dash="solid"),
+        *(
+            Rules(law, [level_laws.MEAN_GAP_RATIO[law]], False, dash, role=role, label=law)
+            for law, (role, dash) in _LAWS.items()
+        ),
+        Points("simulation", lams, mean, error, role="eigenfunction"),
+    )
+    top = max(0.7, np.ceil(10 * np.nanmax(mean, initial=0) + 0.3) / 10)
+    axes = sweep_chart(None, lam=lam).x, Axis(r"$\langle r\rangle$", limits=(0.34, top))
+    at_b = "".join({f" at $b$ = {point.model.b}" for point in points.values()})
+    return Chart("gap-ratio", f"Mean gap ratio{at_b}", *axes, layers)
+
+
+def region_chart(sweep: SweepResult | None, lam: float) -> Chart:
+    """Explore's ⟨N_p⟩(λ), without its fits."""
+    chart = sweep_chart(sweep, lam=lam)
+    layers = tuple(each for each in chart.layers if each.name in ("current λ", "simulation"))
+    return replace(chart, name="regions", layers=layers)
+
+
+def _distribution(
+    bins: tuple[Floats, Floats, Floats] | None,
+    law_density: Callable[[str, Floats], Floats],
+    x: Axis,
+    y_label: str,
+) -> Chart:
+    middles, density, error = bins or (_NONE,) * 3
+    grid = np.linspace(*(x.limits or (0, 1)), 121)
+    laws = [
+        Line(law, grid, law_density(law, grid), dash, 0.8, role=role, label=law)
+        for law, (role, dash) in _LAWS.items()
+    ]
+    steps = np.add.outer(middles, [-1, 1] * middles[:1] if bins else _NONE).ravel()
+    heights = np.repeat(density, 2)
+    top = np.nanmax([*(density + np.nan_to_num(error)), law_density("Poisson", grid)[0]])
+    layers = (
+        Band("histogram", steps, 0 * heights, heights, role="eigenfunction", label="Measured"),
+        *laws,
+        Points(
+            "measured", middles, density, error, size=0.6, role="eigenfunction", label="Measured"
+        ),
+    )
+    return Chart("", "", x, Axis(y_label, limits=(0, rounded_up(1.04 * top))), layers)

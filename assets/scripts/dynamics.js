@@ -1,0 +1,64 @@
+const FRAME_MS = 70
+const SUBJECTS = {model: "The model", matrix: "Your matrix"}
+
+export function render({model, view}) {
+  deferLayoutToChildren(view)
+  const {views, names, numbers} = model.esm_constants
+  const buttons = (labels) =>
+    Object.entries(labels).map(([name, label]) => `<button value="${name}">${label}</button>`).join("")
+  const board = element(`
+    <div class="board dynamics">
+      <div class="card controls">
+        <div class="bar">
+          <div class="views topics" role="group" aria-label="What to look at">${buttons(views)}</div>
+          <span class="name"></span>
+          <div class="views subjects" role="group" aria-label="Of which matrix">${buttons(SUBJECTS)}</div>
+        </div>
+        <p class="verdict" role="status"></p>
+      </div>
+      <div class="warnings" role="status" hidden><p></p><button></button></div>
+      <div class="plots"></div>
+    </div>`)
+  const part = (name) => board.querySelector(`.${name}`)
+  const cells = model.get_child("plots").map((plot, index) => {
+    const cell = element(`<div class="cell" style="grid-area: ${names[index]}"></div>`)
+    cell.append(plot)
+    return cell
+  })
+  const cards = numberCards(numbers)
+  const commands = commandsTo(model, (name, value) => name === "seek" && keepEdit({moment: value}))
+  const player = makePlayer(model, commands, () => FRAME_MS, part("verdict"))
+  player.classList.add("card")
+  part("plots").append(cards, player, ...cells)
+
+  const groups = {dynamics: part("topics"), subject: part("subjects")}
+  for (const [setting, group] of Object.entries(groups)) {
+    for (const button of group.children) button.onclick = () => setSettings(model, {[setting]: button.value})
+  }
+  part("warnings button").onclick = () => setSettings(model, {n: model.shown.needed_n})
+
+  follow(model, "shown", () => {
+    const {view, plots, subject, own, verdict, warnings, needed_n, waiting} = model.shown
+    if (!view) return
+    Object.assign(board.dataset, {view, subject, busy: waiting})
+    for (const [group, value] of [[groups.dynamics, view], [groups.subject, subject]]) {
+      for (const button of group.children) button.setAttribute("aria-pressed", button.value === value)
+    }
+    cells.forEach((cell, index) => (cell.hidden = !plots.includes(names[index])))
+    cards.hidden = view !== "survival"
+    player.hidden = view !== "packet"
+    cards.show(model.shown.numbers)
+    player.show("Time")
+    showVerdict(part("verdict"), verdict)
+    part("name").textContent = part("name").title = own
+
+    // Between two results the line keeps its room, so that the plots do not jump.
+    part("warnings").classList.toggle("waiting", waiting)
+    if (waiting) return
+    part("warnings").hidden = !warnings.length
+    part("warnings p").textContent = warnings.join(" ")
+    part("warnings button").hidden = !needed_n
+    part("warnings button").textContent = `Use N = ${needed_n}`
+  })
+  return board
+}
