@@ -2,7 +2,7 @@ const SECONDS_ON_SHOW = 12
 const INTERRUPTED = "wbrm-interrupted"
 
 function showMessage(list, text) {
-  for (const old of [...list.children]) if (old.textContent === text) old.remove()
+  Array.from(list.children).find((old) => old.textContent === text)?.remove()
   const message = element(`<div class="message"><span></span><button
     class="quiet" aria-label="Dismiss">${icon("close")}</button></div>`)
   message.firstChild.textContent = text

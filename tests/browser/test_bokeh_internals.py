@@ -1,0 +1,44 @@
+"""What the scripts use of BokehJS and Panel beyond their documented interfaces."""
+
+from playwright.sync_api import expect
+
+#: Each must be true. `frame` is the view of a chart's component, and `plot` that of its figure.
+CLAIMS = [
+    # deferLayoutToChildren wraps these three, and tells a finished figure by its layout.
+    *(
+        f"typeof Object.getPrototypeOf(frame).{name} === 'function'"
+        for name in ("measure_layout", "compute_layout", "after_layout")
+    ),
+    "frame.child_views.includes(plot)",
+    "plot.layout && plot.model.renderers.length",
+    # chart.js tells a zoom, and keeps it through new data, by this flag.
+    "figure.x_range.have_updated_interactively === false",
+    "figure.toolbar.tools.find((tool) => tool.type === 'BoxZoomTool').active === true",
+    "figure.toolbar.tools.find((tool) => tool.type === 'PanTool').active === false",
+    "figure.y_scale.type === 'LogScale'",
+]
+CHECK = """(claims) => {
+  const figure = figureOf("eigenfunction")
+  const plot = Bokeh.index.find_one(figure)
+  const frame = plot.parent
+  return claims.filter((claim) => !eval(claim))
+}"""
+
+
+def test_bokeh_has_what_the_scripts_reach_for(visit):
+    dashboard = visit("b=2&lam=3&n=200&realizations=3")
+    page, end = dashboard.page, "figureOf('eigenfunction').x_range.end"
+    dashboard.wait_for_run()
+    assert not page.evaluate(CHECK, CLAIMS)
+
+    # The flag holds a zoom against new data, the range signals it, and `reset.emit` undoes it.
+    page.locator(".chart-eigenfunction .plot").press("+")
+    expect(page.locator(".chart-eigenfunction .reset.needed")).to_be_visible()
+    zoomed = page.evaluate(end)
+    dashboard.enter("lam", 9)
+    dashboard.wait_for_setting("lam", 9)
+    dashboard.wait_for_run()
+    assert page.evaluate(end) == zoomed
+    page.locator(".chart-eigenfunction .plot").press("0")
+    page.wait_for_function(f"{end} > {2 * zoomed}")
+    expect(page.locator(".chart-eigenfunction .reset.needed")).to_be_hidden()
