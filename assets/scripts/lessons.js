@@ -27,6 +27,7 @@ function pointer() {
         const ring = {...RING, outlineOffset: name.startsWith("control-") ? "3px" : "0"}
         const frames = [{...ring, outlineColor: "transparent"}, ring]
         if (target) rings.push(target.animate(frames, {duration: 400, fill: "forwards"}))
+        if (matchMedia("(max-width: 600px)").matches) target?.scrollIntoView({block: "nearest"})
         return !target
       })
       if (missing.length) timer = setTimeout(search, SEARCH_MS, missing)

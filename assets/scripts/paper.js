@@ -83,6 +83,7 @@ export function render({model, view}) {
       return button
     }))
     tab.querySelector("article").scrollTop = 0
+    requestAnimationFrame(() => tab.querySelector("[aria-current=true]").scrollIntoView({block: "nearest"}))
   }
   const showFigure = () => {
     const {name, fields, cases} = model.figure
