@@ -5,18 +5,21 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..ensembles.ensemble import Single
+from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
+from ..npt.quick import NOT_PROVED
 from ..observables.observable import Part
 from .jobs import Job, complete
 from .outcome import summarize
 from .plan import plan_by_example
 from .prepared import prepare
+from .region_sample import RegionSample, width_errors
 from .result import Averages, Result
 from .run import Run
 from .spectrum import (
@@ -29,9 +32,15 @@ from .spectrum import (
     spectrum_job,
 )
 
+Regions = Literal["exact", "quick", "none"]
+
 
 def analyze(
-    matrix: Any, energy_range: EnergyRange | None = None, executor: Executor | None = None
+    matrix: Any,
+    energy_range: EnergyRange | None = None,
+    executor: Executor | None = None,
+    *,
+    regions: Regions = "exact",
 ) -> "Analysis":
     """Find the energy, NPT region and L of every state of one matrix, and test Eq. 19 on it.
 
@@ -43,6 +52,10 @@ def analyze(
         None reaches to that of the spectrum.
     executor : concurrent.futures.Executor, optional
         Where to compute. It changes no number.
+    regions : {"exact", "quick", "none"}
+        Exact regions for all states can take hours in a wide band. "quick" takes an even sample
+        of the averaged states, which grows until ⟨N_p⟩ has a standard error of 2%. Its windows
+        converge, but are not proved to be the narrowest. "none" gives energies, L and the curves.
 
     Returns
     -------
@@ -55,18 +68,27 @@ def analyze(
     (array([1, 1, 3, 4]), array([1, 2, 4, 4]))
     """
     h = Hamiltonian.from_matrix(matrix)
-    return run_stages(h, energy_range, lambda job, _: complete(job, executor))
+    return run_stages(h, energy_range, lambda job, _: complete(job, executor), regions)
 
 
 def run_stages(
-    h: Hamiltonian, energy_range: EnergyRange | None, run: Callable[[Job[Any], str], Any]
+    h: Hamiltonian,
+    energy_range: EnergyRange | None,
+    run: Callable[[Job[Any], str], Any],
+    regions: Regions = "exact",
 ) -> "Analysis":
     """`run(job, description)` completes each job in turn."""
+    if not isinstance(regions, str) or regions not in get_args(Regions):
+        raise InputError(f'regions must be "exact", "quick" or "none", not {regions!r}.')
     ends, matrix = checked_range(energy_range), prepare(h)
     check_holds_a_state(matrix, ends)
     spectrum = run(spectrum_job(matrix), "Eigenstates")
     shapes = run(shapes_job(spectrum, ends), "Averages")
-    return Analysis(spectrum, run(regions_job(spectrum), "NPT regions"), shapes)
+    found = np.zeros((h.n, 2), dtype=np.int64)
+    if regions != "none":
+        job = regions_job(spectrum) if regions == "exact" else RegionSample(spectrum, ends)
+        found = run(job, "NPT regions")
+    return Analysis(spectrum, found, shapes, regions)
 
 
 def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run:
@@ -86,11 +108,15 @@ class Analysis:
         Each state's energy, and its participation ratio 1/Σ|C|⁴ (Eq. 50).
     p1, p2, np_energies : ndarray
         Its NPT region's first and last level, from 1 in the sorted basis, and their distance in
-        energy.
+        energy. They are 0, 0 and NaN for a state whose region was not searched for.
+    regions, proved, searched
+        The argument of `analyze`; whether all windows are proved narrowest, as quick ones are not;
+        and how many of the averaged states have one.
     energy_range, averaged
         The range's two ends, and the slice that picks its states from those arrays.
     in_levels, in_energy : Averages
-    eta, loc_length, many_equal_levels, warnings
+        Their `np_err` is the standard error of a quick sample, and otherwise NaN.
+    eta, eta_err, loc_length, many_equal_levels, warnings
         As in a `Result`. η is NaN for a diagonal matrix, and if all levels are equal.
     hamiltonian : Hamiltonian
 
@@ -102,9 +128,10 @@ class Analysis:
     """
 
     _spectrum: Spectrum
-    #: Zeros for a state whose region is still to come, which only the page ever shows.
+    #: Zeros for a state whose region is not searched for, or is still to come.
     _regions: Ints
     _shapes: Result
+    regions: Regions = "exact"
 
     @cached_property
     def _result(self) -> Result:
@@ -113,7 +140,24 @@ class Analysis:
         part = Part(self._spectrum.matrix.h, regions=regions[regions[:, 0] > 0])
         for observable in plan.observables:
             observable.add({name: rows[0] for name, rows in sums.items()}, part)
-        return summarize(Single(self.hamiltonian), plan, 0, 1, sums)
+        result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
+        if self.regions != "quick":
+            return result
+        in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)
+        return replace(
+            result,
+            in_levels=replace(result.in_levels, np_err=in_levels),
+            in_energy=replace(result.in_energy, np_err=in_energy),
+            eta_err=math.nan if math.isnan(result.eta) else in_levels / (2 * self.hamiltonian.b),
+        )
+
+    @property
+    def proved(self) -> bool:
+        return self.regions != "quick"
+
+    @property
+    def searched(self) -> int:
+        return int(np.count_nonzero(self.p1[self.averaged]))
 
     @property
     def hamiltonian(self) -> Hamiltonian:
@@ -166,15 +210,19 @@ class Analysis:
         return self._result.eta
 
     @property
+    def eta_err(self) -> float:
+        return self._result.eta_err
+
+    @property
     def many_equal_levels(self) -> bool:
         return self._result.many_equal_levels
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._result.warnings
+        return self._result.warnings + (NOT_PROVED,) * (not self.proved)
 
     def over(self, energy_range: EnergyRange, executor: Executor | None = None) -> "Analysis":
-        """The same states, averaged over another range. No NPT region is searched again.
+        """The same states, averaged over another range. Only a quick sample is searched again.
 
         Parameters
         ----------
@@ -185,7 +233,10 @@ class Analysis:
         -------
         Analysis
         """
-        return replace(self, _shapes=complete(shapes_job(self._spectrum, energy_range), executor))
+        shapes, found = complete(shapes_job(self._spectrum, energy_range), executor), self._regions
+        if self.regions == "quick":
+            found = complete(RegionSample(self._spectrum, energy_range), executor)
+        return replace(self, _regions=found, _shapes=shapes)
 
     def __repr__(self) -> str:
         low, high = self.energy_range

@@ -67,6 +67,8 @@ class Job(ABC, Generic[ResultT]):
     seconds: float = 0.0
     #: The largest N and b of the random matrices that it draws, for limits.
     size: tuple[int, int] = (0, 0)
+    #: Set by a job that finds its result sharp enough before its tasks run out.
+    has_enough: bool = False
 
     @abstractmethod
     def tasks(self) -> Iterator[Task]:
@@ -140,6 +142,8 @@ def complete(
         job.absorb(output)
         if on_progress:
             on_progress(job)
+        if job.has_enough:
+            break
     return job.result()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.storage import check_band_fits
+from ..npt.quick import quick_seconds
 from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, energy_slices
 from .costs import TASK_SECONDS
 
@@ -30,6 +31,12 @@ class PreparedMatrix:
     task_seconds: float
     states_seconds: float
     region_seconds: float
+    quick_seconds: float
+
+    @property
+    def exact_seconds(self) -> float:
+        """For the exact regions of all states."""
+        return self.h.n * self.region_seconds
 
 
 def prepare(given: Hamiltonian) -> PreparedMatrix:
@@ -48,7 +55,8 @@ def prepare(given: Hamiltonian) -> PreparedMatrix:
 
     per_region = _region_seconds(h, h.levels[probes], h.spreads[probes], rows)
     states_seconds = min(dense_seconds(h.n), h.n * per_state)
-    return PreparedMatrix(given, h, units, cuts, task_seconds, states_seconds, per_region)
+    seconds = task_seconds, states_seconds, per_region, quick_seconds(h, int(rows.mean()))
+    return PreparedMatrix(given, h, units, cuts, *seconds)
 
 
 def _region_seconds(h: Hamiltonian, energies: Floats, spreads: Floats, rows: Ints) -> float:

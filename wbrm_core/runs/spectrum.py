@@ -98,15 +98,19 @@ def spectrum_job(matrix: PreparedMatrix) -> Batch[Spectrum]:
     return Batch(tasks, assemble, matrix.states_seconds)
 
 
+def in_even_order(items: list[Any]) -> list[Any]:
+    """The middle one first, and then so that any first few are spread over the whole list."""
+    turns = (np.arange(len(items)) - len(items) // 2) * GOLDEN_STEP % 1
+    return [items[turn] for turn in turns.argsort()]
+
+
 def regions_job(spectrum: Spectrum) -> Batch[Ints]:
     """The result has p1 and p2 for each state, and zeros for those that are still to come.
 
     Tasks hop about the spectrum, so that early averages are fair to all of it.
     """
     matrix, n = spectrum.matrix, spectrum.matrix.h.n
-    groups = in_groups(range(n), matrix.task_seconds / matrix.region_seconds)
-    turns = (np.arange(len(groups)) - len(groups) // 2) * GOLDEN_STEP % 1
-    groups = [groups[turn] for turn in turns.argsort()]
+    groups = in_even_order(in_groups(range(n), matrix.task_seconds / matrix.region_seconds))
 
     def assemble(found: list[Ints]) -> Ints:
         regions = np.zeros((n, 2), dtype=np.int64)
@@ -116,4 +120,4 @@ def regions_job(spectrum: Spectrum) -> Batch[Ints]:
 
     energies = (spectrum.eigenvalues[group] for group in groups)
     tasks = [Task(npt_regions, (matrix.h, part), private=True) for part in energies]
-    return Batch(tasks, assemble, n * matrix.region_seconds)
+    return Batch(tasks, assemble, matrix.exact_seconds)

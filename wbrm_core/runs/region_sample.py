@@ -1,0 +1,107 @@
+"""⟨N_p⟩ of one matrix from quick windows for an even sample of its states."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..npt.quick import quick_regions
+from ..npt.region import npt_regions
+from ..observables.sampling import sampling_error
+from .jobs import Job, Task, in_groups
+from .prepared import PreparedMatrix
+from .spectrum import EnergyRange, Spectrum, between, in_even_order
+
+#: The sample grows until the standard error of ⟨N_p⟩ is this share of it, in levels and in energy.
+PRECISION = 0.02
+#: Fewer states would tell their own scatter too roughly.
+FIRST_SAMPLE = 32
+#: Exact regions for all states that take longer than this are worth a sample beforehand.
+LONG_SECONDS = 5.0
+
+
+def sample_seconds(matrix: PreparedMatrix) -> float:
+    """Roughly, for a sample that doubles once."""
+    return min(2 * FIRST_SAMPLE, matrix.h.n) * min(matrix.quick_seconds, matrix.region_seconds)
+
+
+def worth_sampling(matrix: PreparedMatrix) -> bool:
+    return matrix.exact_seconds > max(LONG_SECONDS, 3 * sample_seconds(matrix))
+
+
+def rounds(states: range) -> Iterator[list[int]]:
+    """After each round, the sample has one random state from each of twice as many equal runs."""
+    random, taken, runs = np.random.default_rng(0), np.zeros(len(states), bool), FIRST_SAMPLE
+    while not taken.all():
+        ends = np.unique(len(states) * np.arange(runs + 1) // runs)
+        empty = ~np.logical_or.reduceat(taken, ends[:-1])
+        new = random.integers(ends[:-1][empty], ends[1:][empty])
+        taken[new], runs = True, 2 * runs
+        yield in_even_order((states.start + new).tolist())
+
+
+def width_errors(levels: Floats, regions: Ints) -> tuple[float, float]:
+    """Of ⟨N_p⟩ in levels and in energy. `regions` has zeros for the states not in the sample."""
+    rows = regions[regions[:, 0] > 0] - 1
+    in_levels, in_energy = np.diff(rows).ravel(), np.diff(levels[rows]).ravel()
+    spacing = in_energy.sum() / max(in_levels.sum(), 1)
+    return sampling_error(in_levels, len(regions), 1), sampling_error(
+        in_energy, len(regions), spacing
+    )
+
+
+class RegionSample(Job[Ints]):
+    """The result has p1 and p2 for each state, and zeros for those that are not in the sample.
+
+    Where the exact search is the faster one, as it is in a narrow band, it stands in.
+    """
+
+    def __init__(self, spectrum: Spectrum, energy_range: EnergyRange) -> None:
+        self._spectrum, matrix = spectrum, spectrum.matrix
+        self._states = between(spectrum.energies, *spectrum.settled(energy_range))
+        self._search = (
+            quick_regions if matrix.quick_seconds < matrix.region_seconds else npt_regions
+        )
+        size = matrix.task_seconds / min(matrix.quick_seconds, matrix.region_seconds)
+        self._groups: list[list[int]] = []
+        #: How many groups are absorbed when each round ends.
+        self._round_ends: list[int] = []
+        for states in rounds(self._states):
+            self._groups += in_groups(states, size)
+            self._round_ends.append(len(self._groups))
+        self._regions, self._absorbed = np.zeros((matrix.h.n, 2), dtype=np.int64), 0
+        self.seconds = sample_seconds(matrix)
+
+    def tasks(self) -> Iterator[Task]:
+        return self._tasks(self._groups[self._absorbed :])
+
+    def _tasks(self, groups: list[list[int]]) -> Iterator[Task]:
+        for group in groups:
+            if self.has_enough:
+                return
+            energies = self._spectrum.eigenvalues[group]
+            yield Task(self._search, (self._spectrum.matrix.h, energies), private=True)
+
+    def absorb(self, output: Ints) -> None:
+        """Tasks that were sent ahead are ignored, so that the workers change no number."""
+        if not self.has_enough:
+            self._regions[self._groups[self._absorbed]] = output
+            self._absorbed += 1
+            self.has_enough = self._absorbed in self._round_ends and self._is_precise()
+
+    def _is_precise(self) -> bool:
+        levels, regions = self._spectrum.matrix.h.levels, self._regions[self._states]
+        rows = regions[regions[:, 0] > 0] - 1
+        means = np.diff(rows).mean(), np.diff(levels[rows]).mean()
+        return bool(np.all(np.array(width_errors(levels, regions)) <= PRECISION * np.array(means)))
+
+    def result(self) -> Ints:
+        return self._regions.copy()
+
+    @property
+    def progress(self) -> float:
+        """Each round takes half of what is left, since any may be the last."""
+        if self.has_enough:
+            return 1.0
+        ends = [0, *self._round_ends]
+        return float(np.interp(self._absorbed, ends, 1 - 0.5 ** np.arange(len(ends))))
