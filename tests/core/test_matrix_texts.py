@@ -420,3 +420,54 @@ def test_an_array_is_not_sorted_and_tells_what_it_skipped(title, warns, tmp_path
     (path := tmp_path / "h").write_text(title + "2 0.5\n0.5 1")
     with pytest.warns(UserWarning, match="My H") if warns else nullcontext():
         assert read_array(path).tolist() == [[2, 0.5], [0.5, 1]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "H = -np.array(\n[[1, 2], [2, 3]])",
+        "H = np.array(\n    [[1, 2], [2, 3]],\n) / 2",
+        "np.kron(np.eye(2), [[1, 2], [2, 3]])",
+        "H = t *\\\n[[1, 2], [2, 3]]",
+    ],
+)
+def test_a_formula_over_several_lines_is_refused(text):
+    with pytest.raises(InputError, match="formula"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["H = 0.5 *\\\n[[2, 4], [4, 6]]", "H = 0.5*np.array(\n[[2, 4], [4, 6]])"]
+)
+def test_a_factor_on_an_earlier_line_is_applied(text):
+    matrix, notes = read(text)
+    assert matrix == [[1, 2], [2, 3]]
+    assert "No factor" not in notes
+
+
+def test_the_bonds_of_a_ring_are_mirrored_and_not_halved():
+    matrix, notes = read("i j value\n1 2 .5\n2 3 .5\n3 4 .5\n4 1 .5")
+    ring = 0.5 * np.roll(np.eye(4), 1, axis=1)
+    assert matrix == (ring + ring.T).tolist()
+    assert "listed once" in notes
+    with pytest.raises(InputError, match="copy it to the other side"):
+        parse_matrix("\n".join(" ".join(map(str, row)) for row in ring).encode())
+
+
+def test_levels_with_one_comma_each_can_be_read_in_two_ways():
+    text = "0,5\n1,5\n2,5\n3,5"
+    with pytest.raises(InputError, match="--decimal"):
+        read(text, levels=True)
+    assert read(text, levels=True, decimal="comma")[0] == [0.5, 1.5, 2.5, 3.5]
+    assert read(text, levels=True, decimal="point")[0] == [5, 5, 5, 5]
+    assert "'3', as a level" in read("3\n0.1\n0.2\n0.3", levels=True)[1]
+
+
+def test_blanks_are_not_filled_beyond_the_limits():
+    text = str([[1] * 400] + [[1]] * 399)
+    with pytest.raises(InputError, match="over the limit of 100 rows"):
+        read(text, limits=ReadLimits(max_elements=10_000))
+
+
+def test_a_fraction_that_python_reads_otherwise_is_no_number():
+    assert to_number("1/2j") is None

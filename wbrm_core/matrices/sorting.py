@@ -193,6 +193,8 @@ def _not_hermitian(matrix: Any, row: int, column: int, value: Any, mirror: Any) 
     if not sides >= {-1, 1}:
         side, triangle = ("upper", "triu(H, 1)") if 1 in sides else ("lower", "tril(H, -1)")
         remedy = f"Only the {side} triangle is filled. Add its mirror: H + {triangle}.conj().T."
+    elif not (value and mirror):
+        remedy = "Give both. If each pair is given only once, copy it to the other side."
     elif value == mirror:
         remedy = "Each must be the complex conjugate of the other."
     else:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from ...matrices.sorting import cell
 from .cells import Row
-from .reading import Reading
+from .number_lines import too_large
+from .reading import Reading, ReadLimits
 from .spellings import BARE_UNITS
 from .triangles import complete_triangle
 
@@ -15,6 +16,7 @@ from .triangles import complete_triangle
 Blanks = dict[int, NDArray[np.bool_]]
 #: A smaller triangle looks like a table that was cut short.
 SMALLEST_TRIANGLE = 3
+MOST_LABELS = 10
 
 
 def counts(values: NDArray[np.inexact]) -> bool:
@@ -26,15 +28,18 @@ def counts(values: NDArray[np.inexact]) -> bool:
     )
 
 
-def fill_blanks(rows: list[Row]) -> tuple[list[Row], Blanks]:
+def fill_blanks(rows: list[Row], limits: ReadLimits) -> tuple[list[Row], Blanks]:
     """The rows with zeros where cells are left out, and where those are."""
     body = [row for row in rows if row.numbers > row.texts or _holds_only_numbers(row)]
     if body and body[0].values.tolist() in ([len(body) - 1], [len(body) - 1] * 2):
         is_triangle = [row.width for row in body] == list(range(1, len(body) + 1))
         body = body if is_triangle else body[1:]  # without the line that gives N
     width = max((row.width for row in body), default=0)
-    if not body or width > len(body) + 10:
+    if not body or width > len(body) + MOST_LABELS:
         return rows, {}
+    # A few short lines can stand for a huge square.
+    if len(body) * (width - MOST_LABELS) > limits.max_elements + MOST_LABELS * width:
+        raise too_large(limits)
     margin = min(_first_filled(row) for row in body)
     corner = np.array([row.values[margin] if row.width > margin else np.nan for row in body])
     if not body[0].is_number[margin:][:1].any() and counts(corner[1:]):

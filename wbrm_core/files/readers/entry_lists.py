@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...matrices.sorting import cell, check_shape
 from .number_lines import NumberLines
 from .reading import AmbiguityError, Reading, Request, set_option
-from .triangles import complete_triangle
+from .triangles import complete_bonds, complete_triangle
 
 
 def split_size_line(lines: NumberLines) -> tuple[list[int], NDArray[Any]]:
@@ -84,8 +84,8 @@ def read_entry_list(lines: NumberLines, request: Request) -> Reading:
         f", counted from {first}, with N = {n:,} from its "
         + (f"size line, '{' '.join(map(str, sizes))}'." if sizes else "largest index."),
     )
-    _check_repeats(reading, is_asked_for=request.options.layout == "list")
-    return complete_triangle(reading, fewest=1)
+    check_repeats(reading, is_asked_for=request.options.layout == "list")
+    return complete_bonds(complete_triangle(reading, fewest=1))
 
 
 def _stated_size(sizes: list[int], needed: int, count: int) -> int | None:
@@ -117,8 +117,8 @@ def _first_index(low: int, high: int, n: int | None, given: int | None) -> int:
     )
 
 
-def _check_repeats(reading: Reading, is_asked_for: bool) -> None:
-    matrix = reading.matrix
+def check_repeats(reading: Reading, is_asked_for: bool) -> None:
+    matrix = reading.matrix.tocoo()
     n = matrix.shape[0]
     places = np.sort((matrix.row.astype(np.int64) * n + matrix.col)[matrix.data != 0])
     repeats = places[1:][np.diff(places) == 0]

@@ -53,7 +53,14 @@ def read_hdf5(data: bytes, request: Request) -> Reading:
                     arrays[name] = Stored(None, partial(_matlab_sparse, item, request.limits))
                 elif isinstance(item, h5py.Group) and all(item != seen for _, seen in groups):
                     groups.append((name + "/", item))
-        return read_stored(arrays, request)
+        reading = read_stored(arrays, request)
+        reading.notes += _attribute_notes(*(group for _, group in groups))
+        return reading
+
+
+def _attribute_notes(*items: h5py.HLObject) -> tuple[str, ...]:
+    unread = [name for item in items for name in item.attrs if not name.startswith(OWN_ATTRIBUTES)]
+    return (f"Skipped the attributes {listed(unread)}.",) if unread else ()
 
 
 def _dense(dataset: h5py.Dataset, is_matlab: bool, limits: ReadLimits) -> Stored:
@@ -63,9 +70,7 @@ def _dense(dataset: h5py.Dataset, is_matlab: bool, limits: ReadLimits) -> Stored
             f"{quoted(dataset.name)} keeps its values in other files, which are never opened. "
             + SAVE_AGAIN
         )
-    shape = dataset.shape or ()
-    unread = [name for name in dataset.attrs if not name.startswith(OWN_ATTRIBUTES)]
-    notes = (f"Skipped the attributes {listed(unread)}.",) if unread else ()
+    shape, notes = dataset.shape or (), _attribute_notes(dataset)
     if is_matlab:  # which stores columns where HDF5 has rows
         return Stored(shape[::-1], lambda: _load(dataset, limits).T, notes)
     return Stored(shape, partial(_load, dataset, limits), notes)

@@ -28,6 +28,7 @@ LIST_HEADER = re.compile(
     r"\W*(?:i\W+j|m\W+n|rows?\W+col(?:umn)?s?)\W+(?!k\b)\w[^\s,;]*(?:[\s,;]+(\w\S*))?\W*",
     re.IGNORECASE,
 )
+DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 #: Up to this many lines of three or four numbers could be a small table, sound or not.
 FEW_LINES = 5
 
@@ -58,7 +59,8 @@ def read_layout(
     if header and (len(lines.widths) > FEW_LINES or entry_places(lines) is not None):
         _check_fourth_column(header[1])
         return read_entry_list(lines, request)
-    if request.levels and (levels := _read_levels(lines, isinstance(table, Reading), request)):
+    is_table = isinstance(table, Reading)
+    if request.levels and (levels := _read_levels(lines, rows, is_table, request)):
         return levels
     return _only_fit(table, lines, rows, request)
 
@@ -172,15 +174,28 @@ def _without_first_column(lines: NumberLines) -> NumberLines:
     return NumberLines(values, lines.widths - 1, lines.skipped, notes)
 
 
-def _read_levels(lines: NumberLines, is_table: bool, request: Request) -> Reading | None:
+def _read_levels(
+    lines: NumberLines, rows: list[Row], is_table: bool, request: Request
+) -> Reading | None:
     """One row, or one column, which may have the levels' numbers beside it."""
     is_pairs = len(lines.widths) > 2 and (lines.widths == 2).all()
+    body = [row.source.strip() for row in rows if is_numeric(row)]
+    if is_pairs and not request.options.decimal and all(map(DECIMAL_COMMA.fullmatch, body)):
+        raise AmbiguityError(
+            f"The file is ambiguous: the comma in {quoted(body[0])} could be a decimal mark, or "
+            f"set off a level's number. {set_option('decimal')}"
+        )
     if is_pairs and not is_table and counts(lines.values[::2]):
         lines = _without_first_column(lines)
     if len(lines.widths) > 1 and lines.widths.max() > 1:
         return None
     check_shape((len(lines.values),) * 2, request.limits.max_n)
-    return lines.reading(lines.values)
+    reading = lines.reading(lines.values)
+    if len(body) > 2 and body[0] in ("0", str(len(body) - 1)) and "." in body[1]:
+        reading.notes.append(
+            f"Read the first line, {quoted(body[0])}, as a level. Remove it if it is a header."
+        )
+    return reading
 
 
 def _read_wrapped(lines: NumberLines, request: Request) -> Reading:

@@ -37,11 +37,13 @@ WRAPPERS = (
 )
 BEFORE = re.compile(
     rf"(?:^|\n|[;,{{]|(?P<name>\w+)[\"']?\s*(?::?=|:|<-))\s*"
-    rf"(?:(?P<factor>[-+]?[\d.][-+\d.eE/]*)\s*\.?\*\s*)?{WRAPPERS}\Z"
+    rf"(?:(?P<factor>[-+]?[\d.][-+\d.eE/]*)\s*\.?\*[\s\\]*)?{WRAPPERS}\Z"
 )
 ARITHMETIC_AFTER = re.compile(
-    r"[ \t)\]]*(?:, *dtype=[\w.]+ *\))?[ \t)]*(?:\.?[-+*/^'×@\\]|\.T|\d|\s*[*×/])"
+    r"(?:[ \t\]]|\s*+(?:,\s*+(?:dtype=[\w.]+[\s,]*+)?)?\))*+(?:\.?[-+*/^'×@\\]|\.T|\d|\s*[*×/])"
 )
+#: One sign at the end of a line. Several are a rule under a title.
+OPERATOR_BEFORE = re.compile(r"(?<![-+*/])[-+*/@][\s\\]*\Z")
 #: A row ends at a closing bracket or a semicolon, and in MATLAB's single brackets at a line's end.
 NESTED_ROW, FLAT_ROW = re.compile(r"[^\[\]{};]+"), re.compile(r"[^\[\]{};\n]+")
 INNER_PAIR = re.compile(r"[\[{]\s*([^\[\]{},\s]+)\s*,\s*([^\[\]{},\s]+)\s*[\]}]")
@@ -78,7 +80,6 @@ def read_literals(data: bytes, request: Request) -> Reading:
     literals = list(islice(_find_literals(text), MAX_GROUPS + 1))
     if len(literals) > MAX_GROUPS:
         raise too_large(request.limits)
-    skipped = [*comments, *_outside(text, literals)]
     literals = _join_rows(text, literals)
     matches = [BEFORE.search(text[max(0, x.start - 200) : x.start]) for x in literals]
     names = unique_names((match and match["name"]) or "" for match in matches)
@@ -90,16 +91,30 @@ def read_literals(data: bytes, request: Request) -> Reading:
     line = text.count("\n", 0, literal.start) + 1
     factor = to_number(before["factor"]) if before and before["factor"] else None
     is_plain = before and (factor is not None or not before["factor"])
-    if not is_plain or ARITHMETIC_AFTER.match(text, literal.stop):
+    if (
+        not (before and is_plain)
+        or _continues_formula(before)
+        or ARITHMETIC_AFTER.match(text, literal.stop)
+    ):
         raise InputError(
             f"The brackets that open on line {line} are part of a formula, and nothing in a file "
             "is ever run. Evaluate it, and save the numbers."
         )
     reading = read_layout(_rows(text, literal, line, request), request, [])
-    reading.skipped = skipped
+    if factor is not None:  # which is applied, and so not among what is skipped
+        start = literal.start - len(before.string) + before.start("factor")
+        text = text[:start] + " " * len(before["factor"]) + text[start + len(before["factor"]) :]
+    reading.skipped = [*comments, *_outside(text, literals)]
     if named:
         reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(named))}.")
     return apply_factor(reading, factor.real if factor is not None else None)
+
+
+def _continues_formula(before: re.Match[str]) -> bool:
+    """Whether the brackets are an operand or an argument, perhaps of an earlier line."""
+    lead = before.string[: before.start()]
+    is_in_call = re.search(r"\w\((?:[^()]|\([^()]*\))*+\Z", lead)
+    return not before["name"] and bool(is_in_call or OPERATOR_BEFORE.search(lead))
 
 
 def _without_comments(text: str) -> tuple[str, list[Line]]:

@@ -69,6 +69,8 @@ def _complex(text: str) -> complex | None:
     # i1 and J2 are labels.
     if not match or text.count("(") != text.count(")") or re.fullmatch(rf"{_UNIT}\d+", text):
         return None
+    if re.search(r"/\d+[jJ]", text):  # to Python, 1/2j is −0.5j
+        return None
     size = _real(match["size"] or match["after"] or "1") / float(match["divisor"] or 1)
     is_negative = (match["outer"] == "-") != (match["sign"] == "-")
     return complex(_real(match["real"] or "0"), -size if is_negative else size)

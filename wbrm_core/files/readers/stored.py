@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ...errors import InputError
 from ...matrices.sorting import check_shape
-from .entry_lists import read_entry_list
+from .entry_lists import check_repeats, read_entry_list
 from .number_lines import NumberLines
 from .reading import Reading, Request, choose_name, listed, quoted
 from .sparse_parts import from_parts
@@ -94,7 +94,10 @@ def read_dense(stored: Stored, request: Request) -> Reading:
         return read_entry_list(lines, request)
     if not is_levels:
         check_shape(array.shape, request.limits.max_n)
-    return Reading(array.ravel() if is_levels else array, list(stored.notes))
+    reading = Reading(array.ravel() if is_levels else array, list(stored.notes))
+    if sparse.issparse(array):
+        check_repeats(reading, is_asked_for=True)  # as SciPy does
+    return reading
 
 
 def _numbers(array: Any) -> Any:
@@ -147,6 +150,11 @@ def _load_sparse(parts: dict[str, Stored], layout: str, request: Request) -> Any
             arrays["shape"] = np.full(2, arrays["indptr"].size - 1)
         elif {"row", "col"} <= arrays.keys():
             return _load_entries(arrays, request)
+    if request.options.first_index:
+        raise InputError(
+            "Sparse parts with a shape are counted from 0. Leave out the option first_index, or "
+            "save row, col and data alone."
+        )
     return from_parts(arrays, layout, request.limits)
 
 
@@ -170,7 +178,7 @@ def _join_complex_parts(arrays: dict[str, Stored]) -> dict[str, Stored]:
             load = partial(_load_complex, real, joined.pop(other))
             note = f"Read {listed([name, other])} as real and imaginary part."
             whole = prefix if prefix and prefix not in joined else name
-            joined[whole] = Stored(real.shape, load, (note,))
+            joined[whole] = Stored(real.shape, load, (note, *real.notes))
     return joined
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...matrices.sorting import cell, check_shape
 from .blanks import Blanks, counts, fill_blanks, read_blanks
-from .cells import SEPARATORS, Row, has_decimal_commas
+from .cells import SEPARATORS, THOUSANDS, Row, has_decimal_commas
 from .reading import Reading, Request, quoted, set_option
 
 
@@ -52,7 +52,7 @@ def read_table(rows: list[Row], request: Request) -> Reading:
     try:
         return _read_square(rows, request)
     except _NoSquareError as error:
-        filled, blanks = fill_blanks(rows)
+        filled, blanks = fill_blanks(rows, request.limits)
         if not blanks:
             raise
         try:
@@ -85,6 +85,8 @@ def _read_square(rows: list[Row], request: Request, blanks: Blanks | None = None
         reading.notes.append(f"Skipped the first column{'s' * (labels > 1)} as labels.")
     if has_decimal_commas(body, labels, request.options.decimal):
         reading.notes.append("Read commas as decimal marks.")
+    elif body[0].separator == ";" and THOUSANDS.fullmatch(body[0].cells()[labels]):
+        reading.notes.append("Read points as decimal marks.")
     if len(body) > 3 and counts(reading.matrix[0, 1:]):
         reading.notes.append(
             "Read the first row and column as elements, although they count up. "

@@ -42,6 +42,18 @@ def complete_triangle(reading: Reading, fewest: int = 2) -> Reading:
     return reading
 
 
+def complete_bonds(reading: Reading) -> Reading:
+    """Fill in a list that gives each pair once, on either side, as the bonds of a ring do."""
+    matrix = reading.matrix
+    couplings = sparse.csr_array(sparse.triu(matrix, 1) + sparse.tril(matrix, -1))
+    if couplings.count_nonzero() > 2 and not couplings.multiply(couplings.T).count_nonzero():
+        reading.matrix = (matrix + couplings.T.conj()).tocoo()
+        reading.notes.append(
+            "Each pair is listed once, so the opposite element was taken as its conjugate."
+        )
+    return reading
+
+
 def is_hermitian(matrix: Any) -> bool:
     """Whether a reading is worth offering. The diagonal's size excuses nothing."""
     difference = abs(matrix - matrix.T.conj()).max()
