@@ -17,6 +17,7 @@ from .npt.region import npt_region
 from .npt.series import series_errors
 from .observables.estimates import Curve, Distribution
 from .runs.analysis import Analysis, analyze
+from .runs.family_sweep import FamilyPoint, FamilySweep, sweep_family
 from .runs.level_statistics import LevelStatistics, level_statistics
 from .runs.quench import Quench, quench
 from .runs.result import Averages, Result
@@ -34,6 +35,8 @@ __all__ = [
     "Distribution",
     "Eigenstates",
     "Family",
+    "FamilyPoint",
+    "FamilySweep",
     "Fit",
     "Hamiltonian",
     "InputError",
@@ -60,5 +63,6 @@ __all__ = [
     "simulate",
     "spectral_radius",
     "sweep",
+    "sweep_family",
     "wigner_ldos",
 ]

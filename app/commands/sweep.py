@@ -1,4 +1,4 @@
-"""`wbrm sweep`: ⟨N_p⟩ over λ, with the two fitted laws."""
+"""`wbrm sweep`: ⟨N_p⟩ over λ, with the two fitted laws, or the same for a family of matrices."""
 
 import math
 from typing import Annotated
@@ -24,14 +24,27 @@ from .common import (
     plain_console,
     print_json,
 )
+from .family_sweep import sweep_matrix
+from .matrix_source import HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
+
+_FOR_RANDOM_MATRICES = ("b", "realizations", "seed", "out", "symmetry", "decay", "fill", "levels")
 
 
+@takes_matrix
 def sweep(
+    context: typer.Context,
+    source: MatrixSource,
     b: BandWidth = 8,
     lam: Annotated[
         str | None,
-        typer.Option("--lam", help="Values of λ, such as 0.5,1,2,10.", show_default="0.2 to 100"),
+        typer.Option(
+            "--lam",
+            help="Values of λ, such as 0.5,1,2,10.",
+            show_default="0.2 to 100; for a file, 0.125 to 1.5; a built-in model's own",
+        ),
     ] = None,
+    emin: LowestEnergy = None,
+    emax: HighestEnergy = None,
     realizations: Realizations = 100,
     seed: Seed = 0,
     out: Out = None,
@@ -39,13 +52,28 @@ def sweep(
     scheduler: SchedulerAddress = None,
     as_json: Json = False,
 ) -> None:
-    """Measure ⟨N_p⟩ over λ, and fit the weak- and strong-coupling laws."""
+    """Measure ⟨N_p⟩ over λ, and fit the weak- and strong-coupling laws.
+
+    With a file, two files or --model, compare w_L with N_p + 2b for that H₀ + λV.
+    """
+    if source.given:
+        _refuse(context, _FOR_RANDOM_MATRICES, "is for random matrices. Leave it out")
+        values = None if lam is None else _numbers(lam)
+        sweep_matrix(source, values, (emin, emax), workers, scheduler, as_json)
+        return
+    _refuse(context, ("emin", "emax"), "is for one family of matrices. Give a file or --model")
     lams = default_lams(b) if lam is None else _numbers(lam)
     result = compute(sweep_job(b, lams, realizations, seed), out, workers, scheduler)
     if as_json:
         print_json(summary(result))
     else:
         _print_table(result)
+
+
+def _refuse(context: typer.Context, names: tuple[str, ...], why: str) -> None:
+    for name in names:
+        if (origin := context.get_parameter_source(name)) and origin.name == "COMMANDLINE":
+            raise InputError(f"--{name} {why}.")
 
 
 def _numbers(text: str) -> tuple[float, ...]:

@@ -7,13 +7,22 @@ call `holoviews.extension("bokeh")` first.
 import math
 from typing import TYPE_CHECKING
 
-from wbrm_core import Analysis, InputError, LevelStatistics, Quench, Result, SweepResult
+from wbrm_core import (
+    Analysis,
+    FamilySweep,
+    InputError,
+    LevelStatistics,
+    Quench,
+    Result,
+    SweepResult,
+)
 from wbrm_core.errors import real_number
 from wbrm_core.theory.decay import RegionSize
 from wbrm_core.theory.ldos import wigner_curve
 
 from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
+from .family import family_chart
 from .ldos import ldos_chart
 from .matrix import UNITS, matrix_charts
 from .sweep import REGIMES, sweep_chart
@@ -23,6 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "plot_eigenfunction",
+    "plot_family",
     "plot_ldos",
     "plot_level_statistics",
     "plot_matrix",
@@ -144,6 +154,31 @@ def plot_matrix(
     _check_choice("units", units, UNITS)
     _check_choice("scale", scale, SCALES)
     return _stacked(*matrix_charts(analysis, units, scale, real_number("eta", eta)))
+
+
+def plot_family(sweep: FamilySweep, *, units: str = "levels", eta: float = 1.0) -> "Overlay":
+    """⟨N_p⟩ and w_L against λ, and where w_L lies within 10% of ⟨N_p⟩ + 2ηb (Eq. 19).
+
+    Parameters
+    ----------
+    sweep : FamilySweep
+    units : {"levels", "energy"}
+    eta : float
+        The η of the prediction.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_family
+    >>> type(plot_family(wbrm.sweep_family(wbrm.builtin("lipkin", particles=8), [1, 2]))).__name__
+    'Overlay'
+    """
+    _check_source(sweep, FamilySweep, "sweep_family")
+    _check_choice("units", units, UNITS)
+    return _drawn(family_chart(sweep, units, real_number("eta", eta)))
 
 
 def plot_quench(quench: Quench, result: Result | None = None, *, eta: float = 1.0) -> "Layout":

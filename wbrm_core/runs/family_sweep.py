@@ -1,0 +1,181 @@
+"""Both sides of w_L ≈ N_p + 2ηb (Eq. 19) as functions of λ, for one family H₀ + λV."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from ..ensembles.family import MAX_COUPLING, Family
+from ..ensembles.physical import BuiltIn
+from ..errors import InputError, real_number
+from ..theory.verdict import Verdict, relation_verdict
+from .analysis import analyze
+from .jobs import Batch, Task, complete
+from .prepared import PreparedMatrix
+from .result import Averages
+from .spectrum import EnergyRange, checked_range
+from .sweep import MAX_POINTS
+
+STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyPoint:
+    """The averages of one matrix of a family.
+
+    Attributes
+    ----------
+    lam : float
+    b : int
+        The band width in the sorted basis. It changes with λ if V has a diagonal.
+    in_levels, in_energy, energy_range, eta, loc_length, many_equal_levels, warnings
+        As in an `Analysis`.
+
+    Examples
+    --------
+    >>> (point,) = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1]).points
+    >>> point.b, point.in_levels.np_mean < 2
+    (11, True)
+    """
+
+    lam: float
+    b: int
+    in_levels: Averages = field(repr=False)
+    in_energy: Averages = field(repr=False)
+    energy_range: tuple[float, float]
+    eta: float
+    loc_length: float
+    many_equal_levels: bool = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    proved = True
+
+    def verdict(self, units: str = "levels", eta: float = 1.0) -> Verdict:
+        """Whether w_L ≈ N_p + 2ηb (Eq. 19) at this λ.
+
+        Parameters
+        ----------
+        units : {"levels", "energy"}
+        eta : float
+
+        Returns
+        -------
+        {"holds", "roughly", "fails", "undecided"}
+            It holds within 10% and roughly within 30%, each plus one standard error.
+        """
+        if units not in ("levels", "energy"):
+            raise InputError(f"units must be levels or energy, not {units!r}.")
+        return judged(getattr(self, f"in_{units}"), eta)
+
+
+@dataclass(frozen=True, eq=False)
+class FamilySweep:
+    """What `sweep_family` returns.
+
+    Attributes
+    ----------
+    n : int
+    points : tuple of FamilyPoint
+        Ascending in λ.
+    warnings : tuple of str
+        Which couplings were left out, and why.
+
+    Examples
+    --------
+    >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=8), [1, 0.5])
+    >>> swept.n, [point.lam for point in swept.points]
+    (15, [0.5, 1.0])
+    """
+
+    n: int
+    points: tuple[FamilyPoint, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def many_equal_levels(self) -> bool:
+        """Whether widths in levels mean little at most of the points."""
+        return 2 * sum(point.many_equal_levels for point in self.points) > len(self.points)
+
+
+def judged(averages: Averages, eta: float = 1.0) -> Verdict:
+    """One matrix's w_L has no sampling error, but ⟨N_p⟩ has if it is from a sample of states."""
+    return relation_verdict(averages.w_l, averages.predicted_width(eta), averages.np_err)
+
+
+def even_lams(last: float, steps: int = STEPS) -> tuple[float, ...]:
+    return tuple(float(f"{lam:.4g}") for lam in np.linspace(0, last, steps + 1)[1:])
+
+
+def measure_point(
+    family: Family | BuiltIn, lam: float, energy_range: EnergyRange
+) -> FamilyPoint | str:
+    """Or why there is none: a range can be empty at one λ alone, and the others still count."""
+    try:
+        found = analyze(family.at(lam), energy_range)
+    except InputError as error:
+        return f"λ = {lam:g} was left out. {error}"
+    shared = {each.name: getattr(found, each.name) for each in fields(FamilyPoint)[2:]}
+    return FamilyPoint(lam, found.hamiltonian.b, **shared)
+
+
+def point_seconds(example: PreparedMatrix) -> float:
+    return 2 * example.states_seconds + example.h.n * example.region_seconds
+
+
+def family_sweep_job(
+    family: Family | BuiltIn,
+    lams: Iterable[float],
+    energy_range: EnergyRange | None = None,
+    seconds_each: float = 0.0,
+) -> Batch[FamilySweep]:
+    if not isinstance(lams, Iterable):
+        raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
+    values = sorted({real_number("λ (lam)", lam, -MAX_COUPLING, MAX_COUPLING) for lam in lams})
+    if not 1 <= len(values) <= MAX_POINTS:
+        raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(values)}.")
+
+    def assemble(found: list[FamilyPoint | str]) -> FamilySweep:
+        points = tuple(item for item in found if isinstance(item, FamilyPoint))
+        return FamilySweep(family.n, points, tuple(s for s in found if isinstance(s, str)))
+
+    ends, private = checked_range(energy_range), isinstance(family, Family)
+    tasks = [Task(measure_point, (family, lam, ends), private) for lam in values]
+    return Batch(tasks, assemble, len(values) * seconds_each)
+
+
+def with_points(sweep: FamilySweep) -> FamilySweep:
+    if not sweep.points:
+        raise InputError(f"No λ gave a result. {sweep.warnings[0]}")
+    return sweep
+
+
+def sweep_family(
+    family: Family,
+    lams: Iterable[float],
+    energy_range: EnergyRange | None = None,
+    executor: Executor | None = None,
+) -> FamilySweep:
+    """Test w_L ≈ N_p + 2ηb (Eq. 19) on H₀ + λV, at each of these couplings.
+
+    Parameters
+    ----------
+    family : Family
+    lams : iterable of float
+    energy_range : (float, float), optional
+        What the averages run over. By default, the central half of the states at each λ.
+    executor : concurrent.futures.Executor, optional
+        Where to compute. It changes no number.
+
+    Returns
+    -------
+    FamilySweep
+
+    Examples
+    --------
+    >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1, 2])
+    >>> [round(point.in_levels.np_mean, -1) for point in swept.points]
+    [0.0, 40.0]
+    """
+    if not isinstance(family, Family):
+        raise InputError("Give a Family(h0, v), or Family(matrix) for its diagonal and the rest.")
+    return with_points(complete(family_sweep_job(family, lams, energy_range), executor))
