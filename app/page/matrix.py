@@ -1,4 +1,4 @@
-"""The "Your matrix" tab: a visitor's own Hamiltonian, or the Lipkin model."""
+"""The "Your matrix" tab: a built-in model, or a visitor's own H₀ + λV."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,53 +6,38 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import panel as pn
-import param
 
 from wbrm_core import InputError
 from wbrm_core.files.state_table import states_csv
-from wbrm_core.runs.jobs import Task, alone
-from wbrm_core.runs.spectrum import EnergyRange, between
+from wbrm_core.runs.jobs import Task
+from wbrm_core.runs.spectrum import between
 
-from ..plots.matrix import UNITS, matrix_charts
+from ..plots.family import family_chart
+from ..plots.matrix import matrix_charts
+from ..settings.matrix import MatrixSettings
 from ..settings.values import as_text, checked
+from . import matrix_code
 from . import matrix_texts as texts
 from .chart_pane import SCALE
-from .live import Live
 from .matrix_board import MatrixBoard, chart_pane
 from .matrix_jobs import MatrixJobs
-from .matrix_upload import Source, read_example, read_limits, read_upload
-from .transfers import Destination
 
 if TYPE_CHECKING:
     from .session import Session
 
 ROWS_PER_PAGE = 100
-EXAMPLE = "Three-level Lipkin model"
-
-
-class MatrixSettings(param.Parameterized):
-    """Each name is also a key of the page's address."""
-
-    emin = param.Number(None, label="The lowest energy")
-    emax = param.Number(None, label="The highest energy")
-    units: Any = param.Selector(objects=list(UNITS), label="The units")
 
 
 class MatrixView(pn.viewable.Viewer):
     def __init__(self, session: "Session") -> None:
         super().__init__()
-        self._session = session
-        self._limits = read_limits(session.services.limits)
-        self.settings = MatrixSettings()
-        session.link(self.settings, "emin", "emax", "units")
-        self._jobs = MatrixJobs(session, self._take_news)
-        self._reader: Live[Source] = session.live(self._take_source)
-        destination = Destination(self._limits.check_bytes, self._take_file, self._refuse)
-        session.browser.accept_uploads("matrix", destination)
-        self._refusal = ""
+        self._session, self._choice = session, session.matrix
+        self.settings = self._choice.settings
+        self.jobs = MatrixJobs(session, self._refresh)
         self._first_row = 0
         self._visible = False
-        self._drawn: tuple[Any, ...] = ()
+        #: For each part of the tab, what decides its axes, and what else it was last drawn from.
+        self._drawn: dict[str, tuple[Any, Any]] = {}
 
         pane = partial(chart_pane, session)
         self._panes = {
@@ -61,179 +46,157 @@ class MatrixView(pn.viewable.Viewer):
             "states": pane("matrix-states"),
         }
         self._panes["states"].on_tap(self._open_nearest)
+        self._sweep = pane("matrix-sweep", beside=True)
+        self._sweep.on_tap(self._choose_lam)
         actions: dict[str, Callable[..., None]] = {
-            "example": partial(self._read, EXAMPLE, Task(read_example, private=True)),
             "set": self._set,
+            "expect": self._choice.expect,
+            "remove_v": self._choice.remove_v,
             "whole": self._select_all,
             "stop": self._stop,
-            "resume": self._jobs.resume,
+            "resume": self.jobs.resume,
             "turn": self._turn_page,
             "open": self._open,
             "csv": self._download_table,
         }
-        self._board = MatrixBoard(
+        self.board = MatrixBoard(
             {name: partial(self._act, action) for name, action in actions.items()},
             **{name: pane.__panel__() for name, pane in self._panes.items()},
-            sizing_mode="stretch_both",
+            sweep=self._sweep.__panel__(),
+            sizing_mode="stretch_width",
         )
-        session.settings.param.watch(self._draw, ["eta", "scale"])
-        actions["example"]()
+        session.settings.param.watch(self._refresh, ["eta", "scale"])
+        self._choice.param.watch(self._refresh, ["news"])
 
     def __panel__(self) -> MatrixBoard:
-        return self._board
+        return self.board
 
     def set_visible(self, visible: bool) -> None:
         self._visible = visible
-        self._draw()
+        self._refresh()
 
     def reproduce(self) -> tuple[str, str]:
         """The Python lines and the commands that give this view."""
-        source, page = self._jobs.source, self._session.settings
-        name = source.file_name if source else None
-        options = {"units": self.settings.units, "scale": page.scale, "eta": page.eta}
-        return texts.python_lines(name, self._range, **options), texts.commands(name, self._range)
+        page = self._session.settings
+        lines = matrix_code.python_lines(self._choice, self._units, page.scale, page.eta)
+        return lines, matrix_code.commands(self._choice)
 
     @property
-    def _range(self) -> EnergyRange:
-        return self.settings.emin, self.settings.emax
+    def _units(self) -> str:
+        """Widths in levels mean little where many levels are equal."""
+        # While λ moves there is no matrix, and the sweep knows.
+        known = self._choice.current.matrix.h if self._choice.current else self.jobs.sweep.value
+        return self.settings.units or ("energy" if known and known.many_equal_levels else "levels")
 
-    def _act(self, action: Callable[..., None], **arguments: Any) -> None:
+    def _act(self, action: Callable[..., None], serial: int = 0, **arguments: Any) -> None:
         with self._session.batch():
             try:
                 action(**arguments)
             except InputError as error:
                 self._session.notify(str(error))
-                self._board.refusals += 1
-            self._draw()
-
-    def _take_file(self, name: str, content: bytes) -> None:
-        self._read(name, Task(read_upload, (content, name, self._limits), private=True))
-        self._draw()
-
-    def _read(self, name: str, task: Task) -> None:
-        self._session.browser.cancel_upload("matrix")
-        self._refusal = ""
-        self._reader.clear()
-        self._reader.follow(name, partial(alone, task))
-
-    def _refuse(self, name: str, message: str) -> None:
-        """The matrix on show stays."""
-        self._refusal = f"{name} was not opened. {message}"
-        self._draw()
-
-    def _take_source(self) -> None:
-        if (source := self._reader.value) is None:
-            self._refuse(str(self._reader.key), self._reader.error)
-            return
-        # A range from the address is meant for the example that the tab opens with.
-        if self._jobs.source or source.file_name:
-            self.settings.param.update(emin=None, emax=None)
-        self._first_row = 0
-        self._jobs.begin(source)
-        self._reader.clear()  # which lets go of the file's bytes
-        self._draw()
-
-    def _take_news(self) -> None:
-        if self._jobs.spectrum and not self._jobs.energy_range:
-            try:
-                self._jobs.select(self._range)
-            except InputError as error:
-                self._session.notify(str(error))
-                self._set({"emin": None, "emax": None})
-        self._draw()
+            self._refresh()
+            self.board.answered = max(self.board.answered, serial)
 
     def _set(self, values: dict[str, Any]) -> None:
         if "eta" in values:
-            self._board.refusals += not self._session.apply(eta=values["eta"])
+            self._session.apply(eta=values["eta"])
             return
-        accepted = {name: checked(MatrixSettings.param[name], values[name]) for name in values}
-        if accepted.keys() & {"emin", "emax"}:
-            self._jobs.select((accepted["emin"], accepted["emax"]))
-        self.settings.param.update(**accepted)
+        if "emin" in values and (spectrum := self.jobs.spectrum):  # refuses an empty range
+            ends = (checked(MatrixSettings.param[end], values[end]) for end in ("emin", "emax"))
+            spectrum.settled((next(ends), next(ends)))
+        self._choice.change(**values)
 
     def _select_all(self) -> None:
-        if spectrum := self._jobs.spectrum:
-            self._set({"emin": spectrum.energies[0], "emax": spectrum.energies[-1]})
+        if spectrum := self.jobs.spectrum:
+            self._choice.change(emin=spectrum.energies[0], emax=spectrum.energies[-1])
+
+    def _choose_lam(self, x: float, _: float) -> None:
+        if (sweep := self.jobs.sweep.value) and sweep.points:
+            nearest = min(sweep.points, key=lambda point: abs(point.lam - x))
+            self._choice.change(model_lam=nearest.lam)
 
     def _stop(self) -> None:
-        if self._reader.running:
-            self._reader.stop()
-        else:
-            self._jobs.stop()
+        if not self._choice.stop_reading():
+            self.jobs.stop()
 
     def _turn_page(self, by: int) -> None:
-        if spectrum := self._jobs.spectrum:
+        if spectrum := self.jobs.spectrum:
             row = self._first_row + ROWS_PER_PAGE * int(by)
             self._first_row = row if 0 <= row < len(spectrum.energies) else self._first_row
 
     def _open_nearest(self, energy: float, _: float) -> None:
-        if spectrum := self._jobs.spectrum:
+        if spectrum := self.jobs.spectrum:
             self._open(int(np.abs(spectrum.energies - energy).argmin()) + 1)
 
     def _open(self, state: int) -> None:
-        if source := self._jobs.source:
-            name = source.file_name or EXAMPLE
-            self._session.view("state").show_matrix(source.matrix.given, state, name)
+        if member := self._choice.current:
+            view = self._session.view("state")
+            view.show_matrix(member.matrix.given, state, member.name, member.python)
 
     def _download_table(self) -> None:
-        if analysis := self._jobs.analysis:
+        if analysis := self.jobs.analysis:
             save = partial(self._session.download, "matrix-table.csv")
             self._session.compute(Task(states_csv, (analysis,), private=True), save)
 
-    def _draw(self, *_: Any) -> None:
-        if not self._visible:
-            return
-        jobs, page, units = self._jobs, self._session.settings, self.settings.units
-        analysis, status = jobs.analysis, self._status()
-        note = "" if analysis else "Computing…" if status["state"] == "running" else "No result"
-        view = jobs.energy_range, units, page.scale
-        if (drawn := (view, analysis, page.eta, note)) != self._drawn:
-            is_new_view, self._drawn = self._drawn[:1] != (view,), drawn
+    def _refresh(self, *_: Any) -> None:
+        try:
+            self.jobs.follow(self._visible)
+        except InputError as error:  # the range is from a link, or from another λ
+            self._session.notify(str(error))
+            self.settings.param.update(emin=None, emax=None)
+            self.jobs.follow(self._visible)
+        if self._visible:
+            self._draw()
+
+    def _draw(self) -> None:
+        choice, jobs, page, units = self._choice, self.jobs, self._session.settings, self._units
+        analysis, sweep, status = jobs.analysis, jobs.sweep, self._status()
+        waiting = "Computing…" if status["state"] == "running" else "No result"
+
+        note = "" if analysis else waiting
+        view = choice.source, choice.lam, jobs.energy_range, units, page.scale
+        if changed := self._changed("matrix", view, (analysis, page.eta, note)):
             charts = matrix_charts(analysis, units, page.scale, page.eta)
             for pane, chart in zip(self._panes.values(), charts, strict=True):
-                pane.show(chart, is_new_view, note)
-        self._board.param.update(
-            about=self._about(),
-            fields=self._fields(),
+                pane.show(chart, changed == "view", note)
+        note = sweep.error or ("" if sweep.value and sweep.value.points else waiting)
+        inputs = sweep.value, units, page.eta, choice.lam, choice.max_lam
+        if changed := self._changed("sweep", (sweep.key, units), (inputs, note)):
+            self._sweep.show(family_chart(*inputs), changed == "view", note)
+
+        if self._changed("source", choice.source, None):
+            self._first_row = 0
+        self.board.param.update(
+            about=texts.about(choice, jobs.errors),
+            fields=texts.model_fields(choice) | self._fields(),
             status=status,
-            numbers=texts.numbers(analysis, page.eta),
+            numbers=texts.numbers(analysis, sweep.value, units, page.eta),
             listing=self._listing(),
         )
 
-    def _status(self) -> dict[str, Any]:
-        if self._reader.running:
-            return {"state": "running", "text": "Reading the matrix", "progress": 0}
-        if self._jobs.source is None:
-            return {"state": "done", "text": "No matrix is open", "progress": 0}
-        return self._jobs.status
+    def _changed(self, part: str, view: Any, content: Any) -> str:
+        before, self._drawn[part] = self._drawn.get(part), (view, content)
+        if before is None or before[0] != view:
+            return "view"
+        return "content" if before[1] != content else ""
 
-    def _about(self) -> dict[str, Any]:
-        jobs, source = self._jobs, self._jobs.source
-        about: dict[str, Any] = {
-            "limits": texts.limits_text(self._limits),
-            "errors": [self._refusal] * bool(self._refusal) + jobs.errors,
-            "notes": [],
-        }
-        if source:
-            h = source.matrix.given
-            about |= {
-                "name": source.file_name or EXAMPLE,
-                "size": f"N = {h.n:,}, b = {h.b:,} in the sorted basis",
-                "notes": [*source.notes, *(jobs.analysis.warnings if jobs.analysis else ())],
-            }
-        return about
+    def _status(self) -> dict[str, Any]:
+        if activity := self._choice.activity:
+            return {"state": "running", "text": activity}
+        if self._choice.current is None:
+            return {"state": "done", "text": "No matrix is open"}
+        return self.jobs.status
 
     def _fields(self) -> dict[str, Any]:
-        fields = {"units": self.settings.units, "eta": as_text(self._session.settings.eta)}
-        if (spectrum := self._jobs.spectrum) and (chosen := self._jobs.energy_range):
+        fields: dict[str, Any] = {"units": self._units, "eta": as_text(self._session.settings.eta)}
+        if (spectrum := self.jobs.spectrum) and (chosen := self.jobs.energy_range):
             for name, end in zip(("emin", "emax"), chosen, strict=True):
                 fields[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
-            count = len(between(spectrum.energies, *chosen))
-            fields["count"] = f"{count:,} of {len(spectrum.energies):,} states"
+            fields["count"] = f"{len(between(spectrum.energies, *chosen)):,} states"
         return fields
 
     def _listing(self) -> dict[str, Any]:
-        if (analysis := self._jobs.analysis) is None:
+        if (analysis := self.jobs.analysis) is None:
             return {}
         n = len(analysis.energies)
         start, stop = self._first_row, min(self._first_row + ROWS_PER_PAGE, n)

@@ -6,8 +6,6 @@ import param
 from bokeh.models import CustomJSTickFormatter, LogAxis
 from panel.custom import Child
 
-from wbrm_core.files.readers.matrices import SUFFIXES
-
 from . import matrix_texts as texts
 from .chart_pane import ChartPane, Choice
 from .component import Component, asset, script, styles
@@ -19,21 +17,22 @@ if TYPE_CHECKING:
 class MatrixBoard(Component):
     eigenfunction = Child()
     ldos = Child()
+    sweep = Child()
     states = Child()
-    about = param.Dict({}, doc="Plain texts on the matrix.")
+    about = param.Dict({}, doc="Plain texts on the matrix and its files.")
     fields = param.Dict({}, doc="The texts of the controls.")
-    refusals = param.Integer(doc="Raised to put the fields back after a refused entry.")
+    answered = param.Integer(doc="The serial number of the last entry that was taken or refused.")
     status = param.Dict({}, doc="See `MatrixJobs.status`.")
-    numbers = param.Dict({})
+    numbers = param.Dict({}, doc="The cards' texts, and the warnings below them.")
     listing = param.Dict({}, doc="One page of the table of states.")
 
-    _esm = script("matrix")
-    _stylesheets = styles("matrix")
-    _constants = {**texts.CONSTANTS, "suffixes": SUFFIXES}  # noqa: RUF012
+    _esm = script("numbers", "field", "matrix-controls", "matrix")
+    _stylesheets = styles("numbers", "matrix")
+    _constants = texts.CONSTANTS
 
 
-def chart_pane(session: "Session", name: str, *options: Choice) -> ChartPane:
-    pane = ChartPane(session, name, height=None, options=options)
+def chart_pane(session: "Session", name: str, *options: Choice, beside: bool = False) -> ChartPane:
+    pane = ChartPane(session, name, height=None, options=options, beside=beside)
     pane.on_figure(_shorten_ticks)
     return pane
 

@@ -1,47 +1,118 @@
-"""What the "Your matrix" tab says: its numbers, its table's cells and the code that repeats it."""
+"""What the "Your matrix" tab says: its controls, its numbers and its table's cells."""
 
 import math
-import shlex
+from html import escape
+from typing import Any
 
-from wbrm_core import Analysis
+from wbrm_core import Analysis, FamilySweep
 from wbrm_core.arrays import Floats
-from wbrm_core.files.readers.reading import ReadLimits, megabytes
+from wbrm_core.ensembles.physical import MODELS, BuiltIn
+from wbrm_core.files.readers.matrices import SUFFIXES
+from wbrm_core.files.readers.reading import CHOICES, megabytes
 from wbrm_core.files.state_table import state_rows
-from wbrm_core.runs.spectrum import EnergyRange
+from wbrm_core.runs.family_sweep import STEPS, even_lams
 
-from ..drawing.typeset import typeset
+from ..drawing.formatting import with_error
+from ..drawing.typeset import plain, typeset
+from ..settings.values import as_text
+from .matrix_choice import FILES, MatrixChoice
+from .matrix_source import Source
+from .numbers import NUMBER_CARDS
 
-#: Each number's symbol, meaning and colour.
-NUMBERS = {
-    "np_mean": (r"$\langle N_p\rangle$", "Width of the NPT region", "npt"),
-    "w_l": ("$w_L$", "Measured half-width of the LDOS", "ldos"),
-    "predicted": (r"$N_p + 2\eta b$", r"Predicted $w_L$, at the chosen $\eta$", "shoulder"),
-    "eta": (r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
-    "loc_length": ("$L$", "Levels that one state occupies", "localization"),
-}
 HEADINGS = ("State", "Energy", "$p_1$", "$p_2$", "$N_p$", "$N_p$ in energy", "$L$")
+#: A multiple of the sweep's steps, so that the slider can rest on each of its points.
+SLIDER_STEPS = 5 * STEPS
+
+
+def _field(name: str, label: str) -> dict[str, str]:
+    return {"name": name, "label": typeset(label), "spoken": escape(plain(label))}
+
+
 CONSTANTS = {
-    "numbers": [[name, typeset(s), typeset(m), role] for name, (s, m, role) in NUMBERS.items()],
+    "numbers": NUMBER_CARDS,
     "headings": list(map(typeset, HEADINGS)),
+    "models": [
+        {
+            "name": name,
+            "title": model.title,
+            "parameters": [_field(f"model_{p.name}", p.label) for p in model.parameters],
+        }
+        for name, model in MODELS.items()
+    ],
+    "lam": _field("model_lam", r"Coupling $\lambda$"),
+    "plotted": [_field("model_max_lam", r"Sweep $\lambda$ up to"), _field("eta", r"Chosen $\eta$")],
+    "suffixes": SUFFIXES,
+    "choices": CHOICES,
 }
 
 
-def numbers(analysis: Analysis | None, eta: float) -> dict[str, list[str]]:
-    """Each in levels and, for a width, in energy."""
+def about(choice: MatrixChoice, errors: list[str]) -> dict[str, Any]:
+    source, limits = choice.source, choice.limits
+    size = f"N = {source.family.n:,}"
+    if choice.current:
+        size += f", b = {choice.current.matrix.h.b:,} in the sorted basis"
+    return {
+        "terms": _terms(source),
+        "files": len(source.files),
+        "size": size,
+        "notes": source.notes,
+        "errors": [text for text in (choice.refusal, choice.error, *errors) if text],
+        "asked": choice.asked,
+        "limits": (
+            f"Limits: {megabytes(limits.max_bytes)}, {limits.max_n:,} rows, "
+            f"{limits.max_elements:,} band elements. No other visitor can see your files."
+        ),
+    }
+
+
+def _terms(source: Source) -> list[tuple[str, str]]:
+    if isinstance(source.family, BuiltIn):
+        model = source.family.model
+        return [("H₀", model.h0), ("V", model.v), ("In", model.sector)]
+    names = [file.name for file in source.files]
+    if len(names) == 1:
+        return [("H", names[0]), ("H₀", "its diagonal"), ("V", "the rest")]
+    return [("H₀", names[0]), ("V", names[1])]
+
+
+def model_fields(choice: MatrixChoice) -> dict[str, Any]:
+    family = choice.source.family
+    name, values = (family.name, family.values) if isinstance(family, BuiltIn) else (FILES, ())
+    return {
+        "model": name,
+        "has_files": bool(choice.uploaded),
+        **{f"model_{key}": as_text(value) for key, value in values},
+        "model_lam": as_text(choice.lam),
+        "model_max_lam": as_text(choice.max_lam),
+        "stops": [0, *even_lams(choice.max_lam, SLIDER_STEPS)],
+    }
+
+
+def numbers(
+    analysis: Analysis | None, sweep: FamilySweep | None, units: str, eta: float
+) -> dict[str, Any]:
+    """Each width leads in `units`, with the other scale below it."""
     if analysis is None:
         return {}
-    scales = analysis.in_levels, analysis.in_energy
-    values = {
-        "np_mean": [scale.np_mean for scale in scales],
-        "w_l": [scale.w_l for scale in scales],
-        "predicted": [scale.predicted_width(eta) for scale in scales],
-        "eta": [analysis.eta],
-        "loc_length": [analysis.loc_length],
-    }
+    texts = {}
+    for scale, suffix in ("levels", " levels"), ("energy", " in energy"):
+        averages = getattr(analysis, f"in_{scale}")
+        widths = {
+            "np_mean": (averages.np_mean, averages.np_err),
+            "w_l": (averages.w_l, math.nan),
+            "predicted": (averages.predicted_width(eta), averages.np_err),
+        }
+        texts[scale] = {name: _number(*pair, suffix) for name, pair in widths.items()}
+    plain_numbers = {"eta": _number(analysis.eta), "loc_length": _number(analysis.loc_length)}
     return {
-        name: [f"{value:.4g}" if math.isfinite(value) else "–" for value in both]
-        for name, both in values.items()
+        "values": texts.pop(units) | plain_numbers,
+        "remarks": texts.popitem()[1],
+        "warnings": [*analysis.warnings, *(sweep.warnings[:1] if sweep else ())],
     }
+
+
+def _number(value: float, error: float = math.nan, suffix: str = "") -> str:
+    return with_error(value, error) + suffix if math.isfinite(value) else "–"
 
 
 def energy_text(energy: float, energies: Floats) -> str:
@@ -60,34 +131,3 @@ def table_cells(analysis: Analysis, states: slice) -> list[list[str]]:
         return format(value, {"np_energy": ".4g", "loc_length": ".2f"}.get(column, "d"))
 
     return [[cell(*item) for item in row.items()] for row in state_rows(analysis, states)]
-
-
-def limits_text(limits: ReadLimits) -> str:
-    return (
-        f"Limits: {megabytes(limits.max_bytes)}, {limits.max_n:,} rows, "
-        f"{limits.max_elements:,} band elements. No other visitor can see it."
-    )
-
-
-def python_lines(file_name: str | None, energy_range: EnergyRange, **options: object) -> str:
-    matrix = f"wbrm.read_matrix({file_name!r})" if file_name else "wbrm.lipkin()"
-    chosen = f", energy_range={energy_range}" * (energy_range != (None, None))
-    return f"""\
-import holoviews as hv
-import wbrm_core as wbrm
-from wbrm_app.plots import plot_matrix
-
-analysis = wbrm.analyze({matrix}{chosen})
-
-hv.extension("bokeh")
-plot_matrix(analysis, {", ".join(f"{name}={value!r}" for name, value in options.items())})
-"""
-
-
-def commands(file_name: str | None, energy_range: EnergyRange) -> str:
-    ends = zip(("--emin", "--emax"), energy_range, strict=True)
-    flags = "".join(f" {flag} {end!r}" for flag, end in ends if end is not None)
-    if file_name is None:
-        save = "import numpy, wbrm_core; numpy.save('lipkin.npy', wbrm_core.lipkin().to_dense())"
-        return f'python -c "{save}"\nwbrm analyze lipkin.npy{flags}\n'
-    return f"wbrm analyze {shlex.quote('./' * file_name.startswith('-') + file_name)}{flags}\n"

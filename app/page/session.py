@@ -24,6 +24,7 @@ from .live import Live
 if TYPE_CHECKING:
     from ..workers.services import Services
     from .computations import Computations
+    from .matrix_choice import MatrixChoice
 
 _VIEWS = {
     "explore": "ExploreView",
@@ -109,6 +110,13 @@ class Session(param.Parameterized):
         from .computations import Computations
 
         return Computations(self)
+
+    @cached_property
+    def matrix(self) -> "MatrixChoice":
+        """The matrix of the "Your matrix" tab, which is built from when this is first read."""
+        from .matrix_choice import MatrixChoice
+
+        return MatrixChoice(self)
 
     def view(self, tab: str) -> Any:
         """A tab's view, or the panel of "lessons". It is built when first asked for."""

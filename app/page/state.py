@@ -53,7 +53,7 @@ class StateView(pn.viewable.Viewer):
         self._session = session
         self._visible = self._due = False
         self._own: Hamiltonian | None = None
-        self._own_name = ""
+        self._own_name = self._own_python = ""
         self._playback: Playback | None = None
         self._last_expansion: Expansion | None = None
         #: The realization and the state that each plot was last drawn for.
@@ -95,10 +95,13 @@ class StateView(pn.viewable.Viewer):
         self._visible = visible
         self.refresh()
 
-    def show_matrix(self, h: Hamiltonian, state: int, name: str) -> None:
-        """Open a state of a user's matrix, counted from 1. It stays until the model is changed."""
+    def show_matrix(self, h: Hamiltonian, state: int, name: str, python: str) -> None:
+        """Open a state, counted from 1, of the matrix that the expression `python` gives.
+
+        It stays until the model is changed.
+        """
         state = whole_number("The state", state, 1, h.n)
-        self._own, self._own_name = h, name
+        self._own, self._own_name, self._own_python = h, name, python
         self.settings.param.update(state=state, **_ON_NPT_REGION)
         self._session.apply(tab="state")
         self.refresh()
@@ -112,7 +115,7 @@ class StateView(pn.viewable.Viewer):
     def reproduce(self) -> tuple[str, str]:
         """The Python lines that give this view. No command does."""
         expansion = self.jobs.expansion.value
-        return python_lines(self.realization, self._own_name, self.state, expansion), ""
+        return python_lines(self.realization, self._own_python, self.state, expansion), ""
 
     def refresh(self) -> None:
         """Bring the computations and the plots in line with the settings, at once."""

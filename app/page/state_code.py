@@ -4,17 +4,13 @@ from wbrm_core import Model
 from wbrm_core.one_state.expansion import Expansion
 from wbrm_core.one_state.realization import Realization
 
-from .matrix import EXAMPLE
-
 
 def python_lines(
-    realization: Realization, name: str, state: int, expansion: Expansion | None
+    realization: Realization, matrix: str, state: int, expansion: Expansion | None
 ) -> str:
-    """`name` is that of a user's matrix. Without an expansion, the series is on the NPT region."""
+    """`matrix` gives a user's own. Without an expansion, the series is on the NPT region."""
     if isinstance(realization.ensemble, Model):
-        matrix = f"{realization.ensemble!r}.sample(seed={realization.seed})"
-    else:
-        matrix = "lipkin()" if name == EXAMPLE else f"read_matrix({name!r})"
+        matrix = f"wbrm.{realization.ensemble!r}.sample(seed={realization.seed})"
     window = "p1=region.p1, p2=region.p2, orders=100"
     if expansion:
         orders = max(len(expansion.errors) - 1, 1)
@@ -22,7 +18,7 @@ def python_lines(
     return f"""\
 import wbrm_core as wbrm
 
-h = wbrm.{matrix}
+h = {matrix}
 state = {state}
 energy = wbrm.eigenstates(h, state, state).energies[0]
 region = wbrm.npt_region(h, energy)

@@ -1,12 +1,17 @@
 import shlex
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
+from numpy.linalg import eigvalsh
 
 import wbrm_core as wbrm
+from tests.app.test_state_view import Bench
 from wbrm_app.drawing.export import export
 from wbrm_app.page import matrix_texts
+from wbrm_app.page.session import Session
 from wbrm_app.plots.matrix import UNITS, matrix_charts
+from wbrm_app.workers.limits import Limits
 
 EXAMPLE = wbrm.lipkin(12).to_dense()
 ODD_MATRICES = {
@@ -36,6 +41,101 @@ def test_the_table_tells_the_states_of_a_shifted_matrix_apart():
     assert shown == pytest.approx(analysis.energies, rel=0, abs=1e-3)
 
 
-def test_a_files_name_stays_a_name_in_the_command():
-    command = matrix_texts.commands("-a b'; $(x).csv", (-1e-5, None))
-    assert shlex.split(command) == ["wbrm", "analyze", "./-a b'; $(x).csv", "--emin", "-1e-05"]
+class Tab:
+    """The tab without a browser. Its jobs are run on the spot."""
+
+    def __init__(self, limits=None, **query):
+        self.bench = Bench()
+        self.bench.limits = limits or Limits()
+        self.session = Session(self.bench, {name: str(value) for name, value in query.items()})
+        self.view = self.session.view("matrix")
+        self.choice, self.jobs, self.board = self.session.matrix, self.view.jobs, self.view.board
+        self.view.set_visible(True)
+        self.bench.work()
+
+    def act(self, action, **arguments):
+        self.board._handle_msg({"action": action, **arguments})
+        self.bench.work()
+
+    def set(self, **values):
+        self.act("set", values=values)
+
+    def upload(self, path, slot="matrix"):
+        self.choice._take_file(slot, path.name, path.read_bytes())
+        self.bench.work()
+
+    @property
+    def errors(self):
+        return " ".join(self.board.about["errors"])
+
+    @property
+    def messages(self):
+        return " ".join(text for _, text in self.session.browser.messages)
+
+
+def test_a_link_carries_a_built_in_model_and_its_settings():
+    tab = Tab(model_particles=4)
+    tab.set(model="bose-hubbard", model_sites="3", model_bosons="3")
+    tab.set(model_lam="0.7", model_max_lam="2", model_field="0.5", emin="0", emax=None)
+    again = Tab(**dict(parse_qsl(tab.session.browser.query)))
+    family = wbrm.builtin("bose-hubbard", sites=3, bosons=3, field=0.5)
+    assert again.jobs.analysis.energies == pytest.approx(eigvalsh(family.at(0.7).to_dense()))
+    assert again.jobs.analysis.energy_range[0] == 0
+    assert again.jobs.sweep.value.points[-1].lam == 2
+
+
+def test_moving_the_slider_keeps_the_sweep_and_lands_on_its_points():
+    tab = Tab(model_particles=8)
+    sweep = tab.jobs.sweep.value
+    assert {point.lam for point in sweep.points} <= set(tab.board.fields["stops"])
+    tab.set(model_lam="2")
+    assert tab.jobs.sweep.value is sweep
+    (point,) = (point for point in sweep.points if point.lam == 2)
+    assert point.in_energy.predicted_width() == tab.jobs.analysis.in_energy.predicted_width()
+
+
+def test_two_uploads_with_a_reading_option_give_the_code_that_repeats_them(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    v = np.eye(4, k=1) * (1 + 2j) + np.eye(4, k=-1) * (1 - 2j)
+    (levels := tmp_path / "-a b'; $(x).csv").write_text("My levels\n3\n1\n2\n5\n")
+    np.savez(both := tmp_path / "both.npz", V=v, W=np.ones((4, 4)))
+    tab = Tab(model_particles=2)
+    tab.upload(levels)
+    assert "My levels" in " ".join(tab.board.about["notes"])
+    tab.upload(both, "v")
+    assert "'V', 'W'" in tab.errors and tab.board.about["asked"] == ["name"]
+    tab.act("expect", options={"name": "V", "layout": ""})
+    tab.bench.tasks.clear()
+    tab.upload(both, "v")
+    tab.set(model_lam="0.5")
+    assert not tab.errors and all(task.private for task in tab.bench.tasks)
+    assert tab.jobs.analysis.energies == pytest.approx(eigvalsh(np.diag([3, 1, 2, 5]) + 0.5 * v))
+
+    python, commands = tab.view.reproduce()
+    with pytest.warns(UserWarning, match="My levels|skipped 'W'"):
+        exec(python[: python.index("hv.extension")], names := {})
+    assert names["analysis"].in_levels.w_l == tab.jobs.analysis.in_levels.w_l
+    words = ["wbrm", "analyze", f"./{levels.name}", "both.npz", "--v-name=V", "--lam", "0.5"]
+    assert shlex.split(commands.splitlines()[0]) == words
+
+    tab.act("open", state=2)
+    assert tab.session.view("state").realization.ensemble.sample().is_complex
+    tab.act("remove_v")
+    assert tab.jobs.analysis.energies == pytest.approx([1, 2, 3, 5])
+
+
+def test_a_refused_setting_changes_nothing():
+    tab = Tab(model="xxz", model_sites=4, emin=100)
+    assert "No state has an energy" in tab.messages and tab.jobs.analysis
+    before = tab.jobs.analysis
+    tab.set(model_sites="2.5", model_field="2")
+    assert "sites" in tab.messages and tab.jobs.analysis is before
+    assert "model_field" not in tab.session.browser.query
+
+
+def test_the_servers_limits_apply_before_a_model_is_built():
+    tab = Tab(Limits(max_n=100), model="xxz", model_sites=22)
+    assert "N = 705,432 is over this page's limit of 100 rows" in tab.errors
+    assert not tab.bench.tasks
+    tab.set(model_sites="4")
+    assert not tab.errors and tab.board.status["text"] == "All states analysed"

@@ -8,7 +8,6 @@ import pytest
 
 from wbrm_app.drawing.export import export
 from wbrm_app.drawing.formatting import radius_text
-from wbrm_app.page.matrix import EXAMPLE
 from wbrm_app.page.session import Session
 from wbrm_app.settings.state import PLOTS
 from wbrm_app.workers.limits import Limits
@@ -34,10 +33,13 @@ class Bench:
             job, on_update, on_error = runner.started
             runner.stop()
             self.tasks += job.tasks()
-            if failure:
-                on_error(failure)
+            try:
+                self.limits.check_job(job)
+                result = failure or complete(job)
+            except InputError as error:
+                on_error(str(error))
             else:
-                on_update(complete(job), Status(1.0, 0.0, done=True))
+                on_error(failure) if failure else on_update(result, Status(1.0, 0.0, done=True))
 
 
 class Waiter:
@@ -130,7 +132,7 @@ def test_extreme_settings_put_no_nan_on_the_page(query):
 def test_any_state_of_a_users_matrix_opens_and_stays_private(matrix):
     tab = Tab(n=20, b=2)
     tab.bench.tasks.clear()
-    tab.view.show_matrix(Hamiltonian.from_matrix(matrix), len(matrix), "mine.csv")
+    tab.view.show_matrix(Hamiltonian.from_matrix(matrix), len(matrix), "mine.csv", "h")
     tab.bench.work()
     assert tab.session.settings.tab == "state"
     assert (tab.shown["own"], tab.shown["state"]) == ("mine.csv", len(matrix))
@@ -145,8 +147,8 @@ def test_any_state_of_a_users_matrix_opens_and_stays_private(matrix):
 def test_a_users_matrix_gives_way_to_the_sliders():
     tab = Tab(n=20, b=2)
     with pytest.raises(InputError, match="from 1 to 3"):
-        tab.view.show_matrix(Hamiltonian.from_matrix(np.eye(3)), 4, "mine")
-    tab.view.show_matrix(Hamiltonian.from_matrix(np.eye(3)), 2, "mine")
+        tab.view.show_matrix(Hamiltonian.from_matrix(np.eye(3)), 4, "mine", "h")
+    tab.view.show_matrix(Hamiltonian.from_matrix(np.eye(3)), 2, "mine", "h")
     tab.session.apply(lam=1)
     assert (tab.shown["own"], tab.shown["n"], tab.shown["state"]) == (None, 20, 10)
 
@@ -236,7 +238,8 @@ def test_every_plot_can_be_downloaded(view):
 def test_the_python_lines_give_the_numbers_on_show(tmp_path):
     tab = Tab(b=4, lam=2.5, n=100, seed=3, view="series", dp1=1)
     np.save(path := tmp_path / "it's.npy", Model(2, 1, 30).sample().to_dense()[::-1, ::-1])
-    for own in None, (read_matrix(path), 9, str(path)), (lipkin(), 100, EXAMPLE):
+    mine = read_matrix(path), 9, "Mine", f"wbrm.read_matrix({str(path)!r})"
+    for own in None, mine, (lipkin(), 100, "Lipkin", "wbrm.lipkin()"):
         if own:
             tab.view.show_matrix(*own)
             tab.bench.work()

@@ -12,34 +12,36 @@ from scipy.io import mmwrite
 import wbrm_core as wbrm
 from tests.browser.dashboard import Dashboard
 from tests.servers import running_server
+from wbrm_app.page import matrix_texts
+from wbrm_app.plots.parts import drawn_curve
 
 BANNER = b"%%MatrixMarket matrix coordinate real symmetric\n"
 
 
-def upload(page, name, content):
+def upload(page, name, content, button="Open a file…"):
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Open a file…").click()
+        page.get_by_role("button", name=button).click()
     chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
-def wait_for_analysis(page, name="Three-level Lipkin model"):
-    expect(page.locator(".source .name")).to_have_text(name)
-    expect(page.locator(".work .stage")).to_have_text("All states analysed")
+def wait_for_analysis(page, terms="Σ εᵢKᵢᵢ"):
+    """The sweep may still be running."""
+    expect(page.locator(".source .terms")).to_contain_text(terms)
+    expect(page.locator(".work .stage")).to_have_text(re.compile("Sweep|All states analysed"))
 
 
-def expect_numbers(page, analysis, eta=1.0):
-    for name, in_levels, in_energy in (
-        ("np_mean", analysis.in_levels.np_mean, analysis.in_energy.np_mean),
-        ("w_l", analysis.in_levels.w_l, analysis.in_energy.w_l),
-        ("predicted", *(s.predicted_width(eta) for s in (analysis.in_levels, analysis.in_energy))),
-    ):
-        expect(page.locator(f".mean-{name} b")).to_have_text(f"{in_levels:.4g}")
-        expect(page.locator(f".mean-{name} .other")).to_have_text(f"{in_energy:.4g} in energy")
+def expect_numbers(page, analysis, eta=1.0, units="levels"):
+    shown = matrix_texts.numbers(analysis, None, units, eta)
+    for name, remark in shown["remarks"].items():
+        card = page.get_by_role("tabpanel", name="Your matrix").locator(f".number-{name}")
+        expect(card.locator(".estimate")).to_have_text(shown["values"][name])
+        expect(card.locator(".remark")).to_have_text(remark)
 
 
 def enter(page, label, text):
-    page.get_by_label(label).fill(text)
-    page.get_by_label(label).press("Enter")
+    field = page.get_by_role("textbox", name=label, exact=True)
+    field.fill(text)
+    field.press("Enter")
 
 
 def test_upload_analyse_download_and_open_a_state(visit, page):
@@ -70,7 +72,7 @@ def test_upload_analyse_download_and_open_a_state(visit, page):
 
     rows = csv.DictReader(io.StringIO(download("ldos", "Data as CSV").decode()))
     ldos = [float(row["y"]) for row in rows if row["series"] == "ldos"]
-    assert ldos == pytest.approx(expected.in_levels.ldos.density)
+    assert ldos == pytest.approx(drawn_curve(expected.in_levels, "ldos").density)
     assert download("eigenfunction", "Figure as PDF").startswith(b"%PDF")
 
     dashboard.button("Later states").click()
@@ -101,15 +103,16 @@ def test_the_example_follows_its_controls_and_its_link_and_code_repeat_it(visit,
     expect(dashboard.messages).to_contain_text("No state has an energy from 10 to 5")
     expect(page.get_by_label("To energy")).to_have_value(f"{expected.energy_range[1]:.6g}")
     enter(page, "To energy", "30")
-    enter(page, "η for the prediction", "0.5")
+    enter(page, "Chosen η", "0.5")
     dashboard.button("In energy").click()
     dashboard.wait_for_setting("units", "energy")
 
     dashboard.open(page.url)
     wait_for_analysis(page)
     expected = expected.over((10, 30))
-    expect_numbers(page, expected, eta=0.5)
-    assert dashboard.data("matrix-ldos", "ldos") == pytest.approx(expected.in_energy.ldos.density)
+    expect_numbers(page, expected, 0.5, "energy")
+    ldos = drawn_curve(expected.in_energy, "ldos").density
+    assert dashboard.data("matrix-ldos", "ldos") == pytest.approx(ldos)
 
     page.get_by_text("Results", exact=True).click()
     dashboard.button("Reproduce this view…").click()
@@ -155,15 +158,15 @@ def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
 def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
     file = io.BytesIO()
     np.save(file, wbrm.Model(b=399, lam=8.0, n=400).sample().to_dense())
-    dashboard = visit("tab=matrix")
+    visit("tab=matrix")
     upload(page, "full.npy", file.getvalue())
     work = page.locator(".work")
-    expect(page.locator(".source .name")).to_have_text("full.npy")
-    expect(page.locator(".mean-w_l b")).to_have_text(re.compile(r"\d"))
+    expect(page.locator(".source .terms")).to_contain_text("full.npy")
+    expect(page.locator(".desk .number-w_l b")).to_have_text(re.compile(r"\d"))
     work.get_by_role("button", name="Stop").click()
     expect(work).to_have_attribute("data-state", "stopped")
     work.get_by_role("button", name="Continue").click()
     expect(work).to_have_attribute("data-state", "running")
-    dashboard.button("Lipkin example").click()
+    page.get_by_label("Model", exact=True).select_option("Lipkin model")
     wait_for_analysis(page)
     expect_numbers(page, wbrm.analyze(wbrm.lipkin()))
