@@ -45,7 +45,7 @@ def to_record(result: Saved) -> tuple[Header, dict[str, Floats]]:
         raise InputError("There is nothing to save yet. Wait for the first whole realization.")
     plan = result._plan
     recorded = {
-        "observables": {each.name: vars(each) for each in plan.observables},
+        "observables": {each.name: _numbers(each) for each in plan.observables},
         "bulk": _listed(plan.averaged) if isinstance(plan.averaged, range) else None,
         "energy_range": result.energy_range,
         "searched": _listed(plan.searched),
@@ -106,6 +106,10 @@ def _sweep(header: Header, array: ReadArray, seed: int) -> SweepResult:
     result = SweepResult(points[0].model.b, seed, dict(zip(points, widths, strict=True)))
     result.job()  # holds the settings to the limits of a new sweep
     return result
+
+
+def _numbers(observable: Observable) -> Header:
+    return {name: value for name, value in vars(observable).items() if value is not None}
 
 
 def _listed(rows: range) -> list[int]:

@@ -20,17 +20,31 @@ class Curve:
         The middle of each bin of ε = E_α − E_k.
     density, error : ndarray
         Per unit of ε, and its standard error.
+    bin_widths : ndarray
+        Below λ = 1 the bins in the peak are finer than those in the tails.
 
     Examples
     --------
     >>> ldos = wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), 2).ldos
-    >>> print(round(np.trapezoid(ldos.density, ldos.epsilon), 6))
+    >>> print(round(ldos.density @ ldos.bin_widths, 6))
     1.0
     """
 
     epsilon: Floats
     density: Floats
     error: Floats
+    bin_widths: Floats = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.bin_widths is None:
+            steps = (
+                np.gradient(self.epsilon) if len(self.epsilon) > 1 else np.ones_like(self.epsilon)
+            )
+            object.__setattr__(self, "bin_widths", steps)
+
+    @property
+    def has_fine_bins(self) -> bool:
+        return bool(np.any(self.bin_widths < 0.999 * self.bin_widths.max(initial=0)))
 
 
 @dataclass(frozen=True, eq=False)

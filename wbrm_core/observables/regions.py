@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..backends import backend
+from .bins import Bins
 from .estimates import Curve, Distribution, Estimate, ratio
 from .observable import Observable, Part, Sums
-from .shapes import Bins
 
 #: In the edge-aligned shape, every NPT region is stretched over this many cells.
 INSIDE_CELLS = 16
@@ -94,4 +94,5 @@ class Aligned(Bins, Observable, name="aligned"):
         weights = np.hstack((above[:, ::-1] / step, inside[:, ::-1], below / step))
         density = Estimate(ratio(weights, sums["widths"].sum(axis=1, keepdims=True)))
         epsilon = np.concatenate((-outside[::-1], cells, outside))
-        return {"aligned": Curve(epsilon, density.value, density.error)}
+        widths = np.where(np.abs(epsilon) < span / 2, span / INSIDE_CELLS, step)
+        return {"aligned": Curve(epsilon, density.value, density.error, widths)}

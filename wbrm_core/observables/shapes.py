@@ -1,44 +1,20 @@
 """The averaged eigenfunction Π (Eq. 16) and the LDOS ρ_L (Eq. 18), as histograms of |C|²."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..arrays import Floats
-from ..backends import backend
 from ..matrices.hamiltonian import Hamiltonian
 from ..states.dense import States
-from .estimates import Curve, Estimate, ratio
+from .bins import Bins, Histogram, bins_to_merge, spliced
+from .estimates import Estimate, ratio
 from .observable import Observable, Part, Sums
-from .widths import half_width, weight_width
+from .widths import body_height, half_width, weight_width
 
-
-@dataclass(frozen=True)
-class Bins:
-    """One bin centred on ε = 0, and `side_bins` on each side of it."""
-
-    bin_width: float
-    side_bins: int
-
-    @property
-    def count(self) -> int:
-        return 2 * self.side_bins + 1
-
-    @property
-    def epsilon(self) -> Floats:
-        return np.arange(-self.side_bins, self.side_bins + 1.0) * self.bin_width
-
-    def deposit(self, bins: Floats, weights: Floats, states: Floats, levels: Floats) -> None:
-        """Add `weights[α, k]` at ε = `states[α]` − `levels[k]`."""
-        backend().add_histogram(bins, weights, states / self.bin_width, levels / self.bin_width)
-
-    def density(self, bins: Floats) -> Floats:
-        return ratio(bins, bins.sum(axis=1, keepdims=True) * self.bin_width)
-
-    def curve(self, density: Floats, unit: float = 1.0) -> Curve:
-        estimate = Estimate(density, 1 / unit)
-        return Curve(unit * self.epsilon, estimate.value, estimate.error)
+_CURVES = ("eigenfunction", "ldos")
 
 
 @dataclass(frozen=True)
@@ -50,12 +26,32 @@ class Shapes(Bins, Observable, name="shapes"):
     """
 
     spacing: float = 1.0
+    #: At weak coupling, a second, finer histogram of the middle.
+    peak_bin_width: float | None = field(default=None, kw_only=True)
+    peak_side_bins: int | None = field(default=None, kw_only=True)
     #: Ends the names of the sums and the estimates.
     scale: ClassVar[str] = ""
 
     @property
+    def peak(self) -> Bins | None:
+        width, side = self.peak_bin_width, self.peak_side_bins
+        return Bins(width, side) if width and side else None
+
+    def with_peak(self, peak: Bins | None) -> Self:
+        if peak is None:
+            return self
+        return replace(self, peak_bin_width=peak.bin_width, peak_side_bins=peak.side_bins)
+
+    @property
+    def _bins(self) -> dict[str, Bins]:
+        """By the ending of their sums' names."""
+        return (
+            {self.scale: self, f"_peak{self.scale}": self.peak} if self.peak else {self.scale: self}
+        )
+
+    @property
     def sizes(self) -> dict[str, int]:
-        return {f"eigenfunction{self.scale}": self.count, f"ldos{self.scale}": self.count}
+        return {curve + end: bins.count for end, bins in self._bins.items() for curve in _CURVES}
 
     def add(self, sums: Sums, part: Part) -> None:
         """Π takes the chosen states on all levels; ρ_L takes all states on the chosen levels."""
@@ -65,13 +61,14 @@ class Shapes(Bins, Observable, name="shapes"):
         energies, levels = self._positions(part.h, states)
         own = slice(part.chosen.first - states.first, None)
         chosen = energies[own][: len(part.chosen)]
-        self.deposit(sums[f"eigenfunction{self.scale}"], part.chosen.weights, chosen, levels)
         on = slice(max(part.levels.start - rows.start, 0), max(part.levels.stop - rows.start, 0))
         weights = np.ascontiguousarray(states.weights[:, on])
-        self.deposit(sums[f"ldos{self.scale}"], weights, energies, levels[on])
+        for end, bins in self._bins.items():
+            bins.deposit(sums[f"eigenfunction{end}"], part.chosen.weights, chosen, levels)
+            bins.deposit(sums[f"ldos{end}"], weights, energies, levels[on])
 
     def check(self, sums: Sums, n: int) -> None:
-        if not all(sums[name].any() for name in ("states", *self.sizes)):
+        if not all(sums[name].any() for name in ("states", *(c + self.scale for c in _CURVES))):
             raise ValueError("some of its sums are empty")
         if not self.scale and sums["widths"].shape[1] < min(n, 2 * self.side_bins * self.bin_width):
             raise ValueError("its bins do not fit its settings")
@@ -83,25 +80,45 @@ class Shapes(Bins, Observable, name="shapes"):
         return np.interp(states.energies, levels, numbers) + beyond / self.spacing, numbers
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
-        eigenfunction, ldos = (self.density(sums[name]) for name in self.sizes)
+        eigenfunction, unit = self._finest(sums, "eigenfunction"), self._unit
         # ρ_L needs all states of a matrix. Until then Π stands in: in the bulk they are one.
-        ldos = ldos if whole else eigenfunction
-        epsilon, unit = self.epsilon, self._unit
+        ldos = self._finest(sums, "ldos") if whole else eigenfunction
         found = {
-            "eigenfunction": self.curve(eigenfunction, unit),
-            "ldos": self.curve(ldos, unit),
-            "w_f": Estimate(np.array([half_width(epsilon, row) for row in eigenfunction]), unit),
-            "w_l": Estimate(np.array([half_width(epsilon, row) for row in ldos]), unit),
-            "w_90": Estimate(np.array([weight_width(epsilon, row) for row in ldos]), unit),
+            "eigenfunction": eigenfunction.curve(unit),
+            "ldos": ldos.curve(unit),
+            "w_f": self._width(half_width, eigenfunction),
+            "w_l": self._width(half_width, ldos),
+            "w_90": self._width(weight_width, ldos),
+            "eigenfunction_half_maximum": _half_maximum(eigenfunction) / unit,
+            "ldos_half_maximum": _half_maximum(ldos) / unit,
             "binned_share": ratio(
                 sums[f"eigenfunction{self.scale}"][0].sum(), sums["states"][0, 0]
             ),
         }
         return {name + self.scale: estimate for name, estimate in found.items()}
 
+    def _finest(self, sums: Sums, curve: str) -> Histogram:
+        """In the finest bins that the number of states allows. Π chooses them for both curves."""
+        coarse, end = sums[curve + self.scale], f"_peak{self.scale}"
+        if not self.peak:
+            return self.histogram(coarse)
+        size = bins_to_merge(self, self.peak, sums[f"eigenfunction{end}"][0], sums["states"][0, 0])
+        return spliced(self, self.peak, coarse, sums[curve + end], size)
+
+    def _width(self, measure: Callable[..., float], shape: Histogram) -> Estimate:
+        widths = np.array(
+            [measure(shape.epsilon, row, shape.bin_widths) for row in shape.densities]
+        )
+        is_delta_function = self.peak and max(shape.densities[0] * shape.bin_widths) > 1 - 1e-12
+        return Estimate(0 * widths if is_delta_function else widths, self._unit)
+
     @property
     def _unit(self) -> float:
         return 1.0
+
+
+def _half_maximum(shape: Histogram) -> float:
+    return body_height(shape.epsilon, shape.densities[0], shape.bin_widths) / 2
 
 
 @dataclass(frozen=True)
@@ -133,4 +150,4 @@ class Centred(Bins, Observable, name="centred"):
             self.deposit(sums["centred"], weights, weights @ rows, rows)
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
-        return {"centred": self.curve(self.density(sums["centred"]))}
+        return {"centred": self.histogram(sums["centred"]).curve()}

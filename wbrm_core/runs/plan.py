@@ -10,6 +10,7 @@ from ..ensembles.model import Model, most_levels, shell_radius
 from ..matrices.equal_levels import level_cautions
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.reach import random_reach
+from ..observables.bins import near_coupling, peak_bins
 from ..observables.observable import Observable, Sums
 from ..observables.participation import ParticipationRatio
 from ..observables.regions import Aligned, RegionsInEnergy, RegionWidths
@@ -69,18 +70,23 @@ def observables_in_levels(shapes: Shapes, width_limit: int) -> tuple[Observable,
     return ParticipationRatio(), shapes, RegionWidths(width_limit), Centred(*bins), Aligned(*bins)
 
 
+def model_shapes(model: Model) -> Shapes:
+    b, lam = model.b, model.lam
+    reach = min(random_reach(b, lam, TAIL_WEIGHT), model.n + shell_radius(b, lam) + 4 * lam)
+    bin_width = _bin_width(model.shell_radius)
+    shapes = Shapes(bin_width, math.ceil(most_levels(reach, model.variant) / bin_width) + 4)
+    return shapes.with_peak(peak_bins(shapes, lam**2 * near_coupling(model.variant.variances(b))))
+
+
 def plan_by_formula(model: Model) -> Plan:
     """For a model, whose shell is known, and whose levels are on average one unit apart."""
     b, lam, n, bulk, variant = model.b, model.lam, model.n, model.bulk, model.variant
-    reach = min(random_reach(b, lam, TAIL_WEIGHT), n + shell_radius(b, lam) + 4 * lam)
-    reach = most_levels(reach, variant)
-    bin_width = _bin_width(model.shell_radius)
-    side_bins = math.ceil(reach / bin_width) + 4
+    shapes = model_shapes(model)
     observables = observables_in_levels(
-        Shapes(bin_width, side_bins), min(n, 2 * side_bins * bin_width)
+        shapes, min(n, int(2 * shapes.side_bins * shapes.bin_width))
     )
     if model.levels != "ladder":
-        observables += ShapesInEnergy(bin_width, side_bins), RegionsInEnergy()
+        observables += ShapesInEnergy(**vars(shapes)), RegionsInEnergy()
     # Neighbouring states have nearly the same window, so a costly N_p is taken from some only.
     cost_ratio = region_seconds(b, lam, n, variant) / state_seconds(b, lam, n)
     stride = max(1, int(min(cost_ratio, typical_width(b, lam) + 3, len(bulk))))
@@ -109,9 +115,11 @@ def plan_by_example(first: Spectrum, energy_range: EnergyRange) -> Plan:
     span_in_levels = h.n + (span - float(np.ptp(h.levels))) / beyond
     energy_wide = spacing * _bin_width(min(radius / spacing, 1e100))
     shapes = Shapes(levels_wide, side_bins(span_in_levels, levels_wide), beyond)
+    in_energy = ShapesInEnergy(energy_wide, side_bins(span, energy_wide), unit=matrix.units.unit)
+    coupling, shift = _weakness(first, chosen, max(spacing, least))
     observables = (
-        *observables_in_levels(shapes, h.n),
-        ShapesInEnergy(energy_wide, side_bins(span, energy_wide), unit=matrix.units.unit),
+        *observables_in_levels(shapes.with_peak(peak_bins(shapes, coupling, 1, shift)), h.n),
+        in_energy.with_peak(peak_bins(in_energy, coupling, spacing, shift * spacing)),
         RegionsInEnergy(matrix.units.unit),
     )
     states = between(first.energies, low, high)
@@ -119,6 +127,17 @@ def plan_by_example(first: Spectrum, energy_range: EnergyRange) -> Plan:
     schedule = Schedule(tuple(map(Piece, matrix.cuts)), seconds)
     cautions = _cautions(first, states, holds_a_level=low <= matrix.given.levels[chosen[0]] <= high)
     return Plan(h.n, observables, (low, high), range(h.n), matrix.units, cautions, schedule)
+
+
+def _weakness(first: Spectrum, rows: range, spacing: float) -> tuple[float, float]:
+    """The `near_coupling` of these levels, and a bound on most of their shifts, in spacings."""
+    h = first.matrix.h
+    elements = h.to_sparse()[rows.start : rows.stop].tocoo()
+    distances = np.abs(elements.row + rows.start - elements.col)
+    squares = (np.minimum(np.abs(elements.data), 1e50 * spacing) / spacing) ** 2
+    variances = np.bincount(distances, squares, max(h.b, 1) + 1)[1:] / (2 * len(rows))
+    shifts = np.abs(first.eigenvalues[rows] - h.levels[rows])
+    return near_coupling(variances), 1.5 * float(np.quantile(shifts, 0.9)) / spacing
 
 
 def _bin_width(radius: float) -> int:

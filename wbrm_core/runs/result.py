@@ -11,9 +11,8 @@ from ..ensembles.model import Model
 from ..errors import real_number
 from ..matrices.equal_levels import MANY_EQUAL, NO_SPREAD
 from ..observables.estimates import Curve, Distribution, Estimate, ratio
-from ..observables.widths import body_height
 from .outcome import Outcome
-from .plan import Plan
+from .plan import Plan, model_shapes
 from .schedule import Schedule, schedule_model
 
 
@@ -55,6 +54,9 @@ class Averages:
     ldos: Curve = field(repr=False)
     #: The mean width of one shoulder of b levels.
     shoulder: float = field(repr=False)
+    #: The heights at which w_L and w_F are read.
+    ldos_half_maximum: float = field(repr=False)
+    eigenfunction_half_maximum: float = field(repr=False)
 
     def predicted_width(self, eta: float = 1.0) -> float:
         """The paper's estimate of w_L (Eq. 19).
@@ -70,14 +72,6 @@ class Averages:
             ⟨N_p⟩ + 2ηb, on this scale.
         """
         return self.np_mean + 2 * real_number("η (eta)", eta) * self.shoulder
-
-    @property
-    def ldos_half_maximum(self) -> float:
-        return body_height(self.ldos.epsilon, self.ldos.density) / 2
-
-    @property
-    def eigenfunction_half_maximum(self) -> float:
-        return body_height(self.eigenfunction.epsilon, self.eigenfunction.density) / 2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -125,7 +119,7 @@ class Result(Averages, Outcome, kind="run"):
     def has_spike(self) -> bool:
         """Whether the LDOS stands clearly above its body, as it does in the centre for b ≤ 3."""
         density, error, height = self.ldos.density, self.ldos.error, 2 * self.ldos_half_maximum
-        if self.model:
+        if self.model and not self.model.variant.changes:
             centre = len(density) // 2
             return self.model.b <= 3 and bool(density[centre] - 3 * error[centre] > 1.25 * height)
         # One matrix gives no errors, so a fixed allowance stands for its noise.
@@ -136,7 +130,7 @@ class Result(Averages, Outcome, kind="run"):
         return not {MANY_EQUAL, NO_SPREAD}.isdisjoint(self._plan.cautions)
 
     def _warnings(self) -> Iterator[str]:
-        model, bin_width = self.model, self.ldos.epsilon[1] - self.ldos.epsilon[0]
+        model = self.model
         if model and not model.has_bulk:
             yield (
                 f"N = {model.n} is too small for the energy shell, so the widths reflect the "
@@ -150,8 +144,7 @@ class Result(Averages, Outcome, kind="run"):
                 f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "
                 f"width of {self.w_90:.1f} levels holds 90% of the weight."
             )
-        if self.shoulder and self.w_l < 3 * bin_width:
-            yield "w_L and w_F are limited by the bins, which are at least one level spacing wide."
+        yield from self._resolution_warnings()
         if self._estimates["binned_share"] < 0.99:
             yield "Over 1% of the weight lies beyond the outermost bins. Try a narrower range."
         if model and model.lam == 0:
@@ -159,6 +152,17 @@ class Result(Averages, Outcome, kind="run"):
                 "At λ = 0 each energy equals a level, and the window holds that level and both "
                 "neighbours: N_p = 2. The limit λ → 0 is 1."
             )
+
+    def _resolution_warnings(self) -> Iterator[str]:
+        is_in_old_bins = "ldos_peak" not in self._groups and not self.energy_range
+        bin_width = self.ldos.bin_widths[self.ldos.density.argmax()]
+        if self.model and is_in_old_bins and model_shapes(self.model).peak:
+            yield (
+                "This run keeps the bins that it was saved with, which are one level spacing wide "
+                "and overstate w_L, w_F and η at weak coupling. A new run resolves the peak."
+            )
+        elif self.shoulder and 0 < self.w_l < (5 if bin_width < 0.5 else 3) * bin_width:
+            yield f"w_L and w_F are limited by the bins, whose width in levels is {bin_width:.2g}."
 
     @classmethod
     def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
@@ -177,7 +181,8 @@ class Result(Averages, Outcome, kind="run"):
 
 
 def _averages(found: dict[str, Any], scale: str) -> Averages:
-    fields = {name: found[name + scale] for name in ("eigenfunction", "ldos")}
+    plain = "eigenfunction", "ldos", "eigenfunction_half_maximum", "ldos_half_maximum"
+    fields = {name: found[name + scale] for name in plain}
     for name in "np_mean", "w_l", "w_f", "w_90":
         estimate = found[name + scale]
         fields |= {name: estimate.value, name.removesuffix("_mean") + "_err": estimate.error}
