@@ -8,6 +8,7 @@ from rich import box
 from rich.table import Table
 
 from wbrm_core import InputError, SweepResult
+from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.sweep import default_lams, sweep_job
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
@@ -26,6 +27,7 @@ from .common import (
 )
 from .family_sweep import sweep_matrix
 from .matrix_source import HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
+from .model_options import Decay, Fill, Levels, Symmetry
 
 _FOR_RANDOM_MATRICES = ("b", "realizations", "seed", "out", "symmetry", "decay", "fill", "levels")
 
@@ -45,6 +47,10 @@ def sweep(
     ] = None,
     emin: LowestEnergy = None,
     emax: HighestEnergy = None,
+    symmetry: Symmetry = PAPER.symmetry,
+    decay: Decay = PAPER.decay,
+    fill: Fill = PAPER.fill,
+    levels: Levels = PAPER.levels,
     realizations: Realizations = 100,
     seed: Seed = 0,
     out: Out = None,
@@ -63,7 +69,8 @@ def sweep(
         return
     _refuse(context, ("emin", "emax"), "is for one family of matrices. Give a file or --model")
     lams = default_lams(b) if lam is None else _numbers(lam)
-    result = compute(sweep_job(b, lams, realizations, seed), out, workers, scheduler)
+    variant = Variant(symmetry, decay, fill, levels)
+    result = compute(sweep_job(b, lams, realizations, seed, variant), out, workers, scheduler)
     if as_json:
         print_json(summary(result))
     else:
@@ -91,13 +98,16 @@ def _print_table(result: SweepResult) -> None:
         table.add_row(f"{point.lam:g}", with_error(point.np_mean, point.np_err), str(point.n))
     console = plain_console()
     realizations = result.points[0].realizations
-    console.print(f"b = {result.b}, realizations = {realizations}, seed = {result.seed}")
+    options = result.variant.described()
+    console.print(f"b = {result.b}{options}, realizations = {realizations}, seed = {result.seed}")
     console.print(table)
     weak_needs = f"three points with 0 < λ ≤ {WEAK_UP_TO:g}, two of them above N_p = 1"
     console.print("Weak coupling, 1 + C√(π/β)·erfc(√β/λ)")
     console.print(_describe(result.erfc_fit, {"c": "C", "beta": "β"}, weak_needs))
     console.print("Strong coupling, C′λ√lnλ")
     console.print(_describe(result.log_fit, {"c": "C′"}, f"two points with λ ≥ {STRONG_FROM:g}"))
+    if options:
+        console.print("Note: Both laws were derived for the paper's ensemble only.")
 
 
 def _describe(fit: Fit | None, symbols: dict[str, str], needs: str) -> str:

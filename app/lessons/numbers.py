@@ -10,7 +10,7 @@ from typing import Any
 from wbrm_core import Result
 from wbrm_core.theory.ldos import filled_shell_length, golden_rule_width
 
-from ..drawing.formatting import orders_text, radius_text, with_error
+from ..drawing.formatting import WIDTH_DIGITS, orders_text, radius_text, with_error
 from ..drawing.typeset import typeset
 from .lesson import ONE_STATE, SERIES
 
@@ -31,8 +31,8 @@ class Number:
 SOURCE_NEEDS = {"detail": ONE_STATE, "expansion": SERIES}
 
 
-def _estimate(value: float, error: float) -> str:
-    return with_error(value, error) if math.isfinite(value) else PENDING
+def _estimate(value: float, error: float, *most_digits: int) -> str:
+    return with_error(value, error, *most_digits) if math.isfinite(value) else PENDING
 
 
 def _rounded(value: float) -> str:
@@ -45,9 +45,9 @@ def _fitted(name: str) -> Callable[[Any], str]:
 
 _OF_A_RUN: dict[str, Callable[[Result], str]] = {
     "np_mean": lambda run: _estimate(run.np_mean, run.np_err),
-    "w_l": lambda run: _estimate(run.w_l, run.w_l_err),
-    "w_f": lambda run: _estimate(run.w_f, run.w_f_err),
-    "eta": lambda run: _estimate(run.eta, run.eta_err),
+    "w_l": lambda run: _estimate(run.w_l, run.w_l_err, WIDTH_DIGITS),
+    "w_f": lambda run: _estimate(run.w_f, run.w_f_err, WIDTH_DIGITS),
+    "eta": lambda run: _estimate(run.eta, run.eta_err, WIDTH_DIGITS),
     "loc_length": lambda run: _estimate(run.loc_length, run.loc_length_err),
     "predicted": lambda run: _estimate(run.predicted_width(), run.np_err),
 }
@@ -55,9 +55,11 @@ NUMBERS = {
     "b": Number("model", lambda model: str(model.b)),
     "lam": Number("model", lambda model: f"{model.lam:g}"),
     "n": Number("model", lambda model: f"{model.n:,}"),
-    "gamma": Number("model", lambda model: _rounded(golden_rule_width(model.lam))),
+    "gamma": Number("model", lambda model: _rounded(golden_rule_width(model.lam, model.variant))),
     "shell_radius": Number("model", lambda model: _rounded(model.shell_radius)),
-    "filled_length": Number("model", lambda m: _rounded(filled_shell_length(m.b, m.lam))),
+    "filled_length": Number(
+        "model", lambda m: _rounded(filled_shell_length(m.b, m.lam, m.variant))
+    ),
     **{name: Number("result", read) for name, read in _OF_A_RUN.items()},
     **{f"pinned_{name}": Number("pinned", read) for name, read in _OF_A_RUN.items()},
     "erfc_c": Number("erfc_fit", _fitted("c")),

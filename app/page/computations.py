@@ -1,18 +1,19 @@
 """The run, the sweep and the pinned run that a page's settings call for."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import param
 
-from wbrm_core import Model, Result, SweepResult
+from wbrm_core import Result, SweepResult
 from wbrm_core.runs.outcome import Outcome
 from wbrm_core.runs.run import model_run
 from wbrm_core.runs.sweep import default_lams, sweep_job
 from wbrm_core.runs.sweep_points import sampling
 
-from ..settings.page import RUN_SETTINGS, pin_text, pinned_run, run_of
+from ..settings.page import RUN_SETTINGS, model_of, pin_text, pinned_run, run_of
 from .live import Live
 
 if TYPE_CHECKING:
@@ -53,9 +54,12 @@ class Computations(param.Parameterized):
     def sweep_lams(self) -> tuple[float, ...]:
         if self._opened_sweep:
             return tuple(point.lam for point in self._opened_sweep.points)
-        b, max_n = self._session.settings.b, self._session.services.limits.max_n
+        model, max_n = self._session.settings.model, self._session.services.limits.max_n
+        sizes = {
+            lam: sampling(model.b, lam, model.variant).model.n for lam in default_lams(model.b)
+        }
         # If no point is allowed, the first is left to be refused in words.
-        return tuple(lam for lam in default_lams(b) if sampling(b, lam).model.n <= max_n) or (0.2,)
+        return tuple(lam for lam, n in sizes.items() if n <= max_n) or (0.2,)
 
     @property
     def sweep_warnings(self) -> list[str]:
@@ -96,8 +100,11 @@ class Computations(param.Parameterized):
         session = self._session
         if isinstance(saved, SweepResult):
             count = max(saved.realizations, 1)
-            if session.apply(tab="explore", b=saved.b, seed=saved.seed, realizations=count):
-                self._sweep.follow((saved.b, saved.seed, None), saved.job, False, saved)
+            settings = {"b": saved.b, "seed": saved.seed, **asdict(saved.variant)}
+            if session.apply(tab="explore", realizations=count, **settings):
+                self._sweep.follow(
+                    (saved.b, saved.variant, saved.seed, None), saved.job, False, saved
+                )
                 self._opened_sweep = saved
         elif saved.model is None or saved.energy_range:
             session.notify("The sliders cannot describe this run. Open it with wbrm_core.load.")
@@ -115,11 +122,11 @@ class Computations(param.Parameterized):
             _follow_run(self._pinned, pinned_run(settings.pin), self._pinned in wanted)
         else:
             self._pinned.clear()
-        b, seed = settings.b, settings.seed
-        if (opened := self._opened_sweep) and (opened.b, opened.seed) != (b, seed):
+        swept = b, variant, seed = settings.b, settings.model.variant, settings.seed
+        if (opened := self._opened_sweep) and (opened.b, opened.variant, opened.seed) != swept:
             self._opened_sweep = None
-        new = partial(sweep_job, b, self.sweep_lams, seed=seed)
-        follow_count(self._sweep, (b, seed), self.sweep_realizations, new, self._sweep in wanted)
+        new = partial(sweep_job, b, self.sweep_lams, seed=seed, variant=variant)
+        follow_count(self._sweep, swept, self.sweep_realizations, new, self._sweep in wanted)
         self._publish()
 
     def _needed(self) -> dict[Live[Any], str]:
@@ -181,7 +188,7 @@ class Computations(param.Parameterized):
 
 
 def _follow_run(live: Live[Result], run: dict[str, Any], wanted: bool) -> None:
-    model, seed = Model(run["b"], run["lam"], run["n"]), run["seed"]
+    model, seed = model_of(run), run["seed"]
     new = partial(model_run, model, seed=seed)
     follow_count(live, (model, seed), run["realizations"], new, wanted)
 

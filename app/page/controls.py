@@ -1,9 +1,12 @@
 """The sliders, presets and progress beside the plots."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import param
+
+from wbrm_core.ensembles.variant import OPTIONS, PAPER
 
 from ..drawing.typeset import typeset
 from ..settings.page import PRESETS
@@ -24,6 +27,8 @@ _STOPS = {
     "b": _stops((1, 100, 1)),
     "lam": _stops((0, 0.1, 0.01), (0.1, 2, 0.05), (2, 6, 0.1), (6, 20, 0.5), (20, 100, 2)),
     "n": _stops((20, 200, 10), (200, 1000, 25), (1000, 5000, 200), (5000, 20_000, 1000)),
+    "decay": _stops((0, 4, 0.25)),
+    "fill": _stops((0.05, 1, 0.05)),
     "realizations": _stops((1, 10, 1), (10, 100, 10), (100, 1000, 100), (1000, 10_000, 1000)),
 }
 _FIELDS = {
@@ -33,6 +38,14 @@ _FIELDS = {
     "realizations": ("Realizations", "Realizations"),
     "seed": ("Seed", "Seed"),
     "eta": (r"Chosen $\eta$", "Chosen η"),
+}
+_CHOICES = {
+    "symmetry": ("Symmetry", {"orthogonal": "Orthogonal", "unitary": "Unitary"}),
+    "levels": ("Levels", {"ladder": "Ladder", "poisson": "Poisson"}),
+}
+_OPTION_FIELDS = {
+    "decay": ("Decay $a$", "Decay a", "The variance of V at distance d is d to the power −a."),
+    "fill": ("Fill $f$", "Fill f", "The probability that an element of the band is present."),
 }
 _KEPT_ON_RESET = ("tab", "dynamics", "lessons", "projector", "dark")
 
@@ -44,6 +57,7 @@ class Controls(Component):
     answered = param.Integer(doc="The serial number of the last entry that was taken or refused.")
     status = param.Dict({}, doc="See `Computations.status`.")
     pinned = param.Boolean()
+    changed = param.Integer(doc="How many of the model's options differ from the paper's.")
     mode = param.String(doc="CSS classes that decide which controls are on show.")
 
     _esm = script("field", "controls")
@@ -53,7 +67,23 @@ class Controls(Component):
             {"name": name, "label": typeset(label), "spoken": spoken, "stops": _STOPS.get(name, [])}
             for name, (label, spoken) in _FIELDS.items()
         ],
-        "presets": [{"label": label, "values": values} for label, values in PRESETS.items()],
+        "choices": [
+            {"name": name, "label": label, "values": values}
+            for name, (label, values) in _CHOICES.items()
+        ],
+        "options": [
+            {
+                "name": name,
+                "label": typeset(label),
+                "spoken": spoken,
+                "hint": hint,
+                "stops": _STOPS[name],
+            }
+            for name, (label, spoken, hint) in _OPTION_FIELDS.items()
+        ],
+        "presets": [
+            {"label": label, "values": values | asdict(PAPER)} for label, values in PRESETS.items()
+        ],
     }
 
     def __init__(self, session: "Session") -> None:
@@ -67,7 +97,7 @@ class Controls(Component):
         }
         super().__init__(actions, sizing_mode="stretch_both")
         self._session = session
-        session.settings.param.watch(self._show, [*_FIELDS, "pin", "tab", "projector"])
+        session.settings.param.watch(self._show, [*_FIELDS, *OPTIONS, "pin", "tab", "projector"])
         computations.param.watch(self._show, ["status"])
         self._show()
 
@@ -83,7 +113,8 @@ class Controls(Component):
     def _show(self, *_: Any) -> None:
         settings = self._session.settings
         self.param.update(
-            values={name: as_text(getattr(settings, name)) for name in _FIELDS},
+            values={name: as_text(getattr(settings, name)) for name in (*_FIELDS, *OPTIONS)},
+            changed=len(settings.model.variant.changes),
             status=self._session.computations.status,
             pinned=bool(settings.pin),
             mode=f"on-{settings.tab}" + " projector" * settings.projector,

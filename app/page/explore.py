@@ -13,7 +13,7 @@ from wbrm_core.arrays import Floats
 from wbrm_core.runs.jobs import Task, alone
 from wbrm_core.theory.ldos import wigner_curve
 
-from ..drawing.formatting import with_error
+from ..drawing.formatting import WIDTH_DIGITS, width_with_error, with_error
 from ..drawing.typeset import typeset
 from ..plots.eigenfunction import eigenfunction_chart
 from ..plots.ldos import ldos_chart
@@ -91,8 +91,9 @@ class ExploreView(pn.viewable.Viewer):
             return
         session, settings, notes = self._session, self._session.settings, self._computations.notes
         result, sweep, pinned = session.result, session.sweep, session.pinned
+        model = settings.model
         # Solving Wigner's equation can take a second, so a worker does it.
-        solving = Task(wigner_curve, (settings.b, settings.lam))
+        solving = Task(wigner_curve, (model.b, model.lam, model.variant))
         self._wigner.follow(solving, partial(alone, solving), settings.wigner)
         wigner = self._wigner.value if settings.wigner else None
 
@@ -107,8 +108,7 @@ class ExploreView(pn.viewable.Viewer):
         if self._changed("sweep", *inputs, notes["sweep"]):
             new_range = self._changed("regime", settings.regime)
             self._sweep.show(sweep_chart(*inputs), new_range, notes["sweep"])
-        model = settings.model
-        warnings = [*(result.warnings if result else ()), *self._computations.sweep_warnings]
+        warnings = [*(_notes(result) if result else ()), *self._computations.sweep_warnings]
         self._overview.param.update(
             values=_values(result, settings.eta),
             pinned=_values(pinned, settings.eta),
@@ -132,14 +132,24 @@ class ExploreView(pn.viewable.Viewer):
 def _values(result: Result | None, eta: float) -> dict[str, str]:
     if result is None:
         return {}
-    estimates = {
+    estimates: dict[str, tuple[Any, ...]] = {
         "np_mean": (result.np_mean, result.np_err),
-        "w_l": (result.w_l, result.w_l_err),
+        "w_l": (result.w_l, result.w_l_err, WIDTH_DIGITS),
         "predicted": (result.predicted_width(eta), result.np_err),
-        "eta": (result.eta, result.eta_err),
+        "eta": (result.eta, result.eta_err, WIDTH_DIGITS),
         "loc_length": (result.loc_length, result.loc_length_err),
     }
     return {name: with_error(*pair) for name, pair in estimates.items() if math.isfinite(pair[0])}
+
+
+def _notes(result: Result) -> tuple[str, ...]:
+    if (found := result.in_energy) is result.in_levels or math.isnan(found.np_mean):
+        return result.warnings
+    in_energy = (
+        f"The widths are in levels. In energy, N_p = {with_error(found.np_mean, found.np_err)} "
+        f"and w_L = {width_with_error(found.w_l, found.w_l_err)}."
+    )
+    return (*result.warnings, in_energy)
 
 
 def _symbols_typeset(text: str) -> str:

@@ -11,7 +11,7 @@ from ..drawing.typeset import typeset
 from ..lessons.lesson import TARGETS, Lesson, Step
 from ..lessons.library import load_library
 from ..lessons.numbers import filled_in
-from ..settings.page import RUN_SETTINGS, pin_text
+from ..settings.page import MAIN_SETTINGS, RUN_SETTINGS, pin_text
 from ..settings.state import STATE_SETTINGS
 from .component import Component, script, styles
 
@@ -95,7 +95,7 @@ class LessonPanel(pn.viewable.Viewer):
     def _follow_link(self) -> None:
         """The address wins over the step. One that the page wrote holds all that is set."""
         given: Collection[str] = self._session.opened_with
-        if all(name in given for name in RUN_SETTINGS):
+        if all(name in given for name in MAIN_SETTINGS):
             given = [*self._session.settings.param, *STATE_SETTINGS]
         self.open(self.bookmark.lesson, self.bookmark.step, keeping=given)
 

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterable
 
-from ..settings.page import Settings
+from wbrm_core.ensembles.variant import OPTIONS
+
+from ..settings.page import MAIN_SETTINGS, Settings
 from ..settings.values import as_text
 
 
 def python_lines(settings: Settings, lams: Iterable[float], sweep_realizations: int) -> str:
+    options = _keywords(settings, *OPTIONS)
+    swept = f"realizations={sweep_realizations}, seed={settings.seed}{options}"
     return f"""\
 import holoviews as hv
 import wbrm_core as wbrm
 from wbrm_app.plots import plot_eigenfunction, plot_ldos, plot_sweep
 
-model = wbrm.Model(b={settings.b}, lam={as_text(settings.lam)}, n={settings.n})
+model = wbrm.Model(b={settings.b}, lam={as_text(settings.lam)}, n={settings.n}{options})
 result = wbrm.simulate(model, realizations={settings.realizations}, seed={settings.seed})
 lams = [{", ".join(map(as_text, lams))}]
-sweep = wbrm.sweep({settings.b}, lams, realizations={sweep_realizations}, seed={settings.seed})
+sweep = wbrm.sweep({settings.b}, lams, {swept})
 
 hv.extension("bokeh")
 plots = (
@@ -28,12 +32,16 @@ plots.opts(shared_axes=False).cols(1)
 
 
 def commands(settings: Settings, lams: Iterable[float], sweep_realizations: int) -> str:
-    flags = " ".join(f"--{name} {as_text(value)}" for name, value in settings.run.items())
+    options = _flags(settings, *settings.model.variant.changes)
     return (
-        f"wbrm run {flags}\n"
+        f"wbrm run{_flags(settings, *MAIN_SETTINGS)}{options}\n"
         f"wbrm sweep --b {settings.b} --lam {','.join(map(as_text, lams))} "
-        f"--realizations {sweep_realizations} --seed {settings.seed}\n"
+        f"--realizations {sweep_realizations} --seed {settings.seed}{options}\n"
     )
+
+
+def _flags(settings: Settings, *names: str) -> str:
+    return "".join(f" --{name} {as_text(getattr(settings, name))}" for name in names)
 
 
 def _keywords(settings: Settings, *names: str) -> str:

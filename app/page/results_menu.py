@@ -36,6 +36,7 @@ class ResultsMenu(Component):
     def _save_run(self) -> None:
         settings = self._session.settings
         name = f"b{settings.b}-lam{as_text(settings.lam)}-n{settings.n}-seed{settings.seed}"
+        name += self._options_in_name()
         if settings.tab == "dynamics":
             kind = "levels" if settings.dynamics == "levels" else "quench"
             name = f"{kind}-{name if settings.subject == 'model' else 'matrix'}"
@@ -45,7 +46,12 @@ class ResultsMenu(Component):
 
     def _save_sweep(self) -> None:
         settings = self._session.settings
-        self._save(self._session.sweep, f"sweep-b{settings.b}-seed{settings.seed}")
+        name = f"sweep-b{settings.b}-seed{settings.seed}{self._options_in_name()}"
+        self._save(self._session.sweep, name)
+
+    def _options_in_name(self) -> str:
+        changes = self._session.settings.model.variant.changes
+        return "".join(f"-{name}-{as_text(value)}" for name, value in changes.items())
 
     def _save(self, saved: runs.Saved | None, name: str) -> None:
         session = self._session

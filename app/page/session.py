@@ -13,10 +13,10 @@ import panel as pn
 import param
 from panel.io.state import set_curdoc
 
-from wbrm_core import InputError, Model
+from wbrm_core import InputError
 from wbrm_core.runs.jobs import Task, alone
 
-from ..settings.page import RUN_SETTINGS, SETTING_NAMES, Settings, pinned_run
+from ..settings.page import MAIN_SETTINGS, SETTING_NAMES, Settings, model_of, pinned_run
 from ..settings.values import as_text, checked
 from .browser import Browser
 from .live import Live
@@ -187,7 +187,7 @@ class Session(param.Parameterized):
         if accepted.get("pin"):
             runs.append(pinned_run(accepted["pin"]))
         for run in runs:
-            model = Model(run["b"], run["lam"], run["n"])
+            model = model_of(run)
             self.services.limits.check_size(model.n, model.b)
         return accepted
 
@@ -213,7 +213,7 @@ class Session(param.Parameterized):
                     self._query[name] = as_text(value)
                 else:
                     self._query.pop(name, None)
-            ordered = dict.fromkeys(RUN_SETTINGS, "") | self._query
+            ordered = dict.fromkeys(MAIN_SETTINGS, "") | self._query
             self.browser.query = urlencode(ordered, safe=",")
 
         owner.param.watch(write, list(names))
@@ -222,4 +222,4 @@ class Session(param.Parameterized):
     def _always_written(self, owner: param.Parameterized, name: str) -> bool:
         if name == "lessons":  # a lesson in the address would otherwise reopen the panel
             return "lesson" in self._query
-        return owner is self.settings and name in RUN_SETTINGS
+        return owner is self.settings and name in MAIN_SETTINGS

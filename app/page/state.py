@@ -11,6 +11,7 @@ from panel.custom import Children
 
 from wbrm_core import Hamiltonian, InputError, Model
 from wbrm_core.ensembles.ensemble import Single
+from wbrm_core.ensembles.variant import OPTIONS
 from wbrm_core.errors import whole_number
 from wbrm_core.one_state.expansion import Expansion
 from wbrm_core.one_state.realization import Realization
@@ -75,7 +76,7 @@ class StateView(pn.viewable.Viewer):
             self.settings.state = None
         self.settings.param.watch(self._refresh_soon, list(STATE_SETTINGS))
         session.settings.param.watch(self._refresh_soon, ["scale", "projector"])
-        session.settings.param.watch(self._follow_model, ["b", "lam", "n", "seed"])
+        session.settings.param.watch(self._follow_model, ["b", "lam", "n", "seed", *OPTIONS])
 
     def __panel__(self) -> StateBoard:
         return self._board

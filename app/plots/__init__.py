@@ -98,7 +98,8 @@ def plot_ldos(
     _check_source(result, Result, "simulate")
     if result.model is None and (wigner or breit_wigner or semicircle):
         raise InputError("These laws are those of a Model. Leave them off for other ensembles.")
-    solution = wigner_curve(result.model.b, result.model.lam) if wigner else None
+    model = result.model
+    solution = wigner_curve(model.b, model.lam, model.variant) if wigner else None
     return _drawn(ldos_chart(result, real_number("eta", eta), solution, breit_wigner, semicircle))
 
 

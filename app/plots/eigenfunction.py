@@ -13,6 +13,8 @@ from .parts import (
     body_reach,
     conditions,
     drawn_curve,
+    in_levels,
+    peak_reach,
     pinned_line,
     region_spans,
     rounded_up,
@@ -43,8 +45,13 @@ def eigenfunction_chart(
     curve, pinned_curve = (drawn_curve(run, field) for run in runs)
     # w_F belongs to the curve that is centred on the energy, so that one stays in view.
     plain = drawn_curve(averages if centre != "energy" else None, "eigenfunction")
-    x_limits, y_limits = _limits([run for run in runs if run], [curve, pinned_curve, plain], log)
-    x_axis, y_axis = Axis(x_label, limits=x_limits), Axis(r"$\Pi(\varepsilon)$", log, y_limits)
+    # Its peak at weak coupling would flatten the others, whose bins are whole levels.
+    in_view = [curve, pinned_curve, *([plain] if log or not plain.has_fine_bins else [])]
+    x_limits, y_limits = _limits([run for run in runs if run], in_view, log, centre == "energy")
+    x_axis, y_axis = (
+        Axis(in_levels(x_label, averages), limits=x_limits),
+        Axis(r"$\Pi(\varepsilon)$", log, y_limits),
+    )
     bar = (averages.w_f, averages.eigenfunction_half_maximum) if averages else (math.nan, math.nan)
     # On a logarithmic scale, no line reaches a bin between two empty ones.
     filled = np.pad(curve.density > 0, 1)
@@ -90,13 +97,15 @@ def _regions(averages: Averages | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
 
 
 def _limits(
-    runs: list[Averages], curves: list[Curve], log: bool
+    runs: list[Averages], curves: list[Curve], log: bool, shows_peak: bool
 ) -> tuple[tuple[float, float], tuple[float, float]] | tuple[None, None]:
     epsilon = np.concatenate([curve.epsilon for curve in curves])
     density = np.concatenate([curve.density for curve in curves])
     if not (peak := float(np.nanmax(density, initial=0))):
         return None, None
-    reach, y_limits = max(map(body_reach, runs)), (0.0, rounded_up(1.05 * peak))
+    zoomed = shows_peak and not log
+    reach = max(min(body_reach(run), peak_reach(run) if zoomed else math.inf) for run in runs)
+    y_limits = 0.0, rounded_up(1.05 * peak)
     if log:
         floor = 10.0 ** (math.floor(math.log10(peak)) - DECADES)
         shown = density > floor

@@ -6,20 +6,22 @@ import numpy as np
 
 from wbrm_core import Averages, Result
 from wbrm_core.arrays import Floats
-from wbrm_core.ensembles.model import shell_radius
+from wbrm_core.ensembles.variant import PAPER
 from wbrm_core.theory import ldos as laws
 
 from ..drawing.chart import Axis, Band, Chart, Line, Rules
+from ..drawing.formatting import rounded
 from .parts import (
     EPSILON,
     NO_CURVE,
     body_reach,
     conditions,
     drawn_curve,
+    in_levels,
+    peak_reach,
     pinned_line,
     rounded_up,
     width_bar,
-    width_text,
 )
 
 
@@ -36,7 +38,7 @@ def ldos_chart(
     runs = [run for run in (result, pinned) if run and np.isfinite(run.ldos.density).all()]
     x_limits = y_limits = None
     if runs:
-        reach = rounded_up(max(max(body_reach(run), _half(run, eta) * 1.15) for run in runs))
+        reach = rounded_up(max(_reach(run, eta) for run in runs))
         x_limits = -reach, reach
         y_limits = 0, rounded_up(1.08 * np.nanmax([*curve.density, *pinned_curve.density]))
     w_l, half_maximum = (result.w_l, result.ldos_half_maximum) if result else [math.nan] * 2
@@ -53,11 +55,15 @@ def ldos_chart(
     return Chart(
         "ldos",
         "Local density of states",
-        Axis(EPSILON, limits=x_limits),
+        Axis(in_levels(EPSILON, result), limits=x_limits),
         Axis(r"$\rho_L(\varepsilon)$", limits=y_limits),
         layers,
         conditions=conditions(result),
     )
+
+
+def _reach(result: Averages, eta: float) -> float:
+    return min(max(body_reach(result), 1.15 * _half(result, eta)), peak_reach(result))
 
 
 def _half(result: Averages, eta: float) -> float:
@@ -70,7 +76,11 @@ def _prediction(result: Averages | None, eta: float) -> Rules:
     width = result.predicted_width(eta)
     excess = result.w_l / width - 1
     verdict = f"$w_L$ is {abs(excess):.0%} {'wider' if excess > 0 else 'narrower'}"
-    label = rf"$N_p + 2\eta b$ = {width_text(width)}" + f" ({verdict})" * math.isfinite(excess)
+    if excess < -0.8:
+        verdict = (
+            f"{float(f'{width / result.w_l:.2g}'):g} times $w_L$" if result.w_l else "$w_L$ is 0"
+        )
+    label = rf"$N_p + 2\eta b$ = {rounded(width)}" + f" ({verdict})" * math.isfinite(excess)
     return Rules("N_p + 2ηb", [-width / 2, width / 2], role="shoulder", label=label)
 
 
@@ -82,18 +92,21 @@ def _laws(
     semicircle: bool,
 ) -> tuple[Line, ...]:
     solution = lorentzian = arc = NO_CURVE.epsilon, NO_CURVE.density
+    variant = PAPER
     # At λ = 0 each law is a δ function.
     if isinstance(result, Result) and x_limits and result.model and result.model.lam:
-        b, lam = result.model.b, result.model.lam
+        b, lam, variant = result.model.b, result.model.lam, result.model.variant
         solution = wigner or solution
         if breit_wigner:
             epsilon = np.linspace(*x_limits, 601)
-            lorentzian = epsilon, laws.breit_wigner(lam, epsilon)
+            lorentzian = epsilon, laws.breit_wigner(lam, epsilon, variant)
         if semicircle:
-            epsilon = shell_radius(b, lam) * np.cos(np.linspace(math.pi, 0, 121))
-            arc = epsilon, laws.semicircle(b, lam, epsilon)
+            epsilon = result.model.shell_radius * np.cos(np.linspace(math.pi, 0, 121))
+            arc = epsilon, laws.semicircle(b, lam, epsilon, variant)
+    equation = "Wigner's equation" + ", derived for a ladder" * (variant.levels != "ladder")
+    golden_rule = "Breit–Wigner" + ", derived for a flat band" * (variant.decay > 0)
     return (
-        Line("Wigner's equation", *solution, weight=0.7, role="theory", label="Wigner's equation"),
-        Line("Breit–Wigner", *lorentzian, dash="dashdot", role="weak", label="Breit–Wigner"),
+        Line("Wigner's equation", *solution, weight=0.7, role="theory", label=equation),
+        Line("Breit–Wigner", *lorentzian, dash="dashdot", role="weak", label=golden_rule),
         Line("semicircle", *arc, dash="dotted", role="strong", label="Semicircle"),
     )

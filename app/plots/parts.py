@@ -8,10 +8,11 @@ import numpy as np
 from wbrm_core import Averages, Fit, Model, Result
 from wbrm_core.arrays import Floats
 from wbrm_core.observables.estimates import Curve
-from wbrm_core.observables.widths import coarsened
+from wbrm_core.observables.widths import coarsened, quantiles
 from wbrm_core.runs.outcome import Outcome
 
 from ..drawing.chart import Line, Points, Role, Spans
+from ..drawing.formatting import rounded
 
 EPSILON = r"$\varepsilon = E_\alpha - E_k$"
 NO_CURVE = Curve(np.empty(0), np.empty(0), np.empty(0))
@@ -25,9 +26,26 @@ def rounded_up(value: float) -> float:
 def body_reach(averages: Averages) -> float:
     """How far from ε = 0 a linear plot must go to show the peak, the region and the shoulders."""
     ldos = averages.ldos
-    peak_at, step = abs(ldos.epsilon[ldos.density.argmax()]), ldos.epsilon[1] - ldos.epsilon[0]
+    peak_at, step = abs(ldos.epsilon[ldos.density.argmax()]), ldos.bin_widths[0]
     reaches = 4 * step, 0.85 * averages.w_90, 0.6 * averages.predicted_width(), 1.3 * peak_at
     return float(np.nanmax(reaches))
+
+
+def peak_reach(averages: Averages) -> float:
+    """The furthest that a linear plot may go, or the narrow peak of weak coupling is a line."""
+    ldos = averages.ldos
+    if not (ldos.has_fine_bins and averages.w_l > 0):
+        return math.inf
+    quartiles = quantiles(ldos.epsilon, ldos.density, [0.25, 0.75], ldos.bin_widths)
+    return max(5 * averages.w_l, 3 * float(np.abs(quartiles).max()))
+
+
+def in_levels(label: str, averages: Averages | None) -> str:
+    """The label of an axis of ε. On a ladder, levels and energies are one."""
+    is_uneven = (
+        isinstance(averages, Result) and averages.model and averages.model.levels != "ladder"
+    )
+    return f"{label}, in levels" if is_uneven else label
 
 
 def drawn_curve(averages: Averages | None, name: str) -> Curve:
@@ -39,7 +57,9 @@ def drawn_curve(averages: Averages | None, name: str) -> Curve:
         curve = coarsened(curve)
     filled = np.flatnonzero(curve.density > 0)
     kept = slice(max(filled[0] - 2, 0), filled[-1] + 3) if len(filled) else slice(0)
-    return Curve(curve.epsilon[kept], curve.density[kept], curve.error[kept])
+    return Curve(
+        curve.epsilon[kept], curve.density[kept], curve.error[kept], curve.bin_widths[kept]
+    )
 
 
 def region_spans(inner: Sequence[float], outer: Sequence[float]) -> tuple[Spans, Spans]:
@@ -71,14 +91,10 @@ def fit_lines(
     )
 
 
-def width_text(width: float) -> str:
-    return f"{width:.1f}" if 10 <= width < 1e4 else f"{width:.3g}"
-
-
 def width_bar(name: str, width: float, height: float, role: Role) -> Sequence[Line | Points]:
     """A width as a bar about ε = 0, with a mark at each end."""
     ends = [-width / 2, width / 2] if math.isfinite(width + height) else []
-    heights, label = [height] * len(ends), f"${name}$ = {width_text(width)}"
+    heights, label = [height] * len(ends), f"${name}$ = {rounded(width)}"
     return (
         Line(name, ends, heights, weight=0.8, role=role, label=label),
         Points(f"{name} ends", ends, heights, marker="diamond", size=1.3, role=role, label=label),
@@ -93,7 +109,9 @@ def conditions(result: Averages | Outcome | None) -> str:
 
 
 def _described(model: Model) -> str:
-    return rf"$b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}"
+    return (
+        rf"$b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}{model.variant.described()}"
+    )
 
 
 def pinned_line(pinned: Result | None, curve: Curve) -> Line:

@@ -50,8 +50,10 @@ def sweep_chart(
         top = max(mean[in_view].max(), np.nan_to_num(pinned.np_mean) if pinned and log else 0)
         y_limits = (0.7, rounded_up(1.6 * top)) if log else (0, rounded_up(1.15 * top))
     marked = [] if lam is None else [lam]
-    weak, weak_beyond = _fitted(_WEAK, sweep.erfc_fit if sweep else None, grid)
-    strong, strong_beyond = _fitted(_STRONG, sweep.log_fit if sweep else None, grid)
+    options = sweep.variant.described() if sweep else ""
+    origin = "\nDerived for the paper's ensemble only" if options else ""
+    weak, weak_beyond = _fitted(_WEAK, sweep.erfc_fit if sweep else None, grid, origin)
+    strong, strong_beyond = _fitted(_STRONG, sweep.log_fit if sweep else None, grid, origin)
     layers = (
         Rules("current λ", marked, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),
         *(weak, strong, weak_beyond, strong_beyond),
@@ -60,7 +62,7 @@ def sweep_chart(
     )
     return Chart(
         "sweep",
-        "Width of the NPT region" + (f" at $b$ = {sweep.b}" if sweep else ""),
+        "Width of the NPT region" + (f" at $b$ = {sweep.b}{options}" if sweep else ""),
         Axis(r"$\lambda$", log, x_limits),
         Axis(r"$\langle N_p\rangle$", log, y_limits),
         layers,
@@ -85,8 +87,8 @@ def _lam_limits(lams: Floats, regime: str, lam: float | None) -> tuple[float, fl
     return known.min() / 1.2, known.max() * 1.2
 
 
-def _fitted(law: _Law, fit: Fit | None, grid: Floats) -> tuple[Line, Line]:
-    label = _described(law, fit) if fit else ""
+def _fitted(law: _Law, fit: Fit | None, grid: Floats, origin: str) -> tuple[Line, Line]:
+    label = _described(law, fit) + origin if fit else ""
     return fit_lines(law.name, fit, grid, law.role, label, "A law beyond its fitted range")
 
 
@@ -109,6 +111,6 @@ def _count(sweep: SweepResult | None) -> str:
 
 def _pinned_point(pinned: Result | None) -> Points:
     rows = [(pinned.model.lam, pinned.np_mean, pinned.np_err)] if pinned else []
-    label = f"Pinned: $b$ = {pinned.model.b}" if pinned else None
+    label = f"Pinned: $b$ = {pinned.model.b}{pinned.model.variant.described()}" if pinned else None
     lam, mean, error = np.reshape(rows, (-1, 3)).T
     return Points("pinned", lam, mean, error, "square", hollow=True, size=1.6, label=label)

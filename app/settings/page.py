@@ -1,10 +1,21 @@
 """The settings that all tabs share."""
 
+from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import param
 
 from wbrm_core import InputError, Model
+from wbrm_core.ensembles.variant import (
+    LEVELS,
+    MAX_DECAY,
+    MIN_FILL,
+    OPTIONS,
+    PAPER,
+    SYMMETRIES,
+    Variant,
+)
 from wbrm_core.runs.outcome import Outcome
 
 from .values import as_text, checked, shortened
@@ -26,8 +37,10 @@ DYNAMICS_PLOTS = {
     "packet": ("profile", "packet", "energy-spread"),
     "levels": ("spacings", "ratios", "gap-ratio", "regions"),
 }
+#: Every link and pin spells these out. The model's options follow only where they are changed.
+MAIN_SETTINGS = ("b", "lam", "n", "realizations", "seed")
 #: The settings that decide the numbers.
-RUN_SETTINGS = ("b", "lam", "n", "realizations", "seed")
+RUN_SETTINGS = (*MAIN_SETTINGS, *OPTIONS)
 
 PRESETS: dict[str, dict[str, float]] = {
     "Shoulders": {"b": 8, "lam": 5, "n": 500},
@@ -49,6 +62,11 @@ class Settings(param.Parameterized):
     seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed")
     eta = param.Number(1.0, bounds=(0, 5), label="η")
 
+    symmetry: Any = param.Selector(objects=list(SYMMETRIES), label="The symmetry")
+    decay = param.Number(PAPER.decay, bounds=(0, MAX_DECAY), label="The decay")
+    fill = param.Number(PAPER.fill, bounds=(MIN_FILL, 1), label="The fill")
+    levels: Any = param.Selector(objects=list(LEVELS), label="The levels")
+
     tab: Any = param.Selector(objects=list(TABS), label="The tab")
     lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
     projector = param.Boolean(False)
@@ -62,7 +80,7 @@ class Settings(param.Parameterized):
     regime: Any = param.Selector(
         objects=["all", "weak", "strong"], doc="The sweep's range on show."
     )
-    pin = param.String("", doc="The pinned run's b,lam,n,realizations,seed. Empty for none.")
+    pin = param.String("", doc="The pinned run, as `pin_text` writes it. Empty for none.")
 
     dynamics: Any = param.Selector(objects=list(DYNAMICS_VIEWS), label="The view of Dynamics")
     subject: Any = param.Selector(objects=["model", "matrix"], doc="Whose dynamics are shown.")
@@ -74,7 +92,7 @@ class Settings(param.Parameterized):
 
     @property
     def model(self) -> Model:
-        return Model(self.b, self.lam, self.n)
+        return model_of(self.run)
 
     @property
     def run(self) -> dict[str, Any]:
@@ -84,21 +102,29 @@ class Settings(param.Parameterized):
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 
 
+def model_of(run: Mapping[str, Any]) -> Model:
+    return Model(run["b"], run["lam"], run["n"], **Variant.of(run).changes)
+
+
 def run_of(result: Outcome) -> dict[str, Any]:
     """The settings that give `result`."""
-    return {**result.model.settings, "realizations": result.realizations, "seed": result.seed}
+    return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
 
 
 def pin_text(run: dict[str, Any]) -> str:
-    return ",".join(as_text(run[name]) for name in RUN_SETTINGS)
+    names = RUN_SETTINGS if Variant.of(run).changes else MAIN_SETTINGS
+    return ",".join(as_text(run[name]) for name in names)
 
 
 def pinned_run(text: str) -> dict[str, Any]:
     """The settings that `pin_text` wrote."""
     parts = text.split(",")
-    if len(parts) != len(RUN_SETTINGS):
-        raise InputError(f"The pin must be {','.join(RUN_SETTINGS)}, not {shortened(text)!r}.")
+    if len(parts) not in (len(MAIN_SETTINGS), len(RUN_SETTINGS)):
+        raise InputError(
+            f"The pin must be {','.join(MAIN_SETTINGS)}, not {shortened(text)!r}. "
+            f"{','.join(OPTIONS)} may follow."
+        )
     return {
         name: checked(Settings.param[name], part)
-        for name, part in zip(RUN_SETTINGS, parts, strict=True)
+        for name, part in zip(RUN_SETTINGS, parts, strict=False)
     }

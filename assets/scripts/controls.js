@@ -1,8 +1,26 @@
+// Buttons of which one is pressed. Like a `field`, it is told what to `show`.
+function choice({name, label, values}, set) {
+  const row = element(`<div class="choice control-${name}" role="group" aria-label="${label}"></div>`)
+  for (const [value, text] of Object.entries(values)) {
+    const button = element(`<button value="${value}">${text}</button>`)
+    button.onclick = () => set({[name]: value})
+    row.append(button)
+  }
+  row.show = (text) => {
+    for (const button of row.children) button.setAttribute("aria-pressed", button.value === text)
+  }
+  return row
+}
+
 export function render({model}) {
-  const {fields, presets} = model.esm_constants
+  const {fields, choices, options, presets} = model.esm_constants
   const panel = element(`
     <div>
       <section class="fields"><h2>Model</h2></section>
+      <details class="wider control-wider">
+        <summary>Wider ensemble<small></small></summary>
+        <section class="options"></section>
+      </details>
       <section class="progress control-progress">
         <div><span class="count"></span><span class="time"></span></div>
         <button class="halt"></button>
@@ -22,6 +40,13 @@ export function render({model}) {
 
   const rows = fields.map((description) => field(description, set))
   part("fields").append(...rows)
+  const folded = [
+    ...choices.map((description) => choice(description, set)),
+    ...options.map((description) => Object.assign(field(description, set), {title: description.hint})),
+  ]
+  part("options").append(...folded)
+  const names = [...fields, ...choices, ...options].map(({name}) => name)
+  rows.push(...folded)
   const buttons = presets.map(({label, values}) => {
     const button = element(`<button>${label}<small>b = ${values.b}, λ = ${values.lam}</small></button>`)
     button.onclick = () => set(values)
@@ -33,14 +58,19 @@ export function render({model}) {
 
   const showValues = () => {
     if (model.answered < serial) return  // these values are older than the user's last entry
-    rows.forEach((row, index) => row.show(model.values[fields[index].name]))
+    rows.forEach((row, index) => row.show(model.values[names[index]]))
     presets.forEach(({values}, index) => {
-      const chosen = Object.keys(values).every((name) => Number(model.values[name]) === values[name])
+      const chosen = Object.keys(values).every((name) => model.values[name] === String(values[name]))
       buttons[index].setAttribute("aria-pressed", chosen)
     })
   }
   follow(model, "values", showValues)
   model.on("answered", showValues)
+  // A changed option must never be out of sight: the section opens, and counts them when folded.
+  follow(model, "changed", () => {
+    if (model.changed) part("wider").open = true
+    part("wider small").textContent = model.changed ? `${model.changed} changed` : ""
+  })
   follow(model, "mode", () => (panel.className = `panel ${model.mode}`))
   follow(model, "pinned", () => part("pin").setAttribute("aria-pressed", model.pinned))
   follow(model, "status", () => {
