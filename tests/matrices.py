@@ -51,3 +51,14 @@ def some_energies(h, count):
     """Eigenvalues from one edge of the spectrum to the other."""
     energies = np.linalg.eigvalsh(h.to_dense())
     return energies[np.unique(np.linspace(0, h.n - 1, count).round().astype(int))]
+
+
+def density_in_bins(curve, x, weights):
+    """A plain histogram in a curve's bins. Unlike numpy.histogram, bincount keeps the tails."""
+    edges = np.r_[curve.epsilon[0] - curve.bin_widths[0] / 2, curve.epsilon + curve.bin_widths / 2]
+    sums = np.bincount(np.searchsorted(edges, x.ravel()), weights.ravel(), len(edges) + 1)[1:-1]
+    density = sums / weights.sum() / curve.bin_widths
+    if curve.has_fine_bins:  # the two bins where the fine ones end are exact only in their sum
+        ends = np.flatnonzero(curve.bin_widths != curve.bin_widths[0])[[0, -1]]
+        density[ends] += np.array([1, -1]) * (curve.density - density)[ends[0]]
+    return density

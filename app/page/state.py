@@ -18,6 +18,7 @@ from wbrm_core.one_state.realization import Realization
 
 from ..drawing.chart import Chart, Layer
 from ..drawing.typeset import typeset
+from ..plots.parts import described
 from ..settings.state import PLOTS, STATE_SETTINGS, VIEWS, StateSettings
 from ..settings.values import checked
 from .chart_pane import SCALE, ChartPane
@@ -262,9 +263,7 @@ class StateView(pn.viewable.Viewer):
 def _conditions(realization: Realization, state: int) -> str:
     if not isinstance(model := realization.ensemble, Model):
         return f"$b$ = {realization.b}, $N$ = {realization.n}, state {state}"
-    coupling = rf"$\lambda$ = {model.lam:g}"
-    seed = realization.seed
-    return f"$b$ = {model.b}, {coupling}, $N$ = {model.n}, seed {seed}, state {state}"
+    return f"{described(model)}, seed {realization.seed}, state {state}"
 
 
 def _whole_number(value: Any, n: int, label: str) -> int:

@@ -105,15 +105,14 @@ def conditions(result: Averages | Outcome | None) -> str:
     if not isinstance(result, Outcome):
         return ""
     count = f"realizations = {result.realizations}, seed = {result.seed}"
-    return f"{_described(result.model)}, {count}" if result.model else count
+    return f"{described(result.model)}, {count}" if result.model else count
 
 
-def _described(model: Model) -> str:
-    return (
-        rf"$b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}{model.variant.described()}"
-    )
+def described(model: Model) -> str:
+    options = model.variant.described()
+    return rf"$b$ = {model.b}, $\lambda$ = {model.lam:g}, $N$ = {model.n}{options}"
 
 
 def pinned_line(pinned: Result | None, curve: Curve) -> Line:
-    label = f"Pinned: {_described(pinned.model)}" if pinned else None
+    label = f"Pinned: {described(pinned.model)}" if pinned else None
     return Line("pinned", curve.epsilon, curve.density, dash="dashed", label=label)

@@ -81,6 +81,10 @@ def test_tables_are_readable_on_any_console():
         (["run", "--out", "no/such/folder/run.wbrm"], "not a writable folder"),
         (["sweep", "--lam", "1,[red]two"], "not '1,[red]two'"),
         (["sweep", "--lam", ""], "1 to 1000 values"),
+        (["run", "--symmetry", "symplectic"], "must be orthogonal or unitary"),
+        (["run", "--fill", "0"], "fill must be"),
+        (["sweep", "--decay", "nan"], "decay must be"),
+        (["sweep", "--levels", "goe"], "must be ladder or poisson"),
     ],
 )
 def test_bad_options_get_a_message(refusal, arguments, message):

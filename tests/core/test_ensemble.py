@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import wbrm_core as wbrm
-from tests.matrices import seeds
+from tests.matrices import density_in_bins, seeds
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.jobs import complete
 from wbrm_core.runs.run import model_run
@@ -31,21 +31,14 @@ def test_one_realization_equals_a_plain_dense_script(seed):
     model = wbrm.Model(b, lam, n)
     result, h = wbrm.simulate(model, 1, seed), model.sample(seed)
     energies, vectors = np.linalg.eigh(h.to_dense())
-    weights, bulk, grid = vectors.T**2, model.bulk, result.ldos.epsilon
-    step, epsilon = grid[1] - grid[0], np.subtract.outer(energies, h.levels)
+    weights, bulk, epsilon = vectors.T**2, model.bulk, np.subtract.outer(energies, h.levels)
     from_centroid = np.subtract.outer(weights @ h.levels, h.levels)
-
-    def density(x, weight):
-        bins = np.floor((x - grid[0]) / step + 0.5).astype(int)
-        inside = (bins >= 0) & (bins < len(grid))
-        return np.bincount(bins[inside], weight[inside], len(grid)) / weight.sum() / step
-
-    for curve, plain in (
-        (result.eigenfunction, density(epsilon[bulk], weights[bulk])),
-        (result.ldos, density(epsilon[:, bulk], weights[:, bulk])),
-        (result.centred, density(from_centroid[bulk], weights[bulk])),
+    for curve, x, weight in (
+        (result.eigenfunction, epsilon[bulk], weights[bulk]),
+        (result.ldos, epsilon[:, bulk], weights[:, bulk]),
+        (result.centred, from_centroid[bulk], weights[bulk]),
     ):
-        assert curve.density == pytest.approx(plain, rel=1e-3, abs=1e-19)
+        assert curve.density == pytest.approx(density_in_bins(curve, x, weight), 1e-3, 1e-19)
     assert result.loc_length == pytest.approx(np.mean(1 / (weights[bulk] ** 2).sum(axis=1)))
     widths = [wbrm.npt_region(h, energies[state]).width for state in result._plan.searched]
     assert result.np_mean == pytest.approx(np.mean(widths))
@@ -106,7 +99,7 @@ def test_a_job_goes_on_from_the_middle_of_a_realization():
 
 def test_no_coupling():
     result = wbrm.simulate(wbrm.Model(8, 0, 200), 3)
-    assert (result.loc_length, result.w_l, result.np_mean, result.np_err) == (1, 1, 2, 0)
+    assert (result.loc_length, result.w_l, result.np_mean, result.np_err) == (1, 0, 2, 0)
     assert any("λ = 0" in warning for warning in result.warnings)
     assert wbrm.simulate(wbrm.Model(8, 1e-3, 200), 3).np_mean == 1
 

@@ -162,7 +162,10 @@ class Result(Averages, Outcome, kind="run"):
                 "and overstate w_L, w_F and η at weak coupling. A new run resolves the peak."
             )
         elif self.shoulder and 0 < self.w_l < (5 if bin_width < 0.5 else 3) * bin_width:
-            yield f"w_L and w_F are limited by the bins, whose width in levels is {bin_width:.2g}."
+            yield (
+                f"w_L and w_F are limited by the bins, whose width in levels is {bin_width:.2g}."
+                + " Up to a point, more states allow finer bins." * ("ldos_peak" in self._groups)
+            )
 
     @classmethod
     def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
