@@ -2,7 +2,7 @@
 
 import copy
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,6 +54,7 @@ def test_a_function_that_draws_the_papers_ensemble_gives_its_numbers_and_another
 
 @settings(max_examples=10)
 @given(general(min_n=8, max_n=60, max_b=6, max_lam=3))
+@pytest.mark.filterwarnings("ignore:The function gave the same matrix")
 def test_a_run_on_one_fixed_matrix_is_its_analysis(h):
     energies = np.linalg.eigvalsh(h.to_dense())
     for energy_range in None, (energies[1] - 1e-3, None):
@@ -106,6 +107,7 @@ def test_a_model_takes_a_range_and_its_file_keeps_it():
     [
         (lambda rng: np.eye(rng.integers(5, 50)), "matrices of one size"),
         (lambda rng: rng.normal(size=(5, 5)), "not symmetric|not Hermitian"),
+        (lambda rng: np.diag(np.random.default_rng().random(9)), "from its argument"),
         (lambda rng: None, "2 dimensions"),
     ],
 )
@@ -138,6 +140,32 @@ def test_a_subclass_with_other_levels_gets_none_of_the_models_formulas():
     assert result.np_mean == pytest.approx(wbrm.simulate(MODEL, 2).np_mean, rel=0.05)
     assert result.in_energy.np_mean == pytest.approx(7 * result.np_mean)
     assert result.model is None
+
+
+def test_a_subclass_with_other_couplings_gets_the_regions_of_its_own_matrices():
+    class Strong(wbrm.Model):
+        def _v(self, seed, index):
+            return 10 * super()._v(seed, index)
+
+    h, same = Strong(2, 1, 400).sample(), wbrm.Model(2, 10, 400).sample()
+    assert wbrm.npt_region(h, 200.3) == wbrm.npt_region(same, 200.3)
+    assert wbrm.simulate(Strong(2, 1, 60), 1).model is None
+
+
+def test_spectra_that_miss_the_range_add_nothing_and_are_reported():
+    fixed = wbrm.Model(2, 2, 60).sample().to_dense()
+    result = wbrm.simulate(lambda rng: fixed + 1e4 * rng.normal() * np.eye(60), 4)
+    assert result.w_l == pytest.approx(wbrm.simulate(fixed).w_l)
+    assert "few states or none" in " ".join(result.warnings)
+    with pytest.warns(UserWarning, match="same matrix twice"):
+        assert "few states" not in " ".join(wbrm.simulate(lambda rng: fixed, 4).warnings)
+
+
+def test_an_executor_that_cannot_work_is_told_why():
+    with pytest.raises(wbrm.InputError, match="energy_range="):
+        wbrm.simulate(MODEL, 2, 0, (30, 60))
+    with ProcessPoolExecutor(1) as executor, pytest.raises(wbrm.InputError, match="top level"):
+        wbrm.simulate(drawing(2.0), 1, 0, executor)
 
 
 def test_a_new_observable_gets_errors_and_a_place_in_run_files(monkeypatch):

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wbrm_core as wbrm
-from wbrm_core.files import runs
+from wbrm_core.files import format_1, runs
 from wbrm_core.files.summary import summary
 from wbrm_core.runs import plan, schedule, sweep_points
 
@@ -172,3 +172,9 @@ def test_retuned_costs_change_nothing_in_a_resumed_run(name, form, monkeypatch):
     pairs = zip(found.get("points", [found]), expected.get("points", [expected]), strict=True)
     for ours, theirs in pairs:
         assert {key: ours[key] for key in theirs} == pytest.approx(theirs)
+
+
+def test_the_reach_by_which_format_1_chose_its_states_is_unchanged():
+    """To retune `random_reach`, first copy it into format_1.py."""
+    found = [format_1.random_reach(*case) for case in [(8, 5, 1e-24), (50, 2, 0.03)]]
+    assert found == pytest.approx([146.046792, 87.148691])

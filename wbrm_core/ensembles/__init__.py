@@ -12,7 +12,7 @@ from .model import Model
 
 @dataclass(frozen=True)
 class _Redrawn(Ensemble):
-    """A subclass of `Model` that draws its own matrices, of which no formula of ours may hold."""
+    """A subclass of `Model` that draws its own matrices."""
 
     model: Model
 
@@ -22,12 +22,12 @@ class _Redrawn(Ensemble):
 
 def as_ensemble(source: Any) -> Ensemble:
     """The ensemble that a Model, a function or a matrix stands for."""
-    if isinstance(source, Model) and type(source).sample is not Model.sample:
+    if isinstance(source, Model) and source._is_redrawn:
         return _Redrawn(source)
     if isinstance(source, Ensemble):
         return source
     if callable(source) and not is_operator(source):
-        return Drawn(source)
+        return Drawn(source).checked()
     try:
         return Single(Hamiltonian.from_matrix(source))
     except InputError as error:

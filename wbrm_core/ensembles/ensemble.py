@@ -1,5 +1,6 @@
 """What an ensemble is, and the two that need no physics: a user's function, and one matrix."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..errors import whole_number
+from ..errors import InputError, whole_number
 from ..matrices.hamiltonian import Hamiltonian, with_coupling_scaled
 
 MAX_REALIZATIONS = 1_000_000
@@ -41,6 +42,29 @@ class Drawn(Ensemble):
 
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
         return Hamiltonian.from_matrix(self.draw(generator(seed, index)))
+
+    def checked(self) -> "Drawn":
+        """A realization is drawn anew for each of its tasks, so it must come out the same."""
+        first = self.sample()
+        if not _alike(first, self.sample()):
+            raise InputError(
+                "The function gave two different matrices for the same random numbers. Take all "
+                "of them from its argument, as in rng.normal(), and none from numpy.random."
+            )
+        if _alike(first, self.sample(index=1)):
+            warnings.warn(
+                "The function gave the same matrix twice, so the errors may be zero. Take its "
+                "random numbers from its argument, as in rng.normal().",
+                stacklevel=4,
+            )
+        return self
+
+
+def _alike(first: Hamiltonian, second: Hamiltonian) -> bool:
+    """Up to rounding, which may differ from call to call in a threaded library."""
+    ours, theirs = (np.append(h.levels, h.spreads) for h in (first, second))
+    rounding = 1e-9 * (np.ptp(first.levels) + first.spreads.max())
+    return first.n == second.n and np.allclose(ours, theirs, rtol=1e-14, atol=rounding)
 
 
 @dataclass(frozen=True)

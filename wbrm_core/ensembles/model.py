@@ -158,7 +158,15 @@ class Model(Ensemble):
         bands[:, 0] = self._h0(seed, index)
         for d in range(1, self.b + 1):
             bands[self.n - d :, d] = 0
+        if self._is_redrawn:
+            return Hamiltonian.from_matrix(from_bands(bands).to_sparse())
         return from_bands(bands, reach=model_reach(self.lam, self.variant))
+
+    @property
+    def _is_redrawn(self) -> bool:
+        """Whether a subclass draws other matrices, of which no formula of ours may hold."""
+        steps = "sample", "_v", "_h0"
+        return any(getattr(type(self), step) is not getattr(Model, step) for step in steps)
 
     def _v(self, seed: int, index: int) -> Any:
         """Each option has a stream of its own, so that it changes nothing else."""

@@ -13,9 +13,12 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
 from operator import itemgetter
+from pickle import PicklingError
 from typing import Any, Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+from ..errors import InputError
 
 ResultT = TypeVar("ResultT")
 
@@ -157,6 +160,11 @@ def _outputs(tasks: Iterator[Task], executor: Executor | None) -> Iterator[Any]:
     if executor is None:
         yield from (task() for task in tasks)
         return
+    if not hasattr(executor, "submit"):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, not {executor!r}. "
+            "Give the arguments after the seed by name, as in energy_range=(low, high)."
+        )
     pending: deque[Future[Any]] = deque()
     try:
         while True:
@@ -165,6 +173,13 @@ def _outputs(tasks: Iterator[Task], executor: Executor | None) -> Iterator[Any]:
             if not pending:
                 return
             yield pending.popleft().result()
+    except (PicklingError, AttributeError) as error:
+        if "pickle" not in str(error) and "local object" not in str(error):
+            raise
+        raise InputError(
+            "This executor cannot send your function to its workers. Define the function at the "
+            "top level of a module, or use loky.get_reusable_executor()."
+        ) from error
     finally:
         for future in pending:
             future.cancel()

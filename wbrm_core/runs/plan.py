@@ -27,6 +27,7 @@ TAIL_WEIGHT = 1e-22
 MOST_SIDE_BINS = 5000
 #: Energies that differ by less than this share of their size, or of a spacing, count as equal.
 DEGENERATE = 1e-12
+NO_LEVEL = "No level of H₀ lies in this range, so the LDOS is that of the nearest."
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,11 @@ class Plan:
         return states.select(states.first + inside.start, states.first + inside.stop)
 
     def levels(self, h: Hamiltonian) -> range:
-        return self.averaged if isinstance(self.averaged, range) else _levels(h, *self.averaged)
+        if isinstance(self.averaged, range):
+            return self.averaged
+        # A spectrum that lies elsewhere must not add its edge.
+        takes_nearest = NO_LEVEL in self.cautions or self.kind != "run"
+        return _levels(h, *self.averaged) if takes_nearest else between(h.levels, *self.averaged)
 
 
 def _levels(h: Hamiltonian, low: float, high: float) -> range:
@@ -153,7 +158,7 @@ def _cautions(first: Spectrum, states: range, holds_a_level: bool) -> tuple[str,
     sizes = np.abs(energies[1:]) + h.spreads[states][1:]
     applies = {
         "The matrix is diagonal, so every state is one level and η has no meaning.": h.b == 0,
-        "No level of H₀ lies in this range, so the LDOS is that of the nearest.": not holds_a_level,
+        NO_LEVEL: not holds_a_level,
         "Some states are degenerate. Their L depends on the basis that the solver chose.": (
             h.b and np.any(np.diff(energies) <= DEGENERATE * sizes)
         ),

@@ -136,6 +136,12 @@ class Result(Averages, Outcome, kind="run"):
                 f"N = {model.n} is too small for the energy shell, so the widths reflect the "
                 f"matrix's size. Use N ≥ {model.needed_n}."
             )
+        states = self._groups["states"]
+        if self.realizations > 1 and states.min() < states.max() / 4:
+            yield (
+                "Some realizations have few states or none in this energy range. Widen it, or "
+                "shift each matrix so that the spectra lie alike."
+            )
         if self._estimates.get("share_at_an_end", 0) > 0.5:
             yield "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide."
         if self.has_spike and NO_SPREAD not in self._plan.cautions:
