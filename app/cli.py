@@ -10,6 +10,8 @@ from wbrm_core import InputError, __version__
 
 from .commands.analyze import analyze
 from .commands.figures import figures
+from .commands.level_statistics import level_statistics
+from .commands.quench import quench
 from .commands.run import run
 from .commands.serve import serve
 from .commands.sweep import sweep
@@ -19,7 +21,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, run, sweep, analyze, figures):
+for command in (serve, run, sweep, quench, level_statistics, analyze, figures):
     cli.command()(command)
 
 

@@ -9,7 +9,7 @@ import typer
 from rich import box
 from rich.table import Column, Table
 
-from wbrm_core import Analysis, InputError
+from wbrm_core import Analysis
 from wbrm_core.errors import whole_number
 from wbrm_core.files.atomic import write_atomically
 from wbrm_core.files.state_table import state_rows, states_csv, summary
@@ -17,7 +17,7 @@ from wbrm_core.runs.analysis import run_stages
 from wbrm_core.runs.jobs import Job
 
 from ..workers.executors import MAX_WORKERS, open_executor
-from .common import Json, Workers, plain_console, print_json, run_with_progress
+from .common import Json, Workers, check_csv_target, plain_console, print_json, run_with_progress
 from .matrix_source import Coupling, HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
 
 #: Shorter work is over before workers would have started.
@@ -41,8 +41,7 @@ def analyze(
     if workers is not None:
         whole_number("--workers", workers, 1, MAX_WORKERS)
     h, notes = source.at(lam)
-    if csv:
-        _check_target(csv, source.files)
+    check_csv_target(csv, source.files)
     with ExitStack() as stack:
         pool = cache(lambda: stack.enter_context(open_executor(workers)))
 
@@ -58,13 +57,6 @@ def analyze(
         _print_tables(analysis, warnings)
     if csv:
         write_atomically(csv, states_csv(analysis).encode())
-
-
-def _check_target(csv: Path, files: list[Path]) -> None:
-    if csv.is_dir() or not csv.parent.is_dir():
-        raise InputError(f"Cannot write {csv}. Give --csv a file in a folder that exists.")
-    if csv.exists() and any(map(csv.samefile, files)):
-        raise InputError(f"{csv} is the matrix's own file. Give --csv another name.")
 
 
 def _print_tables(analysis: Analysis, warnings: list[str]) -> None:

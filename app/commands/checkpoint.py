@@ -74,6 +74,11 @@ def _resumed(job: Run[Any] | Sweep, out: Path) -> Run[Any] | Sweep:
         saved = load(out)
     except InputError as error:
         raise InputError(f"{error} It is left as it is: give --out another name.") from None
+    if isinstance(saved, Outcome) and saved.model is None:
+        raise InputError(
+            f"{out} holds a result for matrices of your own, to which a command cannot add. "
+            "It is left as it is: give --out another name."
+        )
     if (found := saved.job().settings) != job.settings:
         raise InputError(
             f"{out} holds {found}. To go on with it, give those settings; to start anew, give "

@@ -1,14 +1,16 @@
 """Options, progress bars and output that the commands share."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
 from rich.console import Console
 from rich.progress import Progress, TimeElapsedColumn
 
+from wbrm_core import InputError
 from wbrm_core.files.summary import without_nan
 from wbrm_core.runs.jobs import Job, complete
 
@@ -39,6 +41,18 @@ def plain_console(stderr: bool = False) -> Console:
 
 def print_json(data: Any) -> None:
     typer.echo(json.dumps(without_nan(data), allow_nan=False))
+
+
+def check_csv_target(csv: Path | None, others: Iterable[Path | None]) -> None:
+    """`others` are the files that the command reads or writes besides."""
+    if csv is None:
+        return
+    if csv.is_dir() or not csv.parent.is_dir():
+        raise InputError(f"Cannot write {csv}. Give --csv a file in a folder that exists.")
+    for other in filter(None, others):
+        both_exist = csv.exists() and other.exists()
+        if csv.samefile(other) if both_exist else csv.resolve() == other.resolve():
+            raise InputError(f"{csv} is one of this command's own files. Give --csv another name.")
 
 
 def run_with_progress(
