@@ -21,7 +21,7 @@ from wbrm_core.npt.region import npt_regions
 from wbrm_core.runs.warmup import warm_up
 from wbrm_core.states.solver import states_by_index
 
-from . import latency
+from . import dynamics, latency
 from .baseline import central_half, plain_averages
 
 MAX_MEGABYTES = 500
@@ -131,6 +131,8 @@ TARGETS = (
     ("b=50, λ=5, N=1000", partial(equal_errors, wbrm.Model(50, 5.0, 1000), 6, 100), 1, 3),
     ("One coupled state, b=50, λ=2, N=500", coupled_state, 200, 2000),
     ("N=50,000 against N=5,000", tenfold_size, 13, 10),
+    ("A quench, b=8, λ=5, N=2000", lambda: Measured(*dynamics.against_dense()), 5, 30),
+    ("A quench, N=30,000 against N=3,000", lambda: Measured(*dynamics.tenfold_size()), 13, 10),
     ("Two workers against one", two_workers, 1.6, 1.9),
     ("Releasing λ, against a bare page", page_latency, 3, 1.5),
 )
