@@ -68,6 +68,10 @@ class Computations(param.Parameterized):
             return []
         return [f"The sweep ends at λ = {top:g}, at this server's limit on N (--max-n)."]
 
+    @property
+    def run_error(self) -> str:
+        return self._run.error
+
     def include(self, jobs: dict[Live[Any], str]) -> None:
         """Show the progress of a tab's own jobs first, by these names. They follow `stopped`."""
         self._included = jobs

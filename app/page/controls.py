@@ -97,7 +97,9 @@ class Controls(Component):
         }
         super().__init__(actions, sizing_mode="stretch_both")
         self._session = session
-        session.settings.param.watch(self._show, [*_FIELDS, *OPTIONS, "pin", "tab", "projector"])
+        session.settings.param.watch(
+            self._show, [*_FIELDS, *OPTIONS, "pin", "tab", "subject", "projector"]
+        )
         computations.param.watch(self._show, ["status"])
         self._show()
 
@@ -117,5 +119,5 @@ class Controls(Component):
             changed=len(settings.model.variant.changes),
             status=self._session.computations.status,
             pinned=bool(settings.pin),
-            mode=f"on-{settings.tab}" + " projector" * settings.projector,
+            mode=f"on-{settings.tab} of-{settings.subject}" + " projector" * settings.projector,
         )

@@ -1,5 +1,6 @@
 """The Dynamics tab: decay in time, the spreading packet, and level statistics."""
 
+import html
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from ..plots import dynamics as quench_plots
 from ..plots import levels as level_plots
 from ..plots.sweep import nearest_lam
 from ..settings.page import DYNAMICS_PLOTS, DYNAMICS_VIEWS, Settings
+from . import dynamics_code as code
 from . import dynamics_texts as texts
 from .chart_pane import ChartPane, Choice, Switches
 from .component import Component, script, styles
@@ -73,6 +75,7 @@ class DynamicsView(pn.viewable.Viewer):
         session.settings.param.watch(self.refresh, list(Settings.param), precedence=1)
         session.param.watch(self._draw, ["result", "sweep"])
         session.computations.param.watch(self.refresh, ["stopped", "resumed"])
+        session.computations.param.watch(self._draw, ["notes"])
 
     def __panel__(self) -> DynamicsBoard:
         return self._board
@@ -83,7 +86,7 @@ class DynamicsView(pn.viewable.Viewer):
 
     def refresh(self, *_: Any) -> None:
         """Bring the computations and the plots in line with the settings."""
-        if self._session.settings.subject == "matrix" and not self._hears_matrix:
+        if not self.jobs.of_model and not self._hears_matrix:
             self._hears_matrix = True
             self._session.matrix.param.watch(self.refresh, ["news"])
         self.jobs.follow(self._visible)
@@ -96,8 +99,12 @@ class DynamicsView(pn.viewable.Viewer):
 
     def reproduce(self) -> tuple[str, str]:
         settings, member, quench = self._session.settings, self.jobs.member, self.jobs.quench.value
-        source = member.matrix.given if member else settings.model
-        return texts.reproduction(settings, member, quench.times if quench else times_for(source))
+        if self.jobs.of_model:
+            return code.for_model(settings, quench.times if quench else times_for(settings.model))
+        if member is None:
+            return "# The matrix is not built yet.\n", ""
+        times = quench.times if quench else times_for(member.matrix.given)
+        return code.for_matrix(settings, member, self._session.matrix.settings.energy_range, times)
 
     def _pane(self, name: str) -> ChartPane:
         options = _SURVIVAL_OPTIONS if name == "survival" else ()
@@ -128,8 +135,7 @@ class DynamicsView(pn.viewable.Viewer):
         settings, jobs = self._session.settings, self.jobs
         view, found, size = settings.dynamics, jobs.main.value, jobs.region_size
         predicted = size.decay_time(settings.eta) if size else math.nan
-        plots = [name for name in DYNAMICS_PLOTS[view] if self._is_model or name not in _SWEEPS]
-        problem = jobs.main.error or ("" if self._is_model else self._session.matrix.error)
+        plots = [name for name in DYNAMICS_PLOTS[view] if jobs.of_model or name not in _SWEEPS]
         playback = None
         with self._session.batch():
             if view == "survival":
@@ -141,7 +147,6 @@ class DynamicsView(pn.viewable.Viewer):
                 verdict = found and texts.levels_verdict(found)
                 self._draw_levels()
             model = settings.model
-            others = [error for error in jobs.errors if error != problem]
             self._board.shown = {
                 "heard": self._messages_heard,
                 "view": view,
@@ -149,16 +154,22 @@ class DynamicsView(pn.viewable.Viewer):
                 "subject": settings.subject,
                 "own": jobs.member.name if jobs.member else "",
                 "playback": playback,
-                "numbers": texts.numbers(found, predicted) if view == "survival" else {},
-                "verdict": typeset(problem or verdict or ""),
-                "warnings": [*(found.warnings if found else ()), *others],
-                "needed_n": model.needed_n if self._is_model and not model.has_bulk else 0,
-                "waiting": not (found or problem),
+                "numbers": texts.numbers(found, size, settings.eta) if view == "survival" else {},
+                "verdict": html.escape(jobs.problem) or typeset(verdict or ""),
+                "warnings": self._warnings(),
+                "needed_n": model.needed_n if jobs.of_model and not model.has_bulk else 0,
+                "waiting": not (found or jobs.problem or self._session.computations.stopped),
             }
 
-    @property
-    def _is_model(self) -> bool:
-        return bool(self._session.settings.subject == "model")
+    def _warnings(self) -> list[str]:
+        settings, jobs, found = self._session.settings, self.jobs, self.jobs.main.value
+        warnings = [*(found.warnings if found else ()), *jobs.side_problems]
+        if isinstance(found, Quench) and not jobs.of_model:
+            asks_for_law = settings.breit_wigner and settings.dynamics == "survival"
+            warnings += texts.matrix_notes(found, jobs.region_size, asks_for_law)
+        elif settings.dynamics == "levels" and jobs.of_model:
+            warnings += self._session.computations.sweep_warnings
+        return warnings
 
     def _draw_survival(self, predicted: float) -> None:
         page, quench = self._session.settings, self.jobs.quench.value
@@ -181,7 +192,7 @@ class DynamicsView(pn.viewable.Viewer):
     def _draw_levels(self) -> None:
         self._show("spacings", level_plots.spacing_chart, self.jobs.statistics.value)
         self._show("ratios", level_plots.ratio_chart, self.jobs.statistics.value)
-        if self._is_model:
+        if self.jobs.of_model:
             lam = self._session.settings.lam
             self._show("gap-ratio", level_plots.gap_ratio_chart, self.jobs.gap_ratios.value, lam)
             self._show("regions", level_plots.region_chart, self._session.sweep, lam)
@@ -195,8 +206,6 @@ class DynamicsView(pn.viewable.Viewer):
     def _note(self, name: str) -> str:
         if name == "regions":
             return str(self._session.computations.notes["sweep"])
-        if (self.jobs.gap_ratios if name == "gap-ratio" else self.jobs.main).error:
-            return "Not computed"
-        if not self._is_model and self._session.matrix.error:
+        if self.jobs.gap_ratios.error if name == "gap-ratio" else self.jobs.problem:
             return "Not computed"
         return "Stopped" if self._session.computations.stopped else "Computing…"

@@ -5,9 +5,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from wbrm_core import LevelStatistics, Quench
+from wbrm_core.ensembles.ensemble import Single
 from wbrm_core.runs.jobs import Job, Task, alone
-from wbrm_core.runs.level_statistics import gap_ratio_sweep, statistics_run
-from wbrm_core.runs.quench import quench_run, region_size, times_for
+from wbrm_core.runs.level_statistics import gap_ratio_sweep, statistics_plan, statistics_run
+from wbrm_core.runs.plan import Plan
+from wbrm_core.runs.quench import quench_plan, quench_run, times_for
+from wbrm_core.runs.region_size import region_size_job
+from wbrm_core.runs.run import Run
 from wbrm_core.theory.decay import RegionSize
 
 from ..settings.page import run_of
@@ -15,6 +19,7 @@ from .computations import follow_count
 from .live import Live
 
 if TYPE_CHECKING:
+    from .matrix_source import Member
     from .session import Session
 
 
@@ -27,11 +32,19 @@ class DynamicsJobs:
         self.statistics: Live[LevelStatistics] = session.live(on_change)
         self.gap_ratios: Live[dict[float, LevelStatistics]] = session.live(on_change, True)
         self._size: Live[RegionSize] = session.live(on_change)
+        #: A plan for a visitor's matrix reads all its elements, so a worker makes it.
+        self._plans: dict[Live[Any], Live[Plan]] = {
+            run: session.live(on_change) for run in (self.quench, self.statistics)
+        }
 
     @property
-    def member(self) -> Any:
+    def of_model(self) -> bool:
+        return bool(self._session.settings.subject == "model")
+
+    @property
+    def member(self) -> "Member | None":
         """The matrix of the "Your matrix" tab, if that is the subject and is at hand."""
-        return self._session.matrix.current if self._session.settings.subject == "matrix" else None
+        return None if self.of_model else self._session.matrix.current
 
     @property
     def main(self) -> Live[Any]:
@@ -39,19 +52,32 @@ class DynamicsJobs:
 
     @property
     def region_size(self) -> RegionSize | None:
-        if self._session.settings.subject == "matrix":
+        if not self.of_model:
             return self._size.value
         result = self._session.result
         return result and RegionSize.of(result.in_levels, result.in_energy)
 
     @property
-    def errors(self) -> list[str]:
-        return [job.error for job in self._needed() if job.error]
+    def problem(self) -> str:
+        """Why there will be no main result."""
+        if self.of_model:
+            return self.main.error
+        return self._session.matrix.error or self._plans[self.main].error or self.main.error
+
+    @property
+    def side_problems(self) -> list[str]:
+        """Why a result that stands beside the main one is missing."""
+        if self.main is self.statistics:
+            name, error = "⟨r⟩(λ)", self.gap_ratios.error * self.of_model
+        else:
+            name = "The NPT region"
+            error = self._session.computations.run_error if self.of_model else self._size.error
+        return [f"{name} is not shown. {error}"] if error and not self.problem else []
 
     def follow(self, visible: bool) -> None:
         computations, needed = self._session.computations, self._needed() if visible else {}
         wanted = () if computations.stopped else tuple(needed)
-        if self._session.settings.subject == "model":
+        if self.of_model:
             self._follow_model(wanted)
         else:
             self._follow_matrix(wanted)
@@ -65,12 +91,14 @@ class DynamicsJobs:
             self.main.follow((saved.model, saved.seed, None), saved.job, False, saved)
 
     def _needed(self) -> dict[Live[Any], str]:
-        settings = self._session.settings
-        if settings.subject == "model":
-            others = {self.gap_ratios: "Sweep: "} if settings.dynamics == "levels" else {}
-        else:
-            others = {} if settings.dynamics == "levels" else {self._size: "NPT region: "}
-        return {self.main: "", **others}
+        needed = {self.main: ""}
+        if not self.of_model:
+            needed[self._plans[self.main]] = ""
+            if self.main is self.quench:
+                needed[self._size] = "NPT region: "
+        elif self.main is self.statistics:
+            needed[self.gap_ratios] = "Sweep: "
+        return needed
 
     def _follow_model(self, wanted: tuple[Live[Any], ...]) -> None:
         settings, limits = self._session.settings, self._session.services.limits
@@ -85,15 +113,25 @@ class DynamicsJobs:
         sweep = partial(gap_ratio_sweep, model, lams, seed, limits.max_n)
         key = model.b, model.variant, lams, seed
         self.gap_ratios.follow(key, sweep, self.gap_ratios in wanted)
-        self._size.clear()
+        for live in self._size, *self._plans.values():
+            live.clear()
 
     def _follow_matrix(self, wanted: tuple[Live[Any], ...]) -> None:
         self.gap_ratios.stop()
-        h = self.member and self.member.matrix.given
-        starts: dict[Live[Any], Callable[[], Job[Any]]] = {
-            self.quench: lambda: quench_run(h, times_for(h), 1),
-            self.statistics: lambda: statistics_run(h, 1),
-            self._size: lambda: alone(Task(region_size, (h,), private=True)),
-        }
-        for live, start in starts.items():
-            live.follow((h,), h and start, live in wanted)
+        if (member := self.member) is None:
+            for live in self._size, *self._plans, *self._plans.values():
+                live.clear()
+            return
+        h, ends = member.matrix.given, self._session.matrix.settings.energy_range
+        for run, planning in (self.quench, quench_plan), (self.statistics, statistics_plan):
+            planner, task = self._plans[run], Task(planning, (h, ends), private=True)
+            planner.follow((member, ends), partial(alone, task), planner in wanted)
+            if plan := planner.value:
+                run.follow((member, ends), partial(Run, Single(h), plan, 1), run in wanted)
+            else:
+                run.clear()
+        if plan := self._plans[self.quench].value:
+            sizing = partial(region_size_job, member.matrix, plan.levels(h))
+            self._size.follow((member, ends), sizing, self._size in wanted)
+        else:
+            self._size.clear()

@@ -1,37 +1,38 @@
-"""The Dynamics tab in words: its numbers, its verdicts, and the code that reproduces it."""
+"""The Dynamics tab in words: its numbers, its verdicts and its notes."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from wbrm_core import LevelStatistics, Quench
-from wbrm_core.arrays import Floats
-from wbrm_core.theory.decay import SEMICIRCLE_DECAY_WIDTHS
+from wbrm_core.npt.quick import NOT_PROVED
+from wbrm_core.runs.region_size import ENERGIES
+from wbrm_core.theory.decay import SEMICIRCLE_DECAY_WIDTHS, RegionSize, is_predicted_decay
 from wbrm_core.theory.level_laws import MEAN_GAP_RATIO
 
 from ..drawing.formatting import with_error
-from ..settings.page import Settings
-from ..settings.values import as_text
 from .numbers import cards
 
 NUMBER_CARDS = cards(
     {
-        "decay_time": (r"$\tau$", "Measured time for $F$ to fall to $1/e$", "eigenfunction"),
+        "decay_time": (r"$\tau$", "Time for $F$ to fall to $1/e$", "eigenfunction"),
         "predicted_time": (r"$1/(N_p + 2\eta b)$", "Time from the NPT region", "shoulder"),
-        "sigma": (r"$\sigma$", "Root-mean-square width of the LDOS", "ldos"),
-        "plateau": (r"$F(\infty)$", "What stays in the first level", "localization"),
-        "saturation": (r"$\delta E(\infty)$", "How far the packet spreads", "localization"),
+        "sigma": (r"$\sigma$", "R.m.s. width of the LDOS", "ldos"),
+        "plateau": (r"$F_\infty$", "What stays in the first level", "localization"),
+        "saturation": (r"$\delta E_\infty$", "How far the packet spreads", "localization"),
     }
 )
 
 
-def numbers(quench: Quench | None, predicted_time: float) -> dict[str, str]:
-    texts = {"predicted_time": f"{predicted_time:.3g}"} if math.isfinite(predicted_time) else {}
-    for name in ("decay_time", "sigma", "plateau", "saturation") if quench else ():
-        value, error = getattr(quench, name), getattr(quench, f"{name}_err")
-        texts[name] = with_error(value, error) if math.isfinite(value) else "—"
-    return texts
+def numbers(quench: Quench | None, size: RegionSize | None, eta: float) -> dict[str, str]:
+    names = ("decay_time", "sigma", "plateau", "saturation") if quench else ()
+    found = {name: (getattr(quench, name), getattr(quench, f"{name}_err")) for name in names}
+    if size and math.isfinite(size.energy):
+        found["predicted_time"] = size.decay_time(eta), size.decay_time_err(eta)
+    return {
+        name: with_error(value, error) if math.isfinite(value) else "—"
+        for name, (value, error) in found.items()
+    }
 
 
 def survival_verdict(quench: Quench, predicted_time: float) -> str:
@@ -41,10 +42,11 @@ def survival_verdict(quench: Quench, predicted_time: float) -> str:
         return f"$F$ does not fall to $1/e$: in the long run {quench.plateau:.0%} stays in place."
     if not predicted_time > 0:
         return rf"$F$ falls to $1/e$ at $\tau$ = {quench.decay_time:.3g}."
+    factor = quench.decay_time / predicted_time
+    fits = "gives the decay's time scale" if is_predicted_decay(factor) else "misses the decay time"
     return (
-        rf"The decay takes {quench.decay_time / predicted_time:.2g} times $1/(N_p + 2\eta b)$. "
-        "Were that exactly $1/w_L$, the factor would be 1 for a Breit–Wigner LDOS and "
-        f"{SEMICIRCLE_DECAY_WIDTHS:.2g} for a semicircle."
+        rf"The NPT region {fits}: $\tau\,(N_p + 2\eta b)$ = {float(f'{factor:.2g}'):g}. Expected "
+        f"are 1 for a Breit–Wigner LDOS, up to {SEMICIRCLE_DECAY_WIDTHS:.2g} for a semicircle."
     )
 
 
@@ -55,7 +57,7 @@ def packet_verdict(quench: Quench) -> str:
     reached = with_error(quench.saturation, quench.saturation_err)
     return (
         rf"The packet stops at $\delta E$ = {reached}, {share:.0%} of the spread in a filled shell"
-        + (": the states are localized." if share < 0.5 else ".")
+        + (": a sign of localized states." if share < 0.5 else ".")
     )
 
 
@@ -69,39 +71,11 @@ def levels_verdict(found: LevelStatistics) -> str:
     )
 
 
-def reproduction(settings: Settings, member: Any, times: Floats) -> tuple[str, str]:
-    """The Python lines and the command. `member` is the user's matrix, or None for the model."""
-    if member:
-        source, more, flags = member.python, "", member.arguments
-    else:
-        source = f"wbrm.{settings.model!r}"
-        more = f", realizations={settings.realizations}, seed={settings.seed}"
-        run = settings.model.settings | {
-            "realizations": settings.realizations,
-            "seed": settings.seed,
-        }
-        flags = " ".join(f"--{name} {as_text(value)}" for name, value in run.items())
-    if settings.dynamics == "levels":
-        plot, command = "plot_level_statistics", f"wbrm level-statistics {flags}"
-        lines, shown = f"found = wbrm.level_statistics(source{more})", "found"
-    else:
-        python, option = _times_texts(times)
-        plot, command = "plot_quench", f"wbrm quench {flags} {option}"
-        lines = f"found = wbrm.quench(source, {python}{more})\nresult = wbrm.simulate(source{more})"
-        shown = f"found, result, eta={as_text(settings.eta)}"
-    return (
-        f"import holoviews as hv\nimport numpy as np\nimport wbrm_core as wbrm\n"
-        f"from wbrm_app.plots import {plot}\n\nsource = {source}\n{lines}\n\n"
-        f'hv.extension("bokeh")\n{plot}({shown})\n',
-        command + "\n",
-    )
-
-
-def _times_texts(times: Floats) -> tuple[str, str]:
-    ends = as_text(float(times[0])), as_text(float(times[-1])), str(len(times))
-    if times.all() and np.array_equal(times, np.geomspace(times[0], times[-1], len(times))):
-        return f"np.geomspace({', '.join(ends)})", f"--log-times {':'.join(ends)}"
-    if np.array_equal(times, np.linspace(times[0], times[-1], len(times))):
-        return f"np.linspace({', '.join(ends)})", f"--times {':'.join(ends)}"
-    listed = [as_text(time) for time in times.tolist()]
-    return f"[{', '.join(listed)}]", f"--times {','.join(listed)}"
+def matrix_notes(quench: Quench, size: RegionSize | None, breit_wigner: bool) -> list[str]:
+    """What a reader must know of a quench of one matrix."""
+    low, high = quench.energy_range or (math.nan, math.nan)
+    notes = [f"The quench starts in the levels from {low:.4g} to {high:.4g}."]
+    if size:
+        notes.append(f"The NPT region is an estimate, from at most {ENERGIES} energies.")
+        notes += [NOT_PROVED] * (not size.proved)
+    return notes + ["Breit–Wigner's rate is known for the model only."] * breit_wigner

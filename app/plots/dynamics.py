@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
-from wbrm_core import Quench
+from wbrm_core import Model, Quench
 from wbrm_core.arrays import Floats
+from wbrm_core.ensembles.variant import PAPER
 from wbrm_core.theory import decay
 from wbrm_core.theory.decay import RegionSize
+from wbrm_core.theory.ldos import golden_rule_width
 
-from ..drawing.chart import Axis, Band, Chart, Heatmap, Layer, Line, Role, Rules
+from ..drawing.chart import Axis, Band, Chart, Heatmap, Layer, Line, Points, Role, Rules
+from ..drawing.formatting import rounded
 from .parts import conditions, region_spans, rounded_up
 
 #: The map and the profile end at this probability.
@@ -27,28 +30,29 @@ def survival_chart(
     breit_wigner: bool = False,
 ) -> Chart:
     """Without a quench, the chart has the same layers and no data in them."""
-    times, survival, error, smooth = _by_time(quench, "survival", "survival_err", "smooth")
-    sigma, plateau = (quench.sigma, quench.plateau) if quench else (math.nan, math.nan)
-    x_limits = y_limits = None
+    times, survival, error = _by_time(quench, "survival", "survival_err")
+    _, smooth, smooth_error = _by_time(quench, "smooth", "smooth_err")
+    sigma = plateau = tau = math.nan
+    x_limits, y_limits = (0.01 * log_time, 10.0), (0.01 * log, 1.04)
     grid = _NONE
     if quench:
-        shown = 6 * np.fmax(quench.decay_time, predicted_time)
+        sigma, plateau, tau = quench.sigma, quench.plateau, quench.decay_time
+        shown = 6 * np.fmax(tau, predicted_time)
         # Where F never falls that far, the whole story is a few beats between neighbours.
-        x_limits = _time_limits(times, log_time, shown if quench.decay_time > 0 else math.inf)
+        x_limits = _time_limits(times, log_time, shown if tau > 0 else math.inf)
         grid = (np.geomspace if log_time else np.linspace)(*x_limits, 400)
         floor = 10 ** math.floor(math.log10(plateau) - 0.7) if plateau > 0 else 0.1
         y_limits = (floor, floor**-0.04) if log else (0, 1.04)
     early = grid[sigma * grid < 0.95]
-    arc = grid if semicircle and sigma > 0 else _NONE
-    width = decay.golden_rule_rate(quench.model) if quench and quench.model else 0.0
-    lorentzian = grid if breit_wigner and width else _NONE
+    model = quench.model if quench else None
+    origin = "\nDerived for the paper's ensemble only" * (not model or model.variant != PAPER)
     layers = (
         *_measured("survival", times, survival, error, "eigenfunction", "$F(t)$ ± error"),
-        Line(
+        *_measured(
             "from the LDOS",
-            *(times, smooth, "solid", 0.8),
-            role="ldos",
-            label="Decay that the LDOS predicts\nIts Fourier transform, squared",
+            *(times, smooth, smooth_error, "ldos"),
+            "Predicted by the LDOS\nIts Fourier transform, squared",
+            weight=0.8,
         ),
         Line(
             "short times",
@@ -58,31 +62,43 @@ def survival_chart(
         ),
         Rules(
             "plateau",
-            *([plateau], False, "dotted"),
+            *(_known(plateau), False, "dashdot"),
             role="localization",
-            label=rf"Plateau $F(\infty)$ = {plateau:.3g}",
+            label=rf"Plateau $F_\infty$ = {rounded(plateau)}",
+        ),
+        Points(
+            "decay time",
+            *(_known(tau), [1 / math.e] * len(_known(tau))),
+            marker="diamond",
+            size=1.7,
+            role="eigenfunction",
+            label=rf"$F = 1/e$ at $\tau$ = {rounded(tau)}",
         ),
         Rules(
             "1/(N_p + 2ηb)",
-            [predicted_time],
+            _known(predicted_time),
             role="shoulder",
-            label=rf"$1/(N_p + 2\eta b)$ = {predicted_time:.3g}",
+            label=rf"$1/(N_p + 2\eta b)$ = {rounded(predicted_time)}{origin}",
         ),
-        Line(
-            "Breit–Wigner",
-            *(lorentzian, decay.exponential_decay(width, lorentzian), "dashdot"),
-            role="weak",
-            label=r"Breit–Wigner: $\exp(-\Gamma t)$",
-        ),
-        Line(
-            "semicircle",
-            *(arc, decay.semicircle_decay(sigma, arc), "dotted"),
-            role="strong",
-            label="Semicircle: $[2J_1(Rt)/Rt]^2$",
-        ),
+        _breit_wigner(model if breit_wigner else None, grid),
+        _semicircle(sigma, grid if semicircle and sigma > 0 else _NONE),
     )
     axes = Axis(_TIME, log_time, x_limits), Axis("$F(t)$", log, y_limits)
     return Chart("survival", "Survival probability", *axes, layers, conditions=conditions(quench))
+
+
+def _breit_wigner(model: Model | None, grid: Floats) -> Line:
+    width = golden_rule_width(model.lam, model.variant) if model else 0.0
+    times = grid if width else _NONE
+    origin = "\nDerived for a flat band" * bool(model and model.decay)
+    label = rf"Breit–Wigner: $\exp(-\Gamma t)${origin}"
+    survival = decay.exponential_decay(width, times)
+    return Line("Breit–Wigner", times, survival, "dashdot", role="weak", label=label)
+
+
+def _semicircle(sigma: float, times: Floats) -> Line:
+    survival, label = decay.semicircle_decay(sigma, times), "Semicircle: $[2J_1(Rt)/Rt]^2$"
+    return Line("semicircle", times, survival, "dotted", role="strong", label=label)
 
 
 def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
@@ -99,24 +115,24 @@ def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
         Line("ballistic", times, speed * times, "dashed", 0.7, role="theory", label="Ballistic"),
         Rules(
             "saturation",
-            *([saturation], False, "dotted"),
+            *(_known(saturation), False, "dashdot"),
             role="localization",
-            label=f"Saturation: {saturation:.3g}",
+            label=f"Saturation: {rounded(saturation)}",
         ),
         Rules(
             "filled shell",
-            *([filled], False, "dashdot"),
+            *(_known(filled), False, "dotted"),
             role="ldos",
-            label=rf"Filled shell, $\sqrt{{2}}\sigma$: {filled:.3g}",
+            label=rf"Filled shell, $\sqrt{{2}}\sigma$: {rounded(filled)}",
         ),
-        Rules("now", [now], dash="solid"),
+        Rules("now", _known(now), dash="solid"),
     )
     axes = Axis(_TIME, True, x_limits), Axis(r"$\delta E(t)$", True, y_limits)
     return Chart("energy-spread", "Spread in energy", *axes, layers, conditions=conditions(quench))
 
 
 def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = math.nan) -> Chart:
-    """Time runs upwards, in equal steps of its logarithm."""
+    """Time runs upwards, in equal steps of its logarithm. A margin above shows the NPT region."""
     across = upward = np.array([0.0, 1.0])
     values = np.empty((0, 0))
     if quench and (later := np.flatnonzero(quench.packet_times > 0)).size:
@@ -130,14 +146,16 @@ def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = ma
     label = r"$\log_{10} P_j(t)$"
     limits = math.log10(FAINTEST), 0.0
     layers = (
+        *region_spans(inner, outer),
         Heatmap("probability", across, upward, values, limits, raster=True, label=label),
-        Rules("NPT edges", inner, role="npt", dash="solid", label="NPT edges"),
-        Rules("shoulders", outer, role="shoulder", label="Shoulders' ends"),
+        # The region's own colours would be lost on the map's.
+        Rules("NPT edges", inner, role="theory", dash="solid", label="NPT region"),
+        Rules("shoulders' ends", outer, role="theory", label="Shoulders"),
         Rules("now", [math.log10(now)] if now > 0 else [], vertical=False, dash="solid"),
     )
     axes = (
         Axis(_OFFSET, limits=(across[0], across[-1])),
-        Axis(r"$\log_{10} t$", limits=(upward[0], upward[-1])),
+        Axis(r"$\log_{10} t$", limits=(upward[0], upward[-1] + 0.03 * np.ptp(upward))),
     )
     return Chart("packet", "The spreading packet", *axes, layers, conditions=conditions(quench))
 
@@ -178,12 +196,22 @@ def _by_time(quench: Quench | None, *names: str) -> list[Floats]:
 
 
 def _measured(
-    name: str, x: Floats, y: Floats, error: Floats, role: Role, label: str | None
+    name: str,
+    x: Floats,
+    y: Floats,
+    error: Floats,
+    role: Role,
+    label: str | None,
+    weight: float = 1.2,
 ) -> tuple[Layer, Layer]:
     return (
-        Band("standard error", x, y - error, y + error, role=role, label=label),
-        Line(name, x, y, weight=1.2, role=role, label=label),
+        Band(f"{name} ± error", x, y - error, y + error, role=role, label=label),
+        Line(name, x, y, weight=weight, role=role, label=label),
     )
+
+
+def _known(value: float) -> list[float]:
+    return [value] if math.isfinite(value) else []
 
 
 def _time_limits(times: Floats, log: bool, until: float = math.inf) -> tuple[float, float]:
@@ -201,7 +229,7 @@ def _edges(middles: Floats) -> Floats:
 
 def _region_ends(size: RegionSize | None) -> tuple[list[float], list[float]]:
     """Those of the NPT region of a state at the starting level, and those of its shoulders."""
-    if size is None:
+    if size is None or math.isnan(size.levels):
         return [], []
     inner, outer = size.levels / 2, size.levels / 2 + size.b
     return [-inner, inner], [-outer, outer]

@@ -7,6 +7,7 @@ import numpy as np
 
 from wbrm_core import LevelStatistics, SweepResult
 from wbrm_core.arrays import Floats
+from wbrm_core.runs.level_statistics import SWEEP_REALIZATIONS
 from wbrm_core.theory import level_laws
 
 from ..drawing.chart import Axis, Band, Chart, Dash, Line, Points, Role, Rules
@@ -19,6 +20,7 @@ _LAWS: dict[str, tuple[Role, Dash]] = {
     "GUE": ("strong", "dotted"),
 }
 _NONE = np.empty(0)
+_SWEEP_LABEL = f"{SWEEP_REALIZATIONS} realizations"
 
 
 def spacing_chart(found: LevelStatistics | None) -> Chart:
@@ -42,16 +44,17 @@ def gap_ratio_chart(points: Mapping[float, LevelStatistics] | None, lam: float) 
     rows = [(at, points[at].gap_ratio, points[at].gap_ratio_err) for at in sorted(points)]
     lams, mean, error = np.reshape(rows, (-1, 3)).T
     layers = (
-        Rules("current λ", [lam], dash="solid"),
+        Rules("current λ", [lam] if lam else [], dash="solid"),
         *(
             Rules(law, [level_laws.MEAN_GAP_RATIO[law]], False, dash, role=role, label=law)
             for law, (role, dash) in _LAWS.items()
         ),
-        Points("simulation", lams, mean, error, role="eigenfunction"),
+        Points("simulation", lams, mean, error, role="eigenfunction", label=_SWEEP_LABEL),
     )
     top = max(0.7, np.ceil(10 * np.nanmax(mean, initial=0) + 0.3) / 10)
     axes = sweep_chart(None, lam=lam).x, Axis(r"$\langle r\rangle$", limits=(0.34, top))
-    at_b = "".join({f" at $b$ = {point.model.b}" for point in points.values()})
+    models = [point.model for point in points.values()][:1]
+    at_b = "".join(f" at $b$ = {model.b}{model.variant.described()}" for model in models)
     return Chart("gap-ratio", f"Mean gap ratio{at_b}", *axes, layers)
 
 
@@ -71,7 +74,7 @@ def _distribution(
     middles, density, error = bins or (_NONE,) * 3
     grid = np.linspace(*(x.limits or (0, 1)), 121)
     laws = [
-        Line(law, grid, law_density(law, grid), dash, 0.8, role=role, label=law)
+        Line(law, grid, law_density(law, grid), dash, 1.0, role=role, label=law)
         for law, (role, dash) in _LAWS.items()
     ]
     steps = np.add.outer(middles, [-1, 1] * middles[:1] if bins else _NONE).ravel()

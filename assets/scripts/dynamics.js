@@ -11,7 +11,7 @@ export function render({model, view}) {
       <div class="card controls">
         <div class="bar">
           <div class="views topics" role="group" aria-label="What to look at">${buttons(views)}</div>
-          <span class="name"></span>
+          <button class="name quiet" title="Choose the matrix, its λ and its energies"></button>
           <div class="views subjects" role="group" aria-label="Of which matrix">${buttons(SUBJECTS)}</div>
         </div>
         <p class="verdict" role="status"></p>
@@ -28,6 +28,7 @@ export function render({model, view}) {
   const cards = numberCards(numbers)
   const commands = commandsTo(model, (name, value) => name === "seek" && keepEdit({moment: value}))
   const player = makePlayer(model, commands, () => FRAME_MS, part("verdict"))
+  player.classList.replace("control-player", "control-time")
   player.classList.add("card")
   part("plots").append(cards, player, ...cells)
 
@@ -35,6 +36,7 @@ export function render({model, view}) {
   for (const [setting, group] of Object.entries(groups)) {
     for (const button of group.children) button.onclick = () => setSettings(model, {[setting]: button.value})
   }
+  part("name").onclick = () => setSettings(model, {tab: "matrix"})
   part("warnings button").onclick = () => setSettings(model, {n: model.shown.needed_n})
 
   follow(model, "shown", () => {
@@ -50,7 +52,8 @@ export function render({model, view}) {
     cards.show(model.shown.numbers)
     player.show("Time")
     showVerdict(part("verdict"), verdict)
-    part("name").textContent = part("name").title = own
+    part("name").textContent = `${own}: change…`
+    part("name").hidden = subject === "model" || !own
 
     // Between two results the line keeps its room, so that the plots do not jump.
     part("warnings").classList.toggle("waiting", waiting)

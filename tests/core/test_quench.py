@@ -12,7 +12,9 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import expm_multiply
 
 import wbrm_core as wbrm
-from wbrm_core.runs import shares
+from wbrm_core.runs import region_size, shares
+from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.prepared import prepare
 from wbrm_core.runs.quench import quench_run, times_for
 from wbrm_core.theory import decay
 
@@ -72,6 +74,26 @@ def test_one_matrix_evolves_as_its_exponential_does(matrix):
     assert found.realizations == 1 and not found.warnings
 
 
+def test_one_level_survives_as_in_qutip():
+    import qutip
+
+    operator = qutip.num(30) + 0.7 * qutip.momentum(30) + 0.3 * qutip.position(30) ** 3
+    start = qutip.fock(30, 12)
+    expected = [abs(start.overlap((-1j * t * operator).expm() * start)) ** 2 for t in TIMES]
+    found = wbrm.quench(operator, TIMES, energy_range=(11.5, 12.5))
+    assert found.survival == pytest.approx(expected, abs=1e-8, rel=0)
+
+
+@pytest.mark.parametrize("seconds", [np.inf, 0], ids=["exact", "quick"])
+def test_a_few_energies_estimate_the_npt_region_of_one_matrix(seconds, monkeypatch):
+    monkeypatch.setattr(region_size, "EXACT_SECONDS", seconds)
+    h = wbrm.Hamiltonian(wbrm.Model(3, 4, 120).sample().to_sparse() / 10)
+    size, whole = complete(region_size.region_size_job(prepare(h), range(30, 90))), wbrm.analyze(h)
+    assert abs(size.energy - whole.in_energy.np_mean) < 3 * size.energy_err < 0.3 * size.energy
+    assert size.decay_time(1) == pytest.approx(10 / (size.levels + 6))
+    assert size.proved == bool(seconds)
+
+
 @pytest.mark.parametrize("symmetry", ["orthogonal", "unitary"])
 def test_the_packet_is_that_of_the_exponential(symmetry):
     matrix = wbrm.Model(2, 1.5, 80, symmetry=symmetry).sample().to_sparse()
@@ -83,7 +105,7 @@ def test_the_packet_is_that_of_the_exponential(symmetry):
 
 
 def test_wide_bins_of_the_packet_are_centred_and_hold_all_of_it():
-    found = wbrm.quench(wbrm.Model(8, 5, 300), [0, 0.1], 2)
+    found = wbrm.quench(wbrm.Model(8, 7, 300), [0, 0.1], 2)
     width = found.packet_offsets[1] - found.packet_offsets[0]
     assert width == 3 and found.packet[0, found.packet_offsets == 0] == pytest.approx(1 / 3)
     assert width * found.packet.sum(axis=1) == pytest.approx(1, abs=1e-6)

@@ -156,6 +156,10 @@ def statistics_run(
     return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
 
 
+def statistics_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
+    return statistics_run(h, 1, energy_range=energy_range).plan
+
+
 def gap_ratio_sweep(
     model: Model, lams: Iterable[float], seed: int = 0, max_n: float = math.inf
 ) -> Job[dict[float, LevelStatistics]]:

@@ -15,9 +15,7 @@ from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
 from ..matrices.hamiltonian import Hamiltonian, Units
-from ..npt.region import npt_regions
 from ..observables.evolution import PACKET_TIMES, Evolution, checked_times
-from ..theory.decay import RegionSize
 from .jobs import complete
 from .outcome import Outcome
 from .plan import Plan
@@ -27,7 +25,7 @@ from .shares import Extent, Levels, first_matrix, in_shares, size_warning
 from .spectrum import EnergyRange, between, checked_range
 
 #: The packet's bins on each side of the starting level, at most.
-SIDE_BINS = 60
+SIDE_BINS = 75
 #: How many packets one realization starts at least, and how many a single matrix does.
 PACKETS, PACKETS_OF_ONE_MATRIX = 6, 100
 #: Beyond this phase E·t, rounding leaves fewer than three digits of it.
@@ -156,6 +154,11 @@ def quench_run(
     return Run(ensemble, _plan_by_example(ensemble, times, seed, ends), realizations, seed)
 
 
+def quench_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
+    """For one matrix, at its usual times."""
+    return quench_run(h, times_for(h), 1, energy_range=energy_range).plan
+
+
 def times_for(source: Model | Hamiltonian) -> Floats:
     """The times that the page and the command take unless they are given any."""
     if isinstance(source, Model):
@@ -171,19 +174,6 @@ def _times_between(sigma: float, spacing: float) -> Floats:
     """Even in ln t, from well before the decay at 1/σ until single levels are long resolved."""
     first, last = 0.05 / max(sigma, spacing / 2), 30 / spacing
     return np.geomspace(float(f"{first:.0e}"), float(f"{last:.0e}"), 2 * PACKET_TIMES - 1)
-
-
-def region_size(given: Hamiltonian) -> RegionSize:
-    """The mean NPT region at a few energies among the levels that a quench starts in."""
-    h = Units.of(given).applied(given)
-    rows = np.unique(np.linspace(h.n // 4, h.n - 1 - h.n // 4, 9).astype(int))
-    between_levels = (h.levels[rows] + h.levels.take(rows + 1, mode="clip")) / 2
-    inner = npt_regions(h, between_levels) - 1
-    outer = inner + np.array([-h.b, h.b])
-    energy, whole = (
-        np.diff(given.levels.take(ends, mode="clip")).mean() for ends in (inner, outer)
-    )
-    return RegionSize(float(np.diff(inner).mean()), h.b, energy, (whole - energy) / 2)
 
 
 def _plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:

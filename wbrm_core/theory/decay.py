@@ -8,10 +8,11 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
-from ..ensembles.model import Model
 
 #: A semicircle has the half-width √3 R, and its decay reaches 1/e at Rt = 1.915.
 SEMICIRCLE_DECAY_WIDTHS = 1.915 * math.sqrt(3)
+#: How far outside the two limits a decay time may lie, and still count as predicted.
+TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,29 @@ class RegionSize:
     b: float
     energy: float
     shoulder: float
+    energy_err: float
+    #: False for windows from the quick search.
+    proved: bool = True
 
     @classmethod
     def of(cls, in_levels: Any, in_energy: Any) -> "RegionSize":
         """From the two `Averages` of a result."""
-        return cls(in_levels.np_mean, in_levels.shoulder, in_energy.np_mean, in_energy.shoulder)
+        energies = in_energy.np_mean, in_energy.shoulder, in_energy.np_err
+        return cls(in_levels.np_mean, in_levels.shoulder, *energies)
 
     def decay_time(self, eta: float) -> float:
         """1/(N_p + 2ηb), the inverse of the width that Eq. 19 predicts."""
         width = self.energy + 2 * eta * self.shoulder
         return 1 / width if width > 0 else math.nan
+
+    def decay_time_err(self, eta: float) -> float:
+        time = self.decay_time(eta)
+        return self.energy_err * time * time
+
+
+def is_predicted_decay(factor: float) -> bool:
+    """Whether τ(N_p + 2ηb) lies between Breit–Wigner's 1 and the semicircle's value."""
+    return 1 - TOLERANCE <= factor <= (1 + TOLERANCE) * SEMICIRCLE_DECAY_WIDTHS
 
 
 def early_survival(sigma: float, times: Floats) -> Floats:
@@ -43,11 +57,6 @@ def semicircle_decay(sigma: float, times: Floats) -> Floats:
     """[2J₁(Rt)/Rt]², the squared Fourier transform of a semicircle of radius R = 2σ."""
     phase = 2 * sigma * times
     return (special.j0(phase) + special.jv(2, phase)) ** 2  # the same, but finite at t = 0
-
-
-def golden_rule_rate(model: Model) -> float:
-    """Γ = 2πλ²f. Where the variance falls with distance, no one rate holds, and this is 0."""
-    return 0.0 if model.decay else 2 * math.pi * model.lam**2 * model.fill
 
 
 def exponential_decay(width: float, times: Floats) -> Floats:

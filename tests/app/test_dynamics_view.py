@@ -1,0 +1,134 @@
+"""The Dynamics tab's logic, with runners that work only when the test lets them."""
+
+import json
+import shlex
+import subprocess
+import sys
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import wbrm_core as wbrm
+from tests.app.test_page_session import HandServices
+from wbrm_app.cli import cli
+from wbrm_app.commands import checkpoint
+from wbrm_app.drawing.export import export
+from wbrm_app.page import computations
+from wbrm_app.page.session import Session
+from wbrm_app.settings.page import DYNAMICS_PLOTS
+from wbrm_core.runs.quench import times_for
+
+SMALL = {"tab": "dynamics", "b": "2", "lam": "3", "n": "120", "realizations": "2"}
+LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "model_lam": "2"}
+
+
+@pytest.fixture(autouse=True)
+def short_sweep(monkeypatch):
+    monkeypatch.setattr(computations, "default_lams", lambda b: (0.2, 5.0))
+
+
+class Tab:
+    def __init__(self, query=None, **limits):
+        self.session = Session(HandServices(**limits), SMALL | (query or {}))
+        self.view = self.session.view("dynamics")
+        self.view.set_visible(True)
+
+    @property
+    def busy(self):
+        return [runner for runner in self.session.services.runners if runner.job]
+
+    @property
+    def shown(self):
+        return self.view.__panel__().shown
+
+    def finish(self, **changes):
+        assert self.session.apply(**changes)
+        done = []
+        while waiting := [runner for runner in self.busy if runner.job not in done]:
+            done.append(waiting[0].job)
+            waiting[0].finish()
+        return self
+
+    def layer(self, chart, name):
+        (layer,) = (each for each in self.view._panes[chart].chart.layers if each.name == name)
+        return layer
+
+
+def test_the_plots_hold_the_librarys_numbers_for_a_wider_ensemble():
+    tab = Tab({"symmetry": "unitary", "decay": "1", "breit_wigner": "1", "eta": "0.5"}).finish()
+    model = wbrm.Model(2, 3, 120, symmetry="unitary", decay=1)
+    quench, result = wbrm.quench(model, times_for(model), 2), wbrm.simulate(model, 2)
+    assert tab.layer("survival", "survival").y.tolist() == quench.survival.tolist()
+    marker = tab.layer("survival", "1/(N_p + 2ηb)")
+    assert marker.at == pytest.approx([1 / result.predicted_width(0.5)])
+    assert "paper's ensemble" in marker.label
+    assert "flat band" in tab.layer("survival", "Breit–Wigner").label
+    tab.finish(dynamics="packet", moment=100)
+    assert tab.layer("profile", "profile").y.max() == quench.packet[-1].max()
+    assert np.ptp(tab.layer("packet", "NPT edges").at) == pytest.approx(result.np_mean)
+    tab.finish(dynamics="levels")
+    density = wbrm.level_statistics(model, 2).ratio_density
+    assert tab.layer("ratios", "measured").y.tolist() == density.tolist()
+    assert {point.model.variant for point in tab.view.jobs.gap_ratios.value.values()} == {
+        model.variant
+    }
+
+
+@pytest.mark.parametrize(
+    "query", [{"lam": "0"}, {"b": "19", "lam": "100", "n": "20", "realizations": "1"}, LIPKIN]
+)
+def test_every_view_has_a_verdict_and_exports_at_the_extremes(query):
+    tab = Tab(query | {"semicircle": "1", "breit_wigner": "1"}, max_n=400)
+    for view in DYNAMICS_PLOTS:
+        tab.finish(dynamics=view)
+        assert tab.shown["verdict"] and "nan" not in repr(tab.shown).lower()
+        for name in tab.shown["plots"]:
+            assert b"nan" not in export(tab.view._panes[name].chart, "csv")
+
+
+def test_only_the_open_view_computes_and_a_stop_holds():
+    tab = Tab()
+    kinds = {runner.job.plan.kind for runner in tab.busy}
+    assert kinds == {"quench", "run"}
+    tab.session.computations.stop()
+    assert not tab.busy
+    tab.session.computations.resume()
+    assert len(tab.busy) == 2
+    tab.session.apply(tab="paper")
+    tab.view.set_visible(False)
+    assert not tab.busy
+
+
+def test_explore_does_not_load_the_tab():
+    code = "import sys, wbrm_app.page.shell, wbrm_app.page.explore; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "wbrm_app.page.explore" in loaded
+    assert not [name for name in loaded if name.startswith("wbrm_app") and "dynamics" in name]
+
+
+@pytest.mark.parametrize("query", [{}, LIPKIN], ids=["model", "matrix"])
+def test_the_servers_limit_on_work_is_explained(query):
+    tab = Tab(query, max_work_seconds=1e-4).finish()
+    assert "--max-work" in tab.shown["verdict"] and not tab.shown["waiting"]
+
+
+def test_a_saved_quench_opens_at_its_own_times_and_grows():
+    tab, model = Tab(), wbrm.Model(3, 1, 100, fill=0.5)
+    tab.session.computations.reopen(wbrm.quench(model, [0.5, 0, 2], 2))
+    tab.finish(realizations=3)
+    expected = wbrm.quench(model, [0, 0.5, 2], 3).survival
+    assert tab.layer("survival", "survival").y == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("query", [{"fill": "0.5"}, LIPKIN | {"emin": "0"}], ids=["model", "own"])
+def test_the_code_and_the_command_reproduce_the_view(query, monkeypatch):
+    monkeypatch.setattr(checkpoint, "open_executor", lambda *_: nullcontext())
+    tab = Tab(query)
+    for view, name in ("survival", "plateau"), ("levels", "gap_ratio"):
+        python, command = tab.finish(dynamics=view).view.reproduce()
+        exec(python.partition("hv.extension")[0], names := {})
+        printed = json.loads(CliRunner().invoke(cli, [*shlex.split(command)[1:], "--json"]).stdout)
+        expected = getattr(tab.view.jobs.main.value, name)
+        assert [getattr(names["found"], name), printed[name]] == pytest.approx([expected] * 2)
