@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..settings.page import Settings
+from ..settings.page import DYNAMICS_PLOTS, Settings
 from ..settings.state import PLOTS, STATE_SETTINGS, StateSettings
 
 _NOT_FOR_LESSONS = ("name", "lessons", "projector", "dark", "pin")
@@ -14,6 +14,8 @@ CONTROLS |= {name: StateSettings.param[name] for name in STATE_SETTINGS}
 EXPLORE = {"tab": "explore"}
 ONE_STATE = {"tab": "state"}
 SERIES = {"tab": "state", "view": "series"}
+DYNAMICS = {"tab": "dynamics"}
+SURVIVAL, PACKET, LEVELS = (DYNAMICS | {"dynamics": view} for view in DYNAMICS_PLOTS)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,16 @@ TARGETS = {
         for view, names in PLOTS.items()
         for name in names
     },
+    **{
+        name: Target(f"chart-{name}", DYNAMICS | {"dynamics": view})
+        for view, names in DYNAMICS_PLOTS.items()
+        for name in names
+    },
+    **{
+        name: Target(f"number-{name}", SURVIVAL)
+        for name in ("decay_time", "predicted_time", "sigma", "plateau", "saturation")
+    },
+    "time": Target("control-time", PACKET),
     **{name: Target(f"control-{name}", {}) for name in ("b", "lam", "n")},
     "player": Target("control-player", ONE_STATE),
 }

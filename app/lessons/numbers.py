@@ -12,7 +12,7 @@ from wbrm_core.theory.ldos import filled_shell_length, golden_rule_width
 
 from ..drawing.formatting import WIDTH_DIGITS, orders_text, radius_text, with_error
 from ..drawing.typeset import typeset
-from .lesson import ONE_STATE, SERIES
+from .lesson import DYNAMICS, LEVELS, ONE_STATE, SERIES
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")
 PENDING = "…"
@@ -28,7 +28,7 @@ class Number:
 
 
 #: The controls under which a source is computed.
-SOURCE_NEEDS = {"detail": ONE_STATE, "expansion": SERIES}
+SOURCE_NEEDS = {"detail": ONE_STATE, "expansion": SERIES, "quench": DYNAMICS, "statistics": LEVELS}
 
 
 def _estimate(value: float, error: float, *most_digits: int) -> str:
@@ -41,6 +41,10 @@ def _rounded(value: float) -> str:
 
 def _fitted(name: str) -> Callable[[Any], str]:
     return lambda fit: _estimate(fit.parameters[name], fit.errors[name])
+
+
+def _measured(name: str) -> Callable[[Any], str]:
+    return lambda found: _estimate(getattr(found, name), getattr(found, f"{name}_err"))
 
 
 _OF_A_RUN: dict[str, Callable[[Result], str]] = {
@@ -73,6 +77,11 @@ NUMBERS = {
     "state_length": Number("detail", lambda detail: f"{detail.loc_length:.1f}"),
     "radius": Number("expansion", lambda expansion: radius_text(expansion.radius)),
     "decade": Number("expansion", lambda expansion: orders_text(expansion.orders_per_decade)),
+    **{
+        name: Number("quench", _measured(name))
+        for name in ("decay_time", "sigma", "plateau", "saturation")
+    },
+    "gap_ratio": Number("statistics", _measured("gap_ratio")),
 }
 
 

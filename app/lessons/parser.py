@@ -229,6 +229,8 @@ def _check_text(step: Step, text: str) -> None:
     for match in PLACEHOLDER.finditer(text):
         source = NUMBERS[_known(match[1], NUMBERS, "number")].source
         _check_needs(step, match[0], SOURCE_NEEDS.get(source, {}))
+        if source == "quench" and step.controls["dynamics"] == "levels":
+            raise _Mistake(f'{match[0]} needs a quench. Add "set: dynamics=survival".', match[0])
         if source == "pinned" and not step.compare:
             raise _Mistake(f'{match[0]} needs a "compare:" in this step.', match[0])
     _check_formulas(PLACEHOLDER.sub("0", text))

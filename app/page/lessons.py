@@ -16,6 +16,7 @@ from ..settings.state import STATE_SETTINGS
 from .component import Component, script, styles
 
 if TYPE_CHECKING:
+    from .dynamics import DynamicsView
     from .session import Session
     from .state import StateView
 
@@ -42,6 +43,7 @@ class LessonPanel(pn.viewable.Viewer):
         library = load_library()
         self._lessons = library.lessons
         self._state_view: StateView | None = None
+        self._dynamics_view: DynamicsView | None = None
         self._opened = False
         self._sheet = LessonSheet(
             {"open": self.open, "turn": self.turn},
@@ -106,6 +108,9 @@ class LessonPanel(pn.viewable.Viewer):
         of_state = {name: values.pop(name) for name in STATE_SETTINGS if name in values}
         if step.controls["tab"] == "state":
             self._watched_state_view().show_model(**of_state)
+        if step.controls["tab"] == "dynamics" and self._dynamics_view is None:
+            self._dynamics_view = self._session.view("dynamics")
+            self._dynamics_view.param.watch(self._show, ["revision"])
         self._session.apply(**values)
         if self._state_view:
             self._state_view.refresh()  # so that the text never quotes the last step's numbers
@@ -119,6 +124,7 @@ class LessonPanel(pn.viewable.Viewer):
     def _sources(self) -> dict[str, Any]:
         session, sweep = self._session, self._session.sweep
         found = self._state_view.jobs if self._state_view else None
+        dynamics = self._dynamics_view.jobs if self._dynamics_view else None
         return {
             "model": session.settings.model,
             "result": session.result,
@@ -127,6 +133,8 @@ class LessonPanel(pn.viewable.Viewer):
             "log_fit": sweep and sweep.log_fit,
             "detail": found and found.detail.value,
             "expansion": found and found.expansion.value,
+            "quench": dynamics and dynamics.quench.value,
+            "statistics": dynamics and dynamics.statistics.value,
         }
 
     def _show(self, *_: Any) -> None:

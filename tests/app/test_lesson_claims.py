@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from wbrm_app.lessons.library import load_library
-from wbrm_core import Model, simulate
+from wbrm_core import Model, level_statistics, quench, simulate
 from wbrm_core.one_state.expansion import expand
 from wbrm_core.one_state.realization import Realization
 from wbrm_core.one_state.scan import scan_coupling
 from wbrm_core.one_state.state import eliminate, eliminated, examine
 from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.quench import times_for
 from wbrm_core.theory.ldos import breit_wigner, semicircle
 
 LIBRARY = load_library()
@@ -50,15 +51,16 @@ def distance(curve, density):
     return np.trapezoid(np.abs(curve.density - density), curve.epsilon)
 
 
-def test_five_lessons_ship_and_each_asks_before_the_plot_answers():
+def test_six_lessons_ship_and_each_asks_before_the_plot_answers():
     assert not LIBRARY.mistakes
-    assert list(LIBRARY.lessons) == ["matrix", "perturbation", "ldos", "two-laws", "localization"]
+    names = ["matrix", "perturbation", "ldos", "two-laws", "localization", "dynamics"]
+    assert list(LIBRARY.lessons) == names
     for lesson in LIBRARY.lessons.values():
         (index,) = (index for index, step in enumerate(lesson.steps) if step.question)
         answer = lesson.steps[index + 1].controls
         assert all(earlier.controls != answer for earlier in lesson.steps[: index + 1])
         assert all(step.targets for step in lesson.steps)
-        averaged = [step for step in lesson.steps if step.controls["tab"] == "explore"]
+        averaged = [step for step in lesson.steps if step.controls["tab"] != "state"]
         assert all(model_of(step.controls).has_bulk for step in averaged)
 
 
@@ -121,3 +123,42 @@ def test_states_are_trapped_in_a_narrow_band_and_fill_the_shell_in_a_wide_one():
     after, before = run("localization", 5), run("localization", 5, pinned=True)
     assert after.w_l / before.w_l == pytest.approx(2, rel=0.1)
     assert after.loc_length == pytest.approx(before.loc_length, rel=0.1)
+
+
+@cache
+def quenched(number):
+    model = model_of(step("dynamics", number).controls)
+    return quench(model, times_for(model)[::2], 3)
+
+
+def test_the_width_of_the_ldos_sets_the_decay():
+    weak, strong = quenched(2), quenched(3)
+    assert (weak.model, strong.model) == (run("ldos", 1).model, run("ldos", 5).model)
+    assert weak.decay_time * run("ldos", 1).w_l == pytest.approx(1, abs=0.25)
+    falling = (weak.times > 0.1) & (weak.times < 0.25)
+    slope = np.polyfit(weak.times[falling], np.log(weak.survival[falling]), 1)[0]
+    assert -slope == pytest.approx(2 * math.pi, rel=0.15)
+    assert strong.decay_time * run("ldos", 5).predicted_width() == pytest.approx(3.3, rel=0.05)
+    early = strong.times < strong.decay_time
+    assert strong.survival[early] == pytest.approx(strong.smooth[early], abs=0.04)
+    assert strong.plateau * run("ldos", 5).loc_length == pytest.approx(1, abs=0.2)
+
+
+def test_the_packet_starts_within_the_band_and_stops_near_the_shoulders():
+    q, reach = quenched(4), run("ldos", 5).predicted_width() / 2
+    assert q.packet[0, np.abs(q.packet_offsets) > q.model.b].sum() < 1e-4
+    assert q.spread[:5] == pytest.approx(q.speed * q.times[:5], rel=0.01)
+    assert q.spread[-10:] == pytest.approx(q.saturation, rel=0.05)
+    assert 0.8 < q.packet[-10:, np.abs(q.packet_offsets) <= reach].sum(axis=1).mean() < 0.95
+
+
+def test_the_spectrum_goes_from_the_ladder_through_chaos_to_localization():
+    ladder, chaotic, localized = (
+        level_statistics(model_of(step("dynamics", number).controls), 12) for number in (5, 6, 7)
+    )
+    assert ladder.gap_ratio > 0.8
+    assert chaotic.gap_ratio == pytest.approx(0.5307, abs=0.015)
+    assert localized.gap_ratio == pytest.approx(0.3863, abs=0.04)
+    assert localized.spacing_density[0] > 4 * chaotic.spacing_density[0]
+    assert quenched(8).model == localized.model
+    assert quenched(8).saturation < 0.25 * math.sqrt(2) * quenched(8).sigma
