@@ -120,9 +120,11 @@ def serve(
             typer.echo(f"Password: {made_up_password}")
             typer.echo("Set WBRM_PASSWORD to choose your own, or --open to do without.")
         typer.echo(f"wbrm is at {url}  (Ctrl-C stops it)")
+
+    def open_browser(url: str) -> None:
         if not no_browser:
             # Some browsers keep their caller waiting until they are closed.
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    server.serve(dataclasses.replace(config, limits=limits), announce)
+    server.serve(dataclasses.replace(config, limits=limits), open_browser, announce)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property, partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 from urllib.parse import urlencode
-from weakref import WeakSet
+from weakref import WeakSet, WeakValueDictionary
 
 import panel as pn
 import param
@@ -43,6 +43,8 @@ class Session(param.Parameterized):
     sweep = param.Parameter(doc="The live SweepResult for the present b, or None.")
     pinned = param.Parameter(doc="The Result that others are compared against, or None.")
     loaded = param.Boolean(doc="Whether the browser has drawn the page.")
+    #: By the name that Bokeh gives each visit.
+    of_visit: ClassVar[WeakValueDictionary[str, "Session"]] = WeakValueDictionary()
 
     def __init__(self, services: "Services", query: Mapping[str, str] | None = None) -> None:
         super().__init__()
@@ -60,6 +62,7 @@ class Session(param.Parameterized):
         self._document = document if document and document.session_context else None
         self._read_settings()
         if self._document:
+            self.of_visit[self._document.session_context.id] = self
             # Changes made while the browser is still drawing would never reach it.
             pn.state.onload(partial(self._next_tick, self._on_load))
             pn.state.on_session_destroyed(lambda _: self.close())
@@ -146,6 +149,13 @@ class Session(param.Parameterized):
                 return
         self._next_tick(callback)
 
+    def deliver_waiting(self) -> None:
+        """What `soon` holds back. Safe before the browser has connected, and once it has drawn."""
+        with self._loading:
+            waiting, self._until_loaded = self._until_loaded, []
+        for callback in waiting:
+            self._next_tick(callback)
+
     @contextmanager
     def batch(self) -> Iterator[None]:
         """Hold back changes to the page, so that the browser gets and draws them together."""
@@ -165,8 +175,7 @@ class Session(param.Parameterized):
     def _on_load(self) -> None:
         with self._loading:
             self.loaded = True
-        while self._until_loaded:
-            self._next_tick(self._until_loaded.pop(0))
+        self.deliver_waiting()
 
     def _next_tick(self, callback: Callable[[], None]) -> None:
         def locked() -> None:

@@ -1,19 +1,24 @@
 """The server's routes: Panel's page and websocket with our rules added, and the health check."""
 
+import asyncio
 import logging
 import re
 from typing import Any
 from urllib.parse import urlsplit
 
+from bokeh.server.callbacks import NextTickCallback
 from bokeh.util.token import get_session_id
 from panel.io.server import DocHandler, WSHandler
 from tornado.web import ErrorHandler, HTTPError, RequestHandler, authenticated
 
+from ..page.session import Session
 from ..workers.services import Services
 from .config import Config
 from .notices import read_asset, render_notice
 
 FULL_RETRY_SECONDS = 20
+#: No plot uses WebGL. Panel's own script needs all the others.
+_UNUSED_SCRIPT = re.compile(r"<script[^>]*/bokeh-gl\.[^>]*></script>")
 
 log = logging.getLogger(__name__)
 
@@ -77,8 +82,11 @@ class PageHandler(DocHandler):
 
     def write(self, chunk: str | bytes | dict[Any, Any]) -> None:
         if isinstance(chunk, str):
-            script = f"<script>{read_asset('reconnect.js')}</script>"
-            chunk = chunk.replace("</head>", f"{script}</head>", 1)
+            scripts = "".join(
+                f"<script>{read_asset(name)}</script>"
+                for name in ("reconnect.js", "plain-visuals.js")
+            )
+            chunk = _UNUSED_SCRIPT.sub("", chunk).replace("</head>", f"{scripts}</head>", 1)
         super().write(chunk)
 
 
@@ -87,17 +95,20 @@ class SocketHandler(WSHandler):
 
     async def prepare(self) -> None:
         await super().prepare()
-        if self.current_user and not self._has_page():
+        if not self.current_user:
+            return
+        if (page := self._page()) is None:
             # Bokeh would build a new page, whose parts do not match those in the browser.
             raise HTTPError(410)
+        await _catch_up(page)
 
-    def _has_page(self) -> bool:
+    def _page(self) -> Any:
         token = self.request.headers.get("Sec-WebSocket-Protocol", "").rpartition(",")[2]
         try:
             session_id = get_session_id(token.strip())
         except (ValueError, KeyError, TypeError):
-            return False
-        return any(page.id == session_id for page in _open_pages(self))
+            return None
+        return next((page for page in _open_pages(self) if page.id == session_id), None)
 
     def check_origin(self, origin: str) -> bool:
         """The page's own address is welcome, whatever name and port it was reached by."""
@@ -125,6 +136,19 @@ class SocketHandler(WSHandler):
             self.on_close()
         elif self.ws_connection is not None:
             await super().send_message(message)
+
+
+async def _catch_up(page: Any) -> None:
+    """Put the results so far into a page before its browser fetches it, so that it draws once."""
+    if page.connection_count or not (session := Session.of_visit.get(page.id)):
+        return
+    session.deliver_waiting()
+    # Panel passes each change on in a callback of its own.
+    while not page.destroyed and any(
+        isinstance(each, NextTickCallback) for each in page.document.session_callbacks
+    ):
+        await asyncio.sleep(0.001)
+    await page.with_document_locked(lambda: None)
 
 
 def _host(address: str) -> str | None:

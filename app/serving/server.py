@@ -2,42 +2,52 @@
 
 import asyncio
 import contextlib
-import errno
 import secrets
 import signal
 import sys
+import threading
 from collections.abc import Callable
+from functools import partial
+from socket import socket
 from typing import Any
 
+from tornado.httpserver import HTTPServer
 from tornado.websocket import WebSocketClosedError
-
-from wbrm_core import InputError
 
 from ..workers.limits import MEGABYTE
 from ..workers.services import Services
-from .config import DEFAULT_PORT, Config
+from .config import Config
 from .environment import drop_overriding_variables
-from .memory import tune_memory
+from .memory import give_back_freed_memory, loading_for_good
+from .ports import listening, page_url
 from .startup import open_services
 
-PORTS_TO_TRY = 50
 #: How long a page may take from its first request to its websocket.
 LOADING_SECONDS = 60
 PING_SECONDS = 30
+#: What the workers leave to the server and to a browser on this machine while a page loads, and
+#: for how long at most.
+LOADING_CORES, LOADING_CORES_SECONDS = 2, 5
 
 #: Called with the address, and with the password if the server made one up.
 OnReady = Callable[[str, str | None], None]
 
 
-def serve(config: Config, on_ready: OnReady) -> None:
-    """Serve the dashboard until Ctrl-C or SIGTERM."""
+def serve(config: Config, on_listening: Callable[[str], None], on_ready: OnReady) -> None:
+    """Serve the dashboard until Ctrl-C or SIGTERM.
+
+    `on_listening` gets the address some seconds before `on_ready`, for a browser to start.
+    """
     drop_overriding_variables()
     # Outputs pass through several threads, and each must wait this long for a busy event loop.
     sys.setswitchinterval(0.001)
-    asyncio.run(_serve(config, on_ready))
+    with listening(config) as sockets:
+        asyncio.run(_serve(config, sockets, on_listening, on_ready))
 
 
-async def _serve(config: Config, on_ready: OnReady) -> None:
+async def _serve(
+    config: Config, sockets: list[socket], on_listening: Callable[[str], None], on_ready: OnReady
+) -> None:
     loop = asyncio.get_running_loop()
     loop.set_exception_handler(_log_unless_closed_tab)
     stopping = asyncio.Event()
@@ -47,21 +57,46 @@ async def _serve(config: Config, on_ready: OnReady) -> None:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
     stop_on_signals()
-    with open_services(config, loop) as services:
-        # Imported only now, so that the workers warm up during the seconds that Panel takes.
-        from .login import choose_login
+    url, page_drawn = page_url(config, sockets), threading.Event()
+    with open_services(config, loop, page_drawn) as services:
+        on_listening(url)
+        with loading_for_good():
+            # Imported only now, so that the workers warm up during the seconds that Panel takes.
+            from .login import choose_login
 
-        login = choose_login(config)
-        server = _listen(config, services, login.options)
-        stop_on_signals()  # Panel has put in a handler of its own
-        server.start()
-        await asyncio.sleep(0)  # lets in a Ctrl-C from the seconds before
-        if not stopping.is_set():
-            on_ready(_url(config, server.port), login.made_up_password)
+            login = choose_login(config)
+            page = partial(_open_page, config, services, loop, page_drawn)
+            application = _start_application(config, services, page, login.options)
+            stop_on_signals()  # Panel has put in a handler of its own
             _rehearse(services)
-            tune_memory()
+        give_back_freed_memory()
+        await asyncio.sleep(0.001)  # lets in a Ctrl-C from the seconds before
+        server = HTTPServer(
+            application,
+            xheaders=config.behind_proxy,
+            max_body_size=MEGABYTE,
+            max_buffer_size=2 * config.limits.max_upload_bytes + 32 * MEGABYTE,
+        )
+        if not stopping.is_set():
+            server.add_sockets(sockets)
+            on_ready(url, login.made_up_password)
         await stopping.wait()
-        server.unlisten()
+        server.stop()
+
+
+def _open_page(
+    config: Config, services: Services, loop: asyncio.AbstractEventLoop, drawn: threading.Event
+) -> Any:
+    from panel import state
+
+    from ..page.shell import build_page
+
+    state.onload(drawn.set)
+    if not config.is_shared:
+        lift_limit = services.scheduler.limit(services.scheduler.slots - LOADING_CORES)
+        state.onload(lift_limit)
+        loop.call_soon_threadsafe(loop.call_later, LOADING_CORES_SECONDS, lift_limit)
+    return build_page(services)
 
 
 def _rehearse(services: Services) -> None:
@@ -79,32 +114,13 @@ def _log_unless_closed_tab(loop: asyncio.AbstractEventLoop, context: dict[str, A
         loop.default_exception_handler(context)
 
 
-def _listen(config: Config, services: Services, login_options: dict[str, Any]) -> Any:
-    usual_ports = [*range(DEFAULT_PORT, DEFAULT_PORT + PORTS_TO_TRY), 0]
-    # Windows reserves whole ranges of ports, and denies access to them.
-    taken = (errno.EADDRINUSE, errno.EACCES) if config.port is None else (errno.EADDRINUSE,)
-    for port in usual_ports if config.port is None else [config.port]:
-        try:
-            return _create_server(config, port, services, login_options)
-        except OSError as error:
-            if error.errno not in taken:
-                raise InputError(
-                    f"Cannot listen on {config.address}, port {port}: {error.strerror}. "
-                    "Check --address and --port."
-                ) from error
-    raise InputError(
-        f"Port {config.port} is in use. Choose another with --port, or leave that out "
-        "to take the first free one."
-    )
-
-
-def _create_server(
-    config: Config, port: int, services: Services, login_options: dict[str, Any]
+def _start_application(
+    config: Config, services: Services, page: Callable[[], Any], login_options: dict[str, Any]
 ) -> Any:
+    """Panel's Tornado application, with our routes and without a port."""
     from bokeh.settings import settings as bokeh_settings
     from panel.io.server import get_server
 
-    from ..page.shell import build_page
     from .routes import add_routes
 
     # Advice for a page's developers, at a tenth of the time that building it takes.
@@ -112,12 +128,11 @@ def _create_server(
     # Panel tries attributes that may be missing, and Bokeh would search for similar names.
     bokeh_settings.perform_error_diagnostics.set_value(False)
     server = get_server(
-        lambda: build_page(services),
+        lambda: page(),  # Panel takes a function, and no other callable
         title="wbrm",
-        address=config.address,
-        port=port,
+        address="127.0.0.1",
+        port=0,
         prefix=config.prefix,
-        use_xheaders=config.behind_proxy,
         use_index=False,
         sign_sessions=True,
         secret_key=secrets.token_bytes(32),
@@ -132,16 +147,9 @@ def _create_server(
         # Uploads come by websocket, perhaps as base64. One just over the limit still arrives,
         # to be refused in words.
         websocket_max_message_size=2 * config.limits.max_upload_bytes + 16 * MEGABYTE,
-        http_server_kwargs={
-            "max_body_size": MEGABYTE,
-            "max_buffer_size": 2 * config.limits.max_upload_bytes + 32 * MEGABYTE,
-        },
         **login_options,
     )
+    server.unlisten()  # Panel cannot do without a port of its own, nor take one that is open
     add_routes(server._tornado, config, services)
-    return server
-
-
-def _url(config: Config, port: int) -> str:
-    host = "localhost" if config.address in ("", "0.0.0.0", "::") else config.address
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}{config.prefix}/"
+    server.start()
+    return server._tornado

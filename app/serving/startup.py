@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 
 from wbrm_core import simulate
-from wbrm_core.runs.warmup import warm_up
+from wbrm_core.runs.warmup import warm_up, warm_up_regions
 
 from ..settings.page import Settings
 from ..workers.cache import OutputCache, algorithm_version
@@ -18,9 +18,14 @@ from ..workers.scheduler import Scheduler
 from ..workers.services import Services
 from .config import Config
 
+#: How long the rest of the warming up waits for the first page to be drawn.
+FIRST_PAGE_SECONDS = 10
+
 
 @contextlib.contextmanager
-def open_services(config: Config, loop: asyncio.AbstractEventLoop) -> Iterator[Services]:
+def open_services(
+    config: Config, loop: asyncio.AbstractEventLoop, page_drawn: threading.Event
+) -> Iterator[Services]:
     """Start the workers, which compile or load their kernels while the server starts up."""
     # For the spare, and a websocket for each page of a class.
     files = FILES_PER_WORKER + min(config.limits.max_pages, Limits.max_pages)
@@ -31,18 +36,28 @@ def open_services(config: Config, loop: asyncio.AbstractEventLoop) -> Iterator[S
         ) as pool,
         LocalPool(1) as spare,
     ):
-        threading.Thread(target=_warm_up, args=(pool, spare), daemon=True).start()
+        first = spare.submit(simulate, Settings().model, 1)
+        # If nothing is compiled yet, the spare finds these kernels on disk when it needs them.
+        pool.submit(warm_up_regions)
         cache = OutputCache(config.cache_dir / "outputs", config.cache_bytes, algorithm_version())
         with contextlib.closing(Scheduler(pool, spare, cache)) as scheduler:
+            lift_limit = scheduler.limit(0)  # or every worker would compile the same kernels
+
+            def go_on() -> None:
+                # The server may stop meanwhile, and a real task will report any other failure.
+                with contextlib.suppress(Exception):
+                    first.exception()
+                    page_drawn.wait(FIRST_PAGE_SECONDS)
+                    lift_limit()
+                    _warm_up(pool, spare)
+
+            threading.Thread(target=go_on, daemon=True).start()
             yield Services(scheduler, config.limits, loop)
 
 
 def _warm_up(pool: Pool, spare: Pool) -> None:
-    """One worker compiles at a time, the opening page's kernels first. The rest load from disk."""
-    # The server may stop meanwhile, and any other failure will be reported by a real task.
-    with contextlib.suppress(Exception):
-        spare.submit(simulate, Settings().model, 1).result()
-        pool.submit(warm_up).result()
-        for workers in spare, pool:
-            for _ in range(workers.slots):
-                workers.submit(warm_up)
+    """One worker compiles the remaining kernels, and the others load them from disk."""
+    pool.submit(warm_up).result()
+    for workers in spare, pool:
+        for _ in range(workers.slots):
+            workers.submit(warm_up)

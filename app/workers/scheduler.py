@@ -8,7 +8,7 @@ one finish, so the workers stay busy while the event loop draws a page.
 import itertools
 import threading
 from collections import Counter, deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -64,9 +64,13 @@ class Line:
         return bool(self.units) and self.units[0].stage is _Stage.WAITING
 
     @property
+    def is_new(self) -> bool:
+        return self.units[0] is self.first
+
+    @property
     def urgent(self) -> bool:
         """Someone is looking at an empty plot."""
-        return not self.background and self.units[0] is self.first
+        return self.is_new and not self.background
 
 
 @dataclass
@@ -91,6 +95,7 @@ class Scheduler:
         self._shares: dict[Hashable, _Share] = {}
         self._in_flight: dict[str, _Unit] = {}
         self._running: list[tuple[Pool, Hashable]] = []
+        self._limits: dict[object, int] = {}
         self._clock = itertools.count(1)
         self._closed = False
 
@@ -101,6 +106,21 @@ class Scheduler:
     @property
     def jobs(self) -> int:
         return len(self._lines)
+
+    def limit(self, slots: int) -> Callable[[], None]:
+        """Start no more than will fill `slots` of the pool, until the returned function is called.
+
+        Meanwhile the spare also takes the first task of a job in the background.
+        """
+
+        def lift() -> None:
+            with self._lock:
+                self._limits.pop(lift, None)
+                self._dispatch()
+
+        with self._lock:
+            self._limits[lift] = slots
+        return lift
 
     def open_line(self, owner: Hashable, background: bool = False) -> Line:
         with self._lock:
@@ -193,24 +213,24 @@ class Scheduler:
     def _choose(self) -> tuple[Line, Pool] | None:
         """Urgent tasks first. Then the owner who holds the fewest workers and waited longest."""
         held = Counter(owner for _, owner in self._running)
-        line = min(
-            filter(Line.ready, self._lines),
-            key=lambda line: (
-                not line.urgent,
-                held[line.owner],
-                self._shares[line.owner].last_served,
-                line.due,
-                not line.background,
-            ),
+        busy = Counter(pool for pool, _ in self._running)
+        spare = self._spare if self._spare and busy[self._spare] < self._spare.slots else None
+        has_room = busy[self._pool] < min((self._pool.slots, *self._limits.values()))
+
+        def pool_for(line: Line) -> Pool | None:
+            if spare and (line.urgent or (line.is_new and self._limits)):
+                return spare
+            return self._pool if has_room else None
+
+        return min(
+            ((line, pool) for line in self._lines if line.ready() and (pool := pool_for(line))),
+            key=lambda choice: self._rank(choice[0], held),
             default=None,
         )
-        if line is None:
-            return None
-        busy = Counter(pool for pool, _ in self._running)
-        for pool in (self._spare if line.urgent else None, self._pool):
-            if pool and busy[pool] < pool.slots:
-                return line, pool
-        return None
+
+    def _rank(self, line: Line, held: Counter[Hashable]) -> tuple[int, ...]:
+        last_served = self._shares[line.owner].last_served
+        return not line.urgent, held[line.owner], last_served, line.due, not line.background
 
     @staticmethod
     def _next_turn(line: Line, share: _Share) -> int:

@@ -1,24 +1,20 @@
-"""One worker process: the handle that the pool holds, and what runs inside it."""
+"""One worker process, as the pool holds it."""
 
-import _thread
 import atexit
-import contextlib
 import itertools
 import multiprocessing
-import os
 import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from multiprocessing import resource_tracker
-from traceback import walk_stack
-from types import FrameType
 from typing import Any
 
 import loky
-import psutil
 
 from wbrm_core import InputError
+
+from .inside_worker import Abandoned, make_call, prepare
 
 ATTEMPTS = 3
 POLL_SECONDS = 0.02
@@ -28,8 +24,6 @@ _ONE_THREAD = {
     "MKL_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
 }
-#: An exception in the middle of an import or a compilation could spoil later calls.
-_UNINTERRUPTIBLE = ("importlib", "numba", "llvmlite", "threadpoolctl")
 
 
 class Worker:
@@ -60,7 +54,7 @@ class Worker:
                 return future.result()
             except BrokenExecutor:
                 self._discard()
-            except _Abandoned:
+            except Abandoned:
                 raise CancelledError from None
         raise InputError(
             f"A worker process died {ATTEMPTS} times on the same piece of work, probably for lack "
@@ -78,12 +72,12 @@ class Worker:
             if self._process is None:
                 self._process = loky.ProcessPoolExecutor(
                     max_workers=1,
-                    initializer=_prepare,
+                    initializer=prepare,
                     initargs=(self._inbox, self._low_priority),
                     env=_ONE_THREAD,
                 )
                 _shield_children_from_ctrl_c()
-            return self._process.submit(_make_call, serial, call)
+            return self._process.submit(make_call, serial, call)
 
     def _discard(self) -> None:
         with self._lock:
@@ -105,44 +99,3 @@ def _wait_for_loky() -> None:
     for thread in threading.enumerate():
         if thread.name == "QueueFeederThread":
             thread.join(0.2)
-
-
-# The rest runs in the worker process.
-
-_abandoned_serial = 0
-
-
-class _Abandoned(BaseException):
-    """Not an Exception, so that no task catches it by mistake."""
-
-
-def _prepare(inbox: Any, low_priority: bool) -> None:
-    signal.signal(signal.SIGINT, _leave_abandoned_call)
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
-    if low_priority:
-        with contextlib.suppress(psutil.Error):
-            psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
-
-
-def _make_call(serial: int, call: Callable[[], Any]) -> Any:
-    """Its frame tells the signal handler which call is under way."""
-    return call()
-
-
-def _listen(inbox: Any) -> None:
-    """Interrupt the calls that the parent gives up, and exit when the parent is gone."""
-    global _abandoned_serial
-    with contextlib.suppress(EOFError, OSError):
-        while True:
-            _abandoned_serial = inbox.recv()
-            _thread.interrupt_main()
-    os._exit(1)
-
-
-def _leave_abandoned_call(_: int, innermost: FrameType | None) -> None:
-    """The handler of SIGINT. A real Ctrl-C does nothing here: it is for the parent."""
-    for frame, _line in walk_stack(innermost):
-        if frame.f_globals.get("__name__", "").startswith(_UNINTERRUPTIBLE):
-            return
-        if frame.f_code is _make_call.__code__ and frame.f_locals["serial"] == _abandoned_serial:
-            raise _Abandoned

@@ -3,6 +3,7 @@
 from ..ensembles.model import Model
 from ..npt.definition import Region
 from ..npt.radius import spectral_radius
+from ..npt.region import npt_region
 from .run import simulate
 
 
@@ -12,3 +13,9 @@ def warm_up() -> None:
     simulate(Model(b=13, lam=4.0, n=1000), realizations=1)
     simulate(Model(b=4, lam=1.0, n=20), realizations=1)
     spectral_radius(Model(b=4, lam=3.0, n=200).sample(), 100.5, Region(90, 110))
+
+
+def warm_up_regions() -> None:
+    """Only the kernels that find NPT regions: at strong coupling, and then at weak."""
+    for lam in 5.0, 0.5:
+        npt_region(Model(b=8, lam=lam, n=200).sample(), 100.5)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from ..arrays import Floats
 
@@ -101,6 +101,8 @@ def fit_erfc(samples: Samples) -> Fit | None:
     weak = samples.where((samples.lam > 0) & (samples.lam <= WEAK_UP_TO))
     if len(weak.lam) < 3 or np.sum(weak.mean > 1) < 2:
         return None
+    from scipy import optimize  # slow to import, and a worker never needs it
+
     weights = weak.weights
 
     def best_c(beta: float, mean: Floats) -> tuple[float, float]:

@@ -5,12 +5,12 @@ hold, and all three return zeros.
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
-from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Floats
 from ..ensembles.model import MAX_LAM, shell_radius
@@ -93,8 +93,10 @@ def _checked(b: int, lam: float, epsilon: ArrayLike) -> tuple[int, float, Floats
 
 
 @lru_cache(maxsize=16)
-def _squared_density(b: int, lam: float, decay: float) -> PchipInterpolator:
+def _squared_density(b: int, lam: float, decay: float) -> Callable[[ArrayLike], Floats]:
     """ρ² against |ε|. Unlike ρ it is straight at a band's edge, so it interpolates well."""
+    from scipy.interpolate import PchipInterpolator  # slow to import, and seldom needed
+
     variant = Variant(decay=decay)
     reach = math.ceil(1.25 * shell_radius(b, lam, variant)) + 4 * b + 15
     if 2 * reach > MAX_LEVELS:
