@@ -9,6 +9,7 @@ import typer
 from wbrm_core import InputError, __version__
 
 from .commands.analyze import analyze
+from .commands.estimate import estimate
 from .commands.figures import figures
 from .commands.level_statistics import level_statistics
 from .commands.quench import quench
@@ -21,7 +22,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, run, sweep, quench, level_statistics, analyze, figures):
+for command in (serve, run, sweep, quench, level_statistics, analyze, estimate, figures):
     cli.command()(command)
 
 

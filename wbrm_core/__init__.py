@@ -17,6 +17,7 @@ from .npt.region import npt_region
 from .npt.series import series_errors
 from .observables.estimates import Curve, Distribution
 from .runs.analysis import Analysis, analyze
+from .runs.estimation import Estimation, LocalWidths, estimate
 from .runs.family_sweep import FamilyPoint, FamilySweep, sweep_family
 from .runs.level_statistics import LevelStatistics, level_statistics
 from .runs.quench import Quench, quench
@@ -34,6 +35,7 @@ __all__ = [
     "Curve",
     "Distribution",
     "Eigenstates",
+    "Estimation",
     "Family",
     "FamilyPoint",
     "FamilySweep",
@@ -41,6 +43,7 @@ __all__ = [
     "Hamiltonian",
     "InputError",
     "LevelStatistics",
+    "LocalWidths",
     "Model",
     "Point",
     "Quench",
@@ -51,6 +54,7 @@ __all__ = [
     "analyze",
     "builtin",
     "eigenstates",
+    "estimate",
     "level_statistics",
     "lipkin",
     "load",

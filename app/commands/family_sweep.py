@@ -20,9 +20,9 @@ from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 
 from ..drawing.formatting import duration, with_error
 from ..workers.executors import open_executor
-from .analyze import WORTH_WORKERS_SECONDS
 from .common import plain_console, print_json, run_with_progress
 from .matrix_source import MatrixSource
+from .matrix_work import WORTH_WORKERS_SECONDS
 
 
 def sweep_matrix(

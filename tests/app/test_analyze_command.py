@@ -1,14 +1,21 @@
 import csv
 import json
+import signal
 import subprocess
 import sys
+from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import wbrm_core as wbrm
 from wbrm_app.cli import main
+from wbrm_core.runs.jobs import Task
+from wbrm_core.runs.spectrum import regions_job
+
+COMMAND = import_module("wbrm_app.commands.analyze")
 
 
 @pytest.fixture
@@ -46,7 +53,7 @@ def test_json_and_csv_hold_the_librarys_numbers(file, tmp_path):
 
 def test_workers_give_the_same_numbers(wbrm_analyze, file, monkeypatch):
     alone = wbrm_analyze(file, "--json")
-    monkeypatch.setattr(import_module("wbrm_app.commands.analyze"), "WORTH_WORKERS_SECONDS", 0)
+    monkeypatch.setattr(import_module("wbrm_app.commands.matrix_work"), "WORTH_WORKERS_SECONDS", 0)
     assert wbrm_analyze(file, "--json", "--workers", 1) == alone
 
 
@@ -88,3 +95,44 @@ def test_the_flags_settle_a_file_with_two_readings(wbrm_analyze, file):
     for layout, n in (("table", 3), ("list", 2)):
         _, out, _ = wbrm_analyze(file, "--name", "H", "--layout", layout, "--json")
         assert json.loads(out)["n"] == n
+
+
+def test_the_cost_comes_first_and_is_called_an_estimate(wbrm_analyze, file, monkeypatch):
+    monkeypatch.setattr(COMMAND, "without_regions", lambda *_: sys.exit(7))
+    code, out, error = wbrm_analyze("--model", "xxz", "--param", "sites=12")
+    assert (code, out) == (7, "")
+    assert error.startswith("Estimated time") and "--quick" in error and "--no-regions" in error
+    assert "--quick" not in wbrm_analyze(file)[2]
+
+
+def test_the_quick_way_is_marked_and_energies_can_come_alone(wbrm_analyze, file):
+    quick = json.loads(wbrm_analyze(file, "--quick", "--json")[1])
+    assert not quick["proved"] and quick["in_levels"]["np_err"] is not None
+    assert {state["proved"] for state in quick["states"]} == {False, None}
+    assert "not proved" in wbrm_analyze(file, "--quick")[1]
+    bare = json.loads(wbrm_analyze(file, "--no-regions", "--json")[1])
+    assert bare["in_levels"]["np_mean"] is None and bare["loc_length"] == quick["loc_length"]
+    out = wbrm_analyze(file, "--no-regions")[1]
+    assert "w_L" in out and "N_p" not in out and "nan" not in out
+    assert wbrm_analyze(file, "--quick", "--no-regions")[0] == 2
+
+
+def test_a_long_search_shows_a_first_look_and_keeps_what_it_found_when_stopped(
+    wbrm_analyze, file, tmp_path, monkeypatch
+):
+    def stopped_after_two_tasks(spectrum):
+        job = regions_job(replace(spectrum, matrix=replace(spectrum.matrix, task_seconds=0)))
+        job.planned[2] = Task(signal.default_int_handler, (signal.SIGINT, None))
+        return job
+
+    monkeypatch.setattr(COMMAND, "worth_sampling", lambda _: True)
+    monkeypatch.setattr("wbrm_core.runs.analysis.regions_job", stopped_after_two_tasks)
+    code, out, error = wbrm_analyze(file, "--csv", tmp_path / "part.csv")
+    assert code == 130 and "A first look" in error and "w_L" in error and "was stopped" in out
+    rows = list(csv.DictReader((tmp_path / "part.csv").read_text().splitlines()))
+    assert (len(rows), sum(bool(row["p1"]) for row in rows)) == (45, 2)
+
+
+def test_widths_in_energy_lead_where_many_levels_are_equal(wbrm_analyze):
+    out = wbrm_analyze(Path(__file__).parents[1] / "data/ties/dicke_rounded.npy", "--no-regions")[1]
+    assert out.index("in energy") < out.index("in levels") and "Many levels" in out

@@ -26,7 +26,7 @@ def state_rows(analysis: Analysis, states: slice = slice(None)) -> list[dict[str
 def states_csv(analysis: Analysis) -> str:
     """Every digit is kept."""
     rows = state_rows(analysis)
-    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     return "".join(",".join("" if v is None else str(v) for v in line) + "\n" for line in lines)
 
 

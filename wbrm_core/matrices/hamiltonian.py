@@ -169,6 +169,13 @@ def submatrix(h: Hamiltonian, rows: range) -> Hamiltonian:
     return from_bands(bands)
 
 
+def coupling_on(h: Hamiltonian, rows: range) -> sparse.csr_array:
+    """λV on these rows and columns, as a new array. A long band is not converted as a whole."""
+    if isinstance(h.storage, Banded) and h.b < len(rows) < h.n:
+        return submatrix(h, rows).coupling.copy()
+    return h.coupling[rows.start : rows.stop, rows.start : rows.stop].copy()
+
+
 def with_coupling_scaled(h: Hamiltonian, factor: float) -> Hamiltonian:
     return _stored(h.storage.replaced(h.levels, factor), h.order)
 

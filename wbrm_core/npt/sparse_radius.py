@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Numbers, squared_moduli
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, coupling_on
 from .definition import BORDERLINE, Region, core_region, resolvent
 from .radius import EXACT_WEIGHT
 
@@ -40,7 +40,7 @@ class SparseU:
         self.rows = rows = h.rows_near(energy, energy, EXACT_WEIGHT, 0.8)
         inverse_gaps = resolvent(h, energy, self.core, rows)
         roots = np.sqrt(np.abs(inverse_gaps))
-        self._js = js = h.coupling[rows.start : rows.stop, rows.start : rows.stop].copy()
+        self._js = js = coupling_on(h, rows)
         js.data *= np.copysign(roots, inverse_gaps).repeat(np.diff(js.indptr))
         js.data *= roots[js.indices]
         # The leading eigenvectors live mostly on the levels nearest to E.

@@ -1,7 +1,6 @@
 """`analyze`: a run on one matrix, with a table of its states."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,12 +12,13 @@ from ..arrays import Floats, Ints
 from ..ensembles.ensemble import Single
 from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.storage import read_only
 from ..npt.quick import NOT_PROVED
 from ..observables.observable import Part
-from .jobs import Job, complete
+from .jobs import Job, RunJob, complete
 from .outcome import summarize
 from .plan import plan_by_example
-from .prepared import prepare
+from .prepared import PreparedMatrix, prepare
 from .region_sample import RegionSample, width_errors
 from .result import Averages, Result
 from .run import Run
@@ -67,28 +67,30 @@ def analyze(
     >>> analysis.p1, analysis.p2
     (array([1, 1, 3, 4]), array([1, 2, 4, 4]))
     """
-    h = Hamiltonian.from_matrix(matrix)
-    return run_stages(h, energy_range, lambda job, _: complete(job, executor), regions)
-
-
-def run_stages(
-    h: Hamiltonian,
-    energy_range: EnergyRange | None,
-    run: Callable[[Job[Any], str], Any],
-    regions: Regions = "exact",
-) -> "Analysis":
-    """`run(job, description)` completes each job in turn."""
     if not isinstance(regions, str) or regions not in get_args(Regions):
         raise InputError(f'regions must be "exact", "quick" or "none", not {regions!r}.')
-    ends, matrix = checked_range(energy_range), prepare(h)
-    check_holds_a_state(matrix, ends)
+    ends, prepared = checked_range(energy_range), prepare(Hamiltonian.from_matrix(matrix))
+    check_holds_a_state(prepared, ends)
+    analysis = without_regions(prepared, ends, lambda job, _: complete(job, executor))
+    if regions == "none":
+        return analysis
+    return with_regions(analysis, complete(search_job(analysis, regions), executor), regions)
+
+
+def without_regions(matrix: PreparedMatrix, energy_range: EnergyRange, run: RunJob) -> "Analysis":
     spectrum = run(spectrum_job(matrix), "Eigenstates")
-    shapes = run(shapes_job(spectrum, ends), "Averages")
-    found = np.zeros((h.n, 2), dtype=np.int64)
-    if regions != "none":
-        job = regions_job(spectrum) if regions == "exact" else RegionSample(spectrum, ends)
-        found = run(job, "NPT regions")
-    return Analysis(spectrum, found, shapes, regions)
+    shapes = run(shapes_job(spectrum, energy_range), "Averages")
+    return Analysis(spectrum, np.zeros((matrix.h.n, 2), dtype=np.int64), shapes, "none")
+
+
+def search_job(analysis: "Analysis", regions: Regions) -> Job[Ints]:
+    if regions == "quick":
+        return RegionSample(analysis._spectrum, analysis.energy_range)
+    return regions_job(analysis._spectrum)
+
+
+def with_regions(analysis: "Analysis", found: Ints, regions: Regions) -> "Analysis":
+    return replace(analysis, _regions=found, regions=regions)
 
 
 def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run:
@@ -105,7 +107,7 @@ class Analysis:
     Attributes
     ----------
     energies, loc_lengths : ndarray
-        Each state's energy, and its participation ratio 1/Σ|C|⁴ (Eq. 50).
+        Each state's energy, and its participation ratio 1/Σ|C|⁴ (Eq. 50). Read-only.
     p1, p2, np_energies : ndarray
         Its NPT region's first and last level, from 1 in the sorted basis, and their distance in
         energy. They are 0, 0 and NaN for a state whose region was not searched for.
@@ -133,6 +135,9 @@ class Analysis:
     _shapes: Result
     regions: Regions = "exact"
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_regions", read_only(self._regions))
+
     @cached_property
     def _result(self) -> Result:
         plan, regions = self._shapes._plan, self._regions[self.averaged]
@@ -141,7 +146,7 @@ class Analysis:
         for observable in plan.observables:
             observable.add({name: rows[0] for name, rows in sums.items()}, part)
         result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
-        if self.regions != "quick":
+        if self.proved and self.searched == len(regions):
             return result
         in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)
         return replace(

@@ -91,6 +91,10 @@ class Job(ABC, Generic[ResultT]):
         """The share of the work that is absorbed, from 0 to exactly 1."""
 
 
+#: Completes a job, given with a description for a progress bar, and returns its result.
+RunJob = Callable[[Job[Any], str], Any]
+
+
 @dataclass(eq=False)
 class Batch(Job[ResultT]):
     """A fixed list of tasks. `assemble` makes the result from the outputs so far."""

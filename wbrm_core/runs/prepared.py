@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.storage import check_band_fits
 from ..npt.quick import quick_seconds
@@ -53,17 +53,19 @@ def prepare(given: Hamiltonian) -> PreparedMatrix:
     step = max(1, int(task_seconds / (SLICE_STATES * per_state)))
     cuts = tuple(tuple(edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step))
 
-    per_region = _region_seconds(h, h.levels[probes], h.spreads[probes], rows)
+    per_region = exact_region_seconds(h, probes)
     states_seconds = min(dense_seconds(h.n), h.n * per_state)
     seconds = task_seconds, states_seconds, per_region, quick_seconds(h, int(rows.mean()))
     return PreparedMatrix(given, h, units, cuts, *seconds)
 
 
-def _region_seconds(h: Hamiltonian, energies: Floats, spreads: Floats, rows: Ints) -> float:
+def exact_region_seconds(h: Hamiltonian, probes: Ints) -> float:
     """A window holds about the levels within one spread of E, and narrower ones are searched.
 
     Those that are several times too narrow are dismissed at once.
     """
+    energies, spreads = h.levels[probes], h.spreads[probes]
+    rows = np.array([len(h.rows_near(energy, energy)) for energy in energies])
     widths = h.levels.searchsorted(energies + spreads) - h.levels.searchsorted(energies - spreads)
     searched = np.where(widths < 5 * h.b, 1, 0.3) * np.minimum(0.6 * widths, h.b) ** 2 / 2
     if np.count_nonzero(h.storage.elements) < h.n * h.b / 25:  # the search skips an empty band

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError, real_number
 from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.storage import read_only
 from ..npt.region import npt_regions
 from ..states.solver import count_below, states_by_index, states_in_slices
 from .jobs import Batch, Task, in_groups
@@ -51,9 +52,12 @@ class Spectrum:
     eigenvalues: Floats
     loc_lengths: Floats
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "loc_lengths", read_only(self.loc_lengths))
+
     @cached_property
     def energies(self) -> Floats:
-        return self.matrix.units.restored(self.eigenvalues)
+        return read_only(self.matrix.units.restored(self.eigenvalues))
 
     def settled(self, energy_range: EnergyRange) -> tuple[float, float]:
         """Both ends of a range that holds a state."""

@@ -1,0 +1,269 @@
+"""`estimate`: both sides of w_L ≈ N_p + 2ηb (Eq. 19) at one energy, without diagonalization."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError, real_number
+from ..matrices.equal_levels import level_cautions
+from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.storage import Banded
+from ..npt.definition import Region
+from ..npt.quick import NOT_PROVED, quick_region, quick_seconds
+from ..npt.region import npt_region
+from ..observables.estimates import Curve, Estimate
+from ..observables.widths import half_width, weight_width
+from .jobs import Batch, RunJob, Task, complete
+from .local_ldos import Expansion, Neighbourhood, expansion_job
+from .prepared import exact_region_seconds
+
+#: A peak this many resolutions wide is broadened by 4% if Lorentzian, and by 2% if Gaussian.
+RESOLVED = 5
+#: The most moments that are taken unasked, and at all.
+USUAL_MOMENTS, MAX_MOMENTS = 2_000, 50_000
+#: The exact search is used if it should take less than this, or less than the quick one.
+EXACT_SECONDS = 0.2
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LocalWidths:
+    """The two sides of w_L ≈ N_p + 2ηb (Eq. 19) near one energy: in levels, or in energy.
+
+    Attributes
+    ----------
+    np_width : float
+        N_p, the distance from level p₁ to level p₂.
+    ldos : Curve
+        ρ_L(ε), averaged over the levels near E. Errors are from the scatter between them.
+    resolution : float
+        The full width at half maximum of the near Gaussian that blurs the LDOS, at most.
+    w_l, w_l_err, w_90 : float
+        The half-width of its body, with its error, and the width that holds 90% of it.
+
+    Examples
+    --------
+    >>> widths = wbrm.estimate(wbrm.builtin("xxz", sites=10).at(1), 0).in_energy
+    >>> widths.w_l > 5 * widths.resolution
+    True
+    """
+
+    np_width: float
+    w_l: float
+    w_l_err: float
+    w_90: float
+    resolution: float
+    ldos: Curve = field(repr=False)
+    #: The width of one shoulder of b levels. In energy, the mean of the two, as far as they fit.
+    shoulder: float = field(repr=False)
+
+    def predicted_width(self, eta: float = 1.0) -> float:
+        """The paper's estimate of w_L (Eq. 19).
+
+        Parameters
+        ----------
+        eta : float
+            The share η of each shoulder that counts.
+
+        Returns
+        -------
+        float
+            N_p + 2ηb, on this scale.
+        """
+        return self.np_width + 2 * real_number("η (eta)", eta) * self.shoulder
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimation(LocalWidths):
+    """What `estimate` returns: the `LocalWidths` in levels, and more.
+
+    Attributes
+    ----------
+    in_levels, in_energy : LocalWidths
+    region : Region
+        A window outside which perturbation theory converges at this energy.
+    proved : bool
+        Whether that window is proved to be the narrowest, and so the NPT region itself.
+    averaged : Region
+        The levels that the LDOS is averaged over.
+    eta : float
+        The measured η = (w_L − N_p)/2b, in levels.
+    energy, n, b, moments
+        E, the matrix's size and band width, and the number of Chebyshev moments.
+    many_equal_levels, warnings
+        As in a `Result`.
+
+    Examples
+    --------
+    >>> guess = wbrm.estimate(wbrm.Model(b=8, lam=5, n=5000).sample(), 2500.5)
+    >>> guess.proved, guess.averaged
+    (True, Region(p1=2485, p2=2516))
+    """
+
+    energy: float
+    region: Region
+    proved: bool
+    eta: float
+    averaged: Region = field(repr=False)
+    n: int = field(repr=False)
+    b: int = field(repr=False)
+    moments: int = field(repr=False)
+    in_levels: LocalWidths = field(repr=False)
+    in_energy: LocalWidths = field(repr=False)
+    many_equal_levels: bool = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+
+
+def estimate(
+    h: Any, energy: float, executor: Executor | None = None, *, resolution: float | None = None
+) -> Estimation:
+    """Predict the width of the LDOS near an energy (Eq. 19), and measure it, with no eigenstate.
+
+    A sparse matrix stays sparse throughout. The LDOS is a Chebyshev expansion.
+
+    Parameters
+    ----------
+    h : Hamiltonian or matrix
+    energy : float
+    executor : concurrent.futures.Executor, optional
+        Where to compute. It changes no number.
+    resolution : float, optional
+        Of the LDOS, in energy, as a full width at half maximum. The time grows as its inverse. By
+        default it is a fifth of w_L or less, as far as the level spacing and 2,000 moments allow.
+
+    Returns
+    -------
+    Estimation
+
+    Examples
+    --------
+    >>> guess = wbrm.estimate(wbrm.builtin("xxz", sites=12).at(0.5), 0)
+    >>> guess.proved, guess.region.width < guess.predicted_width(eta=1)
+    (False, True)
+    """
+    h = Hamiltonian.from_matrix(h)
+    return estimate_in_stages(h, energy, resolution, lambda job, _: complete(job, executor))
+
+
+def estimate_in_stages(
+    given: Hamiltonian, energy: float, resolution: float | None, run: RunJob
+) -> Estimation:
+    """`run(job, description)` completes each job in turn."""
+    energy, units = real_number("energy", energy), Units.of(given)
+    near = Neighbourhood(units.applied(given), (energy - units.offset) / units.unit)
+    _check_energy(near, energy, units)
+    count = None if resolution is None else _checked_moments(near, resolution, units.unit)
+    region, proved = run(_region_job(near.h, near.energy), "NPT region")
+    expansion = run(expansion_job(near, count), "LDOS") if count else _resolved(near, run)
+
+    h, shoulders = near.h, region.widened(given.b, given.n)
+    inner, outer = (float(h.levels[r.p2 - 1] - h.levels[r.p1 - 1]) for r in (region, shoulders))
+    sizes = inner, (outer - inner) / 2, expansion.resolution
+    in_energy = _widths(*expansion.in_energy(), *sizes, unit=units.unit)
+    if near.spacing:
+        sizes = region.width, h.b, expansion.resolution / near.spacing
+        in_levels = _widths(*expansion.in_levels(), *sizes)
+    else:
+        in_levels = _widths(
+            np.arange(-1.0, 2), np.full((1, 3), math.nan), region.width, h.b, math.nan
+        )
+    return Estimation(
+        **vars(in_levels),
+        energy=energy,
+        region=region,
+        proved=proved,
+        eta=(in_levels.w_l - region.width) / (2 * h.b) if h.b else math.nan,
+        averaged=Region(int(near.levels.start) + 1, int(near.levels.stop)),
+        n=h.n,
+        b=h.b,
+        moments=len(expansion.moments),
+        in_levels=in_levels,
+        in_energy=in_energy,
+        many_equal_levels=h.many_equal_levels,
+        warnings=(*_warnings(near, region, in_energy), *[NOT_PROVED] * (not proved)),
+    )
+
+
+def _check_energy(near: Neighbourhood, energy: float, units: Units) -> None:
+    ends = near.h.levels[[0, -1]]
+    if not ends[0] - near.h.coupling_norm <= near.energy <= ends[1] + near.h.coupling_norm:
+        low, high = units.restored(ends)
+        raise InputError(
+            f"No state has an energy near {energy:.10g}. The levels of H₀ run from {low:.10g} to "
+            f"{high:.10g}: choose an energy among them."
+        )
+
+
+def _checked_moments(near: Neighbourhood, resolution: float, unit: float) -> int:
+    finest = unit * near.interval.resolution_of(MAX_MOMENTS)
+    if real_number("resolution", resolution) < finest:
+        raise InputError(
+            f"A resolution of {resolution:g} is beyond the limit of {MAX_MOMENTS:,} Chebyshev "
+            f"moments. For this matrix, give {1.01 * finest:.3g} or more."
+        )
+    return near.interval.moments_for(resolution / unit)
+
+
+def _region_job(h: Hamiltonian, energy: float) -> Batch[tuple[Region, bool]]:
+    """The exact search works on the band, which a sparse matrix must not be turned into."""
+    seconds, exact = quick_seconds(h, len(h.rows_near(energy, energy))), math.inf
+    if isinstance(h.storage, Banded):
+        exact = exact_region_seconds(h, np.array([min(h.levels.searchsorted(energy), h.n - 1)]))
+    proved = exact < max(EXACT_SECONDS, seconds)
+    task = Task(npt_region if proved else quick_region, (h, energy), private=True)
+    return Batch([task], lambda found: (found[0], proved), min(seconds, exact))
+
+
+def _resolved(near: Neighbourhood, run: RunJob) -> Expansion:
+    """Finer again if the peak is narrow beside the spread, as a Lorentzian is."""
+    interval = near.interval
+    finest = max(near.spacing, interval.resolution_of(USUAL_MOMENTS))
+    resolution = max(near.spread / RESOLVED, finest)
+    while True:
+        expansion: Expansion = run(expansion_job(near, interval.moments_for(resolution)), "LDOS")
+        epsilon, density = expansion.in_energy()
+        w_l = half_width(epsilon, density[0])
+        if not w_l < RESOLVED * expansion.resolution or resolution <= finest:
+            return expansion
+        resolution = max(w_l / (1.5 * RESOLVED), finest)
+
+
+def _widths(
+    epsilon: Floats,
+    density: Floats,
+    np_width: float,
+    shoulder: float,
+    blur: float,
+    unit: float = 1.0,
+) -> LocalWidths:
+    w_l = Estimate(np.array([half_width(epsilon, row) for row in density]), unit)
+    ldos = Estimate(density, 1 / unit)
+    return LocalWidths(
+        np_width=unit * np_width,
+        shoulder=unit * shoulder,
+        resolution=unit * blur,
+        ldos=Curve(unit * epsilon, ldos.value, ldos.error),
+        w_l=w_l.value,
+        w_l_err=w_l.error,
+        w_90=unit * weight_width(epsilon, density[0]),
+    )
+
+
+def _warnings(near: Neighbourhood, region: Region, in_energy: LocalWidths) -> Iterator[str]:
+    h, ldos = near.h, in_energy.ldos
+    if h.b == 0:
+        yield "The matrix is diagonal, so every state is one level and η has no meaning."
+        return
+    yield from level_cautions(h.levels)
+    if not h.levels[0] <= near.energy <= h.levels[-1]:
+        yield "E lies beyond the levels of H₀, so the LDOS is that of the nearest."
+    if region.p1 <= h.b or region.p2 + h.b > h.n:
+        yield "A shoulder runs past an end of the matrix, so N_p + 2ηb is a rough guide."
+    if in_energy.w_l < RESOLVED * in_energy.resolution:
+        yield f"w_L is under {RESOLVED} times the resolution, which therefore broadens it."
+    if np.trapezoid(ldos.density, ldos.epsilon) < 0.99:
+        yield "Over 1% of the weight lies beyond the outermost bins. Try a coarser resolution."
