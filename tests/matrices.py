@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import wbrm_core as wbrm
+from wbrm_core.matrices.hamiltonian import from_bands
 
 seeds = st.integers(0, 2**32)
 LEVELS = {
@@ -20,6 +21,13 @@ def band_matrix(levels, b, lam, random, decades=0):
     v = random.standard_normal((n, n)) * 10 ** (-decades * random.random((n, n)))
     v = np.tril(np.triu(v, 1), b)
     return np.diag(np.sort(levels)) + lam * (v + v.T)
+
+
+def with_phases(h, seed=0):
+    """Each coupling gets its own phase, which no change of gauge removes if b > 1."""
+    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(h.bands.shape))
+    phases[:, 0] = 1
+    return from_bands(h.bands * phases, reach=h.reach)
 
 
 @st.composite

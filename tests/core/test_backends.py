@@ -10,11 +10,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import wbrm_core as wbrm
-from tests.matrices import any_matrix, some_energies
+from tests.matrices import any_matrix, some_energies, with_phases
 from wbrm_core.backends import compiled, plain
-from wbrm_core.npt import fast_elimination, radius
+from wbrm_core.backends.compiled.shifts import states_by_shifts
+from wbrm_core.npt import fast_elimination, inertia, radius
 from wbrm_core.npt.region import npt_regions
 
 MODELS = [(2, 3.0, 150), (6, 1.2, 90), (1, 70.0, 700)]
@@ -51,10 +53,40 @@ def test_both_backends_find_the_same_regions(h):
     found = []
     for backend in compiled, plain:
         with pytest.MonkeyPatch.context() as patch:
-            for module in fast_elimination, radius:
-                patch.setattr(module, "backend", lambda _, backend=backend: backend)
+            for module in fast_elimination, inertia, radius:
+                patch.setattr(module, "backend", lambda backend=backend: backend)
             found.append(npt_regions(h, some_energies(h, 4)))
     assert np.array_equal(*found)
+
+
+@pytest.mark.parametrize("symmetry", ["orthogonal", "unitary"])
+@pytest.mark.parametrize("b", [1, 7, 13, 41])
+def test_compiled_slices_are_the_plain_ones(b, symmetry):
+    """Each method must succeed by itself, or the dense solver would hide its faults."""
+    bands = wbrm.Model(b, 2.0, 211, symmetry).sample(b).bands
+    below, stop = (plain.count_below(bands, energy) for energy in (90.3, 125.3))
+    assert [compiled.count_below(bands, energy) for energy in (90.3, 125.3)] == [below, stop]
+    given = bands, 90.3, 125.3, below, stop - below, slice(10, 200)
+    energies, vectors = plain.states_between(*given)
+    found = states_by_shifts(*given) if b < 13 else compiled.states_between(*given)
+    assert found[0] == pytest.approx(energies, abs=1e-10)
+    assert np.abs(found[1].conj() @ vectors.T) == pytest.approx(np.eye(len(energies)), abs=1e-7)
+
+
+@settings(max_examples=20)
+@given(any_matrix(min_n=12, max_n=50, max_b=20, max_lam=3), st.booleans())
+def test_counted_pivots_give_the_inertia_without_each_window(h, is_complex):
+    h, middle = with_phases(h) if is_complex else h, h.n // 2
+    edges = np.array([(middle - i, middle + 1 + j) for i in (0, 2, 6) for j in (0, 1, 5)])
+    diagonal = 1.1 * (h.levels - h.levels[middle] - 0.37)
+    matrix, expected = h.to_dense(), []
+    np.fill_diagonal(matrix, diagonal)
+    for first, stop in edges:
+        kept = np.r_[0:first, stop : h.n]
+        negatives = np.sum(np.linalg.eigvalsh(matrix[np.ix_(kept, kept)]) < 0)
+        expected.append(negatives - np.sum(diagonal[kept] < 0))
+    for backend in compiled, plain:
+        assert backend.inertia_changes(h.bands, diagonal, edges).tolist() == expected
 
 
 def test_a_change_to_inlined_code_is_never_served_from_the_cache(tmp_path):
@@ -64,16 +96,16 @@ def test_a_change_to_inlined_code_is_never_served_from_the_cache(tmp_path):
     )
     folder = copy / "backends" / "compiled"
     (folder / "probe.py").write_text(
-        "from .kernel import kernel\nfrom .lanes import empty\n"
-        "@kernel\ndef lanes():\n    return empty(1).size\n"
+        "from .kernel import kernel\nfrom .lanes import LANES\n"
+        "@kernel\ndef lanes():\n    return LANES\n"
     )
     code = "from wbrm_core.backends.compiled.probe import lanes as f"
     code += "; print(f(), len(f.stats.cache_hits))"
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
     assert [python(code, tmp_path, **cache).split() for _ in range(2)] == [
-        [b"32", b"0"],
-        [b"32", b"1"],
+        [b"16", b"0"],
+        [b"16", b"1"],
     ]
     source = (folder / "lanes.py").read_text("utf-8")
-    (folder / "lanes.py").write_text(source.replace("LANES = 32", "LANES = 16"), "utf-8")
-    assert python(code, tmp_path, **cache).split() == [b"16", b"0"]
+    (folder / "lanes.py").write_text(source.replace("LANES = 16", "LANES = 32"), "utf-8")
+    assert python(code, tmp_path, **cache).split() == [b"32", b"0"]

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from scipy import sparse
 
 import wbrm_core as wbrm
-from tests.matrices import any_matrix, seeds, some_energies
+from tests.matrices import any_matrix, seeds, some_energies, with_phases
 from wbrm_app.plots.pictures import matrix_picture
 from wbrm_core.ensembles.ensemble import Single
 from wbrm_core.matrices.hamiltonian import from_bands, mirrored
@@ -15,13 +15,6 @@ from wbrm_core.one_state.expansion import expand
 from wbrm_core.one_state.realization import Realization
 from wbrm_core.one_state.state import eliminate, eliminated, examine
 from wbrm_core.one_state.weights import StateWeights
-
-
-def with_phases(h, seed=0):
-    """Each coupling gets its own phase, which no change of gauge removes if b > 1."""
-    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(h.bands.shape))
-    phases[:, 0] = 1
-    return from_bands(h.bands * phases, reach=h.reach)
 
 
 def regauged(matrix, seed=0):

@@ -10,6 +10,7 @@ from scipy import sparse
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, samples, some_energies
+from wbrm_core.npt import coupled, inertia
 from wbrm_core.npt.definition import Region, radius_by_definition, region_by_definition
 from wbrm_core.npt.elimination import region_by_elimination
 from wbrm_core.npt.fast_elimination import regions_by_elimination
@@ -24,6 +25,30 @@ def hamiltonian(case):
     offsets = range(1 - len(diagonals), len(diagonals))
     matrix = sparse.diags_array([diagonals[abs(d)] for d in offsets], offsets=list(offsets))
     return wbrm.Hamiltonian.from_matrix(matrix)
+
+
+def always_count_pivots(patch):
+    """On matrices small enough to check, that would seldom pay."""
+    patch.setattr(coupled, "UNCOUNTED_WIDTHS", 0)
+    patch.setattr(inertia, "_is_worth_it", lambda *_: True)
+
+
+@pytest.mark.parametrize("number", range(len(CASES)))
+def test_counting_pivots_changes_no_reference_case(number, monkeypatch):
+    always_count_pivots(monkeypatch)
+    states = CASES[number]["states"]
+    found = npt_regions(hamiltonian(CASES[number]), [state["energy"] for state in states])
+    assert found.tolist() == [[state["p1"], state["p2"]] for state in states]
+
+
+@pytest.mark.parametrize("gap", [1e-3, 1e-7])
+def test_huge_elements_of_u_that_cancel_are_not_left_to_single_precision(gap):
+    """Levels in pairs about E, with equal couplings, make a block of U nilpotent."""
+    matrix = np.diag([-9, -6, -2 * gap, -gap, gap, 2 * gap, 6, 9.0])
+    matrix[0, [2, 5]] = matrix[[2, 5], 0] = 1.3
+    matrix[0, 7] = matrix[7, 0] = 6.0
+    h = wbrm.Hamiltonian(matrix)
+    assert wbrm.npt_region(h, 0.0) == region_by_definition(h, 0.0) == Region(4, 5)
 
 
 @pytest.mark.parametrize("number", range(len(CASES)))
@@ -52,7 +77,11 @@ def test_the_definition_solves_a_reference_state_of_every_kind():
 @given(any_matrix(max_n=36, max_b=14, max_lam=4))
 def test_npt_region_is_the_definitions_on_small_matrices(h):
     for energy in some_energies(h, 5):
-        assert wbrm.npt_region(h, energy) == region_by_definition(h, energy)
+        expected = region_by_definition(h, energy)
+        assert wbrm.npt_region(h, energy) == expected
+        with pytest.MonkeyPatch.context() as patch:
+            always_count_pivots(patch)
+            assert wbrm.npt_region(h, energy) == expected
 
 
 @settings(max_examples=12)

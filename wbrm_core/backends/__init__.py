@@ -7,8 +7,8 @@ from ..arrays import Floats, Ints, Numbers
 
 #: What power iteration can say of s(U): well above 1, too close to tell, or well below 1.
 DIVERGES, CLOSE, CONVERGES = range(3)
-#: The most energies that `safe_rows` takes in one call.
-ENERGIES_AT_ONCE = 16
+#: Power iteration leaves a window to Arnoldi's after so many steps.
+POWER_STEPS = 80
 
 
 class Operator(Protocol):
@@ -19,8 +19,8 @@ class Operator(Protocol):
     def verdicts(self, edges: Ints) -> Ints:
         """The verdict of power iteration on each window, given as its first row and its stop."""
 
-    def arnoldi(self, signs: Floats, steps: int) -> tuple[Numbers, float]:
-        """JS on a Krylov space, with J = `signs`, and the size of what leaks out of that space."""
+    def arnoldi(self, signs: Floats, steps: int, power: int = 1) -> tuple[Numbers, float]:
+        """(JS)^power on a Krylov space, with J = `signs`, and the size of what leaks out of it."""
 
 
 class Backend(Protocol):
@@ -28,19 +28,32 @@ class Backend(Protocol):
         """How many eigenvalues lie below `energy`."""
 
     def states_between(
-        self, bands: Numbers, low: float, high: float, below: int, count: int
+        self, bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
     ) -> tuple[Floats, Numbers] | None:
-        """The `count` eigenpairs that follow the first `below`. None leaves them to `eigh`."""
+        """The `count` eigenpairs that follow the first `below`. None leaves them to `eigh`.
 
-    def safe_rows(
-        self, bands: Numbers, energies: Floats, limits: Ints, start: int, step: int, radius: float
-    ) -> Ints:
-        """For how many rows from `start`, in direction `step`, radius·|E − H₀| ± λV has positive
-        pivots: `limits` at most.
+        The `inner` rows hold nearly all of their weight.
         """
 
-    def operator(self, bands: Numbers, resolvent: Floats, start: Floats) -> Operator:
-        """U for the given 1/(E − E_k). Iterations begin from the unit vector `start`."""
+    def safe_rows(
+        self, bands: Numbers, energies: Floats, limits: Ints, starts: Ints, step: int, radius: float
+    ) -> Ints:
+        """For how many rows from its start, in direction `step`, radius·|E − H₀| ± λV has positive
+        pivots at each energy: `limits` at most. It is quickest if neighbours share their start.
+        """
+
+    def inertia_changes(self, bands: Numbers, diagonal: Floats, edges: Ints) -> Floats:
+        """For `bands` with this `diagonal`, and without each window: how many more negative
+        eigenvalues there are than negative diagonal elements. NaN where rounding leaves a doubt.
+
+        The windows have a row in common, and each is given as its first row and its stop.
+        """
+
+    def operator(self, bands: Numbers, resolvent: Floats, start: Floats, rough: bool) -> Operator:
+        """U for the given 1/(E − E_k). Iterations begin from the unit vector `start`.
+
+        A `rough` one may keep only five digits.
+        """
 
     def add_histogram(self, bins: Floats, weights: Floats, states: Floats, levels: Floats) -> None:
         """Add `weights[α, k]` at `states[α]` − `levels[k]` bins from the middle one."""
@@ -53,15 +66,8 @@ class Backend(Protocol):
         """
 
 
-def backend(bands: Numbers | None = None) -> Backend:
-    """The fastest that can take these bands. Histograms need none."""
-    from . import plain
-
-    return plain if bands is not None and bands.dtype.kind == "c" else _fastest()
-
-
 @cache
-def _fastest() -> Backend:
+def backend() -> Backend:
     """Loaded on first use, since Numba takes a second to import."""
     from . import plain
 

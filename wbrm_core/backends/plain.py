@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import linalg, sparse
 from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints, Numbers
 from ..matrices.hamiltonian import mirrored
-from . import CLOSE, CONVERGES, DIVERGES
+from . import CLOSE, CONVERGES, DIVERGES, POWER_STEPS
 
 
 def count_below(bands: Numbers, energy: float) -> int:
@@ -14,20 +15,19 @@ def count_below(bands: Numbers, energy: float) -> int:
 
 
 def states_between(
-    bands: Numbers, low: float, high: float, below: int, count: int
+    bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
 ) -> tuple[Floats, Numbers]:
     energies, vectors = linalg.eig_banded(bands.T[: len(bands)].conj(), lower=True)
     return energies[below : below + count], vectors.T[below : below + count].copy()
 
 
 def safe_rows(
-    bands: Numbers, energies: Floats, limits: Ints, start: int, step: int, radius: float
+    bands: Numbers, energies: Floats, limits: Ints, starts: Ints, step: int, radius: float
 ) -> Ints:
     """A Cholesky factorization stops at the first pivot that is not positive."""
-    size = int(limits.max())
-    ahead = bands[start : start + size] if step > 0 else mirrored(bands[start + 1 - size :][:size])
     safe, factorize = limits.copy(), lapack.get_lapack_funcs("pbtrf", (bands,))
-    for state, energy in enumerate(energies):
+    for state, (energy, start, size) in enumerate(zip(energies, starts, limits, strict=True)):
+        ahead = bands[start:][:size] if step > 0 else mirrored(bands[start + 1 - size :][:size])
         for sign in (1, -1):
             if safe[state]:
                 matrix = sign * ahead[: safe[state], : safe[state]]
@@ -37,8 +37,30 @@ def safe_rows(
     return safe
 
 
+def inertia_changes(bands: Numbers, diagonal: Floats, edges: Ints) -> Floats:
+    """Without a window, A loses the inertia of that window's block of A⁻¹ (Haynsworth's law)."""
+    n, first, stop = len(bands), edges[:, 0].min(), edges[:, 1].max()
+    upper = sparse.dia_array((bands.T, -np.arange(bands.shape[1])), shape=(n, n)).T
+    upper = sparse.triu(upper, 1)
+    matrix = (upper + upper.conj().T + sparse.diags_array(diagonal)).tocsc()
+    try:
+        inverse = splu(matrix).solve(np.eye(n, stop - first, -first, bands.dtype))[first:stop]
+    except RuntimeError:  # singular
+        return np.full(len(edges), np.nan)
+    whole = count_below(np.column_stack((diagonal, bands[:, 1:])), 0) - np.sum(diagonal < 0)
+    changes, size = np.full(len(edges), np.nan), np.abs(inverse).max()
+    if size * np.abs(matrix).max() < 1e8:
+        for window, (start, end) in enumerate(edges):
+            values = linalg.eigvalsh(
+                inverse[start - first :, start - first :][: end - start, : end - start]
+            )
+            if np.abs(values).min() > 1e-7 * size:
+                changes[window] = whole - np.sum(values < 0) + np.sum(diagonal[start:end] < 0)
+    return changes
+
+
 class Operator:
-    def __init__(self, bands: Numbers, resolvent: Floats, start: Floats) -> None:
+    def __init__(self, bands: Numbers, resolvent: Floats, start: Floats, rough: bool) -> None:
         n, scales = len(bands), sparse.diags_array(np.sqrt(np.abs(resolvent)))
         lower = sparse.dia_array((bands.T, -np.arange(bands.shape[1])), shape=(n, n))
         lower = scales @ sparse.tril(lower, -1) @ scales
@@ -50,7 +72,7 @@ class Operator:
         signs = np.where((edges[:, 0] <= rows) & (rows < edges[:, 1]), 0, self._signs[:, None])
         x, growth = np.abs(signs) * self._start[:, None], np.ones(len(edges))
         verdicts = np.full(len(edges), CLOSE)
-        for step in range(200):
+        for step in range(POWER_STEPS):
             x = signs * (self._s @ x)
             norms = np.linalg.norm(x, axis=0)
             x /= np.maximum(norms, 1e-300)
@@ -62,13 +84,14 @@ class Operator:
                 break
         return verdicts
 
-    def arnoldi(self, signs: Floats, steps: int) -> tuple[Numbers, float]:
+    def arnoldi(self, signs: Floats, steps: int, power: int = 1) -> tuple[Numbers, float]:
         basis = np.zeros((steps, len(signs)), self._s.dtype)
         hessenberg = np.zeros((steps + 1, steps), self._s.dtype)
         x = self._start * np.abs(signs)
         for step in range(steps):
-            basis[step] = x / np.linalg.norm(x)
-            x = signs * (self._s @ basis[step])
+            basis[step] = x = x / np.linalg.norm(x)
+            for _ in range(power):
+                x = signs * (self._s @ x)
             before = np.linalg.norm(x)
             for _ in range(2):  # twice keeps the basis orthogonal
                 overlaps = (basis[: step + 1] @ x.conj()).conj()

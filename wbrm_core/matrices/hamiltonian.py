@@ -68,7 +68,7 @@ class Hamiltonian:
     def __repr__(self) -> str:
         return f"Hamiltonian(n={self.n}, b={self.b})"
 
-    @property
+    @cached_property
     def n(self) -> int:
         return len(self.levels)
 

@@ -48,8 +48,8 @@ class GaussianReach(Reach):
         self, h: "Hamiltonian", low: float, high: float, weight: float, radius: float
     ) -> tuple[int, int]:
         reach = random_reach(h.b, self.lam / radius, weight)
-        start, stop = (min(max(end, 0), h.n) for end in (low - reach - 1, high + reach))
-        return math.ceil(start), math.floor(stop)
+        start, stop = float(low) - reach - 1, float(high) + reach
+        return math.ceil(min(max(start, 0), h.n)), math.floor(min(max(stop, 0), h.n))
 
     def search_limit(self, b: int) -> float:
         """Measured, not proved: elimination has erred up to about b + 3."""

@@ -54,8 +54,8 @@ def checked_window(h: Hamiltonian, window: Region) -> Region:
 
 def core_region(levels: Floats, energy: float) -> Region:
     """What every window must hold: the nearest level on each side of E, and all equal to E."""
-    below = int(np.searchsorted(levels, energy, side="left"))
-    above = int(np.searchsorted(levels, energy, side="right")) + 1
+    below = int(levels.searchsorted(energy))
+    above = int(levels.searchsorted(energy, side="right")) + 1
     return Region(max(below, 1), min(above, len(levels)))
 
 

@@ -1,42 +1,38 @@
 """`elimination`, tuned: many energies at once, and only on the rows near them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..backends import ENERGIES_AT_ONCE, backend
+from ..backends import backend
 from ..matrices.hamiltonian import Hamiltonian
 from .definition import BORDERLINE
 
 #: Rows with less weight than this move a pivot by far less than BORDERLINE.
 WEIGHT = 1e-14
+#: So many neighbouring energies start from the same row.
+GROUP = 16
 
 
 def regions_by_elimination(h: Hamiltonian, energies: Floats) -> Ints:
     """p1 and p2 for each of the ascending `energies`."""
+    above = h.levels.searchsorted(energies, side="right")
+    firsts, lasts = _outermost_rows(h, energies, above)
+    most_below = np.maximum(h.levels.searchsorted(energies) - 1, 0) - firsts
+    most_above = lasts - np.minimum(above, h.n - 1)
+    safe_rows, radius = backend().safe_rows, 1 - BORDERLINE
     regions = np.empty((len(energies), 2), dtype=np.int64)
-    below = np.maximum(h.levels.searchsorted(energies, side="left") - 1, 0)
-    above = np.minimum(h.levels.searchsorted(energies, side="right"), h.n - 1)
-    count_safe_rows = backend(h.bands).safe_rows
-    for group in _neighbours(h, energies):
-        near = energies[group]
-        rows = h.rows_near(near[0], near[-1], WEIGHT)
-        for side, (limits, start, step) in enumerate(
-            ((below[group], rows.start, 1), (above[group], rows.stop - 1, -1))
-        ):
-            most = step * (limits - start)
-            safe_rows = count_safe_rows(h.bands, near, most, start, step, 1 - BORDERLINE)
-            regions[group, side] = 1 + start + step * safe_rows
-    return regions
+    regions[:, 0] = firsts + safe_rows(h.bands, energies, most_below, firsts, 1, radius)
+    regions[:, 1] = lasts - safe_rows(h.bands, energies, most_above, lasts, -1, radius)
+    return regions + 1
 
 
-def _neighbours(h: Hamiltonian, energies: Floats) -> Iterator[slice]:
-    """Groups of energies close enough to share most of their rows."""
-    rows = h.levels.searchsorted(energies)
-    start = 0
+def _outermost_rows(h: Hamiltonian, energies: Floats, places: Ints) -> Ints:
+    """The first and the last row that count. They are shared by energies within a few rows."""
+    ends, start = np.empty((2, len(energies)), dtype=np.int64), 0
     while start < len(energies):
-        span = len(h.rows_near(energies[start], energies[start], WEIGHT))
-        stop = min(start + ENERGIES_AT_ONCE, int(rows.searchsorted(rows[start] + span, "right")))
-        yield slice(start, stop)
-        start = stop
+        stop = min(start + GROUP, len(energies))
+        if places[stop - 1] > places[start] + 4 * GROUP:
+            stop = int(places.searchsorted(places[start] + 4 * GROUP, side="right"))
+        rows = h.rows_near(float(energies[start]), float(energies[stop - 1]), WEIGHT)
+        ends[0, start:stop], ends[1, start:stop], start = rows.start, rows.stop - 1, stop
+    return ends

@@ -1,10 +1,12 @@
 """s(U) without dense eigenvalues: a quick verdict by power iteration, a bracket by Arnoldi's."""
 
+import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..backends import backend
 from ..errors import real_number
 from ..matrices.hamiltonian import Hamiltonian
@@ -15,8 +17,12 @@ EXACT_WEIGHT = 1e-14
 #: The Arnoldi steps of ever tighter brackets. The last is taken as exact.
 EFFORTS = (30, 60, 120, 240, 1000)
 
-#: A fixed start for iterations, which favours no eigenvector.
-_NOISE = np.random.default_rng(0).standard_normal(4099)
+
+@lru_cache(maxsize=64)
+def _noise(size: int) -> Floats:
+    """A fixed unit vector to start iterations from, which favours no eigenvector."""
+    noise = np.random.default_rng(0).standard_normal(size)
+    return noise / np.linalg.norm(noise)
 
 
 def spectral_radius(h: Any, energy: float, window: Region) -> float:
@@ -72,33 +78,40 @@ class LocalU:
         self.h, self.energy, self.floor = h, energy, floor
         self.core = core or core_region(h.levels, energy)
         self.rows = rows = h.rows_near(energy, energy, weight, floor)
-        inverse_gaps, noise = resolvent(h, energy, self.core, rows), np.resize(_NOISE, len(rows))
+        inverse_gaps, noise = resolvent(h, energy, self.core, rows), _noise(len(rows))
         self._signs = np.sign(inverse_gaps)
-        self._operator = backend(h.bands).operator(
-            h.bands[rows.start : rows.stop], inverse_gaps, noise / np.sqrt(noise @ noise)
-        )
+        bands = h.bands[rows.start : rows.stop]
+        self._operator = backend().operator(bands, inverse_gaps, noise, weight > EXACT_WEIGHT)
 
     def verdicts(self, windows: list[Region]) -> Ints:
         """The verdict on each window. CLOSE unless s(U) is several percent away from 1."""
-        edges = np.array([(window.p1 - 1, window.p2) for window in windows]) - self.rows.start
-        return self._operator.verdicts(edges)
+        first = self.rows.start
+        return self._operator.verdicts(
+            np.array([(w.p1 - 1 - first, w.p2 - first) for w in windows])
+        )
 
-    def bracket(self, window: Region, steps: int) -> tuple[float, float]:
-        """Estimates from below and from above of s(U), equal once `steps` spans the space."""
+    def bracket(self, window: Region, steps: int, power: int = 1) -> tuple[float, float]:
+        """Estimates from below and from above of s(U), equal once `steps` spans the space.
+
+        A `power` of U spreads out its largest eigenvalues, at the price of the small ones' digits.
+        """
         signs = self._signs.copy()
         signs[window.among(self.rows)] = 0
         if np.count_nonzero(signs) <= 1.5 * steps:
             radius = np.abs(u_eigenvalues(self.h, self.energy, window, self.rows)).max(initial=0)
             return radius, radius
-        hessenberg, leak = self._operator.arnoldi(signs, steps)
+        hessenberg, leak = self._operator.arnoldi(signs, steps, power)
+        if power > 1 and not math.isfinite(leak):
+            return 0.0, math.inf
         values, vectors = np.linalg.eig(hessenberg)
         moduli = np.abs(values)
         if steps == EFFORTS[-1]:
             return moduli.max(), moduli.max()
         # U is not normal, so an eigenvalue can be off by a multiple of its residual.
         doubts = 20 * leak * np.abs(vectors[-1])
-        leading = moduli >= 0.9 * moduli.max()
-        return (moduli - doubts)[leading].max(), (moduli + doubts)[leading].max()
+        leading = moduli >= 0.9**power * moduli.max()
+        low, high = (moduli - doubts)[leading].max(), (moduli + doubts)[leading].max()
+        return max(low, 0) ** (1 / power), high ** (1 / power)
 
     def covering(self, radius: float) -> "LocalU":
         """This, or a wider piece of U, valid for an eigenvalue of modulus `radius`."""

@@ -44,6 +44,8 @@ def npt_regions(h: Hamiltonian, energies: ArrayLike) -> Ints:
     """`npt_region` for many energies, as rows of p1 and p2."""
     energies = np.asarray(energies, dtype=float)
     order, regions = energies.argsort(), np.empty((len(energies), 2), dtype=np.int64)
+    if not len(energies):
+        return regions
     regions[order] = regions_by_elimination(h, energies[order])
     if h.b > 2:  # otherwise no window is narrow enough to couple its two sides
         for state in np.flatnonzero(regions[:, 1] - regions[:, 0] <= h.reach.search_limit(h.b)):

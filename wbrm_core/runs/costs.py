@@ -4,7 +4,6 @@ from ..ensembles.model import Model, model_reach, shell_radius
 from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError
 from ..matrices.reach import random_reach
-from ..npt.coupled import VERDICT_WEIGHT
 from ..states.solver import SLICE_STATES, band_seconds
 
 #: Short enough to stop at once, long enough to outweigh the trip to a worker.
@@ -28,7 +27,7 @@ def region_seconds(b: int, lam: float, n: int, variant: Variant = PAPER) -> floa
     seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 3.5e-10 * b**2)
     if b > 2 and width <= model_reach(lam, variant).search_limit(b):
         candidates = min(width, b) ** 2 / 2 + 1
-        rows = min(n, 2 * random_reach(b, lam, VERDICT_WEIGHT))
+        rows = min(n, 2 * random_reach(b, lam, 0.03))
         seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)
     return seconds
 

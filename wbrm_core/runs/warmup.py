@@ -8,10 +8,10 @@ from .run import simulate
 
 
 def warm_up() -> None:
-    """Compile every kernel, or load it from the disk cache."""
+    """Compile the kernels for real matrices, or load them from the disk cache."""
     simulate(Model(b=2, lam=3.0, n=400), realizations=1)
     simulate(Model(b=13, lam=4.0, n=1000), realizations=1)
-    simulate(Model(b=4, lam=1.0, n=20), realizations=1)
+    npt_region(Model(b=30, lam=2.0, n=200).sample(), 100.5)
     spectral_radius(Model(b=4, lam=3.0, n=200).sample(), 100.5, Region(90, 110))
 
 

@@ -103,6 +103,6 @@ def is_graded(h: Hamiltonian, rows: range) -> bool:
     """Whether some rows are so large that their rounding would swamp the states of others."""
     if len(rows) > MAX_GRADED_ROWS:
         return False
-    sizes = h.row_sizes[rows]
+    sizes = h.row_sizes[rows.start : rows.stop]
     bar = sizes.max() / 1e6
     return bool(sizes.min() < bar and np.quantile(sizes[sizes > 0], 0.05) < bar)

@@ -19,6 +19,8 @@ from .dense import States, check_size, dense_states, is_graded, join, no_states
 SLICE_STATES = 60
 #: Where to cut an interval. Irrational, so as to miss the exact energies of tidy matrices.
 OFF_CENTRE = math.sqrt(0.26)
+#: Rows with less weight move an energy so little that a first search can leave them out.
+INNER_WEIGHT = 1e-5
 ROUNDING = 16 * float(np.finfo(float).eps)
 
 
@@ -34,7 +36,7 @@ def count_below(h: Hamiltonian, energy: float) -> int:
         return 0 if energy < 0 else h.n
     rows = h.rows_near(energy, energy)
     bands = h.bands[rows.start : rows.stop]
-    return rows.start + backend(bands).count_below(bands, float(energy))
+    return rows.start + backend().count_below(bands, float(energy))
 
 
 def dense_seconds(n: int) -> float:
@@ -147,7 +149,9 @@ def _solve_slice(h: Hamiltonian, bottom: _Cut, top: _Cut) -> States:
     low, high, count = bottom.energy, top.energy, top.below - bottom.below
     rows = h.rows_near(low, high)
     bands, below = h.bands[rows.start : rows.stop], bottom.below - rows.start
-    if pairs := backend(bands).states_between(bands, low, high, below, count):
+    most = h.rows_near(low, high, INNER_WEIGHT)
+    inner = slice(most.start - rows.start, most.stop - rows.start)
+    if pairs := backend().states_between(bands, low, high, below, count, inner):
         return States(bottom.below, pairs[0], rows, pairs[1])
     return dense_states(h, rows).select(bottom.below, top.below)
 
@@ -158,13 +162,15 @@ def _snapped_to_levels(h: Hamiltonian, states: States) -> States:
     A window depends on which side of a level E lies, and noise must not decide that.
     """
     levels, energies = h.levels, states.energies.copy()
+    bound = 4 * ROUNDING * (max(abs(levels[0]), abs(levels[-1])) + h.coupling_norm)
+    are_close = levels.searchsorted(energies - bound) < levels.searchsorted(
+        energies + bound, "right"
+    )
+    if not len(close := are_close.nonzero()[0]):
+        return states
     place = levels.searchsorted(energies)
     below, above = levels.take(place - 1, mode="clip"), levels.take(place, mode="clip")
     nearest = np.where(energies - below < above - energies, below, above)
-    norm = max(abs(levels[0]), abs(levels[-1])) + h.coupling_norm
-    close = np.flatnonzero(np.abs(energies - nearest) <= 4 * ROUNDING * norm)
-    if not len(close):
-        return states
     # That bound is for the whole matrix. The Rayleigh quotient rounds by the state's own elements.
     rows = slice(states.rows.start, states.rows.stop)
     block, vectors = h.to_sparse()[rows, rows], states.vectors[close].T

@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from ...arrays import Numbers
+
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorize. NaN and infinity keep their meaning.
@@ -14,6 +16,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract"},
     "error_model": "numpy",
     "nogil": True,
+    "no_cfunc_wrapper": True,
 }
 
 #: Numba's cache looks only at the date and size of a kernel's own file. So its entries are also
@@ -26,10 +29,22 @@ _SOURCE_HASH = hashlib.sha256(
 def kernel(function: FunctionT) -> FunctionT:
     """Compile `function` on first use, and keep the machine code on disk where that is possible.
 
-    Inner loops run over whole slices from index 0, the form that Numba vectorizes.
+    Real and complex arrays each get their own code. Kernels allocate nothing and call little of
+    NumPy, since each such call takes longer to compile than the loops do.
     """
     function.__qualname__ += f"_{_SOURCE_HASH}"
     try:
         return cast(FunctionT, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable directory
         return cast(FunctionT, numba.njit(**_OPTIONS)(function))
+
+
+def subroutine(function: FunctionT) -> FunctionT:
+    """A function that only kernels call."""
+    options = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(FunctionT, numba.njit(**options)(function))
+
+
+def writable(array: Numbers) -> Numbers:
+    """A kernel would be compiled a second time for arrays that are read-only or strided."""
+    return array if array.flags.carray else array.copy()

@@ -1,161 +1,199 @@
 """The states of a narrow band, by Rayleigh quotient iteration on many shifts σ at once.
 
-Every state has a shift of its own, and LANES shifts run the recurrence H − σ = LDLᵀ side by side.
-The number of negative pivots is the number of states below σ, which keeps each shift in a bracket
-around its own state.
+Every state has a shift of its own. The number of negative pivots of H − σ is the number of states
+below σ, which keeps each shift in a bracket around its own state. That search runs in single
+precision on the rows that hold nearly all the weight. One more step, in double precision on all
+rows, then makes each state exact.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from .kernel import kernel
-from .lanczos import verified
-from .lanes import LANES, empty, load, spread, store
+from ...arrays import Floats, Ints, Numbers
+from .kernel import kernel, subroutine
+from .lanes import LANES, aligned, load, single, store, where
+from .residuals import verified
+from .shifted import factorize, rayleigh_step, solve
 
 #: Above this b, Lanczos' one factorization for a whole slice is cheaper than several a state.
 WIDEST_BAND = 12
-#: Tries that only narrow a state's bracket, and its tries in all.
-BISECTIONS, TRIES = 3, 24
-#: ‖Hx − Ex‖ at which a state is done, relative to the mean spacing.
-TOLERANCE = 1e-10
+#: For each state, the tries that only narrow its bracket, and those that iterate.
+BISECTIONS, TRIES = 3, 21
+#: ‖Hx − Ex‖, in mean spacings, at which a state is found, and at which it is exact.
+ROUGH_TOLERANCE, TOLERANCE = 3e-3, 1e-10
 #: States closer than this, in mean spacings, would not come out orthogonal.
 LEAST_GAP = 1e-4
 
-_NOISE = np.random.default_rng(0).standard_normal((1021, LANES))
+_NOISE = np.random.default_rng(0).standard_normal((256, LANES)).astype(np.float32)
+
+#: For each state, the two ends of its bracket, and how many states lie below each.
+Brackets = tuple[Floats, Ints]
+#: Room to work in: factors, two sets of vectors, and rows with a number for each lane.
+Room = tuple[Numbers, Numbers, Numbers]
 
 
 def states_by_shifts(
-    bands: Floats, low: float, high: float, below: int, count: int
-) -> tuple[Floats, Floats] | None:
+    bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
+) -> tuple[Floats, Numbers] | None:
     """The `count` eigenpairs from `low` to `high`, or None if some lie too close together.
 
     `below` eigenvalues of `bands` are less than `low`.
     """
-    centre = (low + high) / 2
-    centred = bands.copy()
-    centred[:, 0] -= centre
-    vectors = _iterate(centred, low - centre, high - centre, below, count, _NOISE)
-    pairs = verified(bands, centre, vectors) if len(vectors) else None
-    if pairs is None or np.any(np.diff(pairs[0]) < LEAST_GAP * (high - low) / count):
+    centre, spacing = (low + high) / 2, (high - low) / count
+    scaled = bands / spacing
+    scaled[:, 0] = (bands[:, 0] - centre) / spacing
+    with np.errstate(over="ignore"):  # the search then fails, and says so
+        rough = scaled[inner].astype(single(bands.dtype))
+    brackets = np.empty((count, 2)), np.empty((count, 2), np.int64)
+    brackets[0][:], brackets[1][:] = (-count / 2, count / 2), (0, count)
+    energies, vectors = np.empty(count), np.zeros((count, len(bands)), bands.dtype)
+    found = energies, vectors, inner.start
+    progress = np.zeros((2, LANES), np.int64)
+    if not (
+        _search(rough, brackets, below - inner.start, _NOISE, _room(rough), progress, *found)
+        and _make_exact(scaled, _room(scaled), energies, vectors)
+        and (pairs := verified(bands, centre, vectors))
+    ):
         return None
-    return pairs
+    # So many different states inside the interval are all that it holds.
+    are_different = (pairs[0][1:] - pairs[0][:-1] > LEAST_GAP * spacing).all()
+    return pairs if are_different and low <= pairs[0][0] and pairs[0][-1] < high else None
+
+
+def _room(bands: Numbers) -> Room:
+    n, width = bands.shape
+    rows = aligned(((n + 1) * width + 2 * n, LANES), bands.dtype, np.empty)
+    factors, x = rows[2 * n :].reshape(n + 1, width, LANES), rows[: 2 * n].reshape(2, n, LANES)
+    return factors, x, np.zeros((7, LANES), bands.real.dtype)
 
 
 @kernel
-def _iterate(
-    bands: Floats, low: float, high: float, below: int, count: int, noise: Floats
-) -> Floats:
-    """The eigenvectors, or none if any state runs out of tries."""
-    n, width = bands.shape
-    factors, x, y = empty(n, width), empty(n), empty(n)
-    vectors = np.empty((count, n))
-    # Each state's bracket: its two ends, and how many states lie below each.
-    ends, counts = np.empty((count, 2)), np.empty((count, 2), dtype=np.int64)
-    for state in range(count):
-        ends[state, 0], ends[state, 1], counts[state, 0], counts[state, 1] = low, high, 0, count
-    quotients, tries = np.full(count, np.nan), np.zeros(count, dtype=np.int64)
-    queue, shifts, resumed = list(range(count)), np.zeros(LANES), np.zeros(LANES, dtype=np.bool_)
+def _search(
+    bands: Numbers,
+    brackets: Brackets,
+    below: int,
+    noise: Numbers,
+    room: Room,
+    progress: Ints,
+    energies: Floats,
+    vectors: Numbers,
+    first_row: int,
+) -> bool:
+    """Fills `energies` and `vectors` roughly, unless a state runs out of tries.
 
-    while queue:
-        states, queue = queue[:LANES], queue[LANES:]
-        refining = False
-        for lane, state in enumerate(states):
-            resumed[lane] = _holds_alone(ends[state], counts[state], quotients[state])
-            share = (state - counts[state, 0] + 0.5) / (counts[state, 1] - counts[state, 0])
-            guess = ends[state, 0] + share * (ends[state, 1] - ends[state, 0])
-            shifts[lane] = quotients[state] if resumed[lane] else guess
-            tries[state] += 1
-            refining |= tries[state] > BISECTIONS
-            if tries[state] > TRIES:
-                return vectors[:0]
-        negatives = _factorize(bands, shifts, factors)
-        for lane in range(len(states)):
-            _narrow(ends, counts, shifts[lane], int(negatives[lane]) - below)
-        if not refining:
-            queue.extend(states)
-            continue
+    A state keeps its lane until it is found.
+    """
+    (factors, x, lanes), n, count = room, len(bands), len(energies)
+    shifts, negatives, scales, quotients, products = (
+        lanes[0],
+        lanes[1],
+        lanes[2],
+        lanes[3],
+        lanes[4:],
+    )
+    states, tries = progress[0], progress[1]
+    for first in range(0, BISECTIONS * count, LANES):
+        for lane in range(LANES):
+            shifts[lane] = _guess(brackets, (first + lane) % count)
+        factorize(bands, shifts, factors, negatives)
+        _narrow(brackets, shifts, negatives, below)
 
+    begun = finished = 0
+    while finished < count:
+        for lane in range(LANES):
+            if not tries[lane] and begun < count:
+                states[lane], tries[lane], quotients[lane] = begun, 1, math.nan
+                begun += 1
+            if _holds_alone(brackets, states[lane], quotients[lane]):
+                shifts[lane] = quotients[lane]
+            else:
+                shifts[lane], scales[lane] = _guess(brackets, states[lane]), 0
+        factorize(bands, shifts, factors, negatives)
+        _narrow(brackets, shifts, negatives, below)
+
+        scale = load(scales, ())
         for i in range(n):
-            store(x, (i,), load(noise, (i % len(noise),)))
-        for lane, state in enumerate(states):
-            for i in range(n if resumed[lane] else 0):
-                x[i, lane] = vectors[state, i]
-        _solve(factors, x, y)
-        xx, xy, yy = _solve(factors, y, x)
-        for lane, state in enumerate(states):
-            quotients[state] = shifts[lane] + xy[lane] / yy[lane]
-            scale = 1 / np.sqrt(yy[lane])
+            store(x, (0, i), where(scale, scale * load(x, (0, i)), load(noise, (i % 256,))))
+        solve(factors, x[0], x[1], products)
+        solve(factors, x[1], x[0], products)
+        for lane in range(LANES):
+            state, (step, squared_residual) = states[lane], rayleigh_step(products, lane)
+            quotients[lane], scales[lane] = shifts[lane] + step, 1 / math.sqrt(products[2, lane])
+            if tries[lane] > TRIES:
+                return False
+            if not tries[lane]:
+                continue
+            tries[lane] += 1
+            is_found = squared_residual < ROUGH_TOLERANCE**2
+            if is_found and _holds_alone(brackets, state, quotients[lane]):
+                energies[state], vector = quotients[lane], vectors[state, first_row:]
+                for i in range(n):
+                    vector[i] = x[0, i, lane] * scales[lane]
+                tries[lane] = 0
+                finished += 1
+    return True
+
+
+@subroutine
+def _guess(brackets: Brackets, state: int) -> float:
+    """Its energy, if the states in its bracket were evenly spaced."""
+    ends, counts = brackets
+    share = (state - counts[state, 0] + 0.5) / (counts[state, 1] - counts[state, 0])
+    return ends[state, 0] + share * (ends[state, 1] - ends[state, 0])
+
+
+@subroutine
+def _holds_alone(brackets: Brackets, state: int, energy: float) -> Any:
+    """Whether its bracket holds `energy` and no other state."""
+    ends, counts = brackets
+    is_inside = ends[state, 0] - ROUGH_TOLERANCE <= energy <= ends[state, 1] + ROUGH_TOLERANCE
+    return is_inside and counts[state, 1] - counts[state, 0] == 1
+
+
+@subroutine
+def _narrow(brackets: Brackets, shifts: Numbers, negatives: Numbers, skipped: int) -> None:
+    """Use the count of states under each shift, of which the first `skipped` are not wanted."""
+    ends, counts = brackets
+    for lane in range(LANES):
+        shift, below = shifts[lane], int(negatives[lane]) - skipped
+        for state in range(max(below, 0), len(ends)):
+            if not ends[state, 0] < shift:
+                break
+            ends[state, 0], counts[state, 0] = shift, below
+        for state in range(min(below, len(ends)) - 1, -1, -1):
+            if not ends[state, 1] > shift:
+                break
+            ends[state, 1], counts[state, 1] = shift, below
+
+
+@kernel
+def _make_exact(bands: Numbers, room: Room, energies: Floats, vectors: Numbers) -> bool:
+    """Inverse iteration, with new shifts after every few steps. False if it does not converge."""
+    (factors, x, lanes), (count, n) = room, vectors.shape
+    shifts, products = lanes[0], lanes[4:]
+    for first in range(0, count, LANES):
+        for lane in range(LANES):
+            state = min(first + lane, count - 1)
+            shifts[lane], vector = energies[state], vectors[state]
             for i in range(n):
-                vectors[state, i] = x[i, lane] * scale
-            # The difference rounds to 1e-15 of its terms, which may hide that much.
-            squared_residual = (1 + 1e-15) * xx[lane] / yy[lane] - (xy[lane] / yy[lane]) ** 2
-            slack = TOLERANCE * (high - low) / count
-            alone = _holds_alone(ends[state], counts[state], quotients[state], slack)
-            if not (alone and squared_residual < slack**2):
-                queue.append(state)
-    return vectors
-
-
-@kernel
-def _holds_alone(ends: Floats, counts: Ints, energy: float, slack: float = 0.0) -> bool:
-    """Whether a bracket holds `energy` and just one state."""
-    return bool(counts[1] - counts[0] == 1 and ends[0] - slack <= energy <= ends[1] + slack)
-
-
-@kernel
-def _narrow(ends: Floats, counts: Ints, shift: float, below: int) -> None:
-    """Use the fact that `below` of the states lie under `shift`."""
-    for state in range(max(below, 0), len(ends)):
-        if not ends[state, 0] < shift:
-            break
-        ends[state, 0], counts[state, 0] = shift, below
-    for state in range(min(below, len(ends)) - 1, -1, -1):
-        if not ends[state, 1] > shift:
-            break
-        ends[state, 1], counts[state, 1] = shift, below
-
-
-@kernel
-def _factorize(bands: Floats, shifts: Floats, factors: Floats) -> Floats:
-    """Fill `factors[i, d]` with 1/D at d = 0 and DLᵀ beside it. Counts the negative pivots."""
-    n, width = bands.shape
-    shift, negatives = load(shifts, ()), spread(0)
-    multipliers = empty(width)
-    for i in range(n):
-        for k in range(1, min(width, i + 1)):
-            store(multipliers, (k,), load(factors, (i - k, k)) * load(factors, (i - k, 0)))
-        for d in range(width):
-            element = spread(bands[i, d])
-            for k in range(1, min(width - d, i + 1)):
-                element -= load(multipliers, (k,)) * load(factors, (i - k, k + d))
-            store(factors, (i, d), element)
-        pivot = load(factors, (i, 0)) - shift
-        negatives += pivot < 0
-        store(factors, (i, 0), 1 / (pivot + 1e-30 * shift))  # a shift can hit a state exactly
-    counts = np.empty(LANES)
-    store(counts, (), negatives)
-    return counts
-
-
-@kernel
-def _solve(factors: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
-    """y ← (H − σ)⁻¹x. Returns x·x, x·y and y·y."""
-    n, width, _ = factors.shape
-    for i in range(n):
-        total = load(x, (i,))
-        for k in range(min(width - 1, i), 0, -1):
-            total -= load(factors, (i - k, k)) * load(y, (i - k,))
-        store(y, (i,), total * load(factors, (i, 0)))
-    xx = xy = yy = spread(0)
-    for i in range(n - 1, -1, -1):
-        total = spread(0)
-        for d in range(min(width, n - i) - 1, 0, -1):
-            total += load(factors, (i, d)) * load(y, (i + d,))
-        given, found = load(x, (i,)), load(y, (i,)) - total * load(factors, (i, 0))
-        store(y, (i,), found)
-        xx, xy, yy = xx + given * given, xy + given * found, yy + found * found
-    products = np.empty((3, LANES))
-    store(products, (0,), xx)
-    store(products, (1,), xy)
-    store(products, (2,), yy)
-    return products[0], products[1], products[2]
+                x[0, i, lane] = vector[i]
+        step, unfinished = 0, LANES
+        while unfinished:
+            if step == 8:
+                return False
+            if step % 4 == 0:
+                for lane in range(LANES if step else 0):
+                    shifts[lane] += rayleigh_step(products, lane)[0]
+                factorize(bands, shifts, factors, lanes[1])
+            solve(factors, x[step % 2], x[1 - step % 2], products)
+            step, unfinished = step + 1, 0
+            for lane in range(LANES):
+                unfinished += not rayleigh_step(products, lane)[1] < TOLERANCE**2
+        for lane in range(min(LANES, count - first)):
+            vector, found = vectors[first + lane], x[step % 2]
+            scale = 1 / math.sqrt(products[2, lane])
+            for i in range(n):
+                vector[i] = found[i, lane] * scale
+    return True

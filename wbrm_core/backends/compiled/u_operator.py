@@ -1,145 +1,148 @@
-"""Power iteration and Arnoldi's iteration on U, in band storage."""
-
-from functools import cached_property
+"""Power iteration and Arnoldi's iteration on U."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...arrays import Floats, Ints
-from .. import CLOSE, CONVERGES, DIVERGES
-from .kernel import kernel
+from ...arrays import Floats, Ints, Numbers
+from .. import CLOSE, CONVERGES, DIVERGES, POWER_STEPS
+from .kernel import kernel, subroutine, writable
+from .lanes import LANES, aligned, load, single, spread, store
+from .vectors import norm, remove, scale
 
-POWER_STEPS = 200
+#: Single precision serves while no element of S can exceed this. Larger ones may cancel.
+LARGEST_SINGLE = 20
 
-Reals = NDArray[np.floating]
+#: S as tiles or, if its band is nearly empty, as the rows, columns and values of its upper half.
+Stored = tuple[Numbers, Ints, Ints, Numbers]
 
 
 class Operator:
-    def __init__(self, bands: Floats, resolvent: Floats, start: Floats) -> None:
-        self._s = s = _symmetrized(bands, np.sqrt(np.abs(resolvent)))
-        self._signs, self._start = np.sign(resolvent), start
-        #: Rows of (d, i) for the elements of S, if its band is nearly empty. Otherwise none.
-        self._places = np.empty((0, 2), dtype=np.int64)
-        if np.count_nonzero(s[1:9]) < s[1:9].size / 4 and np.count_nonzero(s) < s.size / 50:
-            self._places = np.ascontiguousarray(np.argwhere(s[:, len(s) - 1 :]))
+    """Vectors are padded with empty rows to whole tiles, and with b more before and after."""
+
+    def __init__(self, bands: Numbers, resolvent: Floats, start: Floats, rough: bool) -> None:
+        (n, width), sizes, dtype = bands.shape, np.abs(resolvent), bands.dtype
+        if rough and np.abs(bands[:, 1:]).max(initial=0) * sizes.max() < LARGEST_SINGLE:
+            dtype = single(dtype)
+        self._s = _stored(bands, np.sqrt(sizes), dtype)
+        self._padded = np.zeros(n + -n % LANES + 2 * (width - 1), dtype)
+        self._x = np.zeros(n + -n % LANES, dtype)
+        #: J, J without a window, and the start.
+        self._rows = np.zeros((3, len(self._x)), self._x.real.dtype)
+        self._rows[0, :n], self._rows[2, :n] = np.sign(resolvent), start
 
     def verdicts(self, edges: Ints) -> Ints:
-        return _power_verdicts(*self._single_precision, self._places, edges)
+        verdicts = np.empty(len(edges), np.int64)
+        _power_verdicts(self._s, self._rows, self._padded, self._x, edges, verdicts)
+        return verdicts
 
-    def arnoldi(self, signs: Floats, steps: int) -> tuple[Floats, float]:
-        return _arnoldi(self._s, self._places, signs, self._start, steps)
+    def arnoldi(self, signs: Floats, steps: int, power: int = 1) -> tuple[Numbers, float]:
+        _, masked, start = self._rows
+        masked[: len(signs)] = signs
+        basis = np.empty((steps + 1, len(masked)), self._x.dtype)
+        basis[0] = start * masked**2
+        hessenberg = np.zeros((steps + 1, steps), complex if basis.dtype.kind == "c" else float)
+        done = _arnoldi(self._s, masked, self._padded, power, basis, hessenberg)
+        return hessenberg[:done, :done], hessenberg[done, done - 1].real
 
-    @cached_property
-    def _single_precision(self) -> tuple[Reals, Reals, Reals, Reals]:
-        """Padded with empty rows to whole vector instructions."""
-        n, spare = len(self._signs), -len(self._signs) % 32
-        s = np.zeros((len(self._s), self._s.shape[1] + spare), dtype=np.float32)
-        with np.errstate(over="ignore"):  # an infinite element makes the verdict CLOSE
-            s[:, : self._s.shape[1]] = self._s
-        signs, noise, leading = np.zeros((3, n + spare), dtype=np.float32)
-        signs[:n], noise[:n] = self._signs, self._start
-        return s, signs, noise, leading
+
+def _stored(bands: Numbers, scales: Floats, dtype: np.dtype) -> Stored:
+    n, near, none = len(bands), bands[:32, 1:9], np.empty(0, np.int64)
+    if np.count_nonzero(near) >= near.size / 2 or np.count_nonzero(bands) >= bands.size / 20:
+        tiles = aligned((-(-n // LANES), 2 * (bands.shape[1] - 1) + LANES, LANES), dtype)
+        _fill(tiles, writable(bands), scales)
+        return tiles, none, none, np.empty(0, dtype)
+    rows, distances = np.nonzero(bands)
+    kept = (distances > 0) & (rows + distances < n)
+    rows, columns = rows[kept], (rows + distances)[kept]
+    values = bands[rows, columns - rows] * scales[rows] * scales[columns]
+    return np.empty((n // LANES + 1, 0, LANES), dtype), rows, columns, values.astype(dtype)
 
 
 @kernel
-def _symmetrized(bands: Floats, scales: Floats) -> Floats:
-    """S by diagonals: S[i, i + d] is at [d, b + i], with b zeros before and after."""
-    n, width = bands.shape
-    s = np.zeros((width, n + 2 * (width - 1)))
+def _fill(tiles: Numbers, bands: Numbers, scales: Floats) -> None:
+    """`tiles[t, j, i]` is the element of S in row t·LANES + i and column t·LANES + j − b."""
+    n, b = len(bands), bands.shape[1] - 1
     for i in range(n):
-        for d in range(1, min(width, n - i)):
-            s[d, width - 1 + i] = bands[i, d] * scales[i] * scales[i + d]
-    return s
+        for d in range(1, min(b + 1, n - i)):
+            j = i + d
+            element = bands[i, d] * scales[i] * scales[j]
+            tiles[i // LANES, b + i % LANES + d, i % LANES] = element
+            tiles[j // LANES, b + j % LANES - d, j % LANES] = element.conjugate()
 
 
-@kernel
-def _multiply(s: Reals, places: Ints, signs: Reals, padded: Reals, product: Reals) -> float:
-    """product ← JSx, where `padded` is x with b zeros before and after. Returns its norm."""
-    b, n = len(s) - 1, len(product)
-    for i in range(n):
-        product[i] = 0
-    for k in range(len(places)):
-        d, i = places[k, 0], places[k, 1]
-        product[i] += s[d, b + i] * padded[b + i + d]
-        product[i + d] += s[d, b + i] * padded[b + i]
-    for d in range(1, 1 if len(places) else b + 1):
-        right, left, later, earlier = s[d, b:], s[d, b - d :], padded[b + d :], padded[b - d :]
-        for i in range(n):
-            product[i] += right[i] * later[i] + left[i] * earlier[i]
-    total = 0.0
-    for i in range(n):
-        product[i] *= signs[i]
-        total += np.float64(product[i]) ** 2
-    return np.sqrt(total)
+@subroutine
+def _multiply(s: Stored, signs: Numbers, padded: Numbers, x: Numbers, factor: float) -> None:
+    """x ← factor·JSx."""
+    tiles, rows, columns, values = s
+    b = (len(padded) - len(x)) // 2
+    scale(padded[b:], x, factor)
+    for first in range(0, len(x), LANES):
+        tile, near = tiles[first // LANES], padded[first:]
+        even = odd = spread(0, x)  # two sums, so that no addition waits for the last
+        for j in range(len(tile) // 2):
+            even += load(tile, (2 * j,)) * near[2 * j]
+            odd += load(tile, (2 * j + 1,)) * near[2 * j + 1]
+        store(x, (first,), (even + odd) * load(signs, (first,)))
+    given = padded[b:]
+    for k in range(len(values)):
+        row, column = np.uint64(rows[k]), np.uint64(columns[k])
+        x[row] += signs[row] * values[k] * given[column]
+        x[column] += signs[column] * values[k].conjugate() * given[row]
 
 
 @kernel
 def _power_verdicts(
-    s: Reals, signs: Reals, noise: Reals, leading: Reals, places: Ints, edges: Ints
-) -> Ints:
+    s: Stored, fixed: Numbers, padded: Numbers, x: Numbers, edges: Ints, verdicts: Ints
+) -> None:
     """Apply U until a vector has clearly grown, or clearly died away.
 
-    Neighbouring windows diverge in much the same way, so each starts from the vector that the
-    last one left in `leading`, with noise added.
+    Neighbouring windows diverge in much the same way, so each starts from the unit vector that
+    the last one left in x, with noise added.
     """
-    b, n = len(s) - 1, len(signs)
-    padded = np.zeros(n + 2 * b, dtype=s.dtype)
-    x, masked = padded[b : b + n], np.zeros(n, dtype=s.dtype)
-    verdicts = np.full(len(edges), CLOSE)
+    signs, masked, noise = fixed[0], fixed[1], fixed[2]
     for window in range(len(edges)):
-        for i in range(n):
+        for i in range(len(x)):
             masked[i] = 0 if edges[window, 0] <= i < edges[window, 1] else signs[i]
-            x[i] = (leading[i] + 0.3 * noise[i]) * abs(masked[i])
-        growth = 1.0
+            x[i] = (x[i] + 0.3 * noise[i]) * abs(masked[i])
+        growth = factor = 1.0
+        verdicts[window] = CLOSE
         for step in range(POWER_STEPS):
-            norm = _multiply(s, places, masked, padded, leading)
-            if not norm < 1e30:
-                for i in range(n):
-                    leading[i] = 0
+            _multiply(s, masked, padded, x, factor)
+            size = norm(x)
+            if not size < 1e18:
                 break
             # The first steps do not count: they can grow even where U is nilpotent.
-            growth *= norm if step >= 3 else min(norm, 1.0)
-            scale = np.float32(1 / max(norm, 1e-30))
-            for i in range(n):
-                leading[i] *= scale
-                x[i] = leading[i]
+            growth *= size if step >= 3 else min(size, 1.0)
+            factor = 1 / max(size, 1e-18)
             if growth > 30 * (step + 1):  # a defective eigenvalue of modulus 1 grows linearly
                 verdicts[window] = DIVERGES
                 break
-            if growth < 1e-8 and norm < 0.95:
+            if growth < 1e-8 and size < 0.95:
                 verdicts[window] = CONVERGES
                 break
-    return verdicts
+            if step == POWER_STEPS // 3 and 1e-3 < growth < 3:  # too slow to reach a verdict
+                break
+        for i in range(len(x)):
+            x[i] = x[i] * factor if size < 1e18 else 0
 
 
 @kernel
 def _arnoldi(
-    s: Floats, places: Ints, signs: Floats, start: Floats, steps: int
-) -> tuple[Floats, float]:
-    b, n = len(s) - 1, len(signs)
-    padded, product = np.zeros(n + 2 * b), np.zeros(n)
-    basis, hessenberg = np.zeros((steps, n)), np.zeros((steps + 1, steps))
-    size = 0.0
-    for i in range(n):
-        product[i] = start[i] * abs(signs[i])
-        size += product[i] ** 2
-    size = np.sqrt(size)
-    for step in range(steps):
-        for i in range(n):
-            basis[step, i] = padded[b + i] = product[i] / size
-        before = _multiply(s, places, signs, padded, product)
+    s: Stored, signs: Floats, padded: Numbers, power: int, basis: Numbers, hessenberg: Numbers
+) -> int:
+    """From `basis[0]`. Returns the steps taken, which are fewer if the space is exhausted."""
+    size = norm(basis[0])
+    for step in range(len(basis) - 1):
+        x = basis[step + 1]
+        scale(basis[step], basis[step], 1 / size)
+        scale(x, basis[step], 1.0)
+        for _ in range(power):
+            _multiply(s, signs, padded, x, 1.0)
+        before = norm(x)
         for _ in range(2):  # twice keeps the basis orthogonal
             for earlier in range(step + 1):
-                overlap = 0.0
-                for i in range(n):
-                    overlap += basis[earlier, i] * product[i]
-                for i in range(n):
-                    product[i] -= overlap * basis[earlier, i]
-                hessenberg[earlier, step] += overlap
-        size = 0.0
-        for i in range(n):
-            size += product[i] ** 2
-        size = hessenberg[step + 1, step] = np.sqrt(size)
+                hessenberg[earlier, step] += remove(x, basis[earlier])
+        size = norm(x)
         if size <= 1e-14 * before:
-            return hessenberg[: step + 1, : step + 1], 0.0
-    return hessenberg[:steps, :steps], size
+            return step + 1
+        hessenberg[step + 1, step] = size
+    return len(basis) - 1

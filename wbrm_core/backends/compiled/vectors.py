@@ -1,0 +1,37 @@
+"""Sums over vectors whose length is a multiple of LANES."""
+
+import math
+from typing import Any
+
+from ...arrays import Numbers
+from .kernel import subroutine
+from .lanes import LANES, conj, load, spread, store, summed
+
+
+@subroutine
+def dot(x: Numbers, y: Numbers) -> Any:
+    """⟨x|y⟩, over the length of x."""
+    total = spread(0, x)
+    for i in range(0, len(x), LANES):
+        total += conj(load(x, (i,))) * load(y, (i,))
+    return summed(total)
+
+
+@subroutine
+def norm(x: Numbers) -> float:
+    return math.sqrt(dot(x, x).real)
+
+
+@subroutine
+def scale(target: Numbers, x: Numbers, factor: float) -> None:
+    for i in range(0, len(x), LANES):
+        store(target, (i,), factor * load(x, (i,)))
+
+
+@subroutine
+def remove(x: Numbers, direction: Numbers) -> Any:
+    """Take the component along the unit vector `direction` out of x, and return it."""
+    overlap = dot(direction, x)
+    for i in range(0, len(direction), LANES):
+        store(x, (i,), load(x, (i,)) - overlap * load(direction, (i,)))
+    return overlap
