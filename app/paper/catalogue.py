@@ -1,6 +1,7 @@
 """Every figure, under the question that it answers."""
 
 from .algorithm import Elimination, PathSums
+from .beyond import OtherEnsembles, PhysicalModels
 from .eta_map import EtaMap
 from .expansion import Expansion
 from .figure import NAMING, Figure
@@ -18,6 +19,7 @@ QUESTIONS: dict[str, tuple[type[Figure], ...]] = {
     "Is the algorithm right?": (Elimination, PathSums),
     "Do the two laws hold?": (Growth, VeryStrong),
     "Does it give the width of the LDOS?": (Widths, Eta, EtaMap, WignerEquation),
+    "Our question: does that survive elsewhere?": (OtherEnsembles, PhysicalModels),
 }
 FIGURES = {kind.name: kind for kinds in QUESTIONS.values() for kind in kinds}
 

@@ -12,7 +12,10 @@ import numpy as np
 from wbrm_core import Model
 from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.model import edge_margin, needed_size
+from wbrm_core.ensembles.physical import BuiltIn
+from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.runs.costs import TASK_SECONDS, region_seconds, state_seconds
+from wbrm_core.runs.family_sweep import family_sweep_job
 from wbrm_core.runs.jobs import Batch, Job, Task, in_groups
 from wbrm_core.runs.run import model_run
 from wbrm_core.runs.sweep import sweep_job
@@ -42,9 +45,9 @@ def ensemble(model: Model, realizations: int, seed: int) -> Study:
     return Study(model_run, (model, realizations, seed))
 
 
-def with_bulk(b: int, lam: float) -> Model:
+def with_bulk(b: int, lam: float, variant: Variant = PAPER) -> Model:
     """A matrix with a bulk of hundreds of levels; more at small b, where they are cheap."""
-    return Model(b, lam, 2 * edge_margin(b, lam) + max(250, 3000 // b))
+    return Model(b, lam, 2 * edge_margin(b, lam, variant) + max(250, 3000 // b), **variant.changes)
 
 
 def just_large_enough(b: int, lam: float) -> Model:
@@ -53,6 +56,11 @@ def just_large_enough(b: int, lam: float) -> Model:
 
 def sweep(b: int, lams: Iterable[float], realizations: int, seed: int) -> Study:
     return Study(sweep_job, (b, tuple(lams), realizations, seed))
+
+
+def family(model: BuiltIn, lams: Iterable[float]) -> Study:
+    seconds_each = (model.n / 300) ** 2
+    return Study(family_sweep_job, (model, tuple(lams), None, seconds_each))
 
 
 def x_samples(b: int, size: int, seed: int) -> Study:

@@ -19,6 +19,8 @@ from .studies import Results, Study
 
 #: Used wherever a figure is dear, so that those figures share their ensembles.
 FEW_REALIZATIONS = 8
+#: The main relation is put to the test from this λ on.
+RELATION_FROM = 3
 _POINTS = 15
 #: What the paper says of strong coupling is put to the test only from this λ on.
 _STRONG_FROM = 10
@@ -141,13 +143,13 @@ class Widths(AlongLambda):
             )
         yield from worst(
             Claim(
-                r"$w_L \approx N_p + 2b$ from $\lambda = 3$ up: their ratio.",
+                rf"$w_L \approx N_p + 2b$ from $\lambda = {RELATION_FROM}$ up: their ratio.",
                 InWords(1, LOOSE),
                 *over_prediction(result),
                 worst_at(result.model.lam),
             )
             for result in found
-            if result.model.lam >= 3
+            if result.model.lam >= RELATION_FROM
         )
         if self.lam < _STRONG_FROM:
             return

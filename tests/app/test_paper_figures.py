@@ -18,6 +18,8 @@ CHEAP = {
     "very-strong": {"lam": 1000},
     "widths": {"b": 1},
     "eta": {"b": 1, "lam": 1.5},
+    "ensembles": {"b": 2, "lam": 3},
+    "models": {"n": 20, "points": 1},
     "map": {"b": 2, "lam": 1},
 }
 

@@ -1,0 +1,207 @@
+"""Figures that the paper lacks: w_L ≈ N_p + 2ηb in other ensembles, and in physical models."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wbrm_core import Averages, FamilyPoint, FamilySweep, Result
+from wbrm_core.ensembles.physical import MODELS, BuiltIn
+from wbrm_core.ensembles.variant import PAPER, Variant
+from wbrm_core.runs.family_sweep import even_lams
+
+from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role
+from ..plots.parts import rounded_up
+from . import studies
+from .claims import LOOSE, Claim, InWords, worst, worst_at
+from .figure import Figure, real, whole
+from .studies import Results, Study
+from .widths import FEW_REALIZATIONS, RELATION_FROM, over_prediction
+
+_RATIO = "$w_L/(N_p + 2b)$"
+_STYLES: tuple[tuple[Role, Marker], ...] = (
+    ("eigenfunction", "circle"),
+    ("ldos", "triangle"),
+    ("npt", "square"),
+    ("localization", "diamond"),
+    ("theory", "cross"),
+)
+_VARIANTS = {
+    "Unitary": Variant(symmetry="unitary"),
+    "Decay 1": Variant(decay=1),
+    "Fill 0.5": Variant(fill=0.5),
+    "Poisson levels": Variant(levels="poisson"),
+    "The paper's": PAPER,
+}
+#: How each model is made larger.
+_SIZES = {
+    "lipkin": lambda step: {"particles": 2 * step},
+    "dicke": lambda step: {"atoms": step, "photons": 6 * step},
+    "xxz": lambda step: {"sites": 2 * step},
+    "bose-hubbard": lambda step: {"bosons": step},
+}
+
+
+def _curves(rows_by_label: dict[str, ArrayLike]) -> Iterator[Layer]:
+    """Each row is x, y and the error of y."""
+    for (label, rows), (role, marker) in zip(rows_by_label.items(), _STYLES, strict=False):
+        x, y, error = np.reshape(rows, (-1, 3)).T
+        yield Line(f"{label}, joined", x, y, weight=0.6, role=role, label=label)
+        yield Points(label, x, y, error, marker, role=role, label=label)
+
+
+def _ratio_chart(name: str, title: str, x: Axis, rows_by_label: dict[str, Any]) -> Chart:
+    ratios = [row[1] for rows in rows_by_label.values() for row in rows]
+    y = Axis(_RATIO, limits=(0, rounded_up(1.05 * np.nanmax([1 + LOOSE, *ratios]))))
+    low, high, label = [1 - LOOSE] * 2, [1 + LOOSE] * 2, f"Within {LOOSE:.0%}"
+    within = Band("tolerance", x.limits or (), low, high, role="shoulder", label=label)
+    return Chart(name, title, x, y, (within, *_curves(rows_by_label)))
+
+
+def _at_worst(statement: str, ratios: Iterable[tuple[float, float, float]]) -> list[Claim]:
+    """Each of `ratios` is λ, w_L/(N_p + 2b) and its error."""
+    target = InWords(1, LOOSE)
+    return worst(Claim(statement, target, *ratio, worst_at(lam)) for lam, *ratio in ratios)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OtherEnsembles(Figure):
+    name = "ensembles"
+    title = "Other ensembles"
+    caption = (
+        r"Not in the paper: its ensemble with one thing changed. $V$ is complex, or its variance "
+        r"falls as one over the distance, or half of it is missing, or the levels are spaced at "
+        r"random. Each is taken at the coupling that gives it the energy shell of the paper's "
+        r"ensemble at $\lambda$. Each is judged as the paper's is: with $\eta = 1$, in levels, at "
+        rf"its worst point from $\lambda = {RELATION_FROM}$ up, and again at the last point."
+    )
+    fills_in = True
+
+    b: int = whole(8, 1, 50, "b")
+    lam: float = real(15.0, RELATION_FROM, 50, "Largest λ")
+    realizations: int = whole(FEW_REALIZATIONS, 2, 200, "Realizations")
+
+    @property
+    def _lams(self) -> list[float]:
+        return [*(lam for lam in (1, 2, 3, 5, 7, 10, 15, 20, 30) if lam < self.lam), self.lam]
+
+    def _study(self, variant: Variant, lam: float) -> Study:
+        own_lam = lam * math.sqrt(self.b / variant.effective_band(self.b))
+        model = studies.with_bulk(self.b, own_lam, variant)
+        return studies.ensemble(model, self.realizations, self.seed)
+
+    def studies(self) -> list[Study]:
+        return [self._study(variant, lam) for variant in _VARIANTS.values() for lam in self._lams]
+
+    def _so_far(self, results: Results) -> dict[str, dict[float, Result]]:
+        return {
+            label: {
+                lam: result
+                for lam in self._lams
+                if (result := results.get(self._study(variant, lam))) and result.realizations
+            }
+            for label, variant in _VARIANTS.items()
+        }
+
+    def _ratios(self, results: Results) -> dict[str, list[tuple[float, float, float]]]:
+        return {
+            label: [(lam, *over_prediction(result)) for lam, result in found.items()]
+            for label, found in self._so_far(results).items()
+        }
+
+    def charts(self, results: Results) -> list[Chart]:
+        x = Axis(r"$\lambda$, at equal shell radius", limits=(0, 1.05 * self.lam))
+        etas: dict[str, ArrayLike] = {
+            label: [(lam, result.eta, result.eta_err) for lam, result in found.items()]
+            for label, found in self._so_far(results).items()
+        }
+        title = f"Measured over predicted, $b = {self.b}$"
+        return [
+            _ratio_chart("ensembles", title, x, self._ratios(results)),
+            Chart("ensembles-eta", r"The measured $\eta$", x, Axis(r"$\eta$"), (*_curves(etas),)),
+        ]
+
+    def claims(self, results: Results) -> Iterator[Claim]:
+        for label, ratios in self._ratios(results).items():
+            judged = [ratio for ratio in ratios if ratio[0] >= RELATION_FROM]
+            statement = rf"Our test. {label}: {_RATIO} from $\lambda = {RELATION_FROM}$ up."
+            yield from _at_worst(statement, judged)
+            statement = rf"Our test. {label}: the same at $\lambda = {self.lam:g}$."
+            yield Claim(statement, InWords(1, LOOSE), *ratios[-1][1:])
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhysicalModels(Figure):
+    name = "models"
+    title = "Physical models"
+    caption = (
+        r"Not in the paper: the built-in models, each as one matrix, averaged over the central "
+        r"half of its states. Each is judged with $\eta = 1$, at its worst point from its usual "
+        r"coupling to the end of its range, and again at the last point. It is judged in levels, "
+        r"or in energy if many of its levels are equal. The seed draws the chains' random fields."
+    )
+    fills_in = True
+
+    n: int = whole(400, 20, 800, "Largest N")
+    points: int = whole(6, 1, 24, "Couplings")
+    seed: int = whole(0, 0, 2**31 - 1, "Seed")
+
+    def _largest(self, name: str) -> BuiltIn:
+        is_random = any(parameter.name == "seed" for parameter in MODELS[name].parameters)
+        seed = {"seed": self.seed} if is_random else {}
+        sizes = (BuiltIn.of(name, **_SIZES[name](step), **seed) for step in count(1))
+        return [*takewhile(lambda model: model.n <= self.n, sizes)][-1]
+
+    def _studies(self) -> dict[BuiltIn, Study]:
+        return {
+            model: studies.family(model, even_lams(model.model.max_lam, self.points))
+            for model in map(self._largest, _SIZES)
+        }
+
+    def studies(self) -> list[Study]:
+        return list(self._studies().values())
+
+    def _so_far(self, results: Results) -> Iterator[tuple[str, BuiltIn, FamilySweep]]:
+        for model, study in self._studies().items():
+            label = f"{model.model.title}, N = {model.n}"
+            yield label, model, results.get(study, FamilySweep(model.n, (), ()))
+
+    def charts(self, results: Results) -> list[Chart]:
+        x = Axis(r"$\lambda$, as a share of the model's range", limits=(0, 1.05))
+        return [
+            _ratio_chart(
+                f"models-{units}",
+                f"Measured over predicted, in {units}",
+                x,
+                {
+                    label: [(p.lam / model.model.max_lam, *_ratio(p, units)) for p in sweep.points]
+                    for label, model, sweep in self._so_far(results)
+                },
+            )
+            for units in ("levels", "energy")
+        ]
+
+    def claims(self, results: Results) -> Iterator[Claim]:
+        for label, model, sweep in self._so_far(results):
+            units, usual = "energy" if sweep.many_equal_levels else "levels", model.model.lam
+            ratios = [(p.lam, *_ratio(p, units)) for p in sweep.points if p.lam >= usual]
+            statement = rf"Our test. {label}: {_RATIO} in {units}, from $\lambda = {usual:g}$ up."
+            yield from _at_worst(statement, ratios)
+            statement = rf"Our test. {label}: the same at $\lambda = {ratios[-1][0]:g}$."
+            yield Claim(statement, InWords(1, LOOSE), *ratios[-1][1:])
+
+    def warnings(self, results: Results) -> tuple[str, ...]:
+        points = (point for _, _, sweep in self._so_far(results) for point in sweep.points)
+        if all(point.proved for point in points):
+            return ()
+        return ("N_p is an estimate: from a sample of states, in windows not proved narrowest.",)
+
+
+def _ratio(point: FamilyPoint, units: str) -> tuple[float, float]:
+    """w_L/(N_p + 2b), and the error that a sample of states leaves in their difference."""
+    found: Averages = getattr(point, f"in_{units}")
+    return found.w_l / found.predicted_width(), found.np_err / found.predicted_width()
