@@ -50,12 +50,18 @@ def test_the_prediction_follows_the_chosen_eta_and_says_how_far_off_it_is(result
 
 @pytest.mark.parametrize("lam", [0.05, 0.3, 0.9, 1, 5])
 def test_wigners_equation_is_drawn_as_the_simulation_bins_it(lam):
-    def distance(lam_of_theory):
+    def errors(lam_of_theory):
         theory = np.interp(ldos.epsilon, *wigner_curve(8, lam_of_theory), left=0, right=0)
-        return np.trapezoid(np.abs(theory - ldos.density), ldos.epsilon)
+        return (theory - ldos.density) * ldos.bin_widths
+
+    def distance(lam_of_theory):
+        levels = np.rint(ldos.epsilon - ldos.epsilon[0]).astype(int)
+        return np.abs(np.bincount(levels, errors(lam_of_theory))).sum()
 
     ldos = wbrm.simulate(wbrm.Model(8, lam, 300), realizations=12).ldos
     assert distance(lam) < 0.1 < distance(2 * lam + 0.2)
+    # Within one level spacing it is rough, since it leaves out how the shifts scatter.
+    assert np.abs(errors(lam)).sum() < np.abs(errors(1.5 * lam)).sum() / 2
 
 
 def test_the_limiting_laws_have_their_widths(result):

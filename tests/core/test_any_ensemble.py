@@ -190,3 +190,17 @@ def test_a_new_observable_gets_errors_and_a_place_in_run_files(monkeypatch):
     each = (np.array(vectors) ** 2).max(axis=1).mean(axis=1)
     assert (peak.value, peak.error) == pytest.approx((each.mean(), each.std(ddof=1) / 2))
     assert "peak" not in runs.loads(runs.dumps(wbrm.simulate(MODEL, 1))).refine(2)._estimates
+
+
+def test_an_ldos_that_runs_out_of_its_bins_is_reported():
+    """Later matrices push one chosen level far outside, where no state is chosen."""
+
+    def draw(rng):
+        levels = np.r_[np.arange(20.0), 100 + np.arange(20.0)]
+        matrix = np.diag(levels) + 0.5 * (np.eye(40, k=1) + np.eye(40, k=-1))
+        if rng.bit_generator.seed_seq.spawn_key[0]:
+            matrix[10, 30] = matrix[30, 10] = 1e4
+        return matrix
+
+    first, both = (wbrm.simulate(draw, count, energy_range=(5, 15)) for count in (1, 2))
+    assert "outermost bins" not in str(first.warnings) and "outermost bins" in str(both.warnings)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wbrm_core.observables.widths import half_width, weight_width, width_above
+from wbrm_core.observables.widths import half_width, quantiles, weight_width, width_above
 
 X = np.arange(-3000.0, 3001)
 
@@ -41,3 +41,9 @@ def test_noise_does_not_narrow_it():
 
 def test_the_width_that_holds_ninety_percent():
     assert weight_width(X, stats.norm.pdf(X, 0, 30)) == pytest.approx(2 * 1.6449 * 30, rel=1e-3)
+
+
+def test_a_median_in_a_gap_does_not_depend_on_rounding():
+    for rounding in -1e-15, 1e-15:
+        (median,) = quantiles(np.arange(5.0), np.array([1 + rounding, 0, 0, 0, 1]), [0.5])
+        assert median == pytest.approx(2)

@@ -55,13 +55,13 @@ class Shapes(Bins, Observable, name="shapes"):
 
     def add(self, sums: Sums, part: Part) -> None:
         """Π takes the chosen states on all levels; ρ_L takes all states on the chosen levels."""
-        states, rows = part.states, part.states.rows
+        states = part.states
         if not len(states):
             return
         energies, levels = self._positions(part.h, states)
         own = slice(part.chosen.first - states.first, None)
         chosen = energies[own][: len(part.chosen)]
-        on = slice(max(part.levels.start - rows.start, 0), max(part.levels.stop - rows.start, 0))
+        on = _columns(part)
         weights = np.ascontiguousarray(states.weights[:, on])
         for end, bins in self._bins.items():
             bins.deposit(sums[f"eigenfunction{end}"], part.chosen.weights, chosen, levels)
@@ -91,11 +91,17 @@ class Shapes(Bins, Observable, name="shapes"):
             "w_90": self._width(weight_width, ldos),
             "eigenfunction_half_maximum": _half_maximum(eigenfunction) / unit,
             "ldos_half_maximum": _half_maximum(ldos) / unit,
-            "binned_share": ratio(
-                sums[f"eigenfunction{self.scale}"][0].sum(), sums["states"][0, 0]
-            ),
+            "binned_share": self._binned_share(sums, whole),
         }
         return {name + self.scale: estimate for name, estimate in found.items()}
+
+    def _binned_share(self, sums: Sums, whole: bool) -> float:
+        """Of the curve that loses more. Each state and each level has the weight 1."""
+        states = sums["states"][0, 0]
+        levels = sums["levels"][0, 0] if "levels" in sums else states
+        binned = [sums[curve + self.scale][0].sum() for curve in _CURVES]
+        shares = ratio(np.array(binned), np.array([states, levels]))
+        return float(shares.min() if whole else shares[0])
 
     def _finest(self, sums: Sums, curve: str) -> Histogram:
         """In the finest bins that the number of states allows. Π chooses them for both curves."""
@@ -117,6 +123,12 @@ class Shapes(Bins, Observable, name="shapes"):
         return 1.0
 
 
+def _columns(part: Part) -> slice:
+    """Those of the states' weights that lie on the chosen levels."""
+    first = part.states.rows.start
+    return slice(max(part.levels.start - first, 0), max(part.levels.stop - first, 0))
+
+
 def _half_maximum(shape: Histogram) -> float:
     return body_height(shape.epsilon, shape.densities[0], shape.bin_widths) / 2
 
@@ -134,6 +146,21 @@ class ShapesInEnergy(Shapes, name="shapes_in_energy"):
     @property
     def _unit(self) -> float:
         return self.unit
+
+
+@dataclass(frozen=True)
+class LevelCount(Observable, name="level_count"):
+    """The whole weight of ρ_L. A range of energies need not hold as many levels as states."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {"levels": 1}
+
+    def add(self, sums: Sums, part: Part) -> None:
+        sums["levels"] += part.states.weights[:, _columns(part)].sum()
+
+    def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
+        return {}
 
 
 @dataclass(frozen=True)

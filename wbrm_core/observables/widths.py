@@ -18,7 +18,9 @@ def quantiles(
     widths = _even(epsilon) if widths is None else widths
     cumulative = np.concatenate(([0], (density * widths).cumsum()))
     bins = np.arange(len(cumulative))
-    places = np.interp(shares, ratio(cumulative, cumulative[-1]), bins)
+    # A share that ends in an empty gap gets the gap's middle, whichever way it rounds.
+    nudged = np.add.outer([-1e-9, 1e-9], shares)
+    places = np.interp(nudged, ratio(cumulative, cumulative[-1]), bins).mean(axis=0)
     return np.interp(places, bins, np.r_[epsilon[0] - widths[0] / 2, epsilon + widths / 2])
 
 

@@ -14,7 +14,7 @@ from ..observables.bins import near_coupling, peak_bins
 from ..observables.observable import Observable, Sums
 from ..observables.participation import ParticipationRatio
 from ..observables.regions import Aligned, RegionsInEnergy, RegionWidths
-from ..observables.shapes import Centred, Shapes, ShapesInEnergy
+from ..observables.shapes import Centred, LevelCount, Shapes, ShapesInEnergy
 from ..states.dense import States
 from .costs import region_seconds, state_seconds, typical_width
 from .schedule import Piece, Schedule, schedule_model
@@ -126,6 +126,7 @@ def plan_by_example(first: Spectrum, energy_range: EnergyRange) -> Plan:
         *observables_in_levels(shapes.with_peak(peak_bins(shapes, coupling, 1, shift)), h.n),
         in_energy.with_peak(peak_bins(in_energy, coupling, spacing, shift * spacing)),
         RegionsInEnergy(matrix.units.unit),
+        LevelCount(),
     )
     states = between(first.energies, low, high)
     seconds = matrix.states_seconds + len(states) * matrix.region_seconds

@@ -14,6 +14,7 @@ from ..observables.estimates import Curve, Distribution, Estimate, ratio
 from .outcome import Outcome
 from .plan import Plan, model_shapes
 from .schedule import Schedule, schedule_model
+from .shares import size_warning
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -131,11 +132,7 @@ class Result(Averages, Outcome, kind="run"):
 
     def _warnings(self) -> Iterator[str]:
         model = self.model
-        if model and not model.has_bulk:
-            yield (
-                f"N = {model.n} is too small for the energy shell, so the widths reflect the "
-                f"matrix's size. Use N ≥ {model.needed_n}."
-            )
+        yield from size_warning(model)
         states = self._groups["states"]
         if self.realizations > 1 and states.min() < states.max() / 4:
             yield (
@@ -148,10 +145,11 @@ class Result(Averages, Outcome, kind="run"):
             peaks = "a narrow spike" if model else "narrow peaks"
             yield (
                 f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "
-                f"width of {self.w_90:.1f} levels holds 90% of the weight."
+                f"width of {self.w_90:.0f} levels holds 90% of the weight."
             )
         yield from self._resolution_warnings()
-        if self._estimates["binned_share"] < 0.99:
+        scales = "binned_share", "binned_share_in_energy"
+        if any(self._estimates.get(share, 1) < 0.99 for share in scales):
             yield "Over 1% of the weight lies beyond the outermost bins. Try a narrower range."
         if model and model.lam == 0:
             yield (
