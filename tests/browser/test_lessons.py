@@ -11,7 +11,7 @@ from tests.servers import running_server
 from wbrm_app.drawing.formatting import with_error
 from wbrm_app.lessons.lesson import TARGETS
 from wbrm_app.lessons.library import load_library
-from wbrm_app.settings.page import RUN_SETTINGS
+from wbrm_app.settings.page import MAIN_SETTINGS
 from wbrm_app.settings.values import as_text
 from wbrm_core import Model, simulate
 
@@ -46,7 +46,7 @@ def test_every_step_of_every_lesson_by_keyboard(visit):
     for name, lesson in LESSONS.items():
         for number, step in enumerate(lesson.steps, start=1):
             wait_for_step(page, number, name)
-            for setting in RUN_SETTINGS:
+            for setting in MAIN_SETTINGS:
                 dashboard.wait_for_setting(setting, as_text(step.controls[setting]))
             for setting in "b", "lam", "n":
                 field = page.locator(f".control-{setting} input[type=text]")
