@@ -15,6 +15,8 @@ import wbrm_core as wbrm
 
 #: All states searched; every few; wide bins; no bulk; a wide band; in several pieces.
 MODELS = [(8, 5, 500), (8, 1.3, 200), (1, 70, 700), (8, 5, 60), (30, 2, 400), (8, 5, 16_000)]
+#: Its peak is narrower than the last release's bins, so a new run has other curves and widths.
+WEAK = (8, 0.3, 200)
 SWEEPS = [(1, [0.5, 1, 2, 10, 1000]), (30, [1, 2, 5, 30])]
 SCALARS = "np_mean np_err w_l w_l_err w_f w_f_err w_90 eta eta_err loc_length loc_length_err"
 
@@ -29,13 +31,18 @@ def numbers(found):
     return [*(getattr(found, name) for name in SCALARS.split()), *np.concatenate(arrays)]
 
 
+def apart_from_the_peak(found):
+    scalars = found.np_mean, found.np_err, found.loc_length, found.loc_length_err
+    return [*scalars, *found.centred.density, *found.aligned.density]
+
+
 def command(*words):
     line = [sys.executable, "-m", "wbrm_app", *words, "--json", "--workers", "1"]
     return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
 
 
 def main(mode, folder):
-    fresh = {f"run {m}": wbrm.simulate(wbrm.Model(*m), 2, 7) for m in MODELS}
+    fresh = {f"run {m}": wbrm.simulate(wbrm.Model(*m), 2, 7) for m in (*MODELS, WEAK)}
     fresh |= {f"sweep {b}": wbrm.sweep(b, lams, 2, 7) for b, lams in SWEEPS}
     found = {}
     for name, result in fresh.items():
@@ -44,6 +51,7 @@ def main(mode, folder):
         opened = wbrm.load(folder / f"{name}.wbrm")
         found[f"fresh {name}"], found[f"opened {name}"] = numbers(result), numbers(opened)
         found[f"resumed {name}"] = numbers(opened.refine(3))
+    found[f"fresh run {WEAK}"] = apart_from_the_peak(fresh[f"run {WEAK}"])
 
     h = wbrm.Model(4, 3, 100).sample(seed=3, index=1)
     analysis, region = wbrm.analyze(wbrm.lipkin(20), (10, 20)), wbrm.npt_region(h, 50.2)
