@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pkgutil import resolve_name
 from typing import Any
@@ -59,8 +59,7 @@ def sweep(b: int, lams: Iterable[float], realizations: int, seed: int) -> Study:
 
 
 def family(model: BuiltIn, lams: Iterable[float]) -> Study:
-    seconds_each = (model.n / 300) ** 2
-    return Study(family_sweep_job, (model, tuple(lams), None, seconds_each))
+    return Study(_family_sweep, (model, tuple(lams)))
 
 
 def x_samples(b: int, size: int, seed: int) -> Study:
@@ -78,6 +77,10 @@ def trials(
     b, lam, n = model.b, model.lam, model.n
     seconds = effort * (1e-3 + 40 * state_seconds(b, lam, n)) + region_seconds(b, lam, n)
     return Study(_trials, (function, (model, *more, seed), indices, seconds))
+
+
+def _family_sweep(model: BuiltIn, lams: tuple[float, ...]) -> Job[Any]:
+    return replace(family_sweep_job(model, lams), seconds=len(lams) * (model.n / 400) ** 2)
 
 
 def _monte_carlo(
