@@ -1,5 +1,6 @@
 """A Bokeh figure that follows a chart by sending only what has changed."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from .blank_figure import Structure, blank_figure
 from .chart import Chart, Heatmap
 from .extent import extent
 from .hover import hover_tools, tooltip
+from .legend import legend
 from .marks import FONT, Look, Mark, marks
 from .palette import surface
+from .typeset import plain, typeset
 
 
 class LiveFigure:
@@ -69,6 +72,29 @@ class LiveFigure:
         if look != self._look:
             self._look = look
             self._dress(look)
+
+    def texts(self, chart: Chart) -> dict[str, str]:
+        """What stands around the figure after `update(chart)`: HTML, and two spoken labels."""
+        return {
+            "title": typeset(chart.title),
+            "x": typeset(chart.x.label),
+            "y": typeset(chart.y.label),
+            "legend": legend(self.marks),
+            "name": plain(chart.title),
+            "axes": f"{plain(chart.y.label)} against {plain(chart.x.label)}",
+        }
+
+    def varying(self) -> Iterator[tuple[Any, str]]:
+        """Each model and property that `update` may change while the look stays. No colour maps."""
+        for mark, renderer in zip(self.marks, self._renderers, strict=False):
+            yield from ((renderer, "name"), (renderer.data_source, "data"))
+            yield from ((renderer.glyph, name) for name in mark.style)
+        yield self._corners, "data"
+        yield from ((ends, "flipped") for ends in (self.figure.x_range, self.figure.y_range))
+        for axis in self.figure.axis:
+            if isinstance(axis, models.LogAxis):
+                yield axis.formatter, "min_exponent"
+        yield from ((hover, "tooltips") for hover in self._hovers)
 
     def _fit(self, chart: Chart) -> None:
         corners = dict(self._corners.data)

@@ -15,10 +15,8 @@ from wbrm_core.runs.jobs import Task
 from ..drawing.blank_figure import Structure
 from ..drawing.chart import Chart
 from ..drawing.export import export
-from ..drawing.legend import legend
 from ..drawing.live_figure import LiveFigure
 from ..drawing.marks import Look
-from ..drawing.typeset import plain, typeset
 from .component import Component, script, styles
 
 if TYPE_CHECKING:
@@ -91,7 +89,7 @@ class ChartPane(pn.viewable.Viewer):
         self._mark(name)
         session.settings.param.watch(self._redraw, ["dark", "projector"])
         if options:
-            session.settings.param.watch(self._show_options, list(_setting_names(options)))
+            session.settings.param.watch(self._show_options, list(setting_names(options)))
             self._show_options()
 
     def __panel__(self) -> ChartFrame:
@@ -111,7 +109,7 @@ class ChartPane(pn.viewable.Viewer):
             live = LiveFigure(chart)
         with self._session.batch():
             live.update(chart, Look(settings.dark, settings.projector))
-            changes: dict[str, Any] = {"texts": _texts(chart, live), "note": note}
+            changes: dict[str, Any] = {"texts": live.texts(chart), "note": note}
             if live is not self._live:
                 self._live = live
                 for hook in self._figure_hooks:
@@ -150,13 +148,10 @@ class ChartPane(pn.viewable.Viewer):
             self._session.compute(Task(export, (chart, suffix), private=True), save)
 
     def _show_options(self, *_: Any) -> None:
-        self._frame.groups = [
-            {"label": option.label, "buttons": _buttons(option, self._session.settings)}
-            for option in self._options
-        ]
+        self._frame.groups = button_groups(self._options, self._session.settings.param.values())
 
 
-def _setting_names(options: Sequence[Choice | Switches]) -> set[str]:
+def setting_names(options: Sequence[Choice | Switches]) -> set[str]:
     return {
         name
         for option in options
@@ -164,25 +159,20 @@ def _setting_names(options: Sequence[Choice | Switches]) -> set[str]:
     }
 
 
-def _buttons(option: Choice | Switches, settings: Any) -> list[dict[str, Any]]:
+def button_groups(
+    options: Sequence[Choice | Switches], settings: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    return [{"label": option.label, "buttons": _buttons(option, settings)} for option in options]
+
+
+def _buttons(option: Choice | Switches, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
     buttons = []
     for key, caption in option.captions.items():
         if isinstance(option, Choice):
-            pressed = getattr(settings, option.setting) == key
+            pressed = settings[option.setting] == key
             values: dict[str, Any] = {option.setting: key}
         else:
-            pressed = getattr(settings, key)
+            pressed = settings[key]
             values = {key: not pressed}
         buttons.append({"caption": caption, "pressed": pressed, "values": values})
     return buttons
-
-
-def _texts(chart: Chart, live: LiveFigure) -> dict[str, str]:
-    return {
-        "title": typeset(chart.title),
-        "x": typeset(chart.x.label),
-        "y": typeset(chart.y.label),
-        "legend": legend(live.marks),
-        "name": plain(chart.title),
-        "axes": f"{plain(chart.y.label)} against {plain(chart.x.label)}",
-    }

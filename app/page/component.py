@@ -1,11 +1,16 @@
 """The base of the page's own components: plain HTML, each with a script and a style sheet."""
 
+import base64
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, get_args
+from urllib.parse import quote
 
 from panel.custom import JSComponent
+
+from ..drawing.chart import Role
+from ..drawing.palette import colour
 
 
 @cache
@@ -19,6 +24,22 @@ def script(*names: str) -> str:
 
 def styles(*names: str) -> list[str]:
     return [asset(f"styles/{name}.css") for name in ("parts", *names)]
+
+
+def page_head() -> dict[str, str]:
+    """The `icon` and the `css` of a page that holds components."""
+
+    def colours(dark: bool) -> str:
+        return "".join(f"--{role}: {colour(role, dark)};" for role in get_args(Role))
+
+    # Formulas need a font with a MATH table, and many machines have none.
+    font = files("wbrm_app.assets").joinpath("fonts/stix-two-math-subset.woff2").read_bytes()
+    source = f"data:font/woff2;base64,{base64.b64encode(font).decode()}"
+    return {
+        "icon": quote(asset("logo/wbrm.svg")),
+        "css": f'@font-face {{ font-family: "Page Math"; src: url({source}); }}'
+        f":root {{{colours(False)}}} :root.dark {{{colours(True)}}}{asset('styles/page.css')}",
+    }
 
 
 class Component(JSComponent):

@@ -1,20 +1,15 @@
 """The page: a header, the controls, one tab at a time, and the lessons beside it."""
 
-import base64
 from functools import cache
-from importlib.resources import files
-from typing import TYPE_CHECKING, Any, get_args
-from urllib.parse import quote
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import panel as pn
 import param
 from panel.custom import Child
 
-from ..drawing.chart import Role
-from ..drawing.palette import colour
 from ..settings.page import TABS
-from .component import Component, asset, script, styles
+from .component import Component, asset, page_head, script, styles
 from .controls import Controls
 from .results_menu import ResultsMenu
 from .session import Session
@@ -78,21 +73,8 @@ class Shell(Component):
 
 @cache
 def _template() -> jinja2.Template:
-    def colours(dark: bool) -> str:
-        return "".join(f"--{role}: {colour(role, dark)};" for role in get_args(Role))
-
-    # Formulas need a font with a MATH table, and many machines have none.
-    font = files("wbrm_app.assets").joinpath("fonts/stix-two-math-subset.woff2").read_bytes()
-    return jinja2.Environment().from_string(
-        asset("page.html"),
-        globals={
-            "page_title": TITLE,
-            "math_font": base64.b64encode(font).decode(),
-            "icon": quote(asset("logo/wbrm.svg")),
-            "css": f":root {{{colours(False)}}} :root.dark {{{colours(True)}}}"
-            + asset("styles/page.css"),
-        },
-    )
+    values = {"page_title": TITLE, **page_head()}
+    return jinja2.Environment().from_string(asset("page.html"), globals=values)
 
 
 def build_page(services: "Services") -> Shell:

@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 from ..drawing.chart import Chart, Layer, Line, Marker, Points, Rules
 
 LABEL = "Zou et al. (2015)"
+CITATION = (
+    "Y. Zou, Y. Ma, P. Zhu, J. Wang and W. Wang, “Half-width of local spectral density of states "
+    "given by width of nonperturbative parts of eigenfunctions: The Wigner-band-matrix model”, "
+    "arXiv:1512.02701"
+)
 CREDIT = (
-    "Published values: Y. Zou, Y. Ma, P. Zhu, J. Wang and W. Wang, “Half-width of local spectral "
-    "density of states given by width of nonperturbative parts of eigenfunctions: The "
-    "Wigner-band-matrix model”, arXiv:1512.02701. They were read from the figures of the "
+    f"Published values: {CITATION}. They were read from the figures of the "
     "draft of 15 November 2015, and have no error bars."
 )
 
