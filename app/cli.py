@@ -10,6 +10,7 @@ from wbrm_core import InputError, __version__
 
 from .commands.analyze import analyze
 from .commands.estimate import estimate
+from .commands.export import export
 from .commands.figures import figures
 from .commands.level_statistics import level_statistics
 from .commands.quench import quench
@@ -22,7 +23,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, run, sweep, quench, level_statistics, analyze, estimate, figures):
+for command in (serve, run, sweep, quench, level_statistics, analyze, estimate, figures, export):
     cli.command()(command)
 
 

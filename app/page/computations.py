@@ -10,17 +10,14 @@ import param
 from wbrm_core import Result, SweepResult
 from wbrm_core.runs.outcome import Outcome
 from wbrm_core.runs.run import model_run
-from wbrm_core.runs.sweep import default_lams, sweep_job
-from wbrm_core.runs.sweep_points import sampling
+from wbrm_core.runs.sweep import sweep_job
 
 from ..settings.page import RUN_SETTINGS, model_of, pin_text, pinned_run, run_of
+from ..settings.sweep import SWEEP_REALIZATIONS, lams_of_sweep, notes_on_sweep
 from .live import Live
 
 if TYPE_CHECKING:
     from .session import Session
-
-#: A sweep has some 25 points, and its error bars are within their markers by this count.
-SWEEP_REALIZATIONS = 100
 
 
 class Computations(param.Parameterized):
@@ -55,18 +52,12 @@ class Computations(param.Parameterized):
         if self._opened_sweep:
             return tuple(point.lam for point in self._opened_sweep.points)
         model, max_n = self._session.settings.model, self._session.services.limits.max_n
-        sizes = {
-            lam: sampling(model.b, lam, model.variant).model.n for lam in default_lams(model.b)
-        }
-        # If no point is allowed, the first is left to be refused in words.
-        return tuple(lam for lam, n in sizes.items() if n <= max_n) or (0.2,)
+        return lams_of_sweep(model.b, model.variant, max_n)
 
     @property
     def sweep_warnings(self) -> list[str]:
-        top = self.sweep_lams[-1]
-        if self._opened_sweep or top == default_lams(self._session.settings.b)[-1]:
-            return []
-        return [f"The sweep ends at λ = {top:g}, at this server's limit on N (--max-n)."]
+        b = self._session.settings.b
+        return [] if self._opened_sweep else notes_on_sweep(b, self.sweep_lams[-1])
 
     @property
     def run_error(self) -> str:

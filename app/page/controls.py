@@ -1,5 +1,6 @@
 """The sliders, presets and progress beside the plots."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +51,12 @@ _OPTION_FIELDS = {
 _KEPT_ON_RESET = ("tab", "dynamics", "lessons", "projector", "dark")
 
 
+def slider(name: str, stops: Sequence[float]) -> dict[str, Any]:
+    """A field, as assets/scripts/field.js takes it. Without stops it is only an entry."""
+    label, spoken = _FIELDS[name]
+    return {"name": name, "label": typeset(label), "spoken": spoken, "stops": stops}
+
+
 class Controls(Component):
     """Each field has the CSS class `control-<setting>`."""
 
@@ -63,10 +70,7 @@ class Controls(Component):
     _esm = script("field", "controls")
     _stylesheets = styles("controls")
     _constants = {  # noqa: RUF012
-        "fields": [
-            {"name": name, "label": typeset(label), "spoken": spoken, "stops": _STOPS.get(name, [])}
-            for name, (label, spoken) in _FIELDS.items()
-        ],
+        "fields": [slider(name, _STOPS.get(name, [])) for name in _FIELDS],
         "choices": [
             {"name": name, "label": label, "values": values}
             for name, (label, values) in _CHOICES.items()

@@ -28,14 +28,14 @@ if TYPE_CHECKING:
     from .session import Session
 
 
-_CENTRE = Choice(
+CENTRE = Choice(
     "centre", "Centred on", {"energy": "Energy", "centroid": "Centroid", "edges": "NPT edges"}
 )
 _LAWS = Switches(
     "Theory",
     {"wigner": "Wigner's equation", "breit_wigner": "Breit–Wigner", "semicircle": "Semicircle"},
 )
-_REGIME = Choice("regime", "Range", {"all": "Both regimes", "weak": "Weak", "strong": "Strong"})
+REGIME = Choice("regime", "Range", {"all": "Both regimes", "weak": "Weak", "strong": "Strong"})
 
 
 class Overview(Component):
@@ -63,9 +63,9 @@ class ExploreView(pn.viewable.Viewer):
         self._wigner: Live[tuple[Floats, Floats]] = session.live(self._draw)
 
         pane = partial(ChartPane, session, height=None)
-        self._eigenfunction = pane("eigenfunction", options=[SCALE, _CENTRE])
+        self._eigenfunction = pane("eigenfunction", options=[SCALE, CENTRE])
         self._ldos = pane("ldos", options=[_LAWS])
-        self._sweep = pane("sweep", options=[_REGIME], beside=True)
+        self._sweep = pane("sweep", options=[REGIME], beside=True)
         self._sweep.on_tap(self._choose_lam)
         self._overview = Overview(
             {"set": lambda values: session.apply(**values)},
@@ -108,11 +108,11 @@ class ExploreView(pn.viewable.Viewer):
         if self._changed("sweep", *inputs, notes["sweep"]):
             new_range = self._changed("regime", settings.regime)
             self._sweep.show(sweep_chart(*inputs), new_range, notes["sweep"])
-        warnings = [*(_notes(result) if result else ()), *self._computations.sweep_warnings]
+        warnings = [*(result_notes(result) if result else ()), *self._computations.sweep_warnings]
         self._overview.param.update(
-            values=_values(result, settings.eta),
-            pinned=_values(pinned, settings.eta),
-            warnings=[_symbols_typeset(text) for text in warnings],
+            values=number_texts(result, settings.eta),
+            pinned=number_texts(pinned, settings.eta),
+            warnings=[symbols_typeset(text) for text in warnings],
             needed_n=model.needed_n if result and not model.has_bulk else 0,
         )
 
@@ -129,7 +129,7 @@ class ExploreView(pn.viewable.Viewer):
             session.apply(lam=nearest_lam(session.sweep, x, session.settings.regime))
 
 
-def _values(result: Result | None, eta: float) -> dict[str, str]:
+def number_texts(result: Result | None, eta: float) -> dict[str, str]:
     if result is None:
         return {}
     estimates: dict[str, tuple[Any, ...]] = {
@@ -142,7 +142,7 @@ def _values(result: Result | None, eta: float) -> dict[str, str]:
     return {name: with_error(*pair) for name, pair in estimates.items() if math.isfinite(pair[0])}
 
 
-def _notes(result: Result) -> tuple[str, ...]:
+def result_notes(result: Result) -> tuple[str, ...]:
     if (found := result.in_energy) is result.in_levels or math.isnan(found.np_mean):
         return result.warnings
     in_energy = (
@@ -152,7 +152,7 @@ def _notes(result: Result) -> tuple[str, ...]:
     return (*result.warnings, in_energy)
 
 
-def _symbols_typeset(text: str) -> str:
+def symbols_typeset(text: str) -> str:
     for symbol in "w_L", "w_F", "N_p":
         text = text.replace(symbol, f"${symbol}$")
     return typeset(text)

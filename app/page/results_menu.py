@@ -1,15 +1,19 @@
-"""The header's menu: save a run, open one, and see the code that reproduces the view."""
+"""The header's menu: save a run, open one, see the code for the view, and make a handout."""
 
 from functools import partial
 from typing import TYPE_CHECKING
+
+import param
 
 from wbrm_core import InputError
 from wbrm_core.files import runs
 from wbrm_core.runs.jobs import Task
 
+from ..settings.handout import DEFAULTS
 from ..settings.values import as_text
 from ..workers.limits import MEGABYTE
 from .component import Component, script, styles
+from .handout_export import HandoutExport
 from .reproduce import commands, python_lines
 from .transfers import Destination
 
@@ -18,11 +22,17 @@ if TYPE_CHECKING:
 
 
 class ResultsMenu(Component):
-    _esm = script("results")
+    handout = param.Dict({}, doc="How the handout is getting on. See `HandoutExport`.")
+
+    _esm = script("handout-dialog", "results")
     _stylesheets = styles("results")
+    _constants = {"handout": DEFAULTS}  # noqa: RUF012
 
     def __init__(self, session: "Session") -> None:
+        export = HandoutExport(session, lambda status: self.param.update(handout=status))
         actions = {
+            "make-handout": export.start,
+            "stop-handout": export.stop,
             "save-run": self._save_run,
             "save-sweep": self._save_sweep,
             "reproduce": self._reproduce,

@@ -23,6 +23,7 @@ export function render({model}) {
           <button value="save-sweep">Save the sweep</button>
           <button class="open">Open a saved file…</button>
           <button value="reproduce">Reproduce this view…</button>
+          <button class="handout-item">Make a handout…</button>
         </div>
       </details>
       <input type="file" accept=".wbrm" aria-label="A saved run or sweep" hidden>
@@ -39,6 +40,10 @@ export function render({model}) {
   for (const button of menu.querySelectorAll(".items [value]")) {
     button.onclick = () => model.send_msg({action: button.value})
   }
+
+  const handout = menu.appendChild(handoutDialog(model))
+  // After the menu has closed, which takes the focus.
+  part(".handout-item").onclick = () => setTimeout(() => handout.showModal())
 
   part(".open").onclick = () => part("input").click()
   uploadFrom(part("input"), "saved")

@@ -16,8 +16,10 @@ _SYSTEM_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 #: `figureOf(chart)` is a chart's Bokeh figure, and `columnsOf(chart, layer)` a layer's data.
 PROBES = """
 window.figureOf = (chart) =>
-  [...(window.Bokeh?.documents[0]?.all_models ?? [])]
-    .findLast((model) => model.name === chart && model.renderers)  // a replaced one lingers
+  (window.Bokeh?.documents ?? []).flatMap((each) => [...each.all_models])
+    // A replaced one lingers. In a handout, each is a document of its own.
+    .filter((model) => model.name === chart && model.renderers)
+    .findLast((model) => Bokeh.documents.length === 1 || Bokeh.index.find_one(model).el.isConnected)
 window.columnsOf = (chart, layer) =>
   figureOf(chart)?.renderers.find((renderer) => renderer.name === layer)?.data_source.data
 """

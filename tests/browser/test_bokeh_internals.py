@@ -11,6 +11,9 @@ CLAIMS = [
     ),
     "frame.child_views.includes(plot)",
     "plot.layout && plot.model.renderers.length",
+    # plain-visuals.js replaces the method through which every colour and width is looked up.
+    "plot.visuals.outline_line.get_line_color.toString().includes('this._get_css_value(')",
+    "!plot.visuals.outline_line._get_css_value.toString().includes('getComputedStyle')",
     # chart.js tells a zoom, and keeps it through new data, by this flag.
     "figure.x_range.have_updated_interactively === false",
     "figure.toolbar.tools.find((tool) => tool.type === 'BoxZoomTool').active === true",

@@ -1,0 +1,20 @@
+"""The sweep that stands beside a run, on the page and in a handout."""
+
+from wbrm_core.ensembles.variant import Variant
+from wbrm_core.runs.sweep import default_lams
+from wbrm_core.runs.sweep_points import sampling
+
+#: A sweep has some 25 points, and its error bars are within their markers by this count.
+SWEEP_REALIZATIONS = 100
+
+
+def lams_of_sweep(b: int, variant: Variant, max_n: float) -> tuple[float, ...]:
+    """If `max_n` allows no point, the first is left to be refused in words."""
+    lams = default_lams(b)
+    return tuple(lam for lam in lams if sampling(b, lam, variant).model.n <= max_n) or lams[:1]
+
+
+def notes_on_sweep(b: int, last_lam: float) -> list[str]:
+    if last_lam == default_lams(b)[-1]:
+        return []
+    return [f"The sweep ends at λ = {last_lam:g}, at the server's limit on N (--max-n)."]
