@@ -1,7 +1,9 @@
 # Each target sets up what it needs, in the private environment .venv.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+# pip would compile on one core, and the packages' own tests too. Some hold files of other Pythons.
+BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || true
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
@@ -64,9 +66,11 @@ constraints:
 .venv/app-installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	@echo "Installing wbrm into .venv. This takes a minute or two, once."
 	$(INSTALL) -e .
+	$(BYTECODE)
 	$(COMPILE)
 	touch $@
 
 .venv/tools-installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) -e ".[test]"
+	$(BYTECODE)
 	touch $@ .venv/app-installed
