@@ -113,14 +113,12 @@ class DynamicsJobs:
         sweep = partial(gap_ratio_sweep, model, lams, seed, limits.max_n)
         key = model.b, model.variant, lams, seed
         self.gap_ratios.follow(key, sweep, self.gap_ratios in wanted)
-        for live in self._size, *self._plans.values():
-            live.clear()
+        _clear(self._size, *self._plans.values())
 
     def _follow_matrix(self, wanted: tuple[Live[Any], ...]) -> None:
         self.gap_ratios.stop()
         if (member := self.member) is None:
-            for live in self._size, *self._plans, *self._plans.values():
-                live.clear()
+            _clear(self._size, *self._plans, *self._plans.values())
             return
         h, ends = member.matrix.given, self._session.matrix.settings.energy_range
         for run, planning in (self.quench, quench_plan), (self.statistics, statistics_plan):
@@ -135,3 +133,8 @@ class DynamicsJobs:
             self._size.follow((member, ends), sizing, self._size in wanted)
         else:
             self._size.clear()
+
+
+def _clear(*lives: Live[Any]) -> None:
+    for live in lives:
+        live.clear()

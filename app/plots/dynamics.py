@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wbrm_core import Model, Quench
-from wbrm_core.arrays import Floats
+from wbrm_core.arrays import Floats, Ints
 from wbrm_core.ensembles.variant import PAPER
 from wbrm_core.theory import decay
 from wbrm_core.theory.decay import RegionSize
@@ -165,11 +165,8 @@ def profile_chart(quench: Quench | None, size: RegionSize | None, row: int = 0) 
     offsets = probability = error = _NONE
     title, x_limits = "Profile", None
     if quench:
-        offsets, probability, error = (
-            quench.packet_offsets,
-            quench.packet[row],
-            quench.packet_err[row],
-        )
+        offsets = quench.packet_offsets.astype(float)
+        probability, error = quench.packet[row], quench.packet_err[row]
         title, edges = f"Profile at $t$ = {quench.packet_times[row]:.3g}", _edges(offsets)
         x_limits = edges[0], edges[-1]
     # A zero would leave a gap on the log axis, and so hide a packet that has not moved.
@@ -221,7 +218,7 @@ def _time_limits(times: Floats, log: bool, until: float = math.inf) -> tuple[flo
     return 0, rounded_up(until) if until < later[-1] else later[-1]
 
 
-def _edges(middles: Floats) -> Floats:
+def _edges(middles: Floats | Ints) -> Floats:
     """Of cells of equal size."""
     half = (middles[-1] - middles[0]) / max(len(middles) - 1, 1) / 2 or 0.5
     return np.linspace(middles[0] - half, middles[-1] + half, len(middles) + 1)

@@ -72,12 +72,14 @@ def _distribution(
     y_label: str,
 ) -> Chart:
     middles, density, error = bins or (_NONE,) * 3
-    grid = np.linspace(*(x.limits or (0, 1)), 121)
+    low, high = x.limits or (0, 1)
+    grid = np.linspace(low, high, 121)
     laws = [
         Line(law, grid, law_density(law, grid), dash, 1.0, role=role, label=law)
         for law, (role, dash) in _LAWS.items()
     ]
-    steps = np.add.outer(middles, [-1, 1] * middles[:1] if bins else _NONE).ravel()
+    half_bin = middles[:1]
+    steps = np.column_stack([middles - half_bin, middles + half_bin]).ravel()
     heights = np.repeat(density, 2)
     top = np.nanmax([*(density + np.nan_to_num(error)), law_density("Poisson", grid)[0]])
     layers = (

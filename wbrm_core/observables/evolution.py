@@ -3,6 +3,7 @@
 Its amplitude on level j is ψ_j(t) = Σ_α C_αj C*_αk exp(−iE_α t), so any time costs the same.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -152,11 +153,11 @@ class Evolution(Observable, name="evolution"):
 def decay_time(times: Floats, survival: Floats) -> float:
     """When F first falls to 1/e, if that is between two of the times. Else NaN."""
     order = times.argsort()
-    below = np.flatnonzero(survival[order] <= 1 / np.e)
+    below = np.flatnonzero(survival[order] <= 1 / math.e)
     if not len(below) or below[0] == 0:
         return np.nan
     around = order[[below[0], below[0] - 1]]
-    return float(np.interp(1 / np.e, survival[around], times[around]))
+    return float(np.interp(1 / math.e, survival[around], times[around]))
 
 
 def spread_form(vectors: Numbers, energies: Floats, levels: Floats, starts: Ints) -> Numbers:
