@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from rich import box
-from rich.table import Column, Table
-
 from wbrm_core import FamilySweep
 from wbrm_core.ensembles.physical import usual_lams
+from wbrm_core.errors import whole_number
 from wbrm_core.files.family_table import sweep_summary
 from wbrm_core.runs.family_sweep import (
+    Regions,
     even_lams,
     family_sweep_job,
     point_seconds,
@@ -18,27 +17,33 @@ from wbrm_core.runs.prepared import prepare
 from wbrm_core.runs.spectrum import EnergyRange
 from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 
-from ..drawing.formatting import duration, with_error
-from ..workers.executors import open_executor
+from ..drawing.formatting import duration, rounded, with_error
+from ..workers.executors import MAX_WORKERS, open_executor
 from .common import plain_console, print_json, run_with_progress
 from .matrix_source import MatrixSource
-from .matrix_work import WORTH_WORKERS_SECONDS
+from .matrix_work import WORTH_WORKERS_SECONDS, table
 
 
 def sweep_matrix(
     source: MatrixSource,
     lams: Sequence[float] | None,
     energy_range: EnergyRange,
+    regions: Regions,
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:
+    if workers is not None:
+        whole_number("--workers", workers, 1, MAX_WORKERS)
     family, notes = source.family()
     lams = even_lams(usual_lams(family)[1]) if lams is None else lams
-    job = family_sweep_job(family, lams, energy_range)
-    job.seconds = len(job.planned) * point_seconds(prepare(family.at(lams[len(lams) // 2])))
+    job = family_sweep_job(family, lams, energy_range, regions)
+    matrices = (prepare(family.at(lam)) for lam in set(lams))
+    job.seconds = sum(point_seconds(matrix, energy_range, regions) for matrix in matrices)
     if job.seconds > WORTH_WORKERS_SECONDS or scheduler:
-        plain_console(stderr=True).print(f"This takes about {duration(job.seconds)} of one core.")
+        plain_console(stderr=True).print(
+            f"Estimated time on one core: roughly {duration(job.seconds)}."
+        )
         with open_executor(workers, scheduler) as executor:
             result = with_points(run_with_progress(job, executor, "Sweep"))
     else:
@@ -56,31 +61,35 @@ def _print_tables(result: FamilySweep, notes: list[str]) -> None:
         f"and roughly within {ROUGHLY * LOOSE:.0%}."
     )
     for units in ("energy", "levels") if result.many_equal_levels else ("levels", "energy"):
-        headings = "λ", "b", "⟨N_p⟩", "w_L", "N_p + 2b", "Relation"
-        columns = (Column(heading, justify="right") for heading in headings)
-        table = Table(*columns, title=f"Widths in {units}", box=box.SIMPLE_HEAD)
+        rows = table("λ", "b", "⟨N_p⟩", "w_L", "N_p + 2b", "Relation", "Windows")
+        rows.title = f"Widths in {units}"
         for point in result.points:
             scale = getattr(point, f"in_{units}")
-            table.add_row(
+            rows.add_row(
                 f"{point.lam:g}",
                 str(point.b),
                 with_error(scale.np_mean, scale.np_err),
-                f"{scale.w_l:.4g}",
-                f"{scale.predicted_width():.4g}",
+                rounded(scale.w_l),
+                with_error(scale.predicted_width(), scale.np_err),
                 point.verdict(units),
+                "exact" if point.proved else "quick",
             )
-        console.print(table)
+        console.print(rows)
     for note in (*notes, *result.warnings, *_where_warned(result)):
         console.print(f"Note: {note}")
 
 
 def _where_warned(result: FamilySweep) -> list[str]:
-    """Each warning once, with the couplings at which it was given."""
-    lams: dict[str, list[str]] = {}
+    """Each warning once, with its couplings. If its numbers vary, its first sentence alone."""
+    groups: dict[str, dict[float, str]] = {}
     for point in result.points:
         for warning in point.warnings:
-            lams.setdefault(warning, []).append(f"{point.lam:g}")
-    return [
-        warning if len(at) == len(result.points) else f"At λ = {', '.join(at)}: {warning}"
-        for warning, at in lams.items()
-    ]
+            groups.setdefault(warning.split(". ")[0], {})[point.lam] = warning
+    notes = []
+    for opening, texts in groups.items():
+        text, *others = set(texts.values())
+        where = f"At λ = {', '.join(f'{lam:g}' for lam in texts)}: "
+        notes.append(
+            where * (len(texts) < len(result.points)) + (f"{opening}." if others else text)
+        )
+    return notes

@@ -10,6 +10,7 @@ from rich.table import Table
 from wbrm_core import InputError, SweepResult
 from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.files.summary import summary
+from wbrm_core.runs.family_sweep import Regions
 from wbrm_core.runs.sweep import default_lams, sweep_job
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
@@ -30,6 +31,7 @@ from .matrix_source import HighestEnergy, LowestEnergy, MatrixSource, takes_matr
 from .model_options import Decay, Fill, Levels, Symmetry
 
 _FOR_RANDOM_MATRICES = ("b", "realizations", "seed", "out", "symmetry", "decay", "fill", "levels")
+_FOR_A_FAMILY = ("emin", "emax", "quick", "exact")
 
 
 @takes_matrix
@@ -47,6 +49,12 @@ def sweep(
     ] = None,
     emin: LowestEnergy = None,
     emax: HighestEnergy = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="For a family: a sample of quick windows at every λ.")
+    ] = False,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="For a family: exact regions, however long they take.")
+    ] = False,
     symmetry: Symmetry = PAPER.symmetry,
     decay: Decay = PAPER.decay,
     fill: Fill = PAPER.fill,
@@ -64,10 +72,13 @@ def sweep(
     """
     if source.given:
         _refuse(context, _FOR_RANDOM_MATRICES, "is for random matrices. Leave it out")
+        if quick and exact:
+            raise InputError("Give --quick or --exact, not both.")
+        regions: Regions = "quick" if quick else "exact" if exact else "auto"
         values = None if lam is None else _numbers(lam)
-        sweep_matrix(source, values, (emin, emax), workers, scheduler, as_json)
+        sweep_matrix(source, values, (emin, emax), regions, workers, scheduler, as_json)
         return
-    _refuse(context, ("emin", "emax"), "is for one family of matrices. Give a file or --model")
+    _refuse(context, _FOR_A_FAMILY, "is for one family of matrices. Give a file or --model")
     lams = default_lams(b) if lam is None else _numbers(lam)
     variant = Variant(symmetry, decay, fill, levels)
     result = compute(sweep_job(b, lams, realizations, seed, variant), out, workers, scheduler)

@@ -49,6 +49,18 @@ def test_analyze_takes_every_way_to_name_a_matrix(command, source, matrix):
     assert [state["energy"] for state in states] == pytest.approx(np.linalg.eigvalsh(matrix))
 
 
+def test_sweep_gives_the_numbers_of_analyze_with_a_verdict(command):
+    line = "sweep levels.txt v.npy --lam 2,0.1"
+    points = json.loads(command(f"{line} --json")[1])["points"]
+    assert [(point["lam"], point["proved"]) for point in points] == [(0.1, True), (2, True)]
+    expected = wbrm.analyze(np.diag(LEVELS) + 2 * V).in_energy
+    assert points[1]["in_energy"]["w_l"] == pytest.approx(expected.w_l)
+    assert points[1]["in_energy"]["predicted_width"] == pytest.approx(expected.predicted_width())
+    assert points[0]["in_levels"]["verdict"] == "fails"
+    table = " ".join(command(f"{line} --quick")[1].split())
+    assert "fails quick" in table and table.count("not proved") == 1
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -61,6 +73,10 @@ def test_analyze_takes_every_way_to_name_a_matrix(command, source, matrix):
         ("analyze --model xxz --param name=1", "no parameter 'name'"),
         ("analyze levels.txt both.npz", "(--v-name)"),
         ("analyze levels.txt v.npy --csv v.npy", "own file"),
+        ("sweep v.npy --seed 1", "--seed is for random matrices"),
+        ("sweep --quick", "Give a file or --model"),
+        ("sweep v.npy --quick --exact", "not both"),
+        ("sweep v.npy --lam 1 --emin 1000", "No λ gave a result"),
     ],
 )
 def test_bad_input_is_one_line_that_names_the_remedy(command, line, message):

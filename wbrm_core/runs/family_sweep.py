@@ -3,20 +3,25 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
+from typing import Literal, get_args
 
 import numpy as np
 
 from ..ensembles.family import MAX_COUPLING, Family
 from ..ensembles.physical import BuiltIn
 from ..errors import InputError, real_number
+from ..npt.region import npt_regions
 from ..theory.verdict import Verdict, relation_verdict
-from .analysis import analyze
+from .analysis import Analysis, search_job, with_regions, without_regions
 from .jobs import Batch, Task, complete
-from .prepared import PreparedMatrix
+from .prepared import PreparedMatrix, prepare
+from .region_sample import sample_seconds, worth_sampling
 from .result import Averages
 from .spectrum import EnergyRange, checked_range
 from .sweep import MAX_POINTS
 
+Regions = Literal["auto", "exact", "quick"]
+#: The couplings of a sweep for which none are given.
 STEPS = 12
 
 
@@ -29,7 +34,8 @@ class FamilyPoint:
     lam : float
     b : int
         The band width in the sorted basis. It changes with λ if V has a diagonal.
-    in_levels, in_energy, energy_range, eta, loc_length, many_equal_levels, warnings
+    in_levels, in_energy : Averages
+    energy_range, eta, eta_err, loc_length, proved, many_equal_levels, warnings
         As in an `Analysis`.
 
     Examples
@@ -45,10 +51,11 @@ class FamilyPoint:
     in_energy: Averages = field(repr=False)
     energy_range: tuple[float, float]
     eta: float
+    eta_err: float
     loc_length: float
+    proved: bool
     many_equal_levels: bool = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
-    proved = True
 
     def verdict(self, units: str = "levels", eta: float = 1.0) -> Verdict:
         """Whether w_L ≈ N_p + 2ηb (Eq. 19) at this λ.
@@ -106,28 +113,50 @@ def even_lams(last: float, steps: int = STEPS) -> tuple[float, ...]:
     return tuple(float(f"{lam:.4g}") for lam in np.linspace(0, last, steps + 1)[1:])
 
 
+def _is_sampled(matrix: PreparedMatrix, regions: Regions) -> bool:
+    return regions == "quick" or (regions == "auto" and worth_sampling(matrix))
+
+
+def _averages(matrix: PreparedMatrix, energy_range: EnergyRange, regions: Regions) -> Analysis:
+    """As `analyze`, less the regions of the states that are not averaged over."""
+    analysis = without_regions(matrix, energy_range, lambda job, _: complete(job))
+    if _is_sampled(matrix, regions):
+        return with_regions(analysis, complete(search_job(analysis, "quick")), "quick")
+    found, states = np.zeros((matrix.h.n, 2), dtype=np.int64), analysis.averaged
+    found[states] = npt_regions(matrix.h, analysis._spectrum.eigenvalues[states])
+    return with_regions(analysis, found, "exact")
+
+
 def measure_point(
-    family: Family | BuiltIn, lam: float, energy_range: EnergyRange
+    family: Family | BuiltIn, lam: float, energy_range: EnergyRange, regions: Regions
 ) -> FamilyPoint | str:
     """Or why there is none: a range can be empty at one λ alone, and the others still count."""
     try:
-        found = analyze(family.at(lam), energy_range)
+        found = _averages(prepare(family.at(lam)), energy_range, regions)
     except InputError as error:
         return f"λ = {lam:g} was left out. {error}"
     shared = {each.name: getattr(found, each.name) for each in fields(FamilyPoint)[2:]}
     return FamilyPoint(lam, found.hamiltonian.b, **shared)
 
 
-def point_seconds(example: PreparedMatrix) -> float:
-    return 2 * example.states_seconds + example.h.n * example.region_seconds
+def point_seconds(
+    matrix: PreparedMatrix, energy_range: EnergyRange, regions: Regions = "auto"
+) -> float:
+    """Roughly, on one core. A chosen range may hold all the states."""
+    exact = matrix.exact_seconds / (2 if energy_range == (None, None) else 1)
+    searching = sample_seconds(matrix) if _is_sampled(matrix, regions) else exact
+    return 2 * matrix.states_seconds + searching
 
 
 def family_sweep_job(
     family: Family | BuiltIn,
     lams: Iterable[float],
     energy_range: EnergyRange | None = None,
-    seconds_each: float = 0.0,
+    regions: Regions = "auto",
+    seconds: float = 0.0,
 ) -> Batch[FamilySweep]:
+    if not isinstance(regions, str) or regions not in get_args(Regions):
+        raise InputError(f'regions must be "auto", "exact" or "quick", not {regions!r}.')
     if not isinstance(lams, Iterable):
         raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
     values = sorted({real_number("λ (lam)", lam, -MAX_COUPLING, MAX_COUPLING) for lam in lams})
@@ -139,8 +168,8 @@ def family_sweep_job(
         return FamilySweep(family.n, points, tuple(s for s in found if isinstance(s, str)))
 
     ends, private = checked_range(energy_range), isinstance(family, Family)
-    tasks = [Task(measure_point, (family, lam, ends), private) for lam in values]
-    return Batch(tasks, assemble, len(values) * seconds_each)
+    tasks = [Task(measure_point, (family, lam, ends, regions), private) for lam in values]
+    return Batch(tasks, assemble, seconds)
 
 
 def with_points(sweep: FamilySweep) -> FamilySweep:
@@ -154,6 +183,8 @@ def sweep_family(
     lams: Iterable[float],
     energy_range: EnergyRange | None = None,
     executor: Executor | None = None,
+    *,
+    regions: Regions = "auto",
 ) -> FamilySweep:
     """Test w_L ≈ N_p + 2ηb (Eq. 19) on H₀ + λV, at each of these couplings.
 
@@ -165,6 +196,9 @@ def sweep_family(
         What the averages run over. By default, the central half of the states at each λ.
     executor : concurrent.futures.Executor, optional
         Where to compute. It changes no number.
+    regions : {"auto", "exact", "quick"}
+        As in `analyze`. "auto" takes quick windows at each λ where exact regions would take more
+        than a few seconds. Each point says whether its windows are `proved` narrowest.
 
     Returns
     -------
@@ -173,9 +207,9 @@ def sweep_family(
     Examples
     --------
     >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1, 2])
-    >>> [round(point.in_levels.np_mean, -1) for point in swept.points]
-    [0.0, 40.0]
+    >>> [point.verdict() for point in swept.points]
+    ['fails', 'holds']
     """
     if not isinstance(family, Family):
         raise InputError("Give a Family(h0, v), or Family(matrix) for its diagonal and the rest.")
-    return with_points(complete(family_sweep_job(family, lams, energy_range), executor))
+    return with_points(complete(family_sweep_job(family, lams, energy_range, regions), executor))
