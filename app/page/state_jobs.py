@@ -1,6 +1,7 @@
 """The computations behind the "One state" tab. Only what is looked at is computed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from wbrm_core import Region
@@ -45,13 +46,17 @@ class StateJobs:
         def once(function: Callable[..., Any], *args: Any) -> Callable[[], Job[Any]]:
             return lambda: alone(of.task(function, *args))
 
+        def examining() -> Job[StateDetail]:
+            seconds = of.solving_seconds() + of.search_seconds()
+            return replace(alone(of.task(examine, state)), seconds=seconds)
+
         def mapping() -> Job[StateMap]:
             return all_states(of).then(lambda solved: state_map(of.n, solved))
 
         def scanning() -> Job[Any]:
             return scan_coupling(of, state).then(with_picture)
 
-        self.detail.follow((of, state), once(examine, state), visible)
+        self.detail.follow((of, state), examining, visible)
         self.picture.follow(of, once(matrix_picture), view == "matrix")
         self.map.follow(of, mapping, view == "matrix")
         self.scan.follow((of, state), scanning, view == "coupling")

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..ensembles.ensemble import Single
 from ..ensembles.model import MAX_LAM, Model
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, Units
 from ..runs.costs import region_seconds, state_seconds
 from ..runs.jobs import Task
+from ..runs.prepared import exact_region_seconds
 from ..states.solver import SLICE_STATES, dense_seconds
 
 
@@ -43,7 +45,16 @@ class Realization:
 
     def search_seconds(self, share: float = 1.0) -> float:
         """A rough cost of one NPT region, with the coupling scaled by `share`."""
-        return region_seconds(max(self.b, 1), share * self._typical_lam(), self.n)
+        like_a_model = region_seconds(max(self.b, 1), share * self._typical_lam(), self.n)
+        return max(like_a_model, share * self._own_search_seconds)
+
+    @cached_property
+    def _own_search_seconds(self) -> float:
+        """A wide and nearly empty band is like no model's."""
+        if isinstance(self.ensemble, Model):
+            return 0.0
+        h = self.ensemble.h
+        return exact_region_seconds(Units.of(h).applied(h), np.array([h.n // 2]))
 
     def _typical_lam(self) -> float:
         """That of the model most like this matrix."""
