@@ -120,6 +120,10 @@ class ChartPane(pn.viewable.Viewer):
             self._frame.param.update(**changes)
             self._mark(self._name or chart.name)
 
+    def annotate(self, note: str) -> None:
+        """Write `note` across the plot, and leave the plot as it is."""
+        self._frame.note = note
+
     def on_figure(self, hook: Callable[[Any], None]) -> None:
         """Call `hook(figure)` now if there is a figure, and again for each one that replaces it."""
         self._figure_hooks.append(hook)

@@ -21,6 +21,7 @@ from . import matrix_texts as texts
 from .chart_pane import SCALE
 from .matrix_board import MatrixBoard, chart_pane
 from .matrix_jobs import MatrixJobs
+from .matrix_source import Source
 
 if TYPE_CHECKING:
     from .session import Session
@@ -55,6 +56,7 @@ class MatrixView(pn.viewable.Viewer):
             "whole": self._select_all,
             "stop": self._stop,
             "resume": self.jobs.resume,
+            "exact": self.jobs.ask_for_exact,
             "turn": self._turn_page,
             "open": self._open,
             "csv": self._download_table,
@@ -78,8 +80,9 @@ class MatrixView(pn.viewable.Viewer):
     def reproduce(self) -> tuple[str, str]:
         """The Python lines and the commands that give this view."""
         page = self._session.settings
-        lines = matrix_code.python_lines(self._choice, self._units, page.scale, page.eta)
-        return lines, matrix_code.commands(self._choice)
+        quick = self.jobs.is_sampled
+        lines = matrix_code.python_lines(self._choice, quick, self._units, page.scale, page.eta)
+        return lines, matrix_code.commands(self._choice, quick)
 
     @property
     def _units(self) -> str:
@@ -155,11 +158,16 @@ class MatrixView(pn.viewable.Viewer):
 
         note = "" if analysis else waiting
         view = choice.source, choice.lam, jobs.energy_range, units, page.scale
-        if changed := self._changed("matrix", view, (analysis, page.eta, note)):
+        if status["state"] == "running" and not analysis and self._drew(choice.source):
+            # The last curves stay for a moment, so that they do not flicker as λ moves.
+            for pane in self._panes.values():
+                pane.annotate(note)
+            self._drawn["matrix"] = self._drawn["matrix"][0], None
+        elif changed := self._changed("matrix", view, (analysis, page.eta, note)):
             charts = matrix_charts(analysis, units, page.scale, page.eta)
             for pane, chart in zip(self._panes.values(), charts, strict=True):
                 pane.show(chart, changed == "view", note)
-        note = sweep.error or ("" if sweep.value and sweep.value.points else waiting)
+        note = jobs.sweep_error or ("" if sweep.value and sweep.value.points else waiting)
         inputs = sweep.value, units, page.eta, choice.lam, choice.max_lam
         if changed := self._changed("sweep", (sweep.key, units), (inputs, note)):
             self._sweep.show(family_chart(*inputs), changed == "view", note)
@@ -171,8 +179,13 @@ class MatrixView(pn.viewable.Viewer):
             fields=texts.model_fields(choice) | self._fields(),
             status=status,
             numbers=texts.numbers(analysis, sweep.value, units, page.eta),
+            verdicts=texts.verdicts(jobs.finished_analysis, sweep.value, units, page.eta)
+            | {"last": choice.max_lam},
             listing=self._listing(),
         )
+
+    def _drew(self, source: Source) -> bool:
+        return "matrix" in self._drawn and self._drawn["matrix"][0][0] == source
 
     def _changed(self, part: str, view: Any, content: Any) -> str:
         before, self._drawn[part] = self._drawn.get(part), (view, content)
@@ -192,7 +205,7 @@ class MatrixView(pn.viewable.Viewer):
         if (spectrum := self.jobs.spectrum) and (chosen := self.jobs.energy_range):
             for name, end in zip(("emin", "emax"), chosen, strict=True):
                 fields[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
-            fields["count"] = f"{len(between(spectrum.energies, *chosen)):,} states"
+            fields["count"] = f"{len(between(spectrum.energies, *chosen)):,} states averaged"
         return fields
 
     def _listing(self) -> dict[str, Any]:
@@ -203,6 +216,7 @@ class MatrixView(pn.viewable.Viewer):
         return {
             "rows": texts.table_cells(analysis, slice(start, stop)),
             "place": f"{start + 1:,}–{stop:,} of {n:,}",
+            "hint": "Click one to open it" if analysis.proved else "≤ marks a quick window",
             "earlier": start > 0,
             "later": stop < n,
         }

@@ -24,6 +24,7 @@ class MatrixBoard(Component):
     answered = param.Integer(doc="The serial number of the last entry that was taken or refused.")
     status = param.Dict({}, doc="See `MatrixJobs.status`.")
     numbers = param.Dict({}, doc="The cards' texts, and the warnings below them.")
+    verdicts = param.Dict({}, doc="On the relation, at this λ and along the slider.")
     listing = param.Dict({}, doc="One page of the table of states.")
 
     _esm = script("numbers", "field", "matrix-controls", "matrix")

@@ -6,16 +6,17 @@ from ..settings.values import as_text
 from .matrix_choice import MatrixChoice
 
 
-def python_lines(choice: MatrixChoice, units: str, scale: str, eta: float) -> str:
+def python_lines(choice: MatrixChoice, quick: bool, units: str, scale: str, eta: float) -> str:
     ends = choice.settings.energy_range
     chosen = f", energy_range={ends}" * (ends != (None, None))
+    regions = ', regions="quick"' * quick
     return f"""\
 import holoviews as hv
 import wbrm_core as wbrm
 from wbrm_app.plots import plot_family, plot_matrix
 
 family = {choice.source.python}
-analysis = wbrm.analyze(family.at({as_text(choice.lam)}){chosen})
+analysis = wbrm.analyze(family.at({as_text(choice.lam)}){chosen}{regions})
 lams = [{", ".join(map(as_text, even_lams(choice.max_lam)))}]
 sweep = wbrm.sweep_family(family, lams{chosen})
 
@@ -28,11 +29,11 @@ plots.opts(shared_axes=False).cols(1)
 """
 
 
-def commands(choice: MatrixChoice) -> str:
+def commands(choice: MatrixChoice, quick: bool) -> str:
     ends = zip(("--emin", "--emax"), choice.settings.energy_range, strict=True)
     flags = "".join(f" {flag} {end!r}" for flag, end in ends if end is not None)
     source, lams = choice.source.arguments, ",".join(map(as_text, even_lams(choice.max_lam)))
     return (
-        f"wbrm analyze {source} --lam {as_text(choice.lam)}{flags}\n"
+        f"wbrm analyze {source} --lam {as_text(choice.lam)}{flags}{' --quick' * quick}\n"
         f"wbrm sweep {source} --lam {lams}{flags}\n"
     )

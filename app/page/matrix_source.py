@@ -8,7 +8,9 @@ from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.files.readers.matrices import parse_array
 from wbrm_core.files.readers.reading import ReadLimits, ReadOptions
 from wbrm_core.matrices.hamiltonian import sorted_hamiltonian
+from wbrm_core.runs.family_sweep import point_seconds
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
+from wbrm_core.runs.spectrum import EnergyRange
 
 from ..settings.values import as_text
 from ..workers.limits import Limits
@@ -128,6 +130,13 @@ def prepare_member(family: Family | BuiltIn, lam: float, limits: ReadLimits) -> 
     h = family.at(lam)
     _check_band(h, limits)
     return prepare(h)
+
+
+def sweep_costs(
+    family: Family | BuiltIn, lams: tuple[float, ...], ends: EnergyRange, limits: ReadLimits
+) -> list[float]:
+    """The seconds at each λ. The band and the cost both change with λ, so each is checked."""
+    return [point_seconds(prepare_member(family, lam, limits), ends) for lam in lams]
 
 
 def _check_band(h: Hamiltonian, limits: ReadLimits) -> None:

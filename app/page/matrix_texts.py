@@ -9,11 +9,12 @@ from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.physical import MODELS, BuiltIn
 from wbrm_core.files.readers.matrices import SUFFIXES
 from wbrm_core.files.readers.reading import CHOICES, megabytes
-from wbrm_core.files.state_table import state_rows
-from wbrm_core.runs.family_sweep import STEPS, even_lams
+from wbrm_core.files.state_table import COLUMNS, state_rows
+from wbrm_core.runs.family_sweep import STEPS, even_lams, judged
 
 from ..drawing.formatting import with_error
 from ..drawing.typeset import plain, typeset
+from ..plots.family import VERDICT_WORDS
 from ..settings.values import as_text
 from .matrix_choice import FILES, MatrixChoice
 from .matrix_source import Source
@@ -103,11 +104,25 @@ def numbers(
             "predicted": (averages.predicted_width(eta), averages.np_err),
         }
         texts[scale] = {name: _number(*pair, suffix) for name, pair in widths.items()}
-    plain_numbers = {"eta": _number(analysis.eta), "loc_length": _number(analysis.loc_length)}
+    plain_numbers = {
+        "eta": _number(analysis.eta, analysis.eta_err),
+        "loc_length": _number(analysis.loc_length),
+    }
     return {
         "values": texts.pop(units) | plain_numbers,
         "remarks": texts.popitem()[1],
         "warnings": [*analysis.warnings, *(sweep.warnings[:1] if sweep else ())],
+    }
+
+
+def verdicts(
+    analysis: Analysis | None, sweep: FamilySweep | None, units: str, eta: float
+) -> dict[str, Any]:
+    verdict = judged(getattr(analysis, f"in_{units}"), eta) if analysis else ""
+    return {
+        "here": verdict,
+        "text": f"w_L ≈ N_p + 2ηb {VERDICT_WORDS[verdict]}" if verdict else "",
+        "along": [(p.lam, p.verdict(units, eta)) for p in (sweep.points if sweep else ())],
     }
 
 
@@ -125,9 +140,10 @@ def energy_text(energy: float, energies: Floats) -> str:
 def table_cells(analysis: Analysis, states: slice) -> list[list[str]]:
     def cell(column: str, value: float | None) -> str:
         if value is None:
-            return "…"
+            return "…" if analysis.proved else "–"
         if column == "energy":
             return energy_text(value, analysis.energies)
-        return format(value, {"np_energy": ".4g", "loc_length": ".2f"}.get(column, "d"))
+        bound = "≤ " * (column == "np" and not analysis.proved)
+        return bound + format(value, {"np_energy": ".4g", "loc_length": ".2f"}.get(column, "d"))
 
-    return [[cell(*item) for item in row.items()] for row in state_rows(analysis, states)]
+    return [[cell(name, row[name]) for name in COLUMNS] for row in state_rows(analysis, states)]

@@ -9,6 +9,12 @@ from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 from ..drawing.chart import Axis, Band, Chart, Line, Marker, Points, Rules, Spans
 from .parts import rounded_up
 
+VERDICT_WORDS = {
+    "holds": "holds",
+    "roughly": "holds roughly",
+    "fails": "fails",
+    "undecided": "is undecided",
+}
 #: The marker of w_L for each verdict, whether it is hollow, and its entry in the legend.
 _MARKS: dict[str, tuple[Marker, bool, str]] = {
     "holds": ("circle", False, f"$w_L$ within {LOOSE:.0%}: holds"),
@@ -66,9 +72,8 @@ def family_chart(
 def _title(verdicts: np.ndarray) -> str:
     if not len(verdicts):
         return r"Widths against $\lambda$"
-    words = {"roughly": "holds roughly", "undecided": "is undecided"}
     counts = {name: np.count_nonzero(verdicts == name) for name in _MARKS}
-    tally = ", ".join(f"{words.get(name, name)} at {n}" for name, n in counts.items() if n)
+    tally = ", ".join(f"{VERDICT_WORDS[name]} at {n}" for name, n in counts.items() if n)
     return rf"$w_L \approx N_p + 2\eta b$ {tally} of {len(verdicts)} couplings"
 
 

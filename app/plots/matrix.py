@@ -18,7 +18,14 @@ UNITS = ("levels", "energy")
 def matrix_charts(analysis: Analysis | None, units: str, scale: str, eta: float) -> list[Chart]:
     averages = getattr(analysis, f"in_{units}", None)
     shapes = eigenfunction_chart(averages, scale), ldos_chart(averages, eta)
-    return [*(_in_units(chart, units) for chart in shapes), _states_chart(analysis, units)]
+    charts = *(_in_units(chart, units) for chart in shapes), _states_chart(analysis, units)
+    return [replace(chart, conditions=_conditions(analysis)) for chart in charts]
+
+
+def _conditions(analysis: Analysis | None) -> str:
+    if analysis is None or analysis.proved:
+        return ""
+    return f"$N_p$ from {analysis.searched} quick windows, not proved narrowest"
 
 
 def _in_units(chart: Chart, units: str) -> Chart:
@@ -36,9 +43,11 @@ def _states_chart(analysis: Analysis | None, units: str) -> Chart:
             widths = np.where(analysis.p1 > 0, analysis.p2 - analysis.p1, math.nan)
             loc_lengths = analysis.loc_lengths
     size = float(np.interp(len(energies), (30, 250, 2000), (1.0, 0.7, 0.4)))
+    quick = analysis is not None and not analysis.proved
+    label = "$N_p$" + " of a sample, not proved narrowest" * quick
     layers = (
         Spans("averaged range", ends[:1], ends[1:], label="Averaged range"),
-        Points("N_p", energies, widths, size=size, role="npt", label="$N_p$"),
+        Points("N_p", energies, widths, size=size, role="npt", label=label),
         Points(
             "L",
             energies[: len(loc_lengths)],

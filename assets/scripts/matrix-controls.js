@@ -22,7 +22,9 @@ function controlsMarkup({models, suffixes}) {
         <input type="file" class="for-v" accept="${suffixes}" hidden>
         <ul class="remarks" aria-label="Notes on the files"></ul>
       </section>
-      <section class="coupling"><div class="lam"></div></section>
+      <section class="coupling"><div class="lam"></div>
+        <div class="along" aria-hidden="true"></div><p class="verdict" role="status"></p>
+      </section>
       <section class="work">
         <div><span class="stage"></span><span class="hint left"></span></div>
         <button class="interrupt"></button>
@@ -30,7 +32,7 @@ function controlsMarkup({models, suffixes}) {
         <button class="exact"></button>
       </section>
       <section class="options">
-        <h2>Average over energies <span class="hint chosen"></span></h2>
+        <h2>Energies <span class="hint chosen"></span></h2>
         ${entry("emin", "From", "From energy")}${entry("emax", "To", "To energy")}
         <button class="central">Central half</button><button class="whole">All states</button>
       </section>
@@ -134,6 +136,16 @@ function connectRange(model, part, set) {
     }
     part("chosen").textContent = model.fields.count ?? ""
   }
+}
+
+// A strip below the slider, with a cell for each coupling of the sweep.
+function showAlong(strip, along, last) {
+  strip.replaceChildren(...along.map(([lam, verdict]) => {
+    const cell = Object.assign(document.createElement("i"), {title: `λ = ${lam}: ${verdict}`})
+    cell.dataset.verdict = verdict
+    cell.style.left = `${100 * lam / last}%`
+    return cell
+  }))
 }
 
 function connectFields(model, part) {

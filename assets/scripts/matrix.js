@@ -13,7 +13,7 @@ function markup(constants) {
       <div class="place states"></div>
       <div class="card listing">
         <div class="bar">
-          <h2>States <span class="hint">Click one to open it</span></h2>
+          <h2>States <span class="hint advice"></span></h2>
           <button class="quiet earlier" aria-label="Earlier states">‹</button>
           <span class="hint rows"></span>
           <button class="quiet later" aria-label="Later states">›</button>
@@ -106,9 +106,16 @@ export function render({model}) {
     part("warnings").hidden = !warnings.length
     setLines(part("warnings p"), ["span"], warnings.map((text) => `${text} `))
   })
+  follow(model, "verdicts", () => {
+    const {here = "", text = "", along = [], last} = model.verdicts
+    part("verdict").dataset.verdict = here
+    setLines(part("verdict"), ["span"], [text])
+    showAlong(part("along"), along, last)
+  })
   follow(model, "listing", () => {
-    const {rows = [], place = "", earlier, later} = model.listing
+    const {rows = [], place = "", hint = "", earlier, later} = model.listing
     showRows(desk.querySelector("tbody"), rows, (state) => ask("open", {state}))
+    part("advice").textContent = hint
     part("rows").textContent = place
     part("earlier").disabled = !earlier
     part("later").disabled = !later

@@ -8,10 +8,11 @@ from numpy.linalg import eigvalsh
 import wbrm_core as wbrm
 from tests.app.test_state_view import Bench
 from wbrm_app.drawing.export import export
-from wbrm_app.page import matrix_texts
+from wbrm_app.page import matrix_jobs, matrix_texts
 from wbrm_app.page.session import Session
 from wbrm_app.plots.matrix import UNITS, matrix_charts
 from wbrm_app.workers.limits import Limits
+from wbrm_core.npt.quick import NOT_PROVED
 
 EXAMPLE = wbrm.lipkin(12).to_dense()
 ODD_MATRICES = {
@@ -122,6 +123,47 @@ def test_two_uploads_with_a_reading_option_give_the_code_that_repeats_them(tmp_p
     assert tab.session.view("state").realization.ensemble.sample().is_complex
     tab.act("remove_v")
     assert tab.jobs.analysis.energies == pytest.approx([1, 2, 3, 5])
+
+
+def test_a_costly_matrix_gets_a_marked_sample_first_and_exact_regions_on_request(monkeypatch):
+    monkeypatch.setattr(matrix_jobs, "worth_sampling", lambda matrix: True)
+    monkeypatch.setattr(matrix_jobs, "even_lams", lambda last: (0.1,))
+    tab = Tab(model_particles=24)
+    quick = tab.jobs.analysis
+    assert 0 < quick.searched < len(quick.energies) / 2
+    assert "±" in tab.board.numbers["values"]["np_mean"]
+    assert NOT_PROVED in tab.board.numbers["warnings"]
+    assert {row[4][0] for row in tab.board.listing["rows"]} == {"≤", "–"}
+    assert all("not proved" in c.full_title for c in matrix_charts(quick, "levels", "log", 1))
+    assert 'regions="quick"' in tab.view.reproduce()[0]
+    assert tab.board.status["offer"].startswith("Exact regions: about")
+
+    tab.act("exact")
+    exact = tab.jobs.analysis
+    assert exact.proved and exact.p1.all() and not tab.board.status["offer"]
+    assert NOT_PROVED not in tab.board.numbers["warnings"]
+    assert abs(quick.in_levels.np_mean - exact.in_levels.np_mean) < 3 * quick.in_levels.np_err
+    tab.set(model_lam="0.2")
+    assert not tab.jobs.analysis.proved
+
+
+def test_the_limit_on_work_counts_every_coupling_of_the_sweep():
+    """At λ = 0 the matrix under the slider is diagonal, and costs next to nothing."""
+    tab = Tab(Limits(max_work_seconds=1), model="xxz", model_lam=0)
+    assert tab.jobs.analysis and not tab.errors
+    assert "--max-work" in tab.jobs.sweep_error and tab.jobs.sweep.value is None
+
+
+def test_the_limit_on_work_counts_the_search_of_one_state():
+    tab = Tab(Limits(max_work_seconds=1), model_particles=2)
+    chain = wbrm.builtin("xxz", sites=14).at(1)
+    state = tab.session.view("state")
+    state.set_visible(True)
+    state.show_matrix(chain, 1700, "chain", "h")
+    job = state.jobs.detail._job
+    assert job.seconds > 2 * state.realization.solving_seconds()
+    with pytest.raises(wbrm.InputError, match="--max-work"):
+        tab.bench.limits.check_job(job)
 
 
 def test_a_refused_setting_changes_nothing():

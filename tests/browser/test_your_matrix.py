@@ -88,11 +88,34 @@ def test_upload_analyse_download_and_open_a_state(visit, page):
     wait_for_analysis(page, "again.mtx.gz")
     expect(page.locator(".listing .rows")).to_have_text("1–21 of 21")
 
+    # That matrix becomes H₀, and V is one of two in its file.
+    file, v = io.BytesIO(), 1j * (np.eye(21, k=1) - np.eye(21, k=-1))
+    np.savez(file, V=v, W=np.ones((21, 21)))
+    upload(page, "two.npz", file.getvalue(), "Add V…")
+    expect(page.locator(".faults")).to_contain_text("holds 2 matrices")
+    for name, matrix in ("W", np.ones((21, 21))), ("V", v):
+        if name == "V":
+            dashboard.button("Reading options…").click()
+        page.locator(".reading [name=name]").fill(name)
+        dashboard.button("Read it again").click()
+        expect(page.locator(".remarks")).to_contain_text(f"two.npz: Read '{name}'")
+        expect_numbers(page, wbrm.analyze(wbrm.Family(wbrm.lipkin(10).to_dense(), matrix).at(1)))
 
-def test_the_example_follows_its_controls_and_its_link_and_code_repeat_it(visit, page):
-    expected = wbrm.analyze(wbrm.lipkin())
-    dashboard = visit("tab=matrix")
-    wait_for_analysis(page)
+
+def test_a_model_follows_its_controls_and_its_link_and_code_repeat_it(visit, page):
+    expected = wbrm.analyze(wbrm.lipkin(20))
+    dashboard = visit("tab=matrix&model=xxz&model_sites=6")
+    chain = wbrm.builtin("xxz", sites=6)
+    page.get_by_role("slider", name="Coupling λ").last.press("End")
+    dashboard.wait_for_setting("model_lam", 1.5)
+    expect(page.locator(".along i")).to_have_count(12)
+    expect_numbers(page, wbrm.analyze(chain.at(1.5)))
+    (point,) = wbrm.sweep_family(chain, [1.5]).points
+    assert dashboard.data("matrix-sweep", "w_L")[-1] == pytest.approx(point.in_levels.w_l)
+    expect(page.locator(".desk .verdict")).to_have_attribute("data-verdict", point.verdict())
+
+    page.get_by_label("Model", exact=True).select_option("Lipkin model")
+    enter(page, "Particles Ω", "20")
     expect_numbers(page, expected)
     found = Axe().run(page).response["violations"]
     assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []
@@ -163,6 +186,8 @@ def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
     work = page.locator(".work")
     expect(page.locator(".source .terms")).to_contain_text("full.npy")
     expect(page.locator(".desk .number-w_l b")).to_have_text(re.compile(r"\d"))
+    work.get_by_role("button", name="Exact regions: about").click()
+    expect(work.locator(".exact")).to_be_hidden()
     work.get_by_role("button", name="Stop").click()
     expect(work).to_have_attribute("data-state", "stopped")
     work.get_by_role("button", name="Continue").click()
