@@ -45,6 +45,13 @@ def test_the_library_page_runs_from_top_to_bottom(tmp_path, monkeypatch):
     assert names["result"].np_mean == pytest.approx(51.1, rel=0.015)
 
 
+@pytest.mark.slow
+def test_the_dynamics_page_runs():
+    text = (ROOT / "docs" / "dynamics.md").read_text(encoding="utf-8")
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names := {})
+    assert names["q"].survival[10] == pytest.approx(0.356, abs=0.015)
+
+
 def test_every_function_in_the_table_of_equations_exists():
     rows = re.findall(r"^\|.*", (ROOT / "docs" / "equations.md").read_text("utf-8"), re.MULTILINE)
     names = re.findall(r"`([\w.]+)`", "".join(rows))

@@ -13,6 +13,8 @@ from wbrm_core.theory.level_laws import MEAN_GAP_RATIO
 from ..drawing.formatting import with_error
 from .numbers import cards
 
+#: τ is interpolated between times that lie 5% apart, and deserves no more.
+DIGITS = 3
 NUMBER_CARDS = cards(
     {
         "decay_time": (r"$\tau$", "Time for $F$ to fall to $1/e$", "eigenfunction"),
@@ -30,7 +32,7 @@ def numbers(quench: Quench | None, size: RegionSize | None, eta: float) -> dict[
     if size and math.isfinite(size.energy):
         found["predicted_time"] = size.decay_time(eta), size.decay_time_err(eta)
     return {
-        name: with_error(value, error) if math.isfinite(value) else "—"
+        name: with_error(value, error, DIGITS) if math.isfinite(value) else "—"
         for name, (value, error) in found.items()
     }
 
@@ -45,8 +47,8 @@ def survival_verdict(quench: Quench, predicted_time: float) -> str:
     factor = quench.decay_time / predicted_time
     fits = "gives the decay's time scale" if is_predicted_decay(factor) else "misses the decay time"
     return (
-        rf"The NPT region {fits}: $\tau\,(N_p + 2\eta b)$ = {float(f'{factor:.2g}'):g}. Expected "
-        f"are 1 for a Breit–Wigner LDOS, up to {SEMICIRCLE_DECAY_WIDTHS:.2g} for a semicircle."
+        rf"The NPT region {fits}: $\tau\,(N_p + 2\eta b)$ = {float(f'{factor:.2g}'):g}. It should "
+        f"lie from 1 (Breit–Wigner LDOS) to {SEMICIRCLE_DECAY_WIDTHS:.2g} (semicircle)."
     )
 
 
@@ -54,7 +56,7 @@ def packet_verdict(quench: Quench) -> str:
     if not quench.sigma > 0:
         return "Nothing couples the levels, so the packet stays where it starts."
     share = quench.saturation / (math.sqrt(2) * quench.sigma)
-    reached = with_error(quench.saturation, quench.saturation_err)
+    reached = with_error(quench.saturation, quench.saturation_err, DIGITS)
     return (
         rf"The packet stops at $\delta E$ = {reached}, {share:.0%} of the spread in a filled shell"
         + (": a sign of localized states." if share < 0.5 else ".")

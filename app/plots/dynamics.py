@@ -45,9 +45,10 @@ def survival_chart(
         y_limits = (floor, floor**-0.04) if log else (0, 1.04)
     early = grid[sigma * grid < 0.95]
     model = quench.model if quench else None
-    origin = "\nDerived for the paper's ensemble only" * (not model or model.variant != PAPER)
+    origin = "\nDerived for the paper's ensemble" * (not model or model.variant != PAPER)
+    measured = "$F(t)$" + " ± error" * bool(np.isfinite(error).any())
     layers = (
-        *_measured("survival", times, survival, error, "eigenfunction", "$F(t)$ ± error"),
+        *_measured("survival", times, survival, error, "eigenfunction", measured),
         *_measured(
             "from the LDOS",
             *(times, smooth, smooth_error, "ldos"),
@@ -91,7 +92,7 @@ def _breit_wigner(model: Model | None, grid: Floats) -> Line:
     width = golden_rule_width(model.lam, model.variant) if model else 0.0
     times = grid if width else _NONE
     origin = "\nDerived for a flat band" * bool(model and model.decay)
-    label = rf"Breit–Wigner: $\exp(-\Gamma t)${origin}"
+    label = rf"Breit–Wigner: $e^{{-\Gamma t}}${origin}"
     survival = decay.exponential_decay(width, times)
     return Line("Breit–Wigner", times, survival, "dashdot", role="weak", label=label)
 
@@ -103,13 +104,15 @@ def _semicircle(sigma: float, times: Floats) -> Line:
 
 def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
     times, spread, error = _by_time(quench, "spread", "spread_err")
-    x_limits = y_limits = None
+    x_limits, y_limits = (0.01, 10.0), (0.1, 100.0)
     speed = saturation = filled = math.nan
     if quench:
         x_limits = _time_limits(times, log=True)
         speed, saturation, filled = quench.speed, quench.saturation, math.sqrt(2) * quench.sigma
         if (moved := spread[spread > 0]).size:
             y_limits = 1 / rounded_up(1.2 / moved.min()), rounded_up(1.8 * max(filled, moved.max()))
+        else:  # a log axis has no place for a packet that stays put
+            y_limits = -0.05, 1
     layers = (
         *_measured("spread", times, spread, error, "eigenfunction", None),
         Line("ballistic", times, speed * times, "dashed", 0.7, role="theory", label="Ballistic"),
@@ -127,7 +130,7 @@ def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
         ),
         Rules("now", _known(now), dash="solid"),
     )
-    axes = Axis(_TIME, True, x_limits), Axis(r"$\delta E(t)$", True, y_limits)
+    axes = Axis(_TIME, True, x_limits), Axis(r"$\delta E(t)$", y_limits[0] > 0, y_limits)
     return Chart("energy-spread", "Spread in energy", *axes, layers, conditions=conditions(quench))
 
 

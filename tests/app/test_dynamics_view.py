@@ -2,8 +2,6 @@
 
 import json
 import shlex
-import subprocess
-import sys
 from contextlib import nullcontext
 
 import numpy as np
@@ -17,8 +15,10 @@ from wbrm_app.commands import checkpoint
 from wbrm_app.drawing.export import export
 from wbrm_app.page import computations
 from wbrm_app.page.session import Session
+from wbrm_app.page.shell import Shell
 from wbrm_app.settings.page import DYNAMICS_PLOTS
 from wbrm_core.runs.quench import times_for
+from wbrm_core.runs.run import Run
 
 SMALL = {"tab": "dynamics", "b": "2", "lam": "3", "n": "120", "realizations": "2"}
 LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "model_lam": "2"}
@@ -101,11 +101,17 @@ def test_only_the_open_view_computes_and_a_stop_holds():
     assert not tab.busy
 
 
-def test_explore_does_not_load_the_tab():
-    code = "import sys, wbrm_app.page.shell, wbrm_app.page.explore; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "wbrm_app.page.explore" in loaded
-    assert not [name for name in loaded if name.startswith("wbrm_app") and "dynamics" in name]
+def test_explore_neither_builds_the_tab_nor_computes_for_it():
+    session = Session(HandServices(), SMALL | {"tab": "explore"})
+    assert Shell(session).dynamics is None
+    jobs = [runner.job for runner in session.services.runners if runner.job]
+    assert [job.plan.kind for job in jobs if isinstance(job, Run)] == ["run"] and len(jobs) == 2
+
+
+def test_the_verdict_on_the_decay_time_can_go_either_way():
+    assert "gives the decay's time scale" in Tab().finish().shown["verdict"]
+    assert "misses" in Tab({"b": "8", "lam": "0.9"}).finish().shown["verdict"]
+    assert "does not fall" in Tab({"lam": "0.1"}).finish().shown["verdict"]
 
 
 @pytest.mark.parametrize("query", [{}, LIPKIN], ids=["model", "matrix"])

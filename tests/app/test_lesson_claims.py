@@ -135,6 +135,7 @@ def test_the_width_of_the_ldos_sets_the_decay():
     weak, strong = quenched(2), quenched(3)
     assert (weak.model, strong.model) == (run("ldos", 1).model, run("ldos", 5).model)
     assert weak.decay_time * run("ldos", 1).w_l == pytest.approx(1, abs=0.25)
+    assert weak.decay_time * run("ldos", 1).predicted_width() > 5
     falling = (weak.times > 0.1) & (weak.times < 0.25)
     slope = np.polyfit(weak.times[falling], np.log(weak.survival[falling]), 1)[0]
     assert -slope == pytest.approx(2 * math.pi, rel=0.15)
