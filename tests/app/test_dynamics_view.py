@@ -13,7 +13,7 @@ from tests.app.test_page_session import HandServices
 from wbrm_app.cli import cli
 from wbrm_app.commands import checkpoint
 from wbrm_app.drawing.export import export
-from wbrm_app.page import computations
+from wbrm_app.page.computations import Computations
 from wbrm_app.page.session import Session
 from wbrm_app.page.shell import Shell
 from wbrm_app.settings.page import DYNAMICS_PLOTS
@@ -26,7 +26,7 @@ LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "mode
 
 @pytest.fixture(autouse=True)
 def short_sweep(monkeypatch):
-    monkeypatch.setattr(computations, "default_lams", lambda b: (0.2, 5.0))
+    monkeypatch.setattr(Computations, "sweep_lams", (0.2, 5.0))
 
 
 class Tab:

@@ -138,8 +138,9 @@ def level_statistics(
 def statistics_run(
     source: Any, realizations: int, seed: int = 0, energy_range: Any = None
 ) -> Run[LevelStatistics]:
-    ensemble, ends = as_ensemble(source), checked_range(energy_range)
+    ends = checked_range(energy_range)
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+    ensemble = as_ensemble(source)
     if isinstance(ensemble, Model) and ends == (None, None):
         plan = _plan(ensemble.n, ensemble.bulk)
         schedule = LevelStatistics.schedule(ensemble, plan)

@@ -147,8 +147,9 @@ def quench(
 def quench_run(
     source: Any, times: Any, realizations: int, seed: int = 0, energy_range: Any = None
 ) -> Run[Quench]:
-    ensemble, times, ends = as_ensemble(source), checked_times(times), checked_range(energy_range)
+    times, ends = checked_times(times), checked_range(energy_range)
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+    ensemble = as_ensemble(source)
     if isinstance(ensemble, Model) and ends == (None, None):
         return Run(ensemble, _plan_by_formula(ensemble, times), realizations, seed)
     return Run(ensemble, _plan_by_example(ensemble, times, seed, ends), realizations, seed)
