@@ -21,6 +21,7 @@ from wbrm_core.runs.quench import times_for
 from wbrm_core.runs.run import Run
 
 SMALL = {"tab": "dynamics", "b": "2", "lam": "3", "n": "120", "realizations": "2"}
+FULL_MATRIX = {"b": "19", "lam": "100", "n": "20", "realizations": "1"}
 LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "model_lam": "2"}
 
 
@@ -77,7 +78,7 @@ def test_the_plots_hold_the_librarys_numbers_for_a_wider_ensemble():
 
 
 @pytest.mark.parametrize(
-    "query", [{"lam": "0"}, {"b": "19", "lam": "100", "n": "20", "realizations": "1"}, LIPKIN]
+    "query", [{"lam": "0"}, LIPKIN, pytest.param(FULL_MATRIX, marks=pytest.mark.slow)]
 )
 def test_every_view_has_a_verdict_and_exports_at_the_extremes(query):
     tab = Tab(query | {"semicircle": "1", "breit_wigner": "1"}, max_n=400)
@@ -109,7 +110,7 @@ def test_explore_neither_builds_the_tab_nor_computes_for_it():
 
 
 def test_the_verdict_on_the_decay_time_can_go_either_way():
-    assert "gives the decay's time scale" in Tab().finish().shown["verdict"]
+    assert "region gives the decay" in Tab().finish().shown["verdict"]
     assert "misses" in Tab({"b": "8", "lam": "0.9"}).finish().shown["verdict"]
     assert "does not fall" in Tab({"lam": "0.1"}).finish().shown["verdict"]
 
