@@ -36,6 +36,7 @@ class Computations(param.Parameterized):
         self._pinned: Live[Result] = session.live(self._publish)
         self._jobs: tuple[Live[Any], ...] = self._run, self._pinned, self._sweep
         self._included: dict[Live[Any], str] = {}
+        self._tab_refused = False
         self._opened_sweep: SweepResult | None = None
         watch = session.settings.param.watch
         watch(self.resume, list(RUN_SETTINGS))
@@ -63,9 +64,15 @@ class Computations(param.Parameterized):
     def run_error(self) -> str:
         return self._run.error
 
-    def include(self, jobs: dict[Live[Any], str]) -> None:
-        """Show the progress of a tab's own jobs first, by these names. They follow `stopped`."""
+    def include(self, jobs: dict[Live[Any], str], refused: bool) -> None:
+        """Show the progress of a tab's own jobs first, by these names. They follow `stopped`.
+
+        If its main job is `refused`, the run or the sweep that would stand beside it rests.
+        """
         self._included = jobs
+        if refused != self._tab_refused:
+            self._tab_refused = refused
+            self._follow()
         self.status = self._status()
 
     def stop(self) -> None:
@@ -129,7 +136,7 @@ class Computations(param.Parameterized):
         settings = self._session.settings
         if settings.tab == "explore" or settings.lessons:
             return {self._run: "", self._pinned: "Pinned: ", self._sweep: "Sweep: "}
-        if settings.tab != "dynamics" or settings.subject != "model":
+        if settings.tab != "dynamics" or settings.subject != "model" or self._tab_refused:
             return {}
         return (
             {self._sweep: "Sweep: "}

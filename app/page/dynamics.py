@@ -65,6 +65,10 @@ class DynamicsView(pn.viewable.Viewer):
         self._panes = {name: self._pane(name) for name in DynamicsBoard._constants["names"]}
         for name in _SWEEPS:
             self._panes[name].on_tap(self._choose_lam)
+        for name in "packet", "profile":
+            self._panes[name].on_figure(
+                lambda plot: plot.xaxis[0].ticker.update(desired_num_ticks=4)
+            )
         self._panes["packet"].on_tap(self._choose_moment)
         self._board = DynamicsBoard(
             {"command": self._obey, "set": lambda values: session.apply(**values)},

@@ -81,7 +81,7 @@ class DynamicsJobs:
             self._follow_model(wanted)
         else:
             self._follow_matrix(wanted)
-        computations.include(needed)
+        computations.include(needed, refused=visible and bool(self.problem))
 
     def reopen(self, saved: Quench | LevelStatistics) -> None:
         """A quench keeps its own times for as long as the model and the seed stay."""

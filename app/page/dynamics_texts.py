@@ -42,7 +42,7 @@ def survival_verdict(quench: Quench, predicted_time: float) -> str:
         if np.nanmin(quench.survival, initial=1) < 1 / math.e:
             return "These times begin too late to tell when $F$ falls to $1/e$."
         return f"$F$ does not fall to $1/e$: in the long run {quench.plateau:.0%} stays in place."
-    if not predicted_time > 0:
+    if not (predicted_time > 0 and _is_large_enough(quench)):
         return rf"$F$ falls to $1/e$ at $\tau$ = {quench.decay_time:.3g}."
     factor = quench.decay_time / predicted_time
     fits = "gives the decay's time scale" if is_predicted_decay(factor) else "misses the decay time"
@@ -55,8 +55,10 @@ def survival_verdict(quench: Quench, predicted_time: float) -> str:
 def packet_verdict(quench: Quench) -> str:
     if not quench.sigma > 0:
         return "Nothing couples the levels, so the packet stays where it starts."
-    share = quench.saturation / (math.sqrt(2) * quench.sigma)
     reached = with_error(quench.saturation, quench.saturation_err, DIGITS)
+    if not _is_large_enough(quench):
+        return rf"The packet stops at $\delta E$ = {reached}."
+    share = quench.saturation / (math.sqrt(2) * quench.sigma)
     return (
         rf"The packet stops at $\delta E$ = {reached}, {share:.0%} of the spread in a filled shell"
         + (": a sign of localized states." if share < 0.5 else ".")
@@ -81,3 +83,8 @@ def matrix_notes(quench: Quench, size: RegionSize | None, breit_wigner: bool) ->
         notes.append(f"The NPT region is an estimate, from at most {ENERGIES} energies.")
         notes += [NOT_PROVED] * (not size.proved)
     return notes + ["Breit–Wigner's rate is known for the model only."] * breit_wigner
+
+
+def _is_large_enough(quench: Quench) -> bool:
+    """In too small a matrix, a verdict would be about its size."""
+    return quench.model is None or bool(quench.model.has_bulk)

@@ -136,7 +136,7 @@ def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
 
 def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = math.nan) -> Chart:
     """Time runs upwards, in equal steps of its logarithm. A margin above shows the NPT region."""
-    across = upward = np.array([0.0, 1.0])
+    across, upward = np.array([-10.0, 10.0]), np.array([-2.0, 1.0])
     values = np.empty((0, 0))
     if quench and (later := np.flatnonzero(quench.packet_times > 0)).size:
         logs = np.log10(quench.packet_times[later])
@@ -166,7 +166,7 @@ def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = ma
 def profile_chart(quench: Quench | None, size: RegionSize | None, row: int = 0) -> Chart:
     """One row of the packet's map."""
     offsets = probability = error = _NONE
-    title, x_limits = "Profile", None
+    title, x_limits = "Profile", (-10.0, 10.0)
     if quench:
         offsets = quench.packet_offsets.astype(float)
         probability, error = quench.packet[row], quench.packet_err[row]

@@ -27,14 +27,14 @@ def spacing_chart(found: LevelStatistics | None) -> Chart:
     """Without statistics, the chart has only the laws."""
     bins = (found.spacings, found.spacing_density, found.spacing_density_err) if found else None
     axes = Axis("Spacing $s$, in mean spacings", limits=(0, 4)), "$P(s)$"
-    chart = _distribution(bins, level_laws.spacing_density, *axes)
+    chart = _distribution(bins, found.count if found else 0, level_laws.spacing_density, *axes)
     return replace(chart, name="spacings", title="Level spacings", conditions=conditions(found))
 
 
 def ratio_chart(found: LevelStatistics | None) -> Chart:
     bins = (found.ratios, found.ratio_density, found.ratio_density_err) if found else None
     axes = Axis("$r$ = smaller gap / larger gap", limits=(0, 1)), "$P(r)$"
-    chart = _distribution(bins, level_laws.ratio_density, *axes)
+    chart = _distribution(bins, found.count if found else 0, level_laws.ratio_density, *axes)
     return replace(chart, name="ratios", title="Gap ratios", conditions=conditions(found))
 
 
@@ -67,11 +67,16 @@ def region_chart(sweep: SweepResult | None, lam: float) -> Chart:
 
 def _distribution(
     bins: tuple[Floats, Floats, Floats] | None,
+    count: int,
     law_density: Callable[[str, Floats], Floats],
     x: Axis,
     y_label: str,
 ) -> Chart:
     middles, density, error = bins or (_NONE,) * 3
+    label = "Measured"
+    if count and np.isnan(error).all():
+        error = level_laws.counting_error(density, count, 2 * middles[0])
+        label = "Measured ± estimated counting error"
     low, high = x.limits or (0, 1)
     grid = np.linspace(low, high, 121)
     laws = [
@@ -83,10 +88,8 @@ def _distribution(
     heights = np.repeat(density, 2)
     top = np.nanmax([*(density + np.nan_to_num(error)), law_density("Poisson", grid)[0]])
     layers = (
-        Band("histogram", steps, 0 * heights, heights, role="eigenfunction", label="Measured"),
+        Band("histogram", steps, 0 * heights, heights, role="eigenfunction", label=label),
         *laws,
-        Points(
-            "measured", middles, density, error, size=0.6, role="eigenfunction", label="Measured"
-        ),
+        Points("measured", middles, density, error, size=0.6, role="eigenfunction", label=label),
     )
     return Chart("", "", x, Axis(y_label, limits=(0, rounded_up(1.04 * top))), layers)

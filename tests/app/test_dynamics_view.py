@@ -112,6 +112,7 @@ def test_explore_neither_builds_the_tab_nor_computes_for_it():
 def test_the_verdict_on_the_decay_time_can_go_either_way():
     assert "region gives the decay" in Tab().finish().shown["verdict"]
     assert "misses" in Tab({"b": "8", "lam": "0.9"}).finish().shown["verdict"]
+    assert "NPT region" not in Tab({"n": "20"}).finish().shown["verdict"]
     assert "does not fall" in Tab({"lam": "0.1"}).finish().shown["verdict"]
 
 
@@ -119,6 +120,12 @@ def test_the_verdict_on_the_decay_time_can_go_either_way():
 def test_the_servers_limit_on_work_is_explained(query):
     tab = Tab(query, max_work_seconds=1e-4).finish()
     assert "--max-work" in tab.shown["verdict"] and not tab.shown["waiting"]
+
+
+def test_nothing_is_computed_beside_a_refused_quench():
+    tab = Tab({"b": "100", "lam": "100", "n": "20000"})
+    assert "over the limit of 2 GB" in tab.shown["verdict"] and not tab.busy
+    assert tab.finish(b=2, lam=3, n=120).shown["numbers"]["predicted_time"]
 
 
 def test_a_saved_quench_opens_at_its_own_times_and_grows():

@@ -6,7 +6,7 @@ from scipy import integrate, linalg
 
 import wbrm_core as wbrm
 from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.level_statistics import gap_ratio_sweep, statistics_run
+from wbrm_core.runs.level_statistics import RATIO_SCATTER, gap_ratio_sweep, statistics_run
 from wbrm_core.theory import level_laws
 
 
@@ -44,6 +44,9 @@ def test_the_three_published_limits_and_no_other(law, source, realizations):
         distances = np.abs(spacings).sum() * 2 * found.spacings[0], np.abs(ratios).mean()
         assert [distance < 0.07 for distance in distances] == [other == law] * 2
     assert not found.warnings
+    counting = level_laws.counting_error(found.ratio_density, found.count, 2 * found.ratios[0])
+    assert np.mean(counting) == pytest.approx(np.mean(found.ratio_density_err), rel=0.2)
+    assert RATIO_SCATTER / np.sqrt(found.count) == pytest.approx(found.gap_ratio_err, rel=0.4)
 
 
 @pytest.mark.parametrize("law", level_laws.MEAN_GAP_RATIO)
@@ -90,7 +93,7 @@ def test_one_matrix_over_a_range_of_energies():
     energies = np.linalg.eigvalsh(matrix)
     found = wbrm.level_statistics(matrix, energy_range=(energies[20], energies[50]))
     assert found.gap_ratio == pytest.approx(mean_ratio(energies, range(20, 51)))
-    assert np.isnan(found.gap_ratio_err) and "no error bars" in found.warnings[0]
+    assert np.isnan(found.gap_ratio_err) and "only an estimate" in found.warnings[0]
     assert wbrm.level_statistics(matrix, energy_range=(energies[100], None)).count == 19
     with pytest.raises(wbrm.InputError, match="No state"):
         wbrm.level_statistics(matrix, energy_range=(1, 2))

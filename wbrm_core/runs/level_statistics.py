@@ -84,7 +84,7 @@ class LevelStatistics(Outcome, kind="level_statistics"):
             return
         scatter = RATIO_SCATTER / math.sqrt(self.count)
         if isinstance(self._ensemble, Single):
-            yield f"One matrix gives no error bars. ⟨r⟩ is uncertain by an estimated {scatter:.1g}."
+            yield f"For one matrix, the error of ⟨r⟩ is only an estimate: about {scatter:.1g}."
         if not self.model and self.gap_ratio + 2 * scatter < MEAN_GAP_RATIO["GOE"] - 0.02:
             yield (
                 "⟨r⟩ lies below the GOE's value. The states may be regular or localized, but mixed "

@@ -25,3 +25,8 @@ def ratio_density(law: str, r: Floats) -> Floats:
         return 2 / (1 + r) ** 2
     beta, norm = (1, 27 / 4) if law == "GOE" else (2, 81 * math.sqrt(3) / (2 * math.pi))
     return norm * (r + r**2) ** beta / (1 + r + r**2) ** (1 + 1.5 * beta)
+
+
+def counting_error(density: Floats, count: int, bin_width: float) -> Floats:
+    """An estimate for one histogram of `count` values: a bin that holds m is uncertain by √m."""
+    return np.sqrt(density / (count * bin_width))
