@@ -21,7 +21,7 @@ from wbrm_core.npt.region import npt_regions
 from wbrm_core.runs.warmup import warm_up
 from wbrm_core.states.solver import states_by_index
 
-from . import dynamics, latency, matrix_page, symmetry
+from . import dynamics, large_matrices, latency, matrix_page, symmetry
 from .baseline import central_half, plain_averages
 
 MAX_MEGABYTES = 500
@@ -134,6 +134,10 @@ TARGETS = (
     ("A quench, b=8, λ=5, N=2000", lambda: Measured(*dynamics.against_dense()), 5, 30),
     ("A quench, N=30,000 against N=3,000", lambda: Measured(*dynamics.tenfold_size()), 13, 10),
     ("Unitary against orthogonal", lambda: Measured(*symmetry.unitary_cost()), 4, 2),
+    ("Quick against exact", lambda: Measured(*large_matrices.quick_against_exact()), 1, 0),
+    ("estimate against eigh", lambda: Measured(*large_matrices.against_eigh()), 5, 20),
+    ("estimate in 1 GB", lambda: Measured(*large_matrices.size_in_a_gigabyte()), 1, 3.8),
+    ("The LDOS alone", lambda: Measured(*large_matrices.against_plain_recurrence()), 1, 3),
     ("The page at N=924", lambda: Measured(*matrix_page.first_look()), 200, 1000),
     ("Two workers against one", two_workers, 1.6, 1.9),
     ("Releasing λ, against a bare page", page_latency, 3, 1.5),

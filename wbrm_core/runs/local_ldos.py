@@ -143,7 +143,7 @@ class Expansion:
 
 def expansion_job(near: Neighbourhood, count: int) -> Batch[Expansion]:
     groups, x = near.groups(near.interval.resolution_of(count)), near.interval.scaled(near.matrix)
-    shares = in_groups(groups, math.ceil(len(groups) / max(1, len(groups) // VECTORS_PER_TASK)))
+    shares = in_groups(groups, VECTORS_PER_TASK)
     tasks = [Task(group_moments, (x, near.rows, share, count), private=True) for share in shares]
     seconds = 3e-10 * count * len(groups) * (x.nnz + 5 * len(near.rows))
     return Batch(tasks, lambda found: Expansion(near, groups, np.hstack(found)), seconds)
