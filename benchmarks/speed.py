@@ -140,7 +140,7 @@ TARGETS = (
     ("The LDOS alone", lambda: Measured(*large_matrices.against_plain_recurrence()), 1, 3),
     ("The page at N=924", lambda: Measured(*matrix_page.first_look()), 200, 1000),
     ("Two workers against one", two_workers, 1.6, 1.9),
-    ("Releasing λ, against a bare page", page_latency, 3, 1.5),
+    ("Releasing λ, against a bare page", page_latency, 1.8, 1.2),
 )
 
 

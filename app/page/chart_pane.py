@@ -48,6 +48,7 @@ class ChartFrame(Component):
     texts = param.Dict({}, doc="HTML for the title, the axes' labels and the legend.")
     groups = param.List(doc="The header's groups of buttons.")
     note = param.String(doc="Plain text over the plot.")
+    stale = param.Boolean(doc="Whether the plot is hidden, because it is for earlier settings.")
     resets = param.Integer(doc="Raised to undo the user's zoom.")
 
     _esm = script("chart")
@@ -109,7 +110,7 @@ class ChartPane(pn.viewable.Viewer):
             live = LiveFigure(chart)
         with self._session.batch():
             live.update(chart, Look(settings.dark, settings.projector))
-            changes: dict[str, Any] = {"texts": live.texts(chart), "note": note}
+            changes: dict[str, Any] = {"texts": live.texts(chart), "note": note, "stale": False}
             if live is not self._live:
                 self._live = live
                 for hook in self._figure_hooks:
@@ -123,6 +124,11 @@ class ChartPane(pn.viewable.Viewer):
     def annotate(self, note: str) -> None:
         """Write `note` across the plot, and leave the plot as it is."""
         self._frame.note = note
+
+    def wait(self, note: str) -> None:
+        """Hide the chart until the next. Emptying it would cost as much as drawing that one."""
+        self.chart = None
+        self._frame.param.update(note=note, stale=True)
 
     def on_figure(self, hook: Callable[[Any], None]) -> None:
         """Call `hook(figure)` now if there is a figure, and again for each one that replaces it."""
@@ -147,7 +153,9 @@ class ChartPane(pn.viewable.Viewer):
             self.show(self.chart, note=self._frame.note)
 
     def _download(self, suffix: str) -> None:
-        if chart := self.chart:
+        if not (chart := self.chart):
+            self._session.notify("There is nothing to download yet. Wait for the plot.")
+        else:
             save = partial(self._session.download, f"{chart.name}.{suffix}")
             self._session.compute(Task(export, (chart, suffix), private=True), save)
 

@@ -1,6 +1,7 @@
 """The main tab: five numbers above three plots."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from wbrm_core.arrays import Floats
 from wbrm_core.runs.jobs import Task, alone
 from wbrm_core.theory.ldos import wigner_curve
 
+from ..drawing.chart import Chart
 from ..drawing.formatting import WIDTH_DIGITS, width_with_error, with_error
 from ..drawing.typeset import typeset
 from ..plots.eigenfunction import eigenfunction_chart
@@ -97,13 +99,19 @@ class ExploreView(pn.viewable.Viewer):
         self._wigner.follow(solving, partial(alone, solving), settings.wigner)
         wigner = self._wigner.value if settings.wigner else None
 
+        def show(pane: ChartPane, build: Callable[..., Chart], *inputs: Any) -> None:
+            if result or pinned or not pane.figure:
+                pane.show(build(*inputs), note=notes["run"])
+            else:
+                pane.wait(notes["run"])
+
         inputs: tuple[Any, ...] = result, settings.scale, settings.centre, pinned
         if self._changed("eigenfunction", *inputs, notes["run"]):
-            self._eigenfunction.show(eigenfunction_chart(*inputs), note=notes["run"])
+            show(self._eigenfunction, eigenfunction_chart, *inputs)
         laws = wigner, settings.breit_wigner, settings.semicircle
         inputs = result, settings.eta, *laws, pinned
         if self._changed("ldos", *inputs, notes["run"]):
-            self._ldos.show(ldos_chart(*inputs), note=notes["run"])
+            show(self._ldos, ldos_chart, *inputs)
         inputs = sweep, settings.regime, settings.lam, pinned
         if self._changed("sweep", *inputs, notes["sweep"]):
             new_range = self._changed("regime", settings.regime)

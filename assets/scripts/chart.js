@@ -1,4 +1,6 @@
 const FORMATS = {csv: "Data as CSV", pdf: "Figure as PDF", svg: "Figure as SVG", png: "Figure as PNG"}
+// A plot for earlier settings stays this long, so that a quick answer is not preceded by a blank.
+const STALE_MS = 300
 // How far each key moves the x and y ranges, and by what it scales them.
 const KEYS = {
   "+": [0, 0, 0.7], "=": [0, 0, 0.7], "-": [0, 0, 1 / 0.7],
@@ -75,6 +77,12 @@ export function render({model, view}) {
   })
   follow(model, "groups", () => showGroups(part("groups"), model))
   follow(model, "note", () => (part("note").textContent = model.note))
+  let hiding
+  follow(model, "stale", () => {
+    clearTimeout(hiding)
+    part("body").classList.remove("stale")
+    if (model.stale) hiding = setTimeout(() => part("body").classList.add("stale"), STALE_MS)
+  })
   model.on("resets", reset)
   part("reset").onclick = reset
   closesItself(part("menu"))

@@ -71,6 +71,7 @@ def test_a_result_goes_with_its_settings_and_only_b_and_the_seed_restart_the_swe
     assert view.__panel__().values
     session.apply(lam=3, n=120)
     assert session.result is None and not view.__panel__().values
+    assert view.__panel__().ldos.stale and not view.__panel__().sweep.stale
     assert run.job.ensemble == wbrm.Model(1, 3, 120) and sweep.job is sweep_job
     session.apply(b=2)
     assert sweep.job.b == 2
