@@ -8,13 +8,18 @@
   const NOTICE_AFTER = 3
   // After so many more, during which the server answered other requests, the socket is given up.
   const RELOAD_AFTER = 2
+  // Firefox closes the socket as soon as a visitor sets out for another page. A reload within this
+  // time would call them back.
+  const LEAVING_MS = 20_000
   const LOST = "The connection to the server is lost. The page will come back by itself."
   const REFUSED =
     "The server did not accept this page's websocket. Reload to try again. A proxy in front of " +
     `it must pass on the Upgrade and Host headers, or the server needs --allow-origin ${location.host}.`
   const root = document.documentElement
   // Counted, not timed: a browser slows the timers of a tab in the background.
-  let unanswered = 0, answeredElsewhere = 0, closed = false
+  let unanswered = 0, answeredElsewhere = 0, closed = false, leftAt = -Infinity
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+  addEventListener("beforeunload", () => (leftAt = performance.now()))
 
   function announce(text) {
     if (root.classList.contains("offline") === Boolean(text)) return
@@ -40,6 +45,7 @@
   async function recover(wasOpen) {
     if (closed) return
     closed = true
+    await pause(Math.max(leftAt + LEAVING_MS - performance.now(), 0))
     // A socket that never opened is tried once more: the page may just have loaded slowly.
     if (!wasOpen && sessionStorage.getItem("wbrm-retried") && (await serverAnswers())) {
       announce(REFUSED)
@@ -47,7 +53,7 @@
     }
     if (!wasOpen) sessionStorage.setItem("wbrm-retried", "yes")
     do {
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS))
+      await pause(RETRY_MS)
       announce(LOST)
     } while (!(await serverAnswers()))
     location.reload()
