@@ -7,7 +7,7 @@ BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || t
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
-.PHONY: run test slow lint image wheels load programs compiled promises bench constraints
+.PHONY: run test slow lint browsers image wheels load programs compiled promises bench constraints
 
 run: .venv/app-installed
 	$(BIN)/wbrm serve $(ARGS)
@@ -27,6 +27,11 @@ lint: .venv/tools-installed
 	$(BIN)/python .ci/lint_scripts.py
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec compose.yaml
+
+browsers: compiled .venv/drivers
+	$(BIN)/python .ci/install_programs.py --other-browsers
+	PYTHONPATH=.venv/drivers xvfb-run --auto-servernum --server-args="-screen 0 1600x1200x24" \
+		$(BIN)/pytest tests/other_browsers/check_tabs.py $(ARGS)
 
 image: programs
 	$(BIN)/python .ci/image $(ARGS)
@@ -74,3 +79,8 @@ constraints:
 	$(INSTALL) -e ".[test]"
 	$(BYTECODE)
 	touch $@ .venv/app-installed
+
+# Apart from the rest, because the pinned Playwright cannot open a page in Debian's Firefox.
+.venv/drivers: | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --target $@ \
+		playwright==1.62.0 selenium==4.51.0

@@ -1,6 +1,7 @@
 """Install the two programs that the tests drive, Chromium and nginx, if they are missing.
 
 Root gets the system's packages. Any other user gets them unpacked into this environment.
+With --other-browsers, install instead what `make browsers` drives.
 """
 
 import os
@@ -20,6 +21,13 @@ from tests.servers import find_program
 OWN = Path(sys.prefix) / "programs"
 #: Where each of Debian's packages has its program.
 PROGRAMS = {"chromium": "usr/lib/chromium/chromium", "nginx": "usr/sbin/nginx"}
+#: Debian's package for each program of `make browsers`.
+OTHER_BROWSERS = {
+    "firefox-esr": "firefox-esr",
+    "WebKitWebDriver": "webkit2gtk-driver",
+    "xvfb-run": "xvfb",
+    "xauth": "xauth",
+}
 
 
 def succeeds(*command: str | Path) -> bool:
@@ -78,7 +86,17 @@ def install_browser() -> bool:
     return install_package("chromium") and browser_starts()
 
 
-if __name__ == "__main__":
+def install_other_browsers() -> None:
+    """WebKit looks for its helper programs in /usr, so these cannot be unpacked elsewhere."""
+    missing = [name for program, name in OTHER_BROWSERS.items() if not shutil.which(program)]
+    can_install = shutil.which("apt-get") and os.geteuid() == 0
+    if missing and not (can_install and all(map(install_package, missing))):
+        sys.exit(f"`make browsers` needs Debian's packages: sudo apt install {' '.join(missing)}")
+
+
+if __name__ == "__main__" and "--other-browsers" in sys.argv:
+    install_other_browsers()
+elif __name__ == "__main__":
     if not (browser_starts() or install_browser()):
         sys.exit("The tests need a browser. Install Chromium, put it on PATH, and try again.")
     if not (find_program("nginx") or install_package("nginx")):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class HandoutExport:
     """`show` gets the `state`, the `progress` and a `text` whenever they change."""
 
-    def __init__(self, session: "Session", show: Callable[[dict[str, Any]], None]) -> None:
+    def __init__(self, session: "Session", show: Callable[[dict[str, Any]], object]) -> None:
         self._session, self._show = session, show
         self._computing: Live[Computed] = session.live(self._advance, background=True)
         self._drawing: Live[bytes] = session.live(self._advance)
