@@ -169,8 +169,10 @@ def test_a_lesson(browser, visit):
     visit("lessons=1")
     browser.click("#lessons", ".contents button")
     browser.until_shown("#lessons", ".count", text="1 of")
-    browser.click("#lessons", ".next")
-    browser.until_shown("#lessons", ".count", text="2 of")
+    browser.until(PAINTED)
+    for step in 2, 3:
+        browser.click("#lessons", ".next")
+        browser.until_shown("#lessons", ".count", text=f"{step} of")
     browser.click("#lessons", ".choices button")
     browser.until_shown("#lessons", ".reply b")
     assert browser.run("() => find('#lessons', 'math').getBoundingClientRect().width") > 5
