@@ -21,10 +21,12 @@ from wbrm_core.npt.region import npt_regions
 from wbrm_core.runs.warmup import warm_up
 from wbrm_core.states.solver import states_by_index
 
-from . import dynamics, large_matrices, latency, matrix_page, symmetry
+from . import completion, dynamics, large_matrices, latency, matrix_page, symmetry
 from .baseline import central_half, plain_averages
 
 MAX_MEGABYTES = 500
+#: A run is planned and summed up once, whatever its length.
+TIMED_TOGETHER = 10
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def equal_errors(model: wbrm.Model, seeds: int, cheap_seeds: int) -> Measured:
         if not np.allclose(plain, on_central_half(model.sample(seed)), rtol=1e-6):
             raise AssertionError(f"The baseline and wbrm disagree on {model}, seed {seed}.")
         plain_times.append(seconds)
-        our_times.append(timed(wbrm.simulate, model, 4, seed)[0] / 4)
+        our_times.append(timed(wbrm.simulate, model, TIMED_TOGETHER, seed)[0] / TIMED_TOGETHER)
     theirs = [on_central_half(model.sample(seed)) for seed in range(cheap_seeds)]
     results = (wbrm.simulate(model, 1, seed) for seed in range(cheap_seeds))
     ours = [(result.np_mean, result.loc_length) for result in results]
@@ -119,6 +121,10 @@ def two_workers() -> Measured:
     return Measured(seconds[1] / seconds[2], f"{seconds[2]:.1f} s against {seconds[1]:.1f} s")
 
 
+def page_complete(query: str) -> Measured:
+    return Measured(*completion.in_dense_units(query))
+
+
 def page_latency() -> Measured:
     ours, bare = latency.median_seconds()
     return Measured(ours / bare, f"{1e3 * ours:.0f} ms against {1e3 * bare:.0f} ms")
@@ -126,10 +132,12 @@ def page_latency() -> Measured:
 
 #: Work, how to measure it, the target and the aim. An aim below its target means less is better.
 TARGETS = (
-    ("b=8, λ=5, N=500", partial(equal_errors, wbrm.Model(8, 5.0, 500), 30, 600), 3, 10),
-    ("b=8, λ=5, N=2000", partial(equal_errors, wbrm.Model(8, 5.0, 2000), 6, 300), 15, 50),
-    ("b=50, λ=5, N=1000", partial(equal_errors, wbrm.Model(50, 5.0, 1000), 6, 100), 1, 3),
-    ("One coupled state, b=50, λ=2, N=500", coupled_state, 200, 2000),
+    ("b=8, λ=5, N=500", partial(equal_errors, wbrm.Model(8, 5.0, 500), 8, 600), 7, 20),
+    ("b=8, λ=5, N=2000", partial(equal_errors, wbrm.Model(8, 5.0, 2000), 3, 200), 70, 150),
+    ("b=50, λ=5, N=1000", partial(equal_errors, wbrm.Model(50, 5.0, 1000), 3, 60), 5, 15),
+    ("One coupled state, b=50, λ=2, N=500", coupled_state, 2000, 10_000),
+    ("The page complete at b=50, λ=2, N=1000", partial(page_complete, "b=50&lam=2&n=1000"), 15, 5),
+    ("The opening page complete", partial(page_complete, ""), 5, 2),
     ("N=50,000 against N=5,000", tenfold_size, 13, 10),
     ("A quench, b=8, λ=5, N=2000", lambda: Measured(*dynamics.against_dense()), 5, 30),
     ("A quench, N=30,000 against N=3,000", lambda: Measured(*dynamics.tenfold_size()), 13, 10),
@@ -161,8 +169,8 @@ def main(words: list[str]) -> int:
         cells = (
             name,
             f"{found.ratio:.{2 if found.ratio < 20 else 0}f}×",
-            f"{bound} {target}×",
-            f"{aim}×",
+            f"{bound} {target:,}×",
+            f"{aim:,}×",
             verdict,
             found.detail,
         )

@@ -13,6 +13,9 @@ from rich.progress import Progress, TimeElapsedColumn
 from wbrm_core import InputError
 from wbrm_core.files.summary import without_nan
 from wbrm_core.runs.jobs import Job, complete
+from wbrm_core.runs.pace import Pace
+
+from ..drawing.formatting import duration
 
 ResultT = TypeVar("ResultT")
 
@@ -63,15 +66,18 @@ def run_with_progress(
 ) -> ResultT:
     """Complete `job`, with a bar on standard error if that is a terminal."""
     console = plain_console(stderr=True)
-    columns = (*Progress.get_default_columns(), TimeElapsedColumn())
+    *usual, _ = Progress.get_default_columns()  # Rich's own time left would count compilation
+    columns, pace = (*usual, TimeElapsedColumn(), "{task.fields[left]}"), Pace(job)
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        line = bar.add_task(description, total=1)
+        line = bar.add_task(description, total=1, left="")
         bar.update(line, completed=job.progress)
 
         def advance(job: Job[ResultT]) -> None:
-            bar.update(line, completed=job.progress)
+            pace.note()
+            left = f"{duration(seconds)} left" if (seconds := pace.seconds_left) else ""
+            bar.update(line, completed=job.progress, left=left)
             if on_progress:
                 on_progress()
 

@@ -8,7 +8,7 @@ from rich import box
 from rich.table import Table
 
 from wbrm_core import InputError, SweepResult
-from wbrm_core.ensembles.variant import PAPER, Variant
+from wbrm_core.ensembles.variant import OPTIONS, PAPER, Variant
 from wbrm_core.files.summary import summary
 from wbrm_core.runs.family_sweep import Regions
 from wbrm_core.runs.sweep import default_lams, sweep_job
@@ -30,7 +30,7 @@ from .family_sweep import sweep_matrix
 from .matrix_source import HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
 from .model_options import Decay, Fill, Levels, Symmetry
 
-_FOR_RANDOM_MATRICES = ("b", "realizations", "seed", "out", "symmetry", "decay", "fill", "levels")
+_FOR_RANDOM_MATRICES = ("b", "realizations", "precision", "seed", "out", *OPTIONS)
 _FOR_A_FAMILY = ("emin", "emax", "quick", "exact")
 
 
@@ -60,6 +60,12 @@ def sweep(
     fill: Fill = PAPER.fill,
     levels: Levels = PAPER.levels,
     realizations: Realizations = 100,
+    precision: Annotated[
+        float | None,
+        typer.Option(
+            "--precision", help="Stop a point early at this relative error, such as 0.005."
+        ),
+    ] = None,
     seed: Seed = 0,
     out: Out = None,
     workers: Workers = None,
@@ -81,7 +87,8 @@ def sweep(
     _refuse(context, _FOR_A_FAMILY, "is for one family of matrices. Give a file or --model")
     lams = default_lams(b) if lam is None else _numbers(lam)
     variant = Variant(symmetry, decay, fill, levels)
-    result = compute(sweep_job(b, lams, realizations, seed, variant), out, workers, scheduler)
+    job = sweep_job(b, lams, realizations, seed, variant, precision)
+    result = compute(job, out, workers, scheduler)
     if as_json:
         print_json(summary(result))
     else:
@@ -104,11 +111,12 @@ def _numbers(text: str) -> tuple[float, ...]:
 
 
 def _print_table(result: SweepResult) -> None:
-    table = Table("λ", "⟨N_p⟩", "N", box=box.SIMPLE_HEAD)
+    table = Table("λ", "⟨N_p⟩", "N", "Realizations", box=box.SIMPLE_HEAD)
     for point in result.points:
-        table.add_row(f"{point.lam:g}", with_error(point.np_mean, point.np_err), str(point.n))
+        width = with_error(point.np_mean, point.np_err)
+        table.add_row(f"{point.lam:g}", width, str(point.n), str(point.realizations))
     console = plain_console()
-    realizations = result.points[0].realizations
+    realizations = result.realizations
     options = result.variant.described()
     console.print(f"b = {result.b}{options}, realizations = {realizations}, seed = {result.seed}")
     console.print(table)

@@ -13,7 +13,7 @@ from wbrm_core.runs.run import model_run
 from wbrm_core.runs.sweep import sweep_job
 
 from ..settings.page import RUN_SETTINGS, model_of, pin_text, pinned_run, run_of
-from ..settings.sweep import SWEEP_REALIZATIONS, lams_of_sweep, notes_on_sweep
+from ..settings.sweep import SWEEP_PRECISION, SWEEP_REALIZATIONS, lams_of_sweep, notes_on_sweep
 from .live import Live
 
 if TYPE_CHECKING:
@@ -47,6 +47,10 @@ class Computations(param.Parameterized):
     def sweep_realizations(self) -> int:
         count = self._session.settings.realizations
         return count if self._opened_sweep else min(count, SWEEP_REALIZATIONS)
+
+    @property
+    def sweep_precision(self) -> float | None:
+        return self._opened_sweep.precision if self._opened_sweep else SWEEP_PRECISION
 
     @property
     def sweep_lams(self) -> tuple[float, ...]:
@@ -127,7 +131,9 @@ class Computations(param.Parameterized):
         swept = b, variant, seed = settings.b, settings.model.variant, settings.seed
         if (opened := self._opened_sweep) and (opened.b, opened.variant, opened.seed) != swept:
             self._opened_sweep = None
-        new = partial(sweep_job, b, self.sweep_lams, seed=seed, variant=variant)
+        new = partial(
+            sweep_job, b, self.sweep_lams, seed=seed, variant=variant, precision=SWEEP_PRECISION
+        )
         follow_count(self._sweep, swept, self.sweep_realizations, new, self._sweep in wanted)
         self._publish()
 

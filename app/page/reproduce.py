@@ -8,9 +8,15 @@ from ..settings.page import MAIN_SETTINGS, Settings
 from ..settings.values import as_text
 
 
-def python_lines(settings: Settings, lams: Iterable[float], sweep_realizations: int) -> str:
+def python_lines(
+    settings: Settings,
+    lams: Iterable[float],
+    sweep_realizations: int,
+    precision: float | None = None,
+) -> str:
     options = _keywords(settings, *OPTIONS)
     swept = f"realizations={sweep_realizations}, seed={settings.seed}{options}"
+    swept += f", precision={precision!r}" if precision else ""
     return f"""\
 import holoviews as hv
 import wbrm_core as wbrm
@@ -31,12 +37,18 @@ plots.opts(shared_axes=False).cols(1)
 """
 
 
-def commands(settings: Settings, lams: Iterable[float], sweep_realizations: int) -> str:
+def commands(
+    settings: Settings,
+    lams: Iterable[float],
+    sweep_realizations: int,
+    precision: float | None = None,
+) -> str:
     options = _flags(settings, *settings.model.variant.changes)
+    stop = f" --precision {precision!r}" if precision else ""
     return (
         f"wbrm run{_flags(settings, *MAIN_SETTINGS)}{options}\n"
         f"wbrm sweep --b {settings.b} --lam {','.join(map(as_text, lams))} "
-        f"--realizations {sweep_realizations} --seed {settings.seed}{options}\n"
+        f"--realizations {sweep_realizations} --seed {settings.seed}{options}{stop}\n"
     )
 
 

@@ -92,6 +92,11 @@ class ResultsMenu(Component):
         if own_lines := getattr(session.view(session.settings.tab), "reproduce", None):
             python, shell = own_lines()
         else:
-            view = session.settings, computations.sweep_lams, computations.sweep_realizations
+            view = (
+                session.settings,
+                computations.sweep_lams,
+                computations.sweep_realizations,
+                computations.sweep_precision,
+            )
             python, shell = python_lines(*view), commands(*view)
         self.send({"python": python, "commands": shell})

@@ -13,7 +13,7 @@ from wbrm_core.runs.sweep import sweep_job
 from wbrm_core.runs.together import Together
 
 from .page import Settings
-from .sweep import SWEEP_REALIZATIONS, lams_of_sweep
+from .sweep import SWEEP_PRECISION, SWEEP_REALIZATIONS, lams_of_sweep
 from .values import checked
 
 #: As they are typed.
@@ -68,7 +68,7 @@ class Handout:
                 jobs[b, lam] = model_run(self.model(b, lam), self.realizations, self.seed)
             lams = lams_of_sweep(b, self.variant, max_n)
             count = min(self.realizations, SWEEP_REALIZATIONS)
-            jobs[b] = sweep_job(b, lams, count, self.seed, self.variant)
+            jobs[b] = sweep_job(b, lams, count, self.seed, self.variant, SWEEP_PRECISION)
         return Together(jobs, lambda computed, _: computed)
 
 

@@ -6,6 +6,8 @@ from wbrm_core.runs.sweep_points import sampling
 
 #: A sweep has some 25 points, and its error bars are within their markers by this count.
 SWEEP_REALIZATIONS = 100
+#: A point stops sooner at this relative error, since the fits count none as better than 1%.
+SWEEP_PRECISION = 0.005
 
 
 def lams_of_sweep(b: int, variant: Variant, max_n: float) -> tuple[float, ...]:

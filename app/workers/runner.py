@@ -14,6 +14,7 @@ from typing import Any
 
 from wbrm_core import InputError
 from wbrm_core.runs.jobs import Job, Task
+from wbrm_core.runs.pace import Pace
 
 from .limits import Limits
 from .scheduler import Scheduler
@@ -173,8 +174,7 @@ class _Run:
         self._pending: deque[Future[Any]] = deque()
         self._news = asyncio.Event()
         self._closed = False
-        self._began = time.monotonic()
-        self._progress_before = job.progress
+        self._pace, self._held_back = Pace(job), False
 
     @property
     def finished(self) -> bool:
@@ -206,15 +206,20 @@ class _Run:
             absorbed = True
         if not self._closed:
             self.feed()
+        if absorbed:
+            self._note_pace()
         return absorbed
+
+    def _note_pace(self) -> None:
+        """The pace so far says nothing once the job gets another share of the workers."""
+        if (held_back := self._scheduler.is_held_back(self._line)) != self._held_back:
+            self._pace, self._held_back = Pace(self.job), held_back
+        self._pace.note()
 
     def status(self) -> Status:
         if self.finished:
             return Status(1.0, 0.0, done=True)
-        progress = self.job.progress
-        gained = progress - self._progress_before
-        elapsed = time.monotonic() - self._began
-        return Status(progress, elapsed * (1 - progress) / gained if gained > 0 else None, False)
+        return Status(self.job.progress, self._pace.seconds_left, done=False)
 
     def close(self) -> None:
         self._closed = True

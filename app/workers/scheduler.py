@@ -107,6 +107,12 @@ class Scheduler:
     def jobs(self) -> int:
         return len(self._lines)
 
+    def is_held_back(self, line: Line) -> bool:
+        """Whether it is in the background of a job of its own page, or the pool is limited."""
+        with self._lock:
+            ahead = any(other.owner == line.owner and not other.background for other in self._lines)
+            return bool(self._limits) or (line.background and ahead)
+
     def limit(self, slots: int) -> Callable[[], None]:
         """Start no more than will fill `slots` of the pool, until the returned function is called.
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 
 import pytest
 
@@ -80,11 +81,23 @@ def test_a_stopped_run_goes_on_to_the_numbers_of_an_unbroken_one(services):
         [(early, status)] = before.updates
         assert early.realizations < 200
         assert 0 < status.progress < 1
-        assert status.seconds_left > 0
+        assert status.seconds_left is None  # the wait for a first output says nothing of the pace
         return result
 
     model = Model(b=4, lam=3.0, n=200)
     assert summary(asyncio.run(visit())) == summary(simulate(model, 200))
+
+
+def test_the_time_left_comes_with_later_outputs(services):
+    async def visit():
+        listener = Listener(
+            services.runner("page"), Batch([Task(time.sleep, (0.1,), True)] * 20, len)
+        )
+        await listener.last()
+        return [status.seconds_left for _, status in listener.updates]
+
+    left = asyncio.run(visit())
+    assert left[0] is None and left[-1] == 0 and any(left)
 
 
 def test_on_a_busy_server_a_first_result_passes_all_updates_that_wait(services, monkeypatch):

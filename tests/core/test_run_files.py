@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import wbrm_core as wbrm
 from wbrm_core.files import format_1, runs
 from wbrm_core.files.summary import summary
-from wbrm_core.runs import plan, schedule, sweep_points
+from wbrm_core.runs import sample_sizes, schedule, sweep_points
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -160,7 +160,8 @@ def test_retuned_costs_change_nothing_in_a_resumed_run(name, form, monkeypatch):
     """The expected numbers are those of the release that wrote the files."""
     result = wbrm.load(DATA / f"format-1-{name}.wbrm")
     data = runs.dumps(result) if form == 2 else (DATA / f"format-1-{name}.wbrm").read_bytes()
-    for module in plan, schedule, sweep_points:
+    monkeypatch.setattr(sample_sizes, "_region_effort", lambda *_: 1e-9)
+    for module in schedule, sweep_points:
         monkeypatch.setattr(module, "region_seconds", lambda *_, **__: 1e-9)
     sweep_points.sampling.cache_clear()
     try:

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
+from wbrm_core.files.runs import dumps, loads
 from wbrm_core.files.summary import summary
 from wbrm_core.npt.region import npt_regions
+from wbrm_core.runs.precision import standard_error, stopping_count
 from wbrm_core.runs.sweep import sweep_job
 from wbrm_core.runs.sweep_points import sampling
 from wbrm_core.states.solver import states_by_index
@@ -102,6 +104,42 @@ def test_refining_and_workers_change_nothing():
     with ThreadPoolExecutor(3) as executor:
         refined = wbrm.sweep(2, lams, 3).refine(11, executor)
     assert summary(refined) == summary(wbrm.sweep(2, lams, 11))
+
+
+def test_a_point_stops_at_its_precision_whatever_the_workers_and_interruptions():
+    lams = [0.1, 1.5, 100]
+    swept = wbrm.sweep(1, lams, 160, precision=0.01)
+    sharp, rough, wide = swept.points
+    assert sharp.realizations == 16 < wide.realizations < 160
+    assert rough.realizations == 160 and rough.np_err > 0.01 * rough.np_mean
+    assert wide.np_err <= 0.01 * wide.np_mean
+    assert wide == wbrm.sweep(1, [100], wide.realizations).points[0]
+    before = wbrm.sweep(1, [100], wide.realizations - 8).points[0]
+    assert before.np_err > 0.01 * before.np_mean
+    with ThreadPoolExecutor(3) as executor:
+        resumed = loads(dumps(wbrm.sweep(1, lams, 21, precision=0.01))).refine(160, executor)
+    assert summary(resumed) == summary(swept)
+    assert swept.refine(200).points[::2] == (sharp, wide)
+    assert swept.job().progress == 1 and "precision = 0.01" in swept.job().settings
+
+
+def test_errors_stay_honest_where_points_stop_early():
+    samples = np.random.default_rng(0).gamma(100, 0.1, (400, 200))
+    stopped = [w[: stopping_count(w, 0, 48, 0.015)] for w in samples]
+    pulls = [(w.mean() - 10) / standard_error(w) for w in stopped]
+    assert 30 < np.mean([len(w) for w in stopped]) < 60
+    assert abs(np.mean(pulls)) < 0.15 and np.std(pulls) == pytest.approx(1, abs=0.12)
+
+
+def test_a_few_states_that_all_agree_do_not_stop_a_point():
+    assert stopping_count(np.ones(100), 0, 1, 0.005) is None
+    assert stopping_count(np.ones(100), 0, 48, 0.005) == 16
+
+
+@pytest.mark.parametrize("precision", [0, -1, 5, math.nan, "fine"])
+def test_a_bad_precision_is_refused(precision):
+    with pytest.raises(wbrm.InputError, match="precision must be"):
+        wbrm.sweep(1, [1], precision=precision)
 
 
 def test_every_point_gets_a_value_before_any_gets_a_second():

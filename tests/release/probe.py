@@ -17,6 +17,8 @@ import wbrm_core as wbrm
 MODELS = [(8, 5, 500), (8, 1.3, 200), (1, 70, 700), (8, 5, 60), (30, 2, 400), (8, 5, 16_000)]
 #: Its peak is narrower than the last release's bins, so a new run has other curves and widths.
 WEAK = (8, 0.3, 200)
+#: A new run takes N_p from fewer states, so that only its other numbers stay exactly.
+WIDE = (30, 5, 500)
 SWEEPS = [(1, [0.5, 1, 2, 10, 1000]), (30, [1, 2, 5, 30])]
 SCALARS = "np_mean np_err w_l w_l_err w_f w_f_err w_90 eta eta_err loc_length loc_length_err"
 
@@ -36,13 +38,18 @@ def apart_from_the_peak(found):
     return [*scalars, *found.centred.density, *found.aligned.density]
 
 
+def apart_from_the_regions(found):
+    scalars = found.w_l, found.w_l_err, found.w_f, found.loc_length, found.loc_length_err
+    return [*scalars, *found.ldos.density, *found.eigenfunction.density, *found.centred.density]
+
+
 def command(*words):
     line = [sys.executable, "-m", "wbrm_app", *words, "--json", "--workers", "1"]
     return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
 
 
 def main(mode, folder):
-    fresh = {f"run {m}": wbrm.simulate(wbrm.Model(*m), 2, 7) for m in (*MODELS, WEAK)}
+    fresh = {f"run {m}": wbrm.simulate(wbrm.Model(*m), 2, 7) for m in (*MODELS, WEAK, WIDE)}
     fresh |= {f"sweep {b}": wbrm.sweep(b, lams, 2, 7) for b, lams in SWEEPS}
     found = {}
     for name, result in fresh.items():
@@ -52,6 +59,7 @@ def main(mode, folder):
         found[f"fresh {name}"], found[f"opened {name}"] = numbers(result), numbers(opened)
         found[f"resumed {name}"] = numbers(opened.refine(3))
     found[f"fresh run {WEAK}"] = apart_from_the_peak(fresh[f"run {WEAK}"])
+    found[f"fresh run {WIDE}"] = apart_from_the_regions(fresh[f"run {WIDE}"])
 
     h = wbrm.Model(4, 3, 100).sample(seed=3, index=1)
     analysis, region = wbrm.analyze(wbrm.lipkin(20), (10, 20)), wbrm.npt_region(h, 50.2)

@@ -16,6 +16,7 @@ from ..matrices.hamiltonian import Units
 from ..observables.observable import Observable
 from ..runs.outcome import GROUPS, Outcome, summarize
 from ..runs.plan import Plan
+from ..runs.precision import checked_precision
 from ..runs.sweep import SweepResult
 from ..runs.sweep_points import Sampling
 from .summary import summary
@@ -103,7 +104,8 @@ def _sweep(header: Header, array: ReadArray, seed: int) -> SweepResult:
     if any(first.model.lam >= second.model.lam for first, second in pairwise(points)):
         raise ValueError("its values of λ are out of order")
     widths = np.split(array("mean_widths", (sum(counts),)), np.cumsum(counts)[:-1])
-    result = SweepResult(points[0].model.b, seed, dict(zip(points, widths, strict=True)))
+    found, precision = dict(zip(points, widths, strict=True)), header.get("precision")
+    result = SweepResult(points[0].model.b, seed, found, checked_precision(precision))
     result.job()  # holds the settings to the limits of a new sweep
     return result
 

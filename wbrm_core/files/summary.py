@@ -25,6 +25,7 @@ def summary(result: Outcome | SweepResult) -> dict[str, Any]:
             "b": result.b,
             **result.variant.changes,
             "seed": result.seed,
+            **({"precision": result.precision} if result.precision else {}),
             "points": [asdict(point) for point in result.points],
             "fits": {"erfc": _fit(result.erfc_fit), "log": _fit(result.log_fit)},
         }

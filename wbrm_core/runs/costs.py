@@ -1,4 +1,4 @@
-"""Rough costs on one core. They are formulas, so that no plan depends on the machine."""
+"""Rough costs on one core. They size tasks, limits and progress bars, and change no number."""
 
 from ..ensembles.model import Model, model_reach, shell_radius
 from ..ensembles.variant import PAPER, Variant
@@ -24,11 +24,12 @@ def state_seconds(b: int, lam: float, n: int) -> float:
 def region_seconds(b: int, lam: float, n: int, variant: Variant = PAPER) -> float:
     """One NPT region."""
     width = min(typical_width(b, lam * (variant.effective_band(b) / b) ** 0.5), n)
-    seconds = 2e-6 + min(n, random_reach(b, lam)) * (1e-8 + 3.5e-10 * b**2)
-    if b > 2 and width <= model_reach(lam, variant).search_limit(b):
-        candidates = min(width, b) ** 2 / 2 + 1
-        rows = min(n, 2 * random_reach(b, lam, 0.03))
-        seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)
+    seconds = 2e-6 + min(n, random_reach(b, lam)) * (4e-8 + 2.5e-10 * b**2)
+    if b > 2 and 0.75 * width <= model_reach(lam, variant).search_limit(b):
+        # The dear windows are those with s(U) near 1. Few coupled ones are, if N_p is 1 or over b.
+        near_one = min((width - 1) / 2.5, 1, (b / width) ** 2)
+        elements = b * min(n, 2 * random_reach(b, lam, 1e-3))
+        seconds += 1e-4 + near_one * (2.5e-4 + 6e-8 * elements * min(width, b) ** 0.5)
     return seconds
 
 

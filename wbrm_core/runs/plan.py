@@ -16,7 +16,7 @@ from ..observables.participation import ParticipationRatio
 from ..observables.regions import Aligned, RegionsInEnergy, RegionWidths
 from ..observables.shapes import Centred, LevelCount, Shapes, ShapesInEnergy
 from ..states.dense import States
-from .costs import region_seconds, state_seconds, typical_width
+from .sample_sizes import region_stride
 from .schedule import Piece, Schedule, schedule_model
 from .spectrum import EnergyRange, Spectrum, between
 
@@ -85,16 +85,14 @@ def model_shapes(model: Model) -> Shapes:
 
 def plan_by_formula(model: Model) -> Plan:
     """For a model, whose shell is known, and whose levels are on average one unit apart."""
-    b, lam, n, bulk, variant = model.b, model.lam, model.n, model.bulk, model.variant
+    n, bulk = model.n, model.bulk
     shapes = model_shapes(model)
     observables = observables_in_levels(
         shapes, min(n, int(2 * shapes.side_bins * shapes.bin_width))
     )
     if model.levels != "ladder":
         observables += ShapesInEnergy(**vars(shapes)), RegionsInEnergy()
-    # Neighbouring states have nearly the same window, so a costly N_p is taken from some only.
-    cost_ratio = region_seconds(b, lam, n, variant) / state_seconds(b, lam, n)
-    stride = max(1, int(min(cost_ratio, typical_width(b, lam) + 3, len(bulk))))
+    stride = region_stride(model)
     searched = bulk[stride // 2 :: stride]
     return Plan(n, observables, bulk, searched, schedule=schedule_model(model, searched))
 

@@ -9,7 +9,7 @@ from ..arrays import Ints
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.storage import check_band_fits
 from ..npt.quick import quick_seconds
-from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, energy_slices
+from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, energy_slices, slice_states
 from .costs import TASK_SECONDS
 
 #: Every task carries the whole matrix, so a large one gets longer tasks.
@@ -50,7 +50,7 @@ def prepare(given: Hamiltonian) -> PreparedMatrix:
 
     slices = energy_slices(h) if h.b else [(-math.inf, math.inf)]
     edges = [-math.inf, *(high for _, high in slices)]
-    step = max(1, int(task_seconds / (SLICE_STATES * per_state)))
+    step = max(1, int(task_seconds / (slice_states(h.b) * per_state)))
     cuts = tuple(tuple(edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step))
 
     per_region = exact_region_seconds(h, probes)

@@ -12,7 +12,7 @@ import numpy as np
 from ..ensembles.model import Model
 from ..matrices.hamiltonian import Hamiltonian
 from ..observables.observable import Part
-from ..states.solver import OFF_CENTRE, SLICE_STATES, dense_seconds
+from ..states.solver import OFF_CENTRE, dense_seconds, slice_states
 from .costs import TASK_SECONDS, region_seconds, state_seconds
 
 if TYPE_CHECKING:
@@ -57,18 +57,18 @@ def schedule_model(model: Model, searched: range) -> Schedule:
     if seconds < 2 * TASK_SECONDS:
         return Schedule((Piece(cuts),), seconds)
     if per_region < TASK_SECONDS / 3:
-        pieces = _pieces(cuts, SLICE_STATES * (per_state + per_region / stride), True, True)
+        pieces = _pieces(cuts, slice_states(b) * (per_state + per_region / stride), True, True)
     else:  # the shapes need not wait for so slow a search
-        pieces = _pieces(cuts, SLICE_STATES * per_state, True, False)
+        pieces = _pieces(cuts, slice_states(b) * per_state, True, False)
         pieces += _pieces(cuts, math.inf, False, True)
     return Schedule(pieces, seconds)
 
 
 def _cuts(model: Model) -> tuple[float, ...]:
-    """Energies that leave about SLICE_STATES states between them, and fewer near the ends."""
+    """Energies that leave about a slice of states between them, and fewer near the ends."""
     radius = model.shell_radius
     # Where the shell is wider than the matrix, the states thin out.
-    spacing = SLICE_STATES * max(1, 1.5 * radius / model.n)
+    spacing = slice_states(model.b) * max(1, 1.5 * radius / model.n)
     overhang = 0.8 * radius - spacing
     inner = np.arange(OFF_CENTRE - overhang, model.n + overhang, spacing).tolist()
     return (-math.inf, *inner, math.inf)

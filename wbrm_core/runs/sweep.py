@@ -1,12 +1,11 @@
 """⟨N_p⟩ as a function of λ, with the paper's two laws fitted to it."""
 
 import heapq
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
-from operator import itemgetter
+from operator import itemgetter, mul
 
 import numpy as np
 
@@ -18,35 +17,12 @@ from ..errors import InputError, real_number, whole_number
 from ..theory.fits import Fit, Samples, fit_erfc, fit_log
 from .costs import batch_end
 from .jobs import Job, Task, complete, largest
-from .sweep_points import Sampling, mean_widths, sampling
+from .precision import checked_precision, needed_count, standard_error, stopping_count
+from .sweep_points import Point, Sampling, mean_widths, sampling
 
 MAX_POINTS = 1000
 MAX_SAMPLES = 10_000_000  # points × realizations
 BOOTSTRAP_REPLICAS = 60
-
-
-@dataclass(frozen=True)
-class Point:
-    """⟨N_p⟩ at one coupling of a sweep.
-
-    Attributes
-    ----------
-    lam, n, realizations
-        λ, the size of the matrices at this point, and how many there were.
-    np_mean, np_err : float
-        ⟨N_p⟩ and its standard error.
-
-    Examples
-    --------
-    >>> wbrm.sweep(b=1, lams=[0.01], realizations=2).points
-    (Point(lam=0.01, n=84, np_mean=1.0, np_err=0.0, realizations=2),)
-    """
-
-    lam: float
-    n: int
-    np_mean: float
-    np_err: float
-    realizations: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +36,8 @@ class SweepResult:
     erfc_fit, log_fit : Fit or None
         The laws for weak and for strong coupling (Eqs. 31 and 46), if enough points lie there.
     b, seed : int
+    precision : float or None
+        The relative error at which a point stops taking realizations.
 
     Examples
     --------
@@ -72,6 +50,7 @@ class SweepResult:
     seed: int
     #: For each point, the mean N_p of each realization so far.
     _widths: dict[Sampling, Floats] = field(repr=False)
+    precision: float | None = None
 
     @property
     def variant(self) -> Variant:
@@ -81,7 +60,7 @@ class SweepResult:
     @cached_property
     def points(self) -> tuple[Point, ...]:
         return tuple(
-            Point(how.model.lam, how.model.n, float(w.mean()), _standard_error(w), len(w))
+            Point(how.model.lam, how.model.n, float(w.mean()), standard_error(w), len(w))
             for how, w in self._widths.items()
             if len(w)
         )
@@ -104,7 +83,7 @@ class SweepResult:
     def job(self, realizations: int | None = None) -> "Sweep":
         """A job that goes on from here, up to `realizations` at each point."""
         total = max(self.realizations, 1) if realizations is None else realizations
-        return Sweep(self._widths, total, self.seed)
+        return Sweep(self._widths, total, self.seed, self.precision)
 
     def refine(self, realizations: int, executor: Executor | None = None) -> "SweepResult":
         """Add realizations. The numbers equal those of one unbroken sweep.
@@ -112,7 +91,7 @@ class SweepResult:
         Parameters
         ----------
         realizations : int
-            How many each point shall have in all.
+            How many each point shall have in all, unless it reaches `precision` sooner.
         executor : concurrent.futures.Executor, optional
 
         Returns
@@ -135,14 +114,16 @@ class SweepResult:
         return Samples(columns[:, 0], columns[:, 1], columns[:, 2], replicas)
 
 
-def _standard_error(values: Floats) -> float:
-    return float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else math.nan
-
-
 class Sweep(Job[SweepResult]):
     """Goes on from `widths`. Every point gets a first value early, and then all sharpen."""
 
-    def __init__(self, widths: Mapping[Sampling, Floats], realizations: int, seed: int) -> None:
+    def __init__(
+        self,
+        widths: Mapping[Sampling, Floats],
+        realizations: int,
+        seed: int,
+        precision: float | None = None,
+    ) -> None:
         if not 1 <= len(widths) <= MAX_POINTS:
             raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(widths)}.")
         limit = min(MAX_REALIZATIONS, MAX_SAMPLES // len(widths))
@@ -154,7 +135,10 @@ class Sweep(Job[SweepResult]):
             )
         self.seed = whole_number("seed", seed, 0, MAX_SEED)
         self._widths, self._costs = dict(widths), {how: how.seconds for how in widths}
-        self.seconds = self.realizations * sum(self._costs.values())
+        self.precision = checked_precision(precision)
+        self._stopped = {how for how, w in widths.items() if self._stop(how, max(len(w) - 1, 0))}
+        self._expected = {how: self._expected_count(how) for how in widths}
+        self._revise_seconds()
         self.size = largest((how.model.n, how.model.b) for how in widths)
         self.b = self.size[1]
 
@@ -163,43 +147,76 @@ class Sweep(Job[SweepResult]):
         """What a user chose, apart from how many realizations there are."""
         lams = ",".join(repr(how.model.lam) for how in self._widths)
         options = next(iter(self._widths)).model.variant.described()
+        options += f", precision = {self.precision!r}" if self.precision else ""
         return f"a sweep with b = {self.b}, λ = {lams}{options} and seed {self.seed}"
 
     def tasks(self) -> Iterator[Task]:
         queues = [self._batches(how, len(widths)) for how, widths in self._widths.items()]
-        return (task for _, task in heapq.merge(*queues, key=itemgetter(0)))
+        turns = heapq.merge(*queues, key=itemgetter(0))
+        return (task for _, task in turns if task.args[0] not in self._stopped)
 
-    def _batches(self, how: Sampling, start: int) -> Iterator[tuple[tuple[bool, float], Task]]:
-        """One point's tasks. First values rank first; after that, points get equal time."""
-        while start < self.realizations:
+    def _batches(self, how: Sampling, start: int) -> Iterator[tuple[tuple[int, float], Task]]:
+        """One point's tasks. All points advance together, so that the job keeps an even pace."""
+        while start < self.realizations and how not in self._stopped:
             stop = batch_end(start, self._costs[how], self.realizations)
-            task = Task(mean_widths, (how, self.seed, range(start, stop)))
-            yield (start > 0, (start + 1) * self._costs[how]), task
+            yield (start, self._costs[how]), Task(mean_widths, (how, self.seed, range(start, stop)))
             start = stop
 
     def absorb(self, output: tuple[Sampling, Floats]) -> None:
         how, widths = output
+        if how in self._stopped:  # the task was under way when its point stopped
+            return
+        seen = len(self._widths[how])
         self._widths[how] = np.concatenate((self._widths[how], widths))
+        if count := self._stop(how, seen):
+            self._widths[how] = self._widths[how][:count]
+            self._stopped.add(how)
+        self._expected[how] = self._expected_count(how)
+        self._revise_seconds()
+
+    def _stop(self, how: Sampling, seen: int) -> int | None:
+        if self.precision is None:
+            return None
+        return stopping_count(self._widths[how], seen, len(how.states), self.precision)
+
+    def _expected_count(self, how: Sampling) -> float:
+        widths = self._widths[how]
+        if self.precision is None or how in self._stopped:
+            return len(widths) if self.precision else self.realizations
+        needed = needed_count(widths, len(how.states), self.precision)
+        return min(max(needed, len(widths) + 1), self.realizations)
+
+    def _revise_seconds(self) -> None:
+        self.seconds = sum(map(mul, self._costs.values(), self._expected.values()))
 
     def result(self) -> SweepResult:
-        result = SweepResult(self.b, self.seed, dict(self._widths))
+        result = SweepResult(self.b, self.seed, dict(self._widths), self.precision)
         _ = result.erfc_fit, result.log_fit  # now, since a page calls this off its event loop
         return result
 
     @property
     def progress(self) -> float:
-        left = (self._costs[how] * (self.realizations - len(w)) for how, w in self._widths.items())
+        points = zip(
+            self._costs.values(), self._expected.values(), self._widths.values(), strict=True
+        )
+        left = (cost * (expected - len(widths)) for cost, expected, widths in points)
         return max(0.0, 1 - sum(left) / self.seconds)
 
 
 def sweep_job(
-    b: int, lams: Iterable[float], realizations: int, seed: int = 0, variant: Variant = PAPER
+    b: int,
+    lams: Iterable[float],
+    realizations: int,
+    seed: int = 0,
+    variant: Variant = PAPER,
+    precision: float | None = None,
 ) -> Sweep:
     b = whole_number("b", b, 1, MAX_B)
     if not isinstance(lams, Iterable):
         raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
     values = sorted({real_number("λ (lam)", lam, 0, MAX_LAM) for lam in lams})
-    return Sweep({sampling(b, lam, variant): np.empty(0) for lam in values}, realizations, seed)
+    widths = {sampling(b, lam, variant): np.empty(0) for lam in values}
+    return Sweep(widths, realizations, seed, precision)
 
 
 def default_lams(b: int) -> tuple[float, ...]:
@@ -217,6 +234,7 @@ def sweep(
     seed: int = 0,
     executor: Executor | None = None,
     *,
+    precision: float | None = None,
     symmetry: str = PAPER.symmetry,
     decay: float = PAPER.decay,
     fill: float = PAPER.fill,
@@ -232,6 +250,9 @@ def sweep(
         The couplings. Each takes matrices that are large enough for it.
     realizations, seed, executor
         As in `simulate`, for each point.
+    precision : float, optional
+        A point stops before `realizations` once its standard error is below this share of ⟨N_p⟩,
+        such as 0.005. It takes at least 16.
     symmetry, decay, fill, levels
         As in `Model`. The two laws were derived for the defaults alone.
 
@@ -246,4 +267,4 @@ def sweep(
     [1.0, 7000.0]
     """
     variant = Variant(symmetry, decay, fill, levels)
-    return complete(sweep_job(b, lams, realizations, seed, variant), executor)
+    return complete(sweep_job(b, lams, realizations, seed, variant, precision), executor)

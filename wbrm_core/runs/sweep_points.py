@@ -14,11 +14,37 @@ from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
 from ..states.solver import states_by_index
 from .costs import region_seconds, state_seconds, typical_width
+from .sample_sizes import sweep_regions
 
 #: From this shell radius on, N_p is taken at evenly spaced energies in place of eigenvalues. They
 #: differ only for a state that sits outside the window, which shifts ⟨N_p⟩ by under 0.2%.
 ANY_ENERGY_RADIUS = 250.0
-SEARCH_SECONDS = 0.015
+#: A slice holds states beside the wanted ones, and costs as much as this many with none.
+SPARE_STATES = 20
+
+
+@dataclass(frozen=True)
+class Point:
+    """⟨N_p⟩ at one coupling of a sweep.
+
+    Attributes
+    ----------
+    lam, n, realizations
+        λ, the size of the matrices at this point, and how many there were.
+    np_mean, np_err : float
+        ⟨N_p⟩ and its standard error.
+
+    Examples
+    --------
+    >>> wbrm.sweep(b=1, lams=[0.01], realizations=2).points
+    (Point(lam=0.01, n=84, np_mean=1.0, np_err=0.0, realizations=2),)
+    """
+
+    lam: float
+    n: int
+    np_mean: float
+    np_err: float
+    realizations: int
 
 
 @dataclass(frozen=True)
@@ -32,9 +58,10 @@ class Sampling:
     @property
     def seconds(self) -> float:
         b, lam, n, count = self.model.b, self.model.lam, self.model.n, len(self.states)
-        solving = self.exact_energies * 2 * count * self.states.step * state_seconds(b, lam, n)
+        solved = self.states[-1] - self.states[0] + SPARE_STATES
+        solving = self.exact_energies * solved * state_seconds(b, lam, n)
         searching = count * region_seconds(b, lam, n, self.model.variant)
-        return 3e-4 + 2e-8 * n * (b + 1) + searching + solving
+        return 3e-4 + 1e-8 * n * (b + 1) + searching + solving
 
     def energies(self, h: Hamiltonian) -> Floats:
         if not self.exact_energies:
@@ -49,10 +76,9 @@ def sampling(b: int, lam: float, variant: Variant = PAPER) -> Sampling:
     margin = max(edge_margin(b, lam, variant), math.ceil(most_levels(outlier, variant)))
     # With gaps in the band, some states stay on their own level at any λ.
     exact = shell_radius(b, lam, variant) < ANY_ENERGY_RADIUS or variant.fill < 1
-    width, per_region = typical_width(b, lam), region_seconds(b, lam, 2 * margin, variant)
     # Windows change over about their own width, so closer states would add little.
-    span = 48 if exact else round(width)
-    count = max(1, min(span if exact else 16, int(SEARCH_SECONDS / per_region)))
+    span = 48 if exact else round(typical_width(b, lam))
+    count = max(1, min(span if exact else 16, sweep_regions(b, lam, 2 * margin, variant)))
     step = span // count
     try:
         model = Model(b, lam, 2 * margin + span, **variant.changes)

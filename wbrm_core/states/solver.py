@@ -16,6 +16,8 @@ from ..backends import backend
 from ..matrices.hamiltonian import Hamiltonian
 from .dense import States, check_size, dense_states, is_graded, join, no_states
 
+#: Up to this b a state is so cheap that a slice's own costs count, and it holds twice as many.
+NARROW = 12
 SLICE_STATES = 60
 #: Where to cut an interval. Irrational, so as to miss the exact energies of tidy matrices.
 OFF_CENTRE = math.sqrt(0.26)
@@ -39,6 +41,10 @@ def count_below(h: Hamiltonian, energy: float) -> int:
     return rows.start + backend().count_below(bands, float(energy))
 
 
+def slice_states(b: int) -> int:
+    return 2 * SLICE_STATES if b <= NARROW else SLICE_STATES
+
+
 def dense_seconds(n: int) -> float:
     """A rough time for all states of a dense matrix."""
     return 1e-10 * n**3 + 5e-8 * n**2
@@ -46,9 +52,9 @@ def dense_seconds(n: int) -> float:
 
 def band_seconds(b: int, rows: int) -> float:
     """A rough time for one state that extends over `rows`."""
-    if b <= 12:
+    if b <= NARROW:
         return 6e-6 + rows * (2e-8 + 5e-10 * b**2)
-    return 1.5e-5 + rows * (6e-8 + 2e-9 * b + 1e-11 * b**2)
+    return 3e-5 + rows * (4e-8 + 8e-10 * b + 4e-12 * b**2)
 
 
 def prefers_dense(h: Hamiltonian, count: int) -> bool:
@@ -137,7 +143,7 @@ def _slices(
     count, width = top.below - bottom.below, top.energy - bottom.energy
     if count <= 0 or top.below <= first or bottom.below >= stop:
         return
-    if count <= 1.25 * SLICE_STATES or width < 1e-9 * max(abs(top.energy), _spread(h)):
+    if count <= 1.25 * slice_states(h.b) or width < 1e-9 * max(abs(top.energy), _spread(h)):
         yield bottom, top
         return
     middle = _cut(h, bottom.energy + OFF_CENTRE * width)
