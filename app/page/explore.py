@@ -147,7 +147,8 @@ def number_texts(result: Result | None, eta: float) -> dict[str, str]:
         "eta": (result.eta, result.eta_err, WIDTH_DIGITS),
         "loc_length": (result.loc_length, result.loc_length_err),
     }
-    return {name: with_error(*pair) for name, pair in estimates.items() if math.isfinite(pair[0])}
+    known = {name: pair for name, pair in estimates.items() if math.isfinite(pair[0])}
+    return {name: with_error(*pair).replace("-", "−") for name, pair in known.items()}
 
 
 def result_notes(result: Result) -> tuple[str, ...]:

@@ -42,7 +42,8 @@ class Variant:
 
     def described(self) -> str:
         """The changes, as they follow other settings in a list."""
-        return "".join(f", {name} = {value}" for name, value in self.changes.items())
+        texts = (f", {name} = {value}" for name, value in self.changes.items())
+        return "".join(text.removesuffix(".0") for text in texts)
 
     def variances(self, b: int) -> Floats:
         """The mean of |V|² at each distance from 1 to b, absent elements included."""
