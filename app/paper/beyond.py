@@ -64,8 +64,10 @@ def _ratio_chart(name: str, title: str, x: Axis, rows_by_label: dict[str, Any]) 
 
 def _at_worst(statement: str, ratios: Iterable[tuple[float, float, float]]) -> list[Claim]:
     """Each of `ratios` is λ, w_L/(N_p + 2b) and its error."""
-    target = InWords(1, LOOSE)
-    return worst(Claim(statement, target, *ratio, worst_at(lam)) for lam, *ratio in ratios)
+    return worst(
+        Claim(statement, InWords(1, LOOSE), ratio, error, worst_at(lam))
+        for lam, ratio, error in ratios
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

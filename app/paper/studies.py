@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 from pkgutil import resolve_name
 from typing import Any
@@ -80,7 +80,8 @@ def trials(
 
 
 def _family_sweep(model: BuiltIn, lams: tuple[float, ...]) -> Job[Any]:
-    return replace(family_sweep_job(model, lams), seconds=len(lams) * (model.n / 400) ** 2)
+    seconds = len(lams) * (model.n / 400) ** 2
+    return family_sweep_job(model, lams, regions="quick", seconds=seconds)
 
 
 def _monte_carlo(
