@@ -8,6 +8,7 @@ from wbrm_app.drawing.typeset import typeset
 from wbrm_app.paper import published, studies
 from wbrm_app.paper.catalogue import FIGURES, printed_figures
 from wbrm_core import InputError, Model, simulate
+from wbrm_core.ensembles.physical import MODELS
 from wbrm_core.runs.jobs import complete
 
 CHEAP = {
@@ -18,7 +19,7 @@ CHEAP = {
     "very-strong": {"lam": 1000},
     "widths": {"b": 1},
     "eta": {"b": 1, "lam": 1.5},
-    "ensembles": {"b": 2, "lam": 3},
+    "ensembles": {"b": 4, "lam": 3},
     "models": {"n": 20, "points": 1},
     "map": {"b": 2, "lam": 1},
 }
@@ -105,3 +106,17 @@ def test_the_full_report_has_the_same_files_with_five_times_the_work():
     assert [f.realizations for f in full if f.name == "widths"] == [
         5 * f.realizations for f in quick if f.name == "widths"
     ]
+
+
+def test_other_ensembles_are_compared_at_equal_shell_radius():
+    models = [study.arguments[0] for study in FIGURES["ensembles"](lam=3).studies()]
+    assert len({model.variant for model in models}) == 5
+    assert {round(model.shell_radius, 9) for model in models} == {8, 16, 24}
+    assert all(model.has_bulk for model in models)
+
+
+@pytest.mark.parametrize("n", [20, 400, 800])
+def test_each_physical_model_is_as_large_as_is_allowed(n):
+    models = [study.arguments[0] for study in FIGURES["models"](n=n).studies()]
+    assert [model.name for model in models] == list(MODELS)
+    assert all(n / 4 < model.n <= n for model in models)

@@ -1,29 +1,13 @@
 """The peak that is narrower than one level spacing."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_core.observables.shapes import Shapes
-from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.plan import plan_by_formula
-from wbrm_core.runs.run import Run
+from tests.runs import shapes_only
 
 #: At b = 8, from dense diagonalization of 4,000 matrices in bins of λ²/5, to about 3%.
 FWHM = {0.1: 0.038, 0.2: 0.147, 0.3: 0.304}
-
-
-def shapes_only(model, realizations, fine=True):
-    """The search for regions would take most of the time."""
-    plan = plan_by_formula(model)
-    observables = [
-        each if fine or not isinstance(each, Shapes) else Shapes(each.bin_width, each.side_bins)
-        for each in plan.observables
-    ]
-    plan = replace(plan, searched=plan.searched[:1], observables=tuple(observables))
-    return complete(Run(model, plan, realizations))
 
 
 @pytest.mark.parametrize("lam", FWHM)

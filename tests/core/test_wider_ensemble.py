@@ -5,6 +5,7 @@ import pytest
 
 import wbrm_core as wbrm
 from tests.matrices import density_in_bins
+from tests.runs import shapes_only
 from wbrm_core.files.summary import summary
 from wbrm_core.npt.definition import region_by_definition
 from wbrm_core.theory.ldos import wigner_distance
@@ -73,7 +74,7 @@ def test_averages_agree_with_independent_matrices_and_not_with_the_papers(option
 @pytest.mark.parametrize("options", [*EACH, ALL], ids=str)
 def test_the_ldos_has_the_exact_moments(options):
     model = wbrm.Model(B, LAM, 1500, **options)
-    ldos, d = wbrm.simulate(model, 6).in_energy.ldos, np.arange(1.0, B + 1)
+    ldos, d = shapes_only(model, 6).in_energy.ldos, np.arange(1.0, B + 1)
     v = model.fill * LAM**2 * d**-model.decay
     gaps = d**2 + d * (model.levels == "poisson")
     kurtosis = (2 if model.symmetry == "unitary" else 3) / model.fill
@@ -87,7 +88,7 @@ def test_the_ldos_has_the_exact_moments(options):
 @pytest.mark.parametrize("options", [{"decay": 0.5}, {"fill": 0.6}], ids=str)
 def test_wigners_equation_takes_the_weights(options):
     model = wbrm.Model(16, 3, 700, **options)
-    ldos = wbrm.simulate(model, 6).ldos
+    ldos = shapes_only(model, 6).ldos
     assert wigner_distance(16, 3, ldos, model.variant)[0] < 0.07
     assert wigner_distance(16, 3, ldos)[0] > 0.15
 

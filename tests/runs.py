@@ -1,0 +1,19 @@
+"""Runs that leave out what a test does not look at."""
+
+from dataclasses import replace
+
+from wbrm_core.observables.shapes import Shapes
+from wbrm_core.runs.jobs import complete
+from wbrm_core.runs.plan import plan_by_formula
+from wbrm_core.runs.run import Run
+
+
+def shapes_only(model, realizations, fine=True):
+    """The search for regions would take most of the time. `fine` is for the peak's bins."""
+    plan = plan_by_formula(model)
+    observables = [
+        each if fine or not isinstance(each, Shapes) else Shapes(each.bin_width, each.side_bins)
+        for each in plan.observables
+    ]
+    plan = replace(plan, searched=plan.searched[:1], observables=tuple(observables))
+    return complete(Run(model, plan, realizations))
