@@ -70,7 +70,7 @@ def _print_tables(result: FamilySweep, notes: list[str]) -> None:
                 str(point.b),
                 with_error(scale.np_mean, scale.np_err),
                 rounded(scale.w_l),
-                with_error(scale.predicted_width(), scale.np_err),
+                rounded(scale.predicted_width()),
                 point.verdict(units),
                 "exact" if point.proved else "quick",
             )

@@ -121,10 +121,6 @@ class ChartPane(pn.viewable.Viewer):
             self._frame.param.update(**changes)
             self._mark(self._name or chart.name)
 
-    def annotate(self, note: str) -> None:
-        """Write `note` across the plot, and leave the plot as it is."""
-        self._frame.note = note
-
     def wait(self, note: str) -> None:
         """Hide the chart until the next. Emptying it would cost as much as drawing that one."""
         self.chart = None

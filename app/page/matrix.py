@@ -21,7 +21,6 @@ from . import matrix_texts as texts
 from .chart_pane import SCALE
 from .matrix_board import MatrixBoard, chart_pane
 from .matrix_jobs import MatrixJobs
-from .matrix_source import Source
 
 if TYPE_CHECKING:
     from .session import Session
@@ -35,7 +34,8 @@ class MatrixView(pn.viewable.Viewer):
         self._session, self._choice = session, session.matrix
         self.settings = self._choice.settings
         self.jobs = MatrixJobs(session, self._refresh)
-        self._first_row = 0
+        #: None until the visitor turns a page of the table.
+        self._turned_to: int | None = None
         self._visible = False
         #: For each part of the tab, what decides its axes, and what else it was last drawn from.
         self._drawn: dict[str, tuple[Any, Any]] = {}
@@ -91,6 +91,14 @@ class MatrixView(pn.viewable.Viewer):
         known = self._choice.current.matrix.h if self._choice.current else self.jobs.sweep.value
         return self.settings.units or ("energy" if known and known.many_equal_levels else "levels")
 
+    @property
+    def _first_row(self) -> int:
+        """A sample has windows for averaged states alone, so its table opens at those."""
+        if self._turned_to is not None:
+            return self._turned_to
+        analysis = self.jobs.analysis
+        return analysis.averaged.start if analysis and not analysis.proved else 0
+
     def _act(self, action: Callable[..., None], serial: int = 0, **arguments: Any) -> None:
         with self._session.batch():
             try:
@@ -124,8 +132,8 @@ class MatrixView(pn.viewable.Viewer):
 
     def _turn_page(self, by: int) -> None:
         if spectrum := self.jobs.spectrum:
-            row = self._first_row + ROWS_PER_PAGE * int(by)
-            self._first_row = row if 0 <= row < len(spectrum.energies) else self._first_row
+            row = max(self._first_row + ROWS_PER_PAGE * int(by), 0)
+            self._turned_to = row if row < len(spectrum.energies) else self._turned_to
 
     def _open_nearest(self, energy: float, _: float) -> None:
         if spectrum := self.jobs.spectrum:
@@ -158,10 +166,9 @@ class MatrixView(pn.viewable.Viewer):
 
         note = "" if analysis else waiting
         view = choice.source, choice.lam, jobs.energy_range, units, page.scale
-        if status["state"] == "running" and not analysis and self._drew(choice.source):
-            # The last curves stay for a moment, so that they do not flicker as λ moves.
+        if not analysis and "matrix" in self._drawn:
             for pane in self._panes.values():
-                pane.annotate(note)
+                pane.wait(note)
             self._drawn["matrix"] = self._drawn["matrix"][0], None
         elif changed := self._changed("matrix", view, (analysis, page.eta, note)):
             charts = matrix_charts(analysis, units, page.scale, page.eta)
@@ -173,7 +180,7 @@ class MatrixView(pn.viewable.Viewer):
             self._sweep.show(family_chart(*inputs), changed == "view", note)
 
         if self._changed("source", choice.source, None):
-            self._first_row = 0
+            self._turned_to = None
         self.board.param.update(
             about=texts.about(choice, jobs.errors),
             fields=texts.model_fields(choice) | self._fields(),
@@ -183,9 +190,6 @@ class MatrixView(pn.viewable.Viewer):
             | {"last": choice.max_lam},
             listing=self._listing(),
         )
-
-    def _drew(self, source: Source) -> bool:
-        return "matrix" in self._drawn and self._drawn["matrix"][0][0] == source
 
     def _changed(self, part: str, view: Any, content: Any) -> str:
         before, self._drawn[part] = self._drawn.get(part), (view, content)

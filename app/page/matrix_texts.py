@@ -101,7 +101,7 @@ def numbers(
         widths = {
             "np_mean": (averages.np_mean, averages.np_err),
             "w_l": (averages.w_l, math.nan),
-            "predicted": (averages.predicted_width(eta), averages.np_err),
+            "predicted": (averages.predicted_width(eta), math.nan),
         }
         texts[scale] = {name: _number(*pair, suffix) for name, pair in widths.items()}
     plain_numbers = {

@@ -19,7 +19,7 @@ VERDICT_WORDS = {
 _MARKS: dict[str, tuple[Marker, bool, str]] = {
     "holds": ("circle", False, f"$w_L$ within {LOOSE:.0%}: holds"),
     "roughly": ("circle", True, f"$w_L$ within {ROUGHLY * LOOSE:.0%}: holds roughly"),
-    "fails": ("cross", False, "$w_L$ further off: fails"),
+    "fails": ("cross", False, f"$w_L$ over {ROUGHLY * LOOSE:.0%} off: fails"),
     "undecided": ("diamond", True, "$w_L$: undecided"),
 }
 
@@ -42,8 +42,15 @@ def family_chart(
 
     prediction = rf"$N_p + 2\eta b$ ± {LOOSE:.0%}, at $\eta$ = {eta:g}"
     widths = r"$\langle N_p\rangle$"
-    if not all(point.proved for point in points):
-        widths += ", sampled, not proved narrowest"
+    sampled = f"{widths} of a sample, not proved narrowest"
+    proved = np.array([point.proved for point in points], bool)
+    squares = (
+        Points(name, lams[at], np_mean[at], np_err[at], "square", hollow, role="npt", label=text)
+        for name, at, hollow, text in (
+            ("N_p", proved, False, widths),
+            ("N_p, not proved narrowest", ~proved, True, sampled),
+        )
+    )
     marks = (
         Points(
             f"w_L, {name}", lams[at], w_l[at], None, marker, hollow, 1.4, role="ldos", label=text
@@ -56,8 +63,8 @@ def family_chart(
         Spans("holds", *_stretches(lams, verdicts == "holds"), role="npt", label="Relation holds"),
         Band("tolerance", lams, low, high, role="shoulder", label=prediction),
         Line("N_p + 2ηb", lams, predicted, "dashed", 0.7, role="shoulder", label=prediction),
-        Line("N_p line", lams, np_mean, weight=0.6, role="npt", label=widths),
-        Points("N_p", lams, np_mean, np_err, "square", size=0.9, role="npt", label=widths),
+        Line("N_p line", lams, np_mean, weight=0.6, role="npt"),
+        *squares,
         Line("w_L", lams, w_l, weight=0.6, role="ldos"),
         *marks,
         Rules("current λ", current, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),

@@ -47,7 +47,14 @@ def _states_chart(analysis: Analysis | None, units: str) -> Chart:
     label = "$N_p$" + " of a sample, not proved narrowest" * quick
     layers = (
         Spans("averaged range", ends[:1], ends[1:], label="Averaged range"),
-        Points("N_p", energies, widths, size=size, role="npt", label=label),
+        Points(
+            "N_p" + ", not proved narrowest" * quick,
+            energies,
+            widths,
+            size=size,
+            role="npt",
+            label=label,
+        ),
         Points(
             "L",
             energies[: len(loc_lengths)],

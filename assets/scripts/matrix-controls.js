@@ -36,8 +36,7 @@ function controlsMarkup({models, suffixes}) {
         ${entry("emin", "From", "From energy")}${entry("emax", "To", "To energy")}
         <button class="central">Central half</button><button class="whole">All states</button>
       </section>
-      <section class="options">
-        <h2>Plots</h2>
+      <section class="options" aria-label="Plots">
         <button class="units" value="levels">In levels</button>
         <button class="units" value="energy">In energy</button>
         <div class="parameters plotted"></div>

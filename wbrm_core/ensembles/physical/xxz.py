@@ -29,7 +29,7 @@ XXZ = PhysicalModel(
     title="XXZ chain in fields",
     h0="Δ Σ SᶻᵢSᶻᵢ₊₁ + Σ hᵢSᶻᵢ, with hᵢ random from −W to W",
     v="Σ (SˣᵢSˣᵢ₊₁ + SʸᵢSʸᵢ₊₁)",
-    sector="half the spins up, rounded down",
+    sector="⌊sites/2⌋ spins up",
     parameters=(
         Parameter("sites", "Sites", 10, 2, 22),
         Parameter("delta", "Anisotropy Δ", 1.0, -100.0, 100.0),
