@@ -206,7 +206,8 @@ def _printable(text: str) -> str:
     """Text that is not valid TeX, such as a file's name with dollar signs, prints as it is."""
     if "$" in text:
         try:
-            MathTextParser("path").parse(text)
+            for line in filter(None, text.splitlines()):  # as Matplotlib will read it
+                MathTextParser("path").parse(line)
         except (ValueError, RecursionError):
             return text.replace("$", r"\$")
     return text
