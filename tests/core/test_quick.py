@@ -43,6 +43,14 @@ def test_quick_windows_of_spin_chains_are_at_most_two_levels_wider(sites, lam):
         assert 0 <= quick_region(h, energy).width - wbrm.npt_region(h, energy).width <= 2
 
 
+def test_a_window_is_found_although_wider_ones_diverge():
+    h = wbrm.builtin("xxz", sites=10, seed=3).at(0.6)
+    energy = np.linalg.eigvalsh(h.to_dense())[204]
+    exact = wbrm.npt_region(h, energy)
+    assert all(radius_by_definition(h, energy, exact.widened(by, h.n)) > 1 for by in (1, 4))
+    assert quick_region(h, energy).width <= exact.width + 2
+
+
 @pytest.mark.parametrize("count", [1, 31, 33, 100, 462])
 def test_the_rounds_take_every_state_once_and_each_is_even(count):
     states = range(7, 7 + count)

@@ -2,7 +2,7 @@
 
 The exact search tries every narrower window. This one relies on what holds only roughly: s(U)
 falls as an edge moves outwards, and the eigenvector of s(U) lies beyond the edge that is to blame.
-It tries some tens of windows, and needs no band.
+A rough scan then looks for the exceptions. It needs no band.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,12 +13,15 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..matrices.hamiltonian import Hamiltonian
 from .definition import Region
+from .scan import scanned
 from .sparse_radius import Radius, SparseU
 
 #: Edges are placed to this share of the width, and no finer than one level.
 PRECISION = 1 / 500
 #: Where s(U) is below this, a move of the other edge, or a further step, may bring it under 1.
 WITHIN_REACH = 1.03
+#: The scan gains a few tens of levels at most, which is little beside a wider window.
+WIDEST_SCANNED = 600
 
 NOT_PROVED = (
     "Windows are from the quick search: each converges, but is not proved to be the narrowest."
@@ -31,7 +34,10 @@ def quick_region(h: Hamiltonian, energy: float) -> Region:
     """A window with s(U) < 1, which is never narrower than the NPT region."""
     u = SparseU(h, energy)
     whole, probe = Region(u.rows.start + 1, u.rows.stop), cache(u.rough_radius)
-    window = _tightened(probe, _bisected(probe, u.core, whole), u.core, whole)
+    window = _bisected(probe, u.core, whole)
+    if window.width <= WIDEST_SCANNED:
+        window = scanned(u, probe, window)
+    window = _tightened(probe, window, u.core, whole)
     step = _step(window)
     while not (radius := u.careful_radius(window)).converges:
         window, step = _widened(window, step, radius.from_below, whole), 2 * step
@@ -47,7 +53,7 @@ def quick_regions(h: Hamiltonian, energies: Floats) -> Ints:
 def quick_seconds(h: Hamiltonian, rows: int) -> float:
     """A rough time for one window, if U has so many rows."""
     per_row = np.count_nonzero(h.storage.elements) / h.n
-    return 0.02 + rows * (2e-5 + 6e-7 * per_row) * (1 + h.is_complex)
+    return 0.025 + rows * (6e-5 + 3e-6 * per_row) * (1 + h.is_complex)
 
 
 def _step(window: Region) -> int:

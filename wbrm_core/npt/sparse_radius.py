@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Numbers, squared_moduli
+from ..arrays import Floats, Ints, Numbers, squared_moduli
 from ..matrices.hamiltonian import Hamiltonian, coupling_on
 from .definition import BORDERLINE, Region, core_region, resolvent
 from .radius import EXACT_WEIGHT
@@ -14,6 +14,8 @@ from .radius import EXACT_WEIGHT
 ROUGH_STEPS, CAREFUL_STEPS = (10, 16, 24, 36, 54), (50, 80, 120)
 #: U is not normal, so an eigenvalue can be off by a multiple of its residual.
 ROUGH_SAFETY, CAREFUL_SAFETY = 1.0, 20.0
+#: The vectors of so many windows stay in the processor's cache.
+AT_ONCE = 48
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,25 @@ class SparseU:
     def careful_radius(self, window: Region) -> Radius:
         """From a start that favours no eigenvector."""
         return self._radius(window, CAREFUL_STEPS, CAREFUL_SAFETY, np.zeros_like(self._leading))
+
+    @np.errstate(all="ignore")  # a window whose vector overflows gets an infinite rate
+    def growth_rates(self, windows: Ints, steps: int) -> Floats:
+        """s(U) to some percent for many windows, as rows of p1 and p2, by power iteration."""
+        js = self._js.astype(np.complex64 if self._js.dtype.kind == "c" else np.float32)
+        rows, rates = np.array(self.rows)[:, None], []
+        for p1, p2 in (part.T for part in np.array_split(windows, len(windows) // AT_ONCE + 1)):
+            outside = ((rows < p1 - 1) | (rows >= p2)).astype(np.float32)
+            x, logs = (outside * (self._noise / np.abs(self._noise).max())[:, None]), []
+            x = x.astype(js.dtype)
+            for _ in range(steps // 4):
+                for _ in range(4):
+                    x = js @ x
+                    x *= outside
+                norms = np.sqrt(np.einsum("kw,kw->w", x.conj(), x).real) + np.float32(1e-18)
+                x /= norms
+                logs.append(np.log(norms) / 4)
+            rates.append(np.exp(np.mean(logs[len(logs) // 2 :], axis=0)))
+        return np.nan_to_num(np.concatenate(rates), nan=math.inf)
 
     def _radius(
         self, window: Region, steps: tuple[int, ...], safety: float, hint: Numbers

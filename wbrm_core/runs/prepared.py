@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.storage import check_band_fits
 from ..npt.quick import quick_seconds
@@ -59,15 +59,19 @@ def prepare(given: Hamiltonian) -> PreparedMatrix:
     return PreparedMatrix(given, h, units, cuts, *seconds)
 
 
-def exact_region_seconds(h: Hamiltonian, probes: Ints) -> float:
-    """A window holds about the levels within one spread of E, and narrower ones are searched.
-
-    Those that are several times too narrow are dismissed at once.
-    """
+def likely_widths(h: Hamiltonian, probes: Ints) -> Floats:
+    """N_p near these levels, roughly: most of the levels within one spread of E."""
     energies, spreads = h.levels[probes], h.spreads[probes]
-    rows = np.array([len(h.rows_near(energy, energy)) for energy in energies])
-    widths = h.levels.searchsorted(energies + spreads) - h.levels.searchsorted(energies - spreads)
-    searched = np.where(widths < 5 * h.b, 1, 0.3) * np.minimum(0.6 * widths, h.b) ** 2 / 2
-    if np.count_nonzero(h.storage.elements) < h.n * h.b / 25:  # the search skips an empty band
-        searched /= 10
-    return 3e-4 + float(np.mean(2e-9 * (searched + h.b / 3) * rows * (h.b + 8)))
+    ends = h.levels.searchsorted([energies - spreads, energies + spreads])
+    return 0.6 * np.maximum(ends[1] - ends[0], 2)
+
+
+def exact_region_seconds(h: Hamiltonian, probes: Ints) -> float:
+    """Narrower windows are dismissed by counting pivots or by power iteration, the cheaper way."""
+    rows = np.array([len(h.rows_near(energy, energy)) for energy in h.levels[probes]])
+    widths, b = np.minimum(likely_widths(h, probes), h.b), h.b
+    per_row = min(b, 20 * np.count_nonzero(h.storage.elements) / h.n)
+    counting = (rows + widths * b / 3) * (b + 20) ** 2
+    powers = 10 * widths**2 * rows * (per_row + 20)
+    seconds = 2e-10 * np.minimum(counting, powers) + rows * b * (1.5e-7 + 2e-11 * b)
+    return 5e-4 + float(seconds.mean()) * (1 + 2 * h.is_complex)

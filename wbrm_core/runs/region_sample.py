@@ -1,6 +1,6 @@
 """⟨N_p⟩ of one matrix from quick windows for an even sample of its states."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..npt.quick import quick_regions
 from ..npt.region import npt_regions
 from ..observables.sampling import sampling_error
 from .jobs import Job, Task, in_groups
-from .prepared import PreparedMatrix
+from .prepared import PreparedMatrix, likely_widths
 from .spectrum import EnergyRange, Spectrum, between, in_even_order
 
 #: The sample grows until the standard error of ⟨N_p⟩ is this share of it, in levels and in energy.
@@ -21,8 +21,18 @@ LONG_SECONDS = 5.0
 
 
 def sample_seconds(matrix: PreparedMatrix) -> float:
-    """Roughly, for a sample that doubles once."""
-    return min(2 * FIRST_SAMPLE, matrix.h.n) * min(matrix.quick_seconds, matrix.region_seconds)
+    """Roughly. Narrow windows scatter more beside their width, so they need a larger sample."""
+    h = matrix.h
+    relative_variance = 0.012 + 0.7 / likely_widths(h, np.array([h.n // 2]))[0]
+    count = min(max(FIRST_SAMPLE, relative_variance / PRECISION**2), h.n / 2)
+    return float(count) * _search_for(matrix)[1]
+
+
+def _search_for(matrix: PreparedMatrix) -> tuple[Callable[..., Ints], float]:
+    """With its seconds for one state. The exact search's are the less certain."""
+    if 2 * matrix.region_seconds < matrix.quick_seconds:
+        return npt_regions, matrix.region_seconds
+    return quick_regions, matrix.quick_seconds
 
 
 def worth_sampling(matrix: PreparedMatrix) -> bool:
@@ -30,14 +40,16 @@ def worth_sampling(matrix: PreparedMatrix) -> bool:
 
 
 def rounds(states: range) -> Iterator[list[int]]:
-    """After each round, the sample has one random state from each of twice as many equal runs."""
+    """The sample has one random state from each of some equal runs. Two rounds halve the runs."""
     random, taken, runs = np.random.default_rng(0), np.zeros(len(states), bool), FIRST_SAMPLE
     while not taken.all():
         ends = np.unique(len(states) * np.arange(runs + 1) // runs)
         empty = ~np.logical_or.reduceat(taken, ends[:-1])
         new = random.integers(ends[:-1][empty], ends[1:][empty])
+        half = len(new) // 2 if taken.any() else 0
         taken[new], runs = True, 2 * runs
-        yield in_even_order((states.start + new).tolist())
+        ordered = in_even_order((states.start + new).tolist())
+        yield from filter(None, (ordered[:half], ordered[half:]))
 
 
 def width_errors(levels: Floats, regions: Ints) -> tuple[float, float]:
@@ -53,21 +65,18 @@ def width_errors(levels: Floats, regions: Ints) -> tuple[float, float]:
 class RegionSample(Job[Ints]):
     """The result has p1 and p2 for each state, and zeros for those that are not in the sample.
 
-    Where the exact search is the faster one, as it is in a narrow band, it stands in.
+    Where the exact search is much the faster, as it is in a narrow band, it stands in.
     """
 
     def __init__(self, spectrum: Spectrum, energy_range: EnergyRange) -> None:
         self._spectrum, matrix = spectrum, spectrum.matrix
         self._states = between(spectrum.energies, *spectrum.settled(energy_range))
-        self._search = (
-            quick_regions if matrix.quick_seconds < matrix.region_seconds else npt_regions
-        )
-        size = matrix.task_seconds / min(matrix.quick_seconds, matrix.region_seconds)
+        self._search, seconds = _search_for(matrix)
         self._groups: list[list[int]] = []
         #: How many groups are absorbed when each round ends.
         self._round_ends: list[int] = []
         for states in rounds(self._states):
-            self._groups += in_groups(states, size)
+            self._groups += in_groups(states, matrix.task_seconds / seconds)
             self._round_ends.append(len(self._groups))
         self._regions, self._absorbed = np.zeros((matrix.h.n, 2), dtype=np.int64), 0
         self.seconds = sample_seconds(matrix)
