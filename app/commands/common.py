@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 from rich.console import Console
-from rich.progress import Progress, TimeElapsedColumn
+from rich.progress import Progress, TextColumn, TimeElapsedColumn
 
 from wbrm_core import InputError
 from wbrm_core.files.summary import without_nan
@@ -67,7 +67,8 @@ def run_with_progress(
     """Complete `job`, with a bar on standard error if that is a terminal."""
     console = plain_console(stderr=True)
     *usual, _ = Progress.get_default_columns()  # Rich's own time left would count compilation
-    columns, pace = (*usual, TimeElapsedColumn(), "{task.fields[left]}"), Pace(job)
+    columns = (*usual, TimeElapsedColumn(), TextColumn("{task.fields[left]}"))
+    pace = Pace(job)
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:

@@ -73,6 +73,15 @@ def test_compiled_slices_are_the_plain_ones(b, symmetry):
     assert np.abs(found[1].conj() @ vectors.T) == pytest.approx(np.eye(len(energies)), abs=1e-7)
 
 
+def test_shifts_tell_apart_two_states_that_single_precision_barely_can():
+    """Localized states often lie this close, and Lanczos' iteration costs five times as much."""
+    for gap in 4e-4, 1e-3, 2e-3:
+        bands = wbrm.Model(1, 1e-3, 40).sample().bands.copy()
+        bands[19:21] = (20.3, 1e-9), (20.3 + gap, 1e-3)
+        given = bands, 4.5, 36.5, 4, 32, slice(0, 40)
+        assert states_by_shifts(*given)[0] == pytest.approx(plain.states_between(*given)[0])
+
+
 @settings(max_examples=20)
 @given(any_matrix(min_n=12, max_n=50, max_b=20, max_lam=3), st.booleans())
 def test_counted_pivots_give_the_inertia_without_each_window(h, is_complex):

@@ -7,15 +7,15 @@ from .factors import eliminate, empty_factors
 from .kernel import kernel, subroutine, writable
 from .lanes import LANES, aligned, conj, load, real, spread, store, summed
 
-#: Side by side wins up to about this b for each energy that has its lanes.
-WIDEST = 3
+#: Energies side by side beat one at a time while b is below this for each that shares the lanes.
+BAND_PER_ENERGY = 3
 
 
 def safe_rows(
     bands: Numbers, energies: Floats, limits: Ints, starts: Ints, step: int, radius: float
 ) -> Ints:
     safe, width = limits.copy(), bands.shape[1]
-    if width < WIDEST * min(len(energies), LANES // 2) + 4:
+    if width < BAND_PER_ENERGY * min(len(energies), LANES // 2) + 4:
         ring = aligned((2 * width + 1, width, LANES), bands.dtype, np.empty)
         _side_by_side(bands, energies, starts, step, radius, safe, ring, np.empty((4, LANES)))
         return safe

@@ -41,7 +41,7 @@ def kernel(function: FunctionT) -> FunctionT:
 
 def subroutine(function: FunctionT) -> FunctionT:
     """A function that only kernels call."""
-    options = _OPTIONS | {"no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(FunctionT, numba.njit(**options)(function))
 
 

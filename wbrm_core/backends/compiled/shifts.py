@@ -22,8 +22,9 @@ WIDEST_BAND = 12
 #: For each state, the tries that only narrow its bracket, and those that iterate.
 BISECTIONS, TRIES = 3, 21
 #: ‖Hx − Ex‖, in mean spacings, at which a state is found, and at which it is exact.
-ROUGH_TOLERANCE, TOLERANCE = 3e-3, 1e-10
-#: States closer than this, in mean spacings, would not come out orthogonal.
+ROUGH_TOLERANCE, TOLERANCE = 5e-4, 1e-10
+#: States closer than this, in mean spacings, would not come out orthogonal. Single precision
+#: may also misplace an energy by this much.
 LEAST_GAP = 1e-4
 
 _NOISE = np.random.default_rng(0).standard_normal((256, LANES)).astype(np.float32)
@@ -148,7 +149,7 @@ def _guess(brackets: Brackets, state: int) -> float:
 def _holds_alone(brackets: Brackets, state: int, energy: float) -> Any:
     """Whether its bracket holds `energy` and no other state."""
     ends, counts = brackets
-    is_inside = ends[state, 0] - ROUGH_TOLERANCE <= energy <= ends[state, 1] + ROUGH_TOLERANCE
+    is_inside = ends[state, 0] - LEAST_GAP <= energy <= ends[state, 1] + LEAST_GAP
     return is_inside and counts[state, 1] - counts[state, 0] == 1
 
 
