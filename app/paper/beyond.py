@@ -1,8 +1,8 @@
 """Figures that the paper lacks: w_L ≈ N_p + 2ηb in other ensembles, and in physical models."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from typing import Any
 
@@ -15,6 +15,7 @@ from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.runs.family_sweep import even_lams
 
 from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role
+from ..drawing.formatting import WIDTH_DIGITS
 from ..plots.parts import rounded_up
 from . import studies
 from .claims import LOOSE, Claim, InWords, worst, worst_at
@@ -62,12 +63,18 @@ def _ratio_chart(name: str, title: str, x: Axis, rows_by_label: dict[str, Any]) 
     return Chart(name, title, x, y, (within, *_curves(rows_by_label)))
 
 
-def _at_worst(statement: str, ratios: Iterable[tuple[float, float, float]]) -> list[Claim]:
-    """Each of `ratios` is λ, w_L/(N_p + 2b) and its error."""
-    return worst(
-        Claim(statement, InWords(1, LOOSE), ratio, error, worst_at(lam))
+def _judged(
+    subject: str, ratios: list[tuple[float, float, float]], first_lam: float, digits: int
+) -> list[Claim]:
+    """At the worst point from `first_lam` up, and at the last. A ratio is λ, value and error."""
+    statement = rf"Our test. {subject}: {_RATIO} from $\lambda = {first_lam:g}$ up."
+    claims = [
+        Claim(statement, InWords(1, LOOSE), ratio, error, worst_at(lam), digits)
         for lam, ratio, error in ratios
-    )
+        if lam >= first_lam
+    ]
+    at_last = rf"Our test. {subject}: the same at $\lambda = {ratios[-1][0]:g}$."
+    return [*worst(claims), replace(claims[-1], statement=at_last, where="")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,11 +136,7 @@ class OtherEnsembles(Figure):
 
     def claims(self, results: Results) -> Iterator[Claim]:
         for label, ratios in self._ratios(results).items():
-            judged = [ratio for ratio in ratios if ratio[0] >= RELATION_FROM]
-            statement = rf"Our test. {label}: {_RATIO} from $\lambda = {RELATION_FROM}$ up."
-            yield from _at_worst(statement, judged)
-            statement = rf"Our test. {label}: the same at $\lambda = {self.lam:g}$."
-            yield Claim(statement, InWords(1, LOOSE), *ratios[-1][1:])
+            yield from _judged(label, ratios, RELATION_FROM, WIDTH_DIGITS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,7 +147,9 @@ class PhysicalModels(Figure):
         r"Not in the paper: the built-in models, each as one matrix, averaged over the central "
         r"half of its states. Each is judged with $\eta = 1$, at its worst point from its usual "
         r"coupling to the end of its range, and again at the last point. It is judged in levels, "
-        r"or in energy if many of its levels are equal. The seed draws the chains' random fields."
+        r"or in energy if many of its levels are equal. $N_p$ is an estimate, from quick windows "
+        r"for a sample of states. The errors are that sample's alone: one matrix's $w_L$ is good "
+        r"to a few percent. The seed draws the chains' random fields."
     )
     fills_in = True
 
@@ -177,7 +182,7 @@ class PhysicalModels(Figure):
         return [
             _ratio_chart(
                 f"models-{units}",
-                f"Measured over predicted, in {units}",
+                f"In {units}, with $N_p$ estimated",
                 x,
                 {
                     label: [(p.lam / model.model.max_lam, *_ratio(p, units)) for p in sweep.points]
@@ -189,18 +194,10 @@ class PhysicalModels(Figure):
 
     def claims(self, results: Results) -> Iterator[Claim]:
         for label, model, sweep in self._so_far(results):
-            units, usual = "energy" if sweep.many_equal_levels else "levels", model.model.lam
-            ratios = [(p.lam, *_ratio(p, units)) for p in sweep.points if p.lam >= usual]
-            statement = rf"Our test. {label}: {_RATIO} in {units}, from $\lambda = {usual:g}$ up."
-            yield from _at_worst(statement, ratios)
-            statement = rf"Our test. {label}: the same at $\lambda = {ratios[-1][0]:g}$."
-            yield Claim(statement, InWords(1, LOOSE), *ratios[-1][1:])
-
-    def warnings(self, results: Results) -> tuple[str, ...]:
-        points = (point for _, _, sweep in self._so_far(results) for point in sweep.points)
-        if all(point.proved for point in points):
-            return ()
-        return ("N_p is an estimate: from a sample of states, in windows not proved narrowest.",)
+            units = "energy" if sweep.many_equal_levels else "levels"
+            ratios = [(point.lam, *_ratio(point, units)) for point in sweep.points]
+            # One matrix's w_L moves by a few percent with the range and the bins.
+            yield from _judged(f"{label}, in {units}", ratios, model.model.lam, digits=2)
 
 
 def _ratio(point: FamilyPoint, units: str) -> tuple[float, float]:

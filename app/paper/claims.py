@@ -63,6 +63,8 @@ class Claim:
     #: NaN where there is no sampling error, or too little data to know it.
     error: float = math.nan
     where: str = ""
+    #: For a value that is less certain than its sampling error says.
+    most_digits: int = 15
 
     @property
     def _noise(self) -> float:
@@ -89,9 +91,10 @@ class Claim:
         target = self.target
         sign = {"near": "", "at most": "≤ ", "at least": "≥ "}[target.relation]
         share = f"{100 * target.share:g}%" if target.value and target.share else f"{target.share:g}"
+        measured = with_error(self.value, self.error, self.most_digits)
         cells = (
             f"{sign}{target.value:.4g}" + " †" * isinstance(target, InWords),
-            "no data" if math.isnan(self.value) else with_error(self.value, self.error),
+            "no data" if math.isnan(self.value) else measured,
             share + (f" + {target.reading:.2g}" if target.reading else ""),
         )
         published, ours, allowed = (cell.replace("-", "−") for cell in cells)
