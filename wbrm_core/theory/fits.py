@@ -16,13 +16,14 @@ WEAK_UP_TO = 2.0
 STRONG_FROM = 5.0
 
 _BETAS = np.geomspace(0.02, 50, 80)
+_HALVINGS = 26
 
 
-def erfc_law(lam: ArrayLike, c: float, beta: float) -> Floats:
+def erfc_law(lam: ArrayLike, c: float, beta: float | Floats) -> Floats:
     """Weak coupling: ⟨N_p⟩ = 1 + C√(π/β)·erfc(√β/λ) (Eq. 31)."""
     with np.errstate(divide="ignore"):
-        argument = math.sqrt(beta) / np.asarray(lam, dtype=float)
-    return 1 + c * math.sqrt(math.pi / beta) * special.erfc(argument)
+        argument = np.sqrt(beta) / np.asarray(lam, dtype=float)
+    return 1 + c * np.sqrt(math.pi / beta) * special.erfc(argument)
 
 
 def log_law(lam: ArrayLike, c: float) -> Floats:
@@ -101,22 +102,26 @@ def fit_erfc(samples: Samples) -> Fit | None:
     weak = samples.where((samples.lam > 0) & (samples.lam <= WEAK_UP_TO))
     if len(weak.lam) < 3 or np.sum(weak.mean > 1) < 2:
         return None
-    from scipy import optimize  # slow to import, and a worker never needs it
-
     weights = weak.weights
 
-    def best_c(beta: float, mean: Floats) -> tuple[float, float]:
-        """The law is linear in C. Returns it and the misfit."""
-        shape = erfc_law(weak.lam, 1, beta) - 1
-        c = (weights * shape) @ (mean - 1) / max(float((weights * shape) @ shape), 1e-300)
-        return float(c), float(weights @ (1 + c * shape - mean) ** 2)
+    def best(betas: Floats, means: Floats) -> tuple[Floats, Floats]:
+        """For each row of `means`, the best in its row of `betas`, and C, which is linear."""
+        shapes = erfc_law(weak.lam, 1, betas[..., None]) - 1
+        excess = means[:, None] - 1
+        c = (shapes * excess) @ weights / np.maximum(shapes**2 @ weights, 1e-300)
+        misfits = (c[..., None] * shapes - excess) ** 2 @ weights
+        chosen = np.arange(len(means)), misfits.argmin(axis=1)
+        return betas[chosen], c[chosen]
 
-    start = int(np.argmin([best_c(beta, weak.mean)[1] for beta in _BETAS]))
-    bounds = _BETAS[start] / 3, _BETAS[start] * 3
+    start, _ = best(_BETAS[None], weak.mean[None])
 
-    def solve(mean: Floats) -> dict[str, float]:
-        found = optimize.minimize_scalar(lambda beta: best_c(beta, mean)[1], bounds=bounds)
-        return {"c": best_c(found.x, mean)[0], "beta": float(found.x)}
+    def solve(means: Floats) -> dict[str, Floats]:
+        """Ever finer grids within a factor of 3 of `start`, for all rows at once."""
+        beta = np.repeat(start, len(means))
+        for factor in 3.0 ** (0.5 ** np.arange(_HALVINGS)):
+            betas = np.outer(beta, factor ** np.linspace(-1, 1, 5))
+            beta, c = best(betas.clip(start / 3, start * 3), means)
+        return {"c": c, "beta": beta}
 
     return _fit(erfc_law, solve, weak)
 
@@ -128,7 +133,7 @@ def fit_log(samples: Samples) -> Fit | None:
         return None
     shape = log_law(strong.lam, 1)
     weighted = strong.weights * shape
-    return _fit(log_law, lambda mean: {"c": float(weighted @ mean / (weighted @ shape))}, strong)
+    return _fit(log_law, lambda means: {"c": means @ weighted / (weighted @ shape)}, strong)
 
 
 def fit_slope_and_intercept(
@@ -141,18 +146,19 @@ def fit_slope_and_intercept(
     scale = np.sqrt(samples.weights)
     design = np.column_stack([scale * law(samples.lam, 1, 0), scale * law(samples.lam, 0, 1)])
 
-    def solve(mean: Floats) -> dict[str, float]:
-        slope, intercept = np.linalg.lstsq(design, scale * mean)[0].tolist()
+    def solve(means: Floats) -> dict[str, Floats]:
+        slope, intercept = np.linalg.lstsq(design, (scale * means).T)[0]
         return {"slope": slope, "intercept": intercept}
 
     return _fit(law, solve, samples)
 
 
 def _fit(
-    law: Callable[..., Floats], solve: Callable[[Floats], dict[str, float]], samples: Samples
+    law: Callable[..., Floats], solve: Callable[[Floats], dict[str, Floats]], samples: Samples
 ) -> Fit:
-    parameters = solve(samples.mean)
-    copies = [solve(mean) for mean in samples.replicas]
+    """`solve` gives the parameters for each row of means."""
+    solved = solve(np.vstack([samples.mean, samples.replicas]))
+    parameters = {name: float(values[0]) for name, values in solved.items()}
     misfit = law(samples.lam, **parameters) - samples.mean
     # Points at which every state had N_p = 1 have no error to judge by.
     judged = samples.error > 0
@@ -162,8 +168,8 @@ def _fit(
         law=law,
         parameters=parameters,
         errors={
-            name: float(np.std([copy[name] for copy in copies], ddof=1)) if copies else math.nan
-            for name in parameters
+            name: float(values[1:].std(ddof=1)) if len(values) > 1 else math.nan
+            for name, values in solved.items()
         },
         lam_min=float(samples.lam.min()),
         lam_max=float(samples.lam.max()),
