@@ -60,9 +60,11 @@ class Shell(Component):
         for name in before - wanted:
             self._tell(name, False)
         for name in sorted(wanted - before, key=lambda name: name == "lessons"):
-            if getattr(self, name) is None:
-                setattr(self, name, self._session.view(name).__panel__())
+            view = self._session.view(name)
             self._tell(name, name in self._visible)  # a lesson may have changed the tab by now
+            # Only now that it has its plots: Bokeh walks the whole page after each new one.
+            if getattr(self, name) is None:
+                setattr(self, name, view.__panel__())
         switches = {name: getattr(settings, name) for name in ("lessons", "projector", "dark")}
         self.shown = {"tab": settings.tab, "loaded": self._session.loaded, **switches}
 

@@ -17,6 +17,8 @@ from .config import Config
 from .notices import read_asset, render_notice
 
 FULL_RETRY_SECONDS = 20
+#: Counted, not timed: a server that is busy for a minute must not blame its visitors.
+MOST_UNANSWERED_PINGS = 2
 #: No plot uses WebGL. Panel's own script needs all the others.
 _UNUSED_SCRIPT = re.compile(r"<script[^>]*/bokeh-gl\.[^>]*></script>")
 
@@ -92,6 +94,7 @@ class PageHandler(DocHandler):
 
 class SocketHandler(WSHandler):
     _closed_early = False
+    _unanswered_pings = 0
 
     async def prepare(self) -> None:
         await super().prepare()
@@ -122,6 +125,17 @@ class SocketHandler(WSHandler):
             self.request.host,
         )
         return False
+
+    def ping(self, data: str | bytes = b"") -> None:
+        """Ends the page of a laptop that has gone to sleep."""
+        if self._unanswered_pings >= MOST_UNANSWERED_PINGS:
+            self.close()
+        elif self.ws_connection and not self.ws_connection.is_closing():
+            self._unanswered_pings += 1
+            super().ping(data)
+
+    def on_pong(self, data: bytes) -> None:
+        self._unanswered_pings = 0
 
     def on_close(self) -> None:
         self._closed_early = self.connection is None

@@ -121,8 +121,10 @@ def _start_application(
     from bokeh.settings import settings as bokeh_settings
     from panel.io.server import get_server
 
+    from .bokeh_defaults import remember_defaults
     from .routes import add_routes
 
+    remember_defaults()
     # Advice for a page's developers, at a tenth of the time that building it takes.
     bokeh_settings.perform_document_validation.set_value(False)
     # Panel tries attributes that may be missing, and Bokeh would search for similar names.
@@ -141,9 +143,7 @@ def _start_application(
         include_cookies=[],
         check_unused_sessions_milliseconds=500,
         unused_session_lifetime_milliseconds=1000 * LOADING_SECONDS,
-        # Tornado's pings, unlike Bokeh's, close the page of a laptop that has gone to sleep.
-        keep_alive_milliseconds=0,
-        websocket_ping_interval=PING_SECONDS,
+        keep_alive_milliseconds=1000 * PING_SECONDS,
         # Uploads come by websocket, perhaps as base64. One just over the limit still arrives,
         # to be refused in words.
         websocket_max_message_size=2 * config.limits.max_upload_bytes + 16 * MEGABYTE,

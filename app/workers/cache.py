@@ -6,6 +6,9 @@ import pickle
 import shutil
 import sqlite3
 import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -92,6 +95,25 @@ class OutputCache:
                 return
         log.warning("Doing without the cache in %s for now: %s", self._directory, error)
         self._retry_at = time.monotonic() + RETRY_SECONDS
+
+
+class CacheThread:
+    """Makes calls in the order given, so that a look-up sees the writes before it.
+
+    An urgent one goes first: on a busy server it would wait behind hundreds.
+    """
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="wbrm-cache")
+        self._urgent: deque[Callable[[], None]] = deque()
+        self._others: deque[Callable[[], None]] = deque()
+
+    def submit(self, call: Callable[[], None], is_urgent: bool = False) -> None:
+        (self._urgent if is_urgent else self._others).append(call)
+        self._thread.submit(lambda: (self._urgent or self._others).popleft()())
+
+    def shutdown(self) -> None:
+        self._thread.shutdown()
 
 
 def _digest(name: str, payload: bytes) -> bytes:

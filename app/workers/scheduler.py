@@ -9,7 +9,7 @@ import itertools
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Hashable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import partial
@@ -17,7 +17,7 @@ from typing import Any
 
 from wbrm_core.runs.jobs import Task
 
-from .cache import OutputCache
+from .cache import CacheThread, OutputCache
 from .pool import Pool
 
 #: A page's background work gets one turn in this many, while its foreground has work to do.
@@ -88,8 +88,7 @@ class Scheduler:
         self._pool = pool
         self._spare = spare
         self._cache = cache
-        # One thread, so that a look-up always sees the writes that were asked for before it.
-        self._disk = ThreadPoolExecutor(1, thread_name_prefix="wbrm-cache")
+        self._disk = CacheThread()
         self._lock = threading.RLock()
         self._lines: list[Line] = []
         self._shares: dict[Hashable, _Share] = {}
@@ -139,7 +138,7 @@ class Scheduler:
         """The task's output to come. Others may share the future: neither cancel nor change it."""
         key = task.key
         with self._lock:
-            unit = (key and self._in_flight.get(key)) or self._new_unit(task, key)
+            unit = (key and self._in_flight.get(key)) or self._new_unit(task, key, line)
             unit.wanted_by += 1
             line.units.append(unit)
             line.first = line.first or unit
@@ -173,13 +172,14 @@ class Scheduler:
                 self._disk.submit(self._cache.close)
         self._disk.shutdown()
 
-    def _new_unit(self, task: Task, key: str | None) -> _Unit:
+    def _new_unit(self, task: Task, key: str | None, line: Line) -> _Unit:
         unit = _Unit(task, key, _Stage.WAITING)
         if key:
             self._in_flight[key] = unit
             if self._cache and not self._closed:
                 unit.stage = _Stage.LOOKING_UP
-                self._disk.submit(self._look_up, self._cache, key, unit)
+                is_urgent = not (line.first or line.background)
+                self._disk.submit(partial(self._look_up, self._cache, key, unit), is_urgent)
         return unit
 
     def _look_up(self, cache: OutputCache, key: str, unit: _Unit) -> None:
@@ -248,7 +248,7 @@ class Scheduler:
                 return
             error = done.exception()
             if error is None and unit.key and self._cache:
-                self._disk.submit(self._cache.put, unit.key, done.result())
+                self._disk.submit(partial(self._cache.put, unit.key, done.result()))
             self._running.remove((pool, owner))
             self._retire(unit)
             self._dispatch()

@@ -187,3 +187,32 @@ def test_whoever_stays_gets_every_output(steps):
         spare.drain()
     for name, _, outputs in staying:
         assert [output.result(0) for output in outputs] == [(name, k) for k in range(len(outputs))]
+
+
+def test_under_a_limit_only_first_tasks_start_until_the_last_limit_is_lifted():
+    scheduler = Scheduler(pool := ManualPool(2), spare := ManualPool())
+    lift_tight, lift_loose = scheduler.limit(0), scheduler.limit(1)
+    ask(scheduler, "page", 5, name="run")
+    ask(scheduler, "page", 5, name="sweep", background=True)
+    spare.drain()
+    assert (spare.started, pool.started) == ([("run", 0), ("sweep", 0)], [])
+    lift_tight()
+    lift_tight()
+    assert len(pool.running) == 1
+    lift_loose()
+    assert len(pool.running) == 2
+
+
+def test_a_first_task_is_looked_up_before_all_that_wait_for_the_disk():
+    class SlowCache:
+        def get(self, key):
+            asked.append(key)
+            release.wait(60)
+
+    asked, release = [], threading.Event()
+    scheduler = Scheduler(ManualPool(), cache=SlowCache())
+    _, outputs = ask(scheduler, "long", 50)
+    ask(scheduler, "new", 1)
+    release.set()
+    outputs[-1].result(60)
+    assert asked[1] == Task(echo, ("new", 0)).key

@@ -173,6 +173,25 @@ def test_killing_every_worker_changes_no_number(server):
     assert asyncio.run(visit())["np_mean"] == with_error(local.np_mean, local.np_err)
 
 
+@pytest.mark.slow
+def test_a_silent_visitor_loses_its_page_but_not_one_whom_the_server_kept_waiting():
+    hasty = "from wbrm_app.serving import server; server.PING_SECONDS = 0.5; " + WBRM[-1]
+
+    async def visit(server):
+        async with visiting(f"{server.url}?realizations=1") as visitor:
+            server.process.send_signal(signal.SIGSTOP)
+            await asyncio.sleep(3)
+            server.process.send_signal(signal.SIGCONT)
+            await asyncio.sleep(2)
+            visitor.set(lam=2)
+            await visitor.until(lambda: visitor.has_taken(lam=2))
+            wait_for(lambda: server.health()["pages"] == 0)  # blocks the visitor's own loop
+
+    with running_server("--workers", "1", program=[*WBRM[:-1], hasty]) as server:
+        asyncio.run(visit(server))
+    assert "Traceback" not in server.log, server.log
+
+
 def test_ctrl_c_during_a_run_leaves_no_process_and_no_traceback():
     words = ["run", "--b", "50", "--lam", "2", "--realizations", "10000", "--workers", "2"]
     with started([*WBRM, *words], stderr=subprocess.PIPE, start_new_session=True) as command:

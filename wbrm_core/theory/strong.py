@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize
-from scipy.stats import norm
+from scipy.special import log_ndtr
 
 from ..arrays import Floats
 from ..errors import InputError, real_number, whole_number
@@ -81,11 +81,12 @@ class GaussianTail:
     def log_density(self, t: ArrayLike) -> Floats:
         """ln h(t)."""
         scale = math.log(TAIL_SHARE * math.sqrt(2 * self.a))
-        return scale + norm.logpdf(self._z(t)) - norm.logsf(self._z(self.start))
+        log_gaussian = -(self._z(t) ** 2 + np.log(2 * np.pi)) / 2
+        return scale + log_gaussian - log_ndtr(-self._z(self.start))
 
     def beyond(self, t: ArrayLike) -> Floats:
         """1 − H(t)."""
-        return TAIL_SHARE * np.exp(norm.logsf(self._z(t)) - norm.logsf(self._z(self.start)))
+        return TAIL_SHARE * np.exp(log_ndtr(-self._z(t)) - log_ndtr(-self._z(self.start)))
 
 
 def fit_gaussian_tail(samples: Floats) -> GaussianTail:
