@@ -9,7 +9,7 @@ import math
 import sys
 from functools import partial
 
-from benchmarks.load_crowds import hundred_visitors, thirty_visitors
+from benchmarks.load_crowds import every_tab, hundred_visitors, thirty_visitors, two_tabs
 from benchmarks.load_server import (
     Row,
     growth,
@@ -30,6 +30,7 @@ from wbrm_core.runs.run import model_run
 VISITORS = 30
 PAGES = (20, 200)
 PAGES_AT_ONCE = 5
+ONLY_WHEN_NAMED = {"tour"}
 
 
 async def beside_the_longest_run():
@@ -103,8 +104,13 @@ def rows(time_scale):
         ),
         (
             "hundred",
-            f"100 visitors for {10 * time_scale:g} min, on all tabs",
-            partial(hundred_visitors, time_scale),
+            f"100 visitors for {10 * time_scale:g} min, spread over all tabs",
+            partial(hundred_visitors, two_tabs, time_scale),
+        ),
+        (
+            "tour",
+            f"100 visitors for {10 * time_scale:g} min, each on every tab",
+            partial(hundred_visitors, every_tab, time_scale),
         ),
         ("fairness", "First result beside the longest allowed run", beside_the_longest_run),
         ("link", f"Worker time for {VISITORS} visitors on one link", one_link),
@@ -123,7 +129,8 @@ def main():
     chosen = [
         (what, measure)
         for name, what, measure in rows(options.time_scale)
-        if not words or any(word == name or word in what for word in words)
+        if name in words
+        or (name not in ONLY_WHEN_NAMED and any(word in what for word in words or [""]))
     ]
     if not chosen:
         parser.error(f"No row holds {' or '.join(words)}.")

@@ -4,6 +4,7 @@ import asyncio
 import random
 import statistics
 import time
+from functools import partial
 
 from benchmarks.load_server import (
     Row,
@@ -16,18 +17,21 @@ from benchmarks.load_server import (
 )
 from tests.visitors import visiting
 from wbrm_app.drawing.formatting import with_error
-from wbrm_app.settings.page import TABS
+from wbrm_app.paper.catalogue import FIGURES
+from wbrm_app.settings.page import DYNAMICS_VIEWS, TABS
 from wbrm_core import Model, simulate
+from wbrm_core.ensembles.physical import MODELS
 
 #: Between one visitor's changes.
 THINKING_SECONDS = (2, 10)
 REALIZATIONS = 20
+LAMS = (1, 8)
 #: Memory is the mean of one reading a second, over this long.
 READING_SECONDS = 20
 
 
 async def thirty_visitors(time_scale):
-    async def change(visitor, settings, _):
+    async def change(visitor, settings, *_):
         waits.append(await seconds_to_first_result(visitor, **settings))
 
     waits, crowd = [], Crowd(30, 120 * time_scale, change)
@@ -46,14 +50,38 @@ async def thirty_visitors(time_scale):
     )
 
 
-async def hundred_visitors(time_scale):
-    async def change(visitor, settings, turn):
-        tab = list(TABS)[turn % len(TABS)]
-        visitor.set(tab=tab, **settings)
-        await visitor.until(lambda: visitor.has_taken(**settings))
-        if visitor.shown("Shell", "shown")["tab"] != tab:
-            raise RuntimeError(f"The tab {tab} did not open.")
+def two_tabs(number):
+    """Explore and one other, so that the others have equal shares of the visitors."""
+    first, *others = TABS
+    return random.Random(number).sample([first, others[number % len(others)]], 2)
 
+
+def every_tab(number):
+    return [list(TABS)[(number + turn) % len(TABS)] for turn in range(len(TABS))]
+
+
+async def tour(tabs_of, visitor, settings, number, turn):
+    """Go on to the visitor's next tab with new settings, and to its own view on that tab."""
+
+    def own(choices):
+        return random.Random(number).choice(list(choices))
+
+    tab = tabs_of(number)[turn % len(tabs_of(number))]
+    visitor.set(tab=tab, dynamics=own(DYNAMICS_VIEWS), **settings)
+    await visitor.until(
+        lambda: visitor.has_taken(**settings) and visitor.shown("Shell", "shown")["tab"] == tab
+    )
+    if tab == "paper":
+        visitor.act("PaperFrame", "turn", name=own(FIGURES))
+    elif tab == "matrix":
+        name = own(MODELS)
+        lam = f"{MODELS[name].max_lam * float(settings['lam']) / LAMS[1]:.3f}"
+        values = {"model": name, "model_lam": lam}
+        visitor.act("MatrixBoard", "set", values=values, serial=turn)
+        await visitor.until(lambda: visitor.shown("MatrixBoard", "answered") == turn)
+
+
+async def hundred_visitors(tabs_of, time_scale):
     async def read_memory(server):
         await crowd.has_arrived.wait()
         while True:
@@ -64,7 +92,7 @@ async def hundred_visitors(time_scale):
         near = [sizes for at, sizes in readings if seconds - READING_SECONDS < at <= seconds]
         return [statistics.mean(column) for column in zip(*near, strict=True)]
 
-    readings, crowd = [], Crowd(100, 600 * time_scale, change)
+    readings, crowd = [], Crowd(100, 600 * time_scale, partial(tour, tabs_of))
     async with warm_server() as server:
         reading = asyncio.create_task(read_memory(server))
         await crowd.visit(server.url)
@@ -79,7 +107,7 @@ async def hundred_visitors(time_scale):
 
 
 class Crowd:
-    """Each visitor pauses, awaits `change(visitor, settings, turn)`, and so on for `seconds`."""
+    """Visitors who pause, await `change(visitor, settings, number, turn)`, and so on."""
 
     def __init__(self, size, seconds, change):
         self.has_arrived = asyncio.Event()
@@ -100,7 +128,7 @@ class Crowd:
         return right == self._size and not self._errors, text
 
     async def _take_part(self, url, number, door):
-        choose, turn = random.Random(number), number
+        choose, turn = random.Random(number), 0
         await door.acquire()
         async with visiting(f"{url}?realizations={REALIZATIONS}") as visitor:
             door.release()
@@ -108,13 +136,13 @@ class Crowd:
             while time.monotonic() < self.began + self._seconds:
                 await asyncio.sleep(choose.uniform(*THINKING_SECONDS))
                 b, n = choose.choice([1, 2, 4, 8, 16]), choose.choice([400, 500, 800])
-                settings, turn = {"b": b, "lam": f"{choose.uniform(1, 8):.2f}1", "n": n}, turn + 1
-                await self._change(visitor, settings, turn)
+                settings, turn = {"b": b, "lam": f"{choose.uniform(*LAMS):.2f}1", "n": n}, turn + 1
+                await self._change(visitor, settings, number, turn)
                 self._changes += 1
-                self._errors += [*visitor.messages, *filter(visitor.mentions, _FAILURES)]
+                self._errors += visitor.messages
             visitor.set(tab="explore")
             await visitor.until(lambda: _shows_all_realizations(visitor))
-            self._errors += visitor.messages
+            self._errors += [*visitor.messages, *visitor.failures]
             self._endings.append((Model(b, float(settings["lam"]), n), visitor.numbers))
 
     async def _wait_for_the_others(self):
@@ -123,10 +151,6 @@ class Crowd:
             self.began = time.monotonic()
             self.has_arrived.set()
         await self.has_arrived.wait()
-
-
-#: What a plot says when its work has failed or was refused.
-_FAILURES = ("The computation failed", "ran out of memory", "process died", "(--max-work)")
 
 
 def _shows_all_realizations(visitor):

@@ -12,6 +12,8 @@ from tornado.websocket import websocket_connect
 
 PATIENCE_SECONDS = 240
 PIECE_BYTES = 2**20
+#: What a plot says when its work has failed or was refused.
+FAILURES = ("The computation failed", "ran out of memory", "process died", "(--max-work)")
 
 
 async def fetch(url, **options):
@@ -64,6 +66,8 @@ class Visitor:
 
     def __init__(self, socket):
         self.downloads = []
+        #: Those of FAILURES that the page has ever shown.
+        self.failures = set()
         self._uploads, self._pieces = {}, {}
         self._socket = socket
         self._ids = {}
@@ -120,6 +124,7 @@ class Visitor:
     async def listen(self):
         while (frame := await self._socket.read_message()) is not None:
             if isinstance(frame, str):  # the others hold the plots' arrays
+                self.failures.update(text for text in FAILURES if text in frame)
                 self._receive(json.loads(frame))
                 self._changed.set()
         self._failure = "The websocket is closed."
