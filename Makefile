@@ -39,7 +39,7 @@ image: programs
 wheels: .venv/tools-installed
 	$(BIN)/python .ci/check_wheels.py $(ARGS)
 
-load: .venv/tools-installed
+load: compiled
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 programs: .venv/tools-installed
@@ -52,7 +52,7 @@ compiled: .venv/tools-installed
 promises: .venv/tools-installed
 	$(BIN)/python tests/release/compare.py
 
-bench: programs
+bench: programs compiled
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 constraints:

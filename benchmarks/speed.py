@@ -21,7 +21,7 @@ from wbrm_core.npt.region import npt_regions
 from wbrm_core.runs.warmup import warm_up
 from wbrm_core.states.solver import states_by_index
 
-from . import completion, dynamics, large_matrices, latency, matrix_page, symmetry
+from . import completion, dynamics, large_matrices, latency, matrix_page, startup, symmetry
 from .baseline import central_half, plain_averages
 
 MAX_MEGABYTES = 500
@@ -148,6 +148,9 @@ TARGETS = (
     ("The LDOS alone", lambda: Measured(*large_matrices.against_plain_recurrence()), 1, 3),
     ("The page at N=924", lambda: Measured(*matrix_page.first_look()), 200, 1000),
     ("Two workers against one", two_workers, 1.6, 1.9),
+    ("Start: command to three plots", lambda: Measured(*startup.from_command()), 1.5, 1.1),
+    ("Start: a second visitor's page", lambda: Measured(*startup.second_visitor()), 1.5, 1.1),
+    ("Start: no kernel compiled", lambda: Measured(*startup.very_first_start()), 3.7, 2),
     ("Releasing λ, against a bare page", page_latency, 1.8, 1.2),
 )
 
