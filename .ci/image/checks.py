@@ -19,6 +19,13 @@ from wbrm_core import Model, simulate
 SMALL = "?b=2&lam=3&n=200&realizations=2"
 #: What `docker stop` allows.
 STOP_SECONDS = 10
+#: Some libraries are loaded only for one kind of file. Dask is an extra.
+IMPORT_ALL = """
+import importlib, pkgutil, wbrm_app, wbrm_core
+for package in wbrm_core, wbrm_app:
+    for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+        module.name.endswith(".cluster") or importlib.import_module(module.name)
+"""
 
 
 def check(passed, claim):
@@ -36,6 +43,8 @@ def check_new_volume(builder, image):
     with builder.volume() as volume, _container(builder, image, volume) as container:
         check(container.run("id", "-u").stdout.strip() == "10001", "it runs as user 10001")
         check(container.run("touch", "/opt/wbrm/x").returncode, "it cannot change its own code")
+        imports = container.run("python", "-c", IMPORT_ALL)
+        check(not imports.returncode, f"every module imports {imports.stderr}")
         check(container.run(*health).returncode, "the health check fails while no server runs")
         with _serving(container) as server:
             check(not container.run(*health).returncode, "the health check passes")
