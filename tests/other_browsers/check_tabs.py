@@ -199,7 +199,7 @@ class SlowPage(BaseHTTPRequestHandler):
         self.send_response(200)
         self.send_header("Content-Type", "text/html")
         self.end_headers()
-        self.wfile.write(b"<title>Elsewhere</title><html class='loaded'>")
+        self.wfile.write(b"<html class=loaded><title>Elsewhere</title><link rel=icon href=data:,>")
 
 
 def test_a_visitor_can_leave_for_a_slow_page(browser, visit):
