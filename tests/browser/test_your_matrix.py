@@ -51,7 +51,7 @@ def test_upload_analyse_download_and_open_a_state(visit, page):
     assert len(content) > 2 * 2**20  # it goes in several pieces
     expected = wbrm.analyze(matrix)
 
-    dashboard = visit("tab=matrix")
+    dashboard = visit("tab=matrix&model_particles=4")
     upload(page, "mine.csv", content)
     wait_for_analysis(page, "mine.csv")
     expect(page.locator(".source .size")).to_contain_text("N = 230, b = 3")
@@ -114,7 +114,7 @@ def test_a_model_follows_its_controls_and_its_link_and_code_repeat_it(visit, pag
     assert dashboard.data("matrix-sweep", "w_L")[-1] == pytest.approx(point.in_levels.w_l)
     expect(page.locator(".desk .verdict")).to_have_attribute("data-verdict", point.verdict())
 
-    page.get_by_label("Model", exact=True).select_option("Lipkin model")
+    page.get_by_role("combobox", name="Model").select_option("Lipkin model")
     enter(page, "Particles Ω", "20")
     expect_numbers(page, expected)
     found = Axe().run(page).response["violations"]
@@ -123,7 +123,7 @@ def test_a_model_follows_its_controls_and_its_link_and_code_repeat_it(visit, pag
     enter(page, "From energy", "10")
     dashboard.wait_for_setting("emin", "10")
     enter(page, "To energy", "5")
-    expect(dashboard.messages).to_contain_text("No state has an energy from 10 to 5")
+    expect(dashboard.messages).to_contain_text("The range runs from 10 to 5")
     expect(page.get_by_label("To energy")).to_have_value(f"{expected.energy_range[1]:.6g}")
     enter(page, "To energy", "30")
     enter(page, "Chosen η", "0.5")
@@ -149,7 +149,7 @@ def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
     flags = "--workers", 1, "--max-upload-mb", 1, "--max-n", 600, "--cache-dir", tmp_path
     with running_server(*flags) as server:
         page, other = new_page(), new_page()
-        Dashboard(page, f"{server.url}?tab=matrix")
+        Dashboard(page, f"{server.url}?tab=matrix&model_particles=4")
         wait_for_analysis(page)
         name = "<img src=x onerror=alert(1)>.csv"
         upload(page, name, b"987.654321")
@@ -160,7 +160,7 @@ def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
                 b"1,2\n2,<b>x</b>",
                 "row 2, column 2 (line 2 of the file) is not a number: '<b>x</b>'",
             ),
-            (b"", "holds no table"),
+            (b"", "holds no lines of numbers"),
             (b"1" * (2**20 + 1), "over the limit of 1 MB"),
             (gzip.compress(b"1" * 2**21), "Decompressed"),
             (BANNER + b"601 601 0", "limit of 600 rows"),
@@ -181,7 +181,7 @@ def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
 def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
     file = io.BytesIO()
     np.save(file, wbrm.Model(b=399, lam=8.0, n=400).sample().to_dense())
-    visit("tab=matrix")
+    visit("tab=matrix&model_particles=4")
     upload(page, "full.npy", file.getvalue())
     work = page.locator(".work")
     expect(page.locator(".source .terms")).to_contain_text("full.npy")
@@ -192,6 +192,6 @@ def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
     expect(work).to_have_attribute("data-state", "stopped")
     work.get_by_role("button", name="Continue").click()
     expect(work).to_have_attribute("data-state", "running")
-    page.get_by_label("Model", exact=True).select_option("Lipkin model")
+    page.get_by_role("combobox", name="Model").select_option("Lipkin model")
     wait_for_analysis(page)
     expect_numbers(page, wbrm.analyze(wbrm.lipkin()))
