@@ -22,6 +22,7 @@ PRECISION = 1 / 500
 WITHIN_REACH = 1.03
 #: The scan gains a few tens of levels at most, which is little beside a wider window.
 WIDEST_SCANNED = 600
+ATTEMPTS = 2
 
 NOT_PROVED = (
     "Windows are from the quick search: each converges, but is not proved to be the narrowest."
@@ -33,14 +34,16 @@ Probe = Callable[[Region], Radius]
 def quick_region(h: Hamiltonian, energy: float) -> Region:
     """A window with s(U) < 1, which is never narrower than the NPT region."""
     u = SparseU(h, energy)
-    whole, probe = Region(u.rows.start + 1, u.rows.stop), cache(u.rough_radius)
-    window = _bisected(probe, u.core, whole)
-    if window.width <= WIDEST_SCANNED:
-        window = scanned(u, probe, window)
-    window = _tightened(probe, window, u.core, whole)
+    whole = Region(u.rows.start + 1, u.rows.stop)
+    # A rough s(U) can miss an eigenvalue. Once the careful one has found it, `u` remembers it.
+    for _ in range(ATTEMPTS):
+        window = _searched(u, whole)
+        if (radius := u.careful_radius(window)).converges:
+            return window
     step = _step(window)
-    while not (radius := u.careful_radius(window)).converges:
+    while not radius.converges:
         window, step = _widened(window, step, radius.from_below, whole), 2 * step
+        radius = u.careful_radius(window)
     return window
 
 
@@ -54,6 +57,14 @@ def quick_seconds(h: Hamiltonian, rows: int) -> float:
     """A rough time for one window, if U has so many rows."""
     per_row = np.count_nonzero(h.storage.elements) / h.n
     return 0.025 + rows * (6e-5 + 3e-6 * per_row) * (1 + h.is_complex)
+
+
+def _searched(u: SparseU, whole: Region) -> Region:
+    probe = cache(u.rough_radius)
+    window = _bisected(probe, u.core, whole)
+    if window.width <= WIDEST_SCANNED:
+        window = scanned(u, probe, window)
+    return _tightened(probe, window, u.core, whole)
 
 
 def _step(window: Region) -> int:

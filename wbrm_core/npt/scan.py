@@ -21,8 +21,8 @@ KEPT, FEWEST_KEPT, FULL_ROWS = 60, 4, 300
 #: s(U) is expected to rise by this much from the best window so far to one of no width.
 TREND = 0.5
 #: Steps of power iteration, and the growth rate below which a window is worth a closer look.
-LOOKS = ((16, 1.05), (64, 1.01))
-MOST_PROBED = 8
+LOOKS = ((16, 1.12), (64, 1.03))
+MOST_PROBED = 24
 
 _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
 

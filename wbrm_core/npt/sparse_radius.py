@@ -48,10 +48,17 @@ class SparseU:
         # The leading eigenvectors live mostly on the levels nearest to E.
         self._noise = np.random.default_rng(0).standard_normal(len(rows)) * roots
         self._leading = np.zeros(len(rows), js.dtype)
+        #: The largest weight that each level has had in a leading eigenvector.
+        self._seen = np.zeros(len(rows))
+
+    def _favoured(self) -> Floats:
+        """Noise that favours those levels, so that a short iteration misses no known eigenvalue."""
+        noise = self._noise / np.linalg.norm(self._noise)
+        return noise + np.copysign(np.sqrt(self._seen / max(self._seen.sum(), 1)), noise)
 
     def rough_radius(self, window: Region) -> Radius:
         """Quick, as it begins from the last window's eigenvector. It can miss a larger one."""
-        return self._radius(window, ROUGH_STEPS, ROUGH_SAFETY, self._leading)
+        return self._radius(window, ROUGH_STEPS, ROUGH_SAFETY, self._leading + self._favoured())
 
     def careful_radius(self, window: Region) -> Radius:
         """From a start that favours no eigenvector."""
@@ -62,10 +69,10 @@ class SparseU:
         """s(U) to some percent for many windows, as rows of p1 and p2, by power iteration."""
         js = self._js.astype(np.complex64 if self._js.dtype.kind == "c" else np.float32)
         rows, rates = np.array(self.rows)[:, None], []
+        start = self._favoured().astype(js.dtype)
         for p1, p2 in (part.T for part in np.array_split(windows, len(windows) // AT_ONCE + 1)):
             outside = ((rows < p1 - 1) | (rows >= p2)).astype(np.float32)
-            x, logs = (outside * (self._noise / np.abs(self._noise).max())[:, None]), []
-            x = x.astype(js.dtype)
+            x, logs = outside * start[:, None], []
             for _ in range(steps // 4):
                 for _ in range(4):
                     x = js @ x
@@ -91,6 +98,7 @@ class SparseU:
                 break
         self._leading = np.zeros_like(hint)
         self._leading[outside] = vector
+        self._seen = np.maximum(self._seen, squared_moduli(self._leading))
         return Radius(value, safety * residual, squared_moduli(vector[: inside.start]).sum() > 0.5)
 
 
