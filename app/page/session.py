@@ -59,10 +59,11 @@ class Session(param.Parameterized):
         self._until_loaded: list[Callable[[], None]] = []
         self._loading = threading.RLock()  # runners call `soon` from another thread
         document = pn.state.curdoc
-        self._document = document if document and document.session_context else None
+        visit = document.session_context if document else None
+        self._document = document if visit else None
         self._read_settings()
-        if self._document:
-            self.of_visit[self._document.session_context.id] = self
+        if visit:
+            self.of_visit[visit.id] = self
             # Changes made while the browser is still drawing would never reach it.
             pn.state.onload(partial(self._next_tick, self._on_load))
             pn.state.on_session_destroyed(lambda _: self.close())

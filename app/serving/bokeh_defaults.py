@@ -17,7 +17,7 @@ _IMMUTABLE = (type(None), bool, int, float, str)
 def remember_defaults() -> None:
     find_default = PropertyDescriptor._get_default
     find_if_unstable = PropertyDescriptor.has_unstable_default
-    find_overrides = vars(HasProps)["_overridden_defaults"].__func__
+    find_overrides: Any = cache(vars(HasProps)["_overridden_defaults"].__func__)
     defaults: dict[tuple[type, str], Any] = {}
     unstable: dict[tuple[type, str], bool] = {}
 
@@ -44,6 +44,6 @@ def remember_defaults() -> None:
     for owner, name, method in (
         (PropertyDescriptor, "has_unstable_default", has_unstable_default),
         (PropertyDescriptor, "_get_default", get_default),
-        (HasProps, "_overridden_defaults", classmethod(cache(find_overrides))),
+        (HasProps, "_overridden_defaults", classmethod(find_overrides)),
     ):
         setattr(owner, name, method)
