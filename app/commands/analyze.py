@@ -22,7 +22,7 @@ from .matrix_source import Coupling, HighestEnergy, LowestEnergy, MatrixSource, 
 from .matrix_work import job_runner, scales, table
 
 ROWS_SHOWN = 30
-STOPPED = "The search was stopped, so some states have no NPT region."
+STOPPED = "The search was stopped, so some states have no NPT region, and ⟨N_p⟩ is rough."
 #: What a shell reports after Ctrl+C.
 INTERRUPTED = 130
 
@@ -125,15 +125,13 @@ def _print_tables(analysis: Analysis, warnings: list[str]) -> None:
 def _print_averages(console: Console, analysis: Analysis) -> None:
     low, high = analysis.energy_range
     count, searched = len(analysis.energies[analysis.averaged]), analysis.searched
-    sample = f" (⟨N_p⟩ over {searched})" if 0 < searched < count else ""
-    console.print(
-        f"Averaged from E = {low:.10g} to {high:.10g}, over {count} of the states{sample}:"
-    )
+    console.print(f"Averaged from E = {low:.10g} to {high:.10g}, over {count} of the states:")
+    if 0 < searched < count:
+        console.print(f"⟨N_p⟩ is from {searched} of those.")
     widths = table("", "w_L", "w_F", *["⟨N_p⟩", "N_p + 2b"] * bool(searched))
     for name, scale in scales(analysis):
-        predicted = scale.np_mean, scale.predicted_width()
-        cells = [with_error(value, scale.np_err) for value in predicted if searched]
-        widths.add_row(name, rounded(scale.w_l), rounded(scale.w_f), *cells)
+        cells = [with_error(scale.np_mean, scale.np_err), rounded(scale.predicted_width())]
+        widths.add_row(name, rounded(scale.w_l), rounded(scale.w_f), *cells * bool(searched))
     console.print(widths)
     eta = "" if math.isnan(analysis.eta) else f", η = {rounded(analysis.eta)}"
     console.print(f"L = {rounded(analysis.loc_length)}{eta}")

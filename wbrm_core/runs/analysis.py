@@ -146,7 +146,7 @@ class Analysis:
         for observable in plan.observables:
             observable.add({name: rows[0] for name, rows in sums.items()}, part)
         result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
-        if self.proved and self.searched == len(regions):
+        if self.proved:  # exact regions come in runs of neighbours, which give no fair error
             return result
         in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)
         return replace(
