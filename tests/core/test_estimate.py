@@ -42,7 +42,7 @@ def distance(curve, density):
     [
         (CHAIN.at(0.7), 0.0),
         (wbrm.Model(4, 3, 160, symmetry="unitary").sample(), 80.5),
-        (wbrm.Model(3, 2, 400).sample(), 200),  # half of its rows are left out
+        (wbrm.Model(3, 2, 900).sample(), 400),  # most of its rows are left out
     ],
 )
 def test_the_ldos_is_the_dense_one_at_the_stated_resolution(h, energy):

@@ -163,14 +163,13 @@ def estimate_in_stages(
     h, shoulders = near.h, region.widened(given.b, given.n)
     inner, outer = (float(h.levels[r.p2 - 1] - h.levels[r.p1 - 1]) for r in (region, shoulders))
     sizes = inner, (outer - inner) / 2, expansion.resolution
-    in_energy = _widths(*expansion.in_energy(), *sizes, unit=units.unit)
+    in_energy = _widths(expansion.in_energy(), *sizes, units.unit)
     if near.spacing:
         sizes = region.width, h.b, expansion.resolution / near.spacing
-        in_levels = _widths(*expansion.in_levels(), *sizes)
+        in_levels = _widths(expansion.in_levels(), *sizes)
     else:
-        in_levels = _widths(
-            np.arange(-1.0, 2), np.full((1, 3), math.nan), region.width, h.b, math.nan
-        )
+        undefined = np.arange(-1.0, 2), np.full((1, 3), math.nan)
+        in_levels = _widths(undefined, region.width, h.b, math.nan)
     return Estimation(
         **vars(in_levels),
         energy=energy,
@@ -233,13 +232,13 @@ def _resolved(near: Neighbourhood, run: RunJob) -> Expansion:
 
 
 def _widths(
-    epsilon: Floats,
-    density: Floats,
+    binned: tuple[Floats, Floats],
     np_width: float,
     shoulder: float,
     blur: float,
     unit: float = 1.0,
 ) -> LocalWidths:
+    epsilon, density = binned
     w_l = Estimate(np.array([half_width(epsilon, row) for row in density]), unit)
     ldos = Estimate(density, 1 / unit)
     return LocalWidths(
