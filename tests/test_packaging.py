@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -58,3 +59,10 @@ def test_it_installs_whole_and_runs(repository, tmp_path, source):
     (script,) = site.glob("*/wbrm") if os.name == "posix" else site.glob("*/wbrm.exe")
     printed = run(script, "sweep", "--b", "1", "--lam", "1000", "--workers", "1", "--json", **away)
     assert json.loads(printed)["points"][0]["np_mean"] == pytest.approx(7070, rel=0.04)
+
+
+def test_each_package_is_pinned_once():
+    """A second pin without its condition would hold Intel Macs to versions that they lack."""
+    lines = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
+    pins = Counter(line.partition("==")[0].lower() for line in lines if "==" in line)
+    assert [name for name, count in pins.items() if count > 1] == []
