@@ -11,7 +11,7 @@ from wbrm_core.runs.prepared import prepare
 from wbrm_core.runs.region_sample import worth_sampling
 
 #: The baseline is timed on the middle state of each of so many equal parts of the spectrum.
-TIMED_STATES = 5
+TIMED_STATES = 3
 
 
 def first_look() -> tuple[float, str]:
