@@ -17,9 +17,10 @@ from .npt.region import npt_region
 from .npt.series import series_errors
 from .observables.estimates import Curve, Distribution
 from .runs.analysis import Analysis, analyze
-from .runs.estimation import Estimation, LocalWidths, estimate
+from .runs.estimation import Estimation, estimate
 from .runs.family_sweep import FamilyPoint, FamilySweep, sweep_family
 from .runs.level_statistics import LevelStatistics, level_statistics
+from .runs.local_widths import LocalWidths
 from .runs.quench import Quench, quench
 from .runs.result import Averages, Result
 from .runs.run import simulate

@@ -3,7 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from ..runs.estimation import Estimation, LocalWidths
+from ..runs.estimation import Estimation
+from ..runs.local_widths import LocalWidths
 
 
 def summary(guess: Estimation) -> dict[str, Any]:

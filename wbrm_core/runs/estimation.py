@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError, real_number
 from ..matrices.equal_levels import level_cautions
 from ..matrices.hamiltonian import Hamiltonian, Units
@@ -16,10 +15,10 @@ from ..matrices.storage import Banded
 from ..npt.definition import Region
 from ..npt.quick import NOT_PROVED, quick_region, quick_seconds
 from ..npt.region import npt_region
-from ..observables.estimates import Curve, Estimate
-from ..observables.widths import half_width, weight_width
+from ..observables.widths import half_width
 from .jobs import Batch, RunJob, Task, complete
 from .local_ldos import Expansion, Neighbourhood, expansion_job
+from .local_widths import LocalWidths, local_widths
 from .prepared import exact_region_seconds
 
 #: A peak this many resolutions wide is broadened by 4% if Lorentzian, and by 2% if Gaussian.
@@ -28,53 +27,6 @@ RESOLVED = 5
 USUAL_MOMENTS, MAX_MOMENTS = 2_000, 50_000
 #: The exact search is used if it should take less than this, or less than the quick one.
 EXACT_SECONDS = 0.2
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class LocalWidths:
-    """The two sides of w_L ≈ N_p + 2ηb (Eq. 19) near one energy: in levels, or in energy.
-
-    Attributes
-    ----------
-    np_width : float
-        N_p, the distance from level p₁ to level p₂.
-    ldos : Curve
-        ρ_L(ε), averaged over the levels near E. Errors are from the scatter between them.
-    resolution : float
-        The full width at half maximum of the near Gaussian that blurs the LDOS, at most.
-    w_l, w_l_err, w_90 : float
-        The half-width of its body, with its error, and the width that holds 90% of it.
-
-    Examples
-    --------
-    >>> widths = wbrm.estimate(wbrm.builtin("xxz", sites=10).at(1), 0).in_energy
-    >>> widths.w_l > 5 * widths.resolution
-    True
-    """
-
-    np_width: float
-    w_l: float
-    w_l_err: float
-    w_90: float
-    resolution: float
-    ldos: Curve = field(repr=False)
-    #: The width of one shoulder of b levels. In energy, the mean of the two, as far as they fit.
-    shoulder: float = field(repr=False)
-
-    def predicted_width(self, eta: float = 1.0) -> float:
-        """The paper's estimate of w_L (Eq. 19).
-
-        Parameters
-        ----------
-        eta : float
-            The share η of each shoulder that counts.
-
-        Returns
-        -------
-        float
-            N_p + 2ηb, on this scale.
-        """
-        return self.np_width + 2 * real_number("η (eta)", eta) * self.shoulder
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -163,13 +115,13 @@ def estimate_in_stages(
     h, shoulders = near.h, region.widened(given.b, given.n)
     inner, outer = (float(h.levels[r.p2 - 1] - h.levels[r.p1 - 1]) for r in (region, shoulders))
     sizes = inner, (outer - inner) / 2, expansion.resolution
-    in_energy = _widths(expansion.in_energy(), *sizes, units.unit)
+    in_energy = local_widths(expansion.in_energy(), *sizes, units.unit)
     if near.spacing:
         sizes = region.width, h.b, expansion.resolution / near.spacing
-        in_levels = _widths(expansion.in_levels(), *sizes)
+        in_levels = local_widths(expansion.in_levels(), *sizes)
     else:
         undefined = np.arange(-1.0, 2), np.full((1, 3), math.nan)
-        in_levels = _widths(undefined, region.width, h.b, math.nan)
+        in_levels = local_widths(undefined, region.width, h.b, math.nan)
     return Estimation(
         **vars(in_levels),
         energy=energy,
@@ -229,27 +181,6 @@ def _resolved(near: Neighbourhood, run: RunJob) -> Expansion:
         if not w_l < RESOLVED * expansion.resolution or resolution <= finest:
             return expansion
         resolution = max(w_l / (1.5 * RESOLVED), finest)
-
-
-def _widths(
-    binned: tuple[Floats, Floats],
-    np_width: float,
-    shoulder: float,
-    blur: float,
-    unit: float = 1.0,
-) -> LocalWidths:
-    epsilon, density = binned
-    w_l = Estimate(np.array([half_width(epsilon, row) for row in density]), unit)
-    ldos = Estimate(density, 1 / unit)
-    return LocalWidths(
-        np_width=unit * np_width,
-        shoulder=unit * shoulder,
-        resolution=unit * blur,
-        ldos=Curve(unit * epsilon, ldos.value, ldos.error),
-        w_l=w_l.value,
-        w_l_err=w_l.error,
-        w_90=unit * weight_width(epsilon, density[0]),
-    )
 
 
 def _warnings(near: Neighbourhood, region: Region, in_energy: LocalWidths) -> Iterator[str]:
