@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import secrets
 import signal
 import sys
@@ -50,6 +51,8 @@ async def _serve(
 ) -> None:
     loop = asyncio.get_running_loop()
     loop.set_exception_handler(_log_unless_closed_tab)
+    for name in "bokeh.server.views.ws", "panel.io.document":  # these warn of the same
+        logging.getLogger(name).addFilter(lambda entry: "was closed" not in entry.getMessage())
     stopping = asyncio.Event()
 
     def stop_on_signals() -> None:
