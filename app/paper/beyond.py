@@ -15,7 +15,6 @@ from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.runs.family_sweep import even_lams
 
 from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role
-from ..drawing.formatting import WIDTH_DIGITS
 from ..plots.parts import rounded_up
 from . import studies
 from .claims import LOOSE, Claim, InWords, worst, worst_at
@@ -64,12 +63,12 @@ def _ratio_chart(name: str, title: str, x: Axis, rows_by_label: dict[str, Any]) 
 
 
 def _judged(
-    subject: str, ratios: list[tuple[float, float, float]], first_lam: float, digits: int
+    subject: str, ratios: list[tuple[float, float, float]], first_lam: float, decimals: int
 ) -> list[Claim]:
     """At the worst point from `first_lam` up, and at the last. A ratio is λ, value and error."""
     statement = rf"Our test. {subject}: {_RATIO} from $\lambda = {first_lam:g}$ up."
     claims = [
-        Claim(statement, InWords(1, LOOSE), ratio, error, worst_at(lam), digits)
+        Claim(statement, InWords(1, LOOSE), ratio, error, worst_at(lam), decimals + int(ratio >= 1))
         for lam, ratio, error in ratios
         if lam >= first_lam
     ]
@@ -104,7 +103,8 @@ class OtherEnsembles(Figure):
         return studies.ensemble(model, self.realizations, self.seed)
 
     def studies(self) -> list[Study]:
-        return [self._study(variant, lam) for variant in _VARIANTS.values() for lam in self._lams]
+        variants = reversed(_VARIANTS.values())  # unitary last: its kernels may need compiling
+        return [self._study(variant, lam) for variant in variants for lam in self._lams]
 
     def _so_far(self, results: Results) -> dict[str, dict[float, Result]]:
         return {
@@ -136,7 +136,7 @@ class OtherEnsembles(Figure):
 
     def claims(self, results: Results) -> Iterator[Claim]:
         for label, ratios in self._ratios(results).items():
-            yield from _judged(label, ratios, RELATION_FROM, WIDTH_DIGITS)
+            yield from _judged(label, ratios, RELATION_FROM, decimals=3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,7 +197,7 @@ class PhysicalModels(Figure):
             units = "energy" if sweep.many_equal_levels else "levels"
             ratios = [(point.lam, *_ratio(point, units)) for point in sweep.points]
             # One matrix's w_L moves by a few percent with the range and the bins.
-            yield from _judged(f"{label}, in {units}", ratios, model.model.lam, digits=2)
+            yield from _judged(f"{label}, in {units}", ratios, model.model.lam, decimals=2)
 
 
 def _ratio(point: FamilyPoint, units: str) -> tuple[float, float]:

@@ -80,7 +80,7 @@ def trials(
 
 
 def _family_sweep(model: BuiltIn, lams: tuple[float, ...]) -> Job[Any]:
-    seconds = len(lams) * (model.n / 400) ** 2
+    seconds = len(lams) * (model.n / 320) ** 2
     return family_sweep_job(model, lams, regions="quick", seconds=seconds)
 
 

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import wbrm_core as wbrm
 from tests.app.test_page_session import SMALL, messages, opened
+from tests.app.test_state_view import Tab, assert_all_views_are_finite
 from wbrm_app.cli import cli
 from wbrm_app.page import reproduce
 from wbrm_app.plots.ldos import ldos_chart
@@ -81,3 +82,9 @@ def test_a_law_that_was_derived_for_another_ensemble_says_so(result, sweep):
     assert "for a ladder" in drawn["Wigner's equation"] and "flat band" in drawn["Breit–Wigner"]
     for swept, says in (sweep, True), (wbrm.sweep(1, [5, 7], 2), False):
         assert ("paper's ensemble only" in str(labels(sweep_chart(swept)))) == says
+
+
+def test_every_view_of_one_state_shows_the_chosen_ensemble():
+    tab = Tab(b=3, lam=1, n=24, **OPTIONS)
+    assert_all_views_are_finite(tab)
+    assert all("symmetry = unitary" in chart.conditions for chart in tab.charts.values())
