@@ -61,13 +61,21 @@ def test_the_numbers_equal_those_of_the_command(visit):
     dashboard = visit("b=4&lam=3.5&n=300&realizations=5&seed=7&eta=0.5")
     dashboard.enter("realizations", 9)
     dashboard.wait_for_setting("realizations", 9)
+    sliders = dashboard.page.locator(".panel input[type=range]:visible")
+    expect(sliders).to_have_count(4)
+    dashboard.page.get_by_text("Wider ensemble").click()
+    dashboard.button("Unitary").click()
+    dashboard.enter("fill", 0.8)
+    dashboard.wait_for_setting("fill", 0.8)
+    expect(dashboard.page.locator(".wider summary")).to_contain_text("2 changed")
     dashboard.wait_for_run()
     flags = "run --b 4 --lam 3.5 --n 300 --realizations 9 --seed 7 --workers 1 --json"
+    flags += " --symmetry unitary --fill 0.8"
     printed = json.loads(subprocess.check_output([*WBRM, *flags.split()]))
     printed |= {"predicted": printed["np_mean"] + 4, "predicted_err": printed["np_err"]}
     printed["np_mean_err"] = printed["np_err"]
     for name in "np_mean", "w_l", "predicted", "eta", "loc_length":
-        value, error = number(dashboard, name).inner_text().split(" ± ")
+        value, error = number(dashboard, name).inner_text().replace("−", "-").split(" ± ")
         decimals = len(value.partition(".")[2])
         assert value == f"{printed[name]:.{decimals}f}"
         assert error == f"{printed[f'{name}_err']:.{decimals}f}"
