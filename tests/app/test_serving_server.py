@@ -189,7 +189,7 @@ def test_a_silent_visitor_loses_its_page_but_not_one_whom_the_server_kept_waitin
 
     with running_server("--workers", "1", program=[*WBRM[:-1], hasty]) as server:
         asyncio.run(visit(server))
-    assert "Traceback" not in server.log, server.log
+        assert "Traceback" not in server.log, server.log
 
 
 def test_ctrl_c_during_a_run_leaves_no_process_and_no_traceback():
