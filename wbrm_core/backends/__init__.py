@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints, Numbers
 #: What power iteration can say of s(U): well above 1, too close to tell, or well below 1.
 DIVERGES, CLOSE, CONVERGES = range(3)
 #: Power iteration leaves a window to Arnoldi's after so many steps.
-POWER_STEPS = 80
+POWER_STEPS = 160
 
 
 class Operator(Protocol):

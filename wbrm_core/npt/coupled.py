@@ -20,7 +20,7 @@ from .radius import EFFORTS, LocalU
 ROUGH_WEIGHT, ROUGH_FLOOR, ROUGH_ERROR = 1e-3, 0.8, 1e-3
 #: Arnoldi's iteration on this power of U tells the largest eigenvalues apart in so many steps.
 ROUGH_POWER, ROUGH_EFFORTS = 8, (9, 18)
-#: The first widths have too few windows to repay a count of pivots.
+#: The first widths have too few windows to repay a count of pivots, unless many more follow.
 UNCOUNTED_WIDTHS = 6
 
 
@@ -44,9 +44,10 @@ def _candidates(
 ) -> Iterator[list[Region]]:
     """For each coupled width in turn, the windows that may converge."""
     widths = range(core.width, h.b - 1)
-    for width in widths[:UNCOUNTED_WIDTHS]:
-        yield list(windows_around(core, width, h.n))
-    widths = widths[UNCOUNTED_WIDTHS:]
+    if min(likely_width, h.b - 2) - core.width < 2 * UNCOUNTED_WIDTHS:
+        for width in widths[:UNCOUNTED_WIDTHS]:
+            yield list(windows_around(core, width, h.n))
+        widths = widths[UNCOUNTED_WIDTHS:]
     while widths:
         # At once up to the likely width, in groups that bound the memory and the wasted work.
         count = min(max(likely_width + 1 - widths.start, 4), max(64, widths.start))

@@ -119,7 +119,8 @@ def _power_verdicts(
             if growth < 1e-8 and size < 0.95:
                 verdicts[window] = CONVERGES
                 break
-            if step == POWER_STEPS // 3 and 1e-3 < growth < 3:  # too slow to reach a verdict
+            # At under 5% up or 12% down a step, it would reach no verdict in time.
+            if step % 32 == 31 and 0.88 < growth ** (1 / step) < 1.05:
                 break
         for i in range(len(x)):
             x[i] = x[i] * factor if size < 1e18 else 0
