@@ -132,3 +132,9 @@ def test_the_sweep_goes_from_the_ladder_to_poisson_within_its_limit():
     found = complete(gap_ratio_sweep(wbrm.Model(1, 1, 20), [0.1, 10, 100], max_n=400))
     assert sorted(found) == [0.1, 10]
     assert found[0.1].gap_ratio > 0.9 and found[10].gap_ratio < 0.45
+
+
+def test_the_rounding_of_many_zero_modes_is_not_taken_for_a_spectrum():
+    columns = np.random.default_rng(0).normal(size=(200, 10))
+    found = wbrm.level_statistics(columns @ columns.T)
+    assert np.isnan(found.gap_ratio) and "degenerate: 100%" in found.warnings[0]

@@ -19,9 +19,12 @@ RATIO_BINS = 20
 SPACING_BINS, SPACING_STEP = 30, 1 / 7.5
 
 
-def is_new_energy(ascending: Floats) -> NDArray[np.bool_]:
-    """False for each eigenvalue that equals the one before it."""
-    return np.diff(ascending, prepend=-np.inf) > EQUAL * np.abs(ascending).max()
+def is_new_energy(ascending: Floats, row_size: float = 0.0) -> NDArray[np.bool_]:
+    """False for each eigenvalue that equals the one before it.
+
+    Eigenvalues near zero are rounded by the `row_size` of H where their states lie.
+    """
+    return np.diff(ascending, prepend=-np.inf) > EQUAL * max(np.abs(ascending).max(), row_size)
 
 
 def gap_ratios(gaps: Floats) -> Floats:
@@ -52,7 +55,8 @@ class Spacings(Observable, name="spacings"):
         if not len(part.chosen):
             return
         places = np.arange(len(part.states)) + part.states.first - part.chosen.first
-        is_new = is_new_energy(part.states.energies)
+        row_sizes = part.h.row_sizes[part.states.rows.start : part.states.rows.stop]
+        is_new = is_new_energy(part.states.energies, (part.chosen.weights @ row_sizes).max())
         distinct = part.states.energies[is_new]
         is_chosen = ((places >= 0) & (places < len(part.chosen)))[is_new]
         ratios = gap_ratios(np.diff(distinct))[is_chosen[1:-1]]
