@@ -146,7 +146,9 @@ class DynamicsView(pn.viewable.Viewer):
                 verdict = found and texts.survival_verdict(found, predicted)
                 self._draw_survival(predicted)
             elif view == "packet":
-                verdict, playback = found and texts.packet_verdict(found), self._draw_packet()
+                matrix = jobs.member.matrix.given if jobs.member else None
+                verdict = found and texts.packet_verdict(found, matrix)
+                playback = self._draw_packet()
             else:
                 verdict = found and texts.levels_verdict(found)
                 self._draw_levels()

@@ -4,10 +4,15 @@ import math
 
 import numpy as np
 
-from wbrm_core import LevelStatistics, Quench
+from wbrm_core import Hamiltonian, LevelStatistics, Quench
 from wbrm_core.npt.quick import NOT_PROVED
 from wbrm_core.runs.region_size import ENERGIES
-from wbrm_core.theory.decay import SEMICIRCLE_DECAY_WIDTHS, RegionSize, is_predicted_decay
+from wbrm_core.theory.decay import (
+    SEMICIRCLE_DECAY_WIDTHS,
+    RegionSize,
+    has_room_for_shell,
+    is_predicted_decay,
+)
 from wbrm_core.theory.level_laws import MEAN_GAP_RATIO
 
 from ..drawing.formatting import with_error
@@ -41,6 +46,8 @@ def survival_verdict(quench: Quench, predicted_time: float) -> str:
     if not quench.decay_time > 0:
         if np.nanmin(quench.survival, initial=1) < 1 / math.e:
             return "These times begin too late to tell when $F$ falls to $1/e$."
+        if quench.plateau < 1 / math.e:
+            return "These times do not show when $F$ falls to $1/e$. Later ones would."
         return f"$F$ does not fall to $1/e$: in the long run {quench.plateau:.0%} stays in place."
     if not (predicted_time > 0 and _is_large_enough(quench)):
         return rf"$F$ falls to $1/e$ at $\tau$ = {quench.decay_time:.3g}."
@@ -52,12 +59,17 @@ def survival_verdict(quench: Quench, predicted_time: float) -> str:
     )
 
 
-def packet_verdict(quench: Quench) -> str:
+def packet_verdict(quench: Quench, matrix: Hamiltonian | None = None) -> str:
     if not quench.sigma > 0:
         return "Nothing couples the levels, so the packet stays where it starts."
     reached = with_error(quench.saturation, quench.saturation_err, DIGITS)
     if not _is_large_enough(quench):
         return rf"The packet stops at $\delta E$ = {reached}."
+    if matrix is not None and not has_room_for_shell(matrix.levels, quench.sigma):
+        return (
+            rf"The packet stops at $\delta E$ = {reached}. The levels of $H_0$ span less than the "
+            "shell, so this says nothing of localization."
+        )
     share = quench.saturation / (math.sqrt(2) * quench.sigma)
     return (
         rf"The packet stops at $\delta E$ = {reached}, {share:.0%} of the spread in a filled shell"

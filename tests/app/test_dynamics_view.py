@@ -13,6 +13,7 @@ from tests.app.test_page_session import HandServices
 from wbrm_app.cli import cli
 from wbrm_app.commands import checkpoint
 from wbrm_app.drawing.export import export
+from wbrm_app.page import dynamics_texts as texts
 from wbrm_app.page.computations import Computations
 from wbrm_app.page.session import Session
 from wbrm_app.page.shell import Shell
@@ -114,6 +115,18 @@ def test_the_verdict_on_the_decay_time_can_go_either_way():
     assert "misses" in Tab({"b": "8", "lam": "0.9"}).finish().shown["verdict"]
     assert "NPT region" not in Tab({"n": "20"}).finish().shown["verdict"]
     assert "does not fall" in Tab({"lam": "0.1"}).finish().shown["verdict"]
+
+
+def test_times_that_end_early_do_not_deny_the_decay():
+    assert "Later ones" in texts.survival_verdict(wbrm.quench(wbrm.Model(4, 3, 120), [1e-3], 1), 1)
+
+
+def test_only_a_packet_with_room_to_spread_is_called_localized():
+    full = np.random.default_rng(0).normal(size=(40, 40))
+    clean_chain, narrow_band = np.eye(40, k=1), np.triu(wbrm.Model(1, 10, 200).sample().to_dense())
+    for half, is_localized in (full, False), (clean_chain, False), (narrow_band, True):
+        h = wbrm.Hamiltonian(half + half.T)
+        assert ("localized states" in texts.packet_verdict(wbrm.quench(h, [1]), h)) == is_localized
 
 
 @pytest.mark.parametrize("query", [{}, LIPKIN], ids=["model", "matrix"])

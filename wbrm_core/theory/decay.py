@@ -48,6 +48,11 @@ def is_predicted_decay(factor: float) -> bool:
     return 1 - TOLERANCE <= factor <= (1 + TOLERANCE) * SEMICIRCLE_DECAY_WIDTHS
 
 
+def has_room_for_shell(levels: Floats, sigma: float) -> bool:
+    """If not, the narrow spectrum of H₀ stops a packet, even among states that fill the basis."""
+    return bool(np.std((levels - levels[0]) / sigma) > 1)
+
+
 def early_survival(sigma: float, times: Floats) -> Floats:
     """F = 1 − σ²t², exact to second order in t."""
     return 1 - (sigma * times) ** 2
