@@ -126,20 +126,26 @@ def _in_steps(flag: str, text: str, spaced: Callable[..., Any]) -> tuple[float, 
     return checked_times(spaced(*ends, count))
 
 
+def _exact(value: float, _: float) -> str:
+    """One matrix has no error, and three digits would hide how F leaves 1."""
+    return f"{value:.6g}"
+
+
 def _print_tables(found: Quench, heading: str, notes: list[str]) -> None:
     console, step = plain_console(), math.ceil(len(found.times) / ROWS_SHOWN)
+    shown = with_error if found.model else _exact
     console.print(heading)
     curves = Table("t", "F(t)", "From the LDOS", "δE(t)", box=box.SIMPLE_HEAD)
     for row in range(0, len(found.times), step):
         pairs = ((getattr(found, name), getattr(found, f"{name}_err")) for name in _CURVES)
-        curves.add_row(f"{found.times[row]:.4g}", *(with_error(v[row], e[row]) for v, e in pairs))
+        curves.add_row(f"{found.times[row]:.4g}", *(shown(v[row], e[row]) for v, e in pairs))
     console.print(curves)
     if step > 1:
         console.print(f"One time in {step} is listed. --csv and --json give them all.")
     scalars = Table("Quantity", "Value", "Meaning", box=box.SIMPLE_HEAD)
     for name, (symbol, meaning) in _SCALARS.items():
         value, error = getattr(found, name), getattr(found, f"{name}_err")
-        text = "not among these times" if math.isnan(value) else with_error(value, error)
+        text = "not shown by these times" if math.isnan(value) else shown(value, error)
         scalars.add_row(symbol, text, meaning)
     console.print(scalars)
     for warning in *notes, *found.warnings:

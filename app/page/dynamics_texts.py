@@ -45,7 +45,7 @@ def numbers(quench: Quench | None, size: RegionSize | None, eta: float) -> dict[
 def survival_verdict(quench: Quench, predicted_time: float) -> str:
     if not quench.decay_time > 0:
         if np.nanmin(quench.survival, initial=1) < 1 / math.e:
-            return "These times begin too late to tell when $F$ falls to $1/e$."
+            return "There are too few early times to tell when $F$ falls to $1/e$."
         if quench.plateau < 1 / math.e:
             return "These times do not show when $F$ falls to $1/e$. Later ones would."
         return f"$F$ does not fall to $1/e$: in the long run {quench.plateau:.0%} stays in place."

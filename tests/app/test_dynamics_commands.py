@@ -66,6 +66,7 @@ def test_both_take_a_file_or_a_built_in_model(command):
     assert printed["survival_err"] == [None] * 3 and printed["energy_range"] == [20, 20]
     assert "another name" in command("quench h.npy --out q.wbrm", status=2)
     assert "One time in 9" in command("quench h.npy")
+    assert f"{wbrm.quench(MATRIX, 0.002).survival[0]:.6f}" in command("quench h.npy --times 0.002")
     printed = command("level-statistics --model lipkin --param particles=40 --lam 2 --json")
     assert printed["gap_ratio"] == pytest.approx(
         wbrm.level_statistics(wbrm.lipkin(40, 2)).gap_ratio

@@ -215,6 +215,13 @@ def test_the_plateau_of_a_degenerate_spectrum_is_the_mean_over_time():
     assert q.plateau == pytest.approx(q.survival.mean()) == pytest.approx(17 / 25)
 
 
+def test_the_decay_time_is_right_or_else_withheld():
+    steps = np.array([0.02, 0.2, 0.5, 1.5])
+    found = [wbrm.quench([[0, 1], [1, 0]], np.arange(0, 2, step)).decay_time for step in steps]
+    assert found[:2] == pytest.approx([np.arccos(np.exp(-0.5))] * 2, rel=0.01)
+    assert np.isnan(found[2:]).all()
+
+
 def test_without_coupling_nothing_moves():
     q = wbrm.quench(wbrm.Model(8, 0, 400), TIMES, 2)
     assert q.survival == pytest.approx(1) and q.smooth == pytest.approx(1) and q.plateau == 1

@@ -20,6 +20,8 @@ MAX_TIMES = 2000
 PACKET_TIMES = 101
 #: States and rows that the packets reach with less than this weight are left out.
 UNREACHED = 1e-15
+#: Between times that differ by a larger factor, a straight line misses τ by over 1%.
+LARGEST_STEP = 1.3
 
 
 def checked_times(times: Any) -> tuple[float, ...]:
@@ -151,12 +153,14 @@ class Evolution(Observable, name="evolution"):
 
 
 def decay_time(times: Floats, survival: Floats) -> float:
-    """When F first falls to 1/e, if that is between two of the times. Else NaN."""
+    """When F first falls to 1/e, if that is between two close times. Else NaN."""
     order = times.argsort()
     below = np.flatnonzero(survival[order] <= 1 / math.e)
     if not len(below) or below[0] == 0:
         return np.nan
     around = order[[below[0], below[0] - 1]]
+    if times[around[0]] / LARGEST_STEP > times[around[1]]:
+        return np.nan
     return float(np.interp(1 / math.e, survival[around], times[around]))
 
 

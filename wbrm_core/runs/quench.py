@@ -47,7 +47,8 @@ class Quench(Outcome, kind="quench"):
     smooth : ndarray
         The squared Fourier transform of the averaged LDOS (Eq. 18). It is never above F.
     decay_time : float
-        When F first falls to 1/e, interpolated. NaN unless that is between two of the times.
+        When F first falls to 1/e, interpolated. NaN unless that is between two of the times
+        that lie within 30% of each other.
     plateau : float
         The mean of F over long times.
     sigma : float
