@@ -40,6 +40,8 @@ def survival_chart(
         shown = 6 * np.fmax(tau, predicted_time)
         # Where F never falls that far, the whole story is a few beats between neighbours.
         x_limits = _time_limits(times, log_time, shown if tau > 0 else math.inf)
+        # At weak coupling the predicted time comes before the first one that is measured.
+        x_limits = float(np.fmin(x_limits[0], predicted_time / 1.3)), x_limits[1]
         grid = (np.geomspace if log_time else np.linspace)(*x_limits, 400)
         floor = 10 ** math.floor(math.log10(plateau) - 0.7) if plateau > 0 else 0.1
         y_limits = (floor, floor**-0.04) if log else (0, 1.04)

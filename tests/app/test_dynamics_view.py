@@ -117,6 +117,12 @@ def test_the_verdict_on_the_decay_time_can_go_either_way():
     assert "does not fall" in Tab({"lam": "0.1"}).finish().shown["verdict"]
 
 
+def test_the_predicted_time_is_in_view_at_weak_coupling():
+    tab = Tab({"b": "8", "lam": "0.1"}).finish()
+    low, high = tab.view._panes["survival"].chart.x.limits
+    assert 0 < low < tab.layer("survival", "1/(N_p + 2ηb)").at[0] < high
+
+
 def test_times_that_end_early_do_not_deny_the_decay():
     assert "Later ones" in texts.survival_verdict(wbrm.quench(wbrm.Model(4, 3, 120), [1e-3], 1), 1)
 
