@@ -151,3 +151,17 @@ def test_bose_hubbard_against_quspin():
     h = hamiltonian(terms, [], basis=boson_basis_1d(4, Nb=5), **QUIET)
     family = wbrm.builtin("bose-hubbard", sites=4, bosons=5, interaction=0.9, field=2, seed=3)
     assert_same_model(family.at(0.6), h.toarray())
+
+
+@pytest.mark.parametrize(
+    ("source", "remedy"),
+    [
+        (wbrm.Family(np.eye(2)), r"family\.at\(lam\)"),
+        (wbrm.Model(b=2, lam=1, n=50), r"model\.sample\(seed\)"),
+        ("h.npy", r"read_matrix\(path\)"),
+    ],
+)
+def test_what_only_leads_to_a_matrix_is_told_how_to_give_one(source, remedy):
+    for call in wbrm.analyze, wbrm.Family, lambda h: wbrm.estimate(h, 0):
+        with pytest.raises(wbrm.InputError, match=remedy):
+            call(source)

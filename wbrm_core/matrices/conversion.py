@@ -3,6 +3,7 @@
 Operators of QuTiP and QuSpin are known by their attributes, so neither library is imported.
 """
 
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ def is_operator(source: Any) -> bool:
 
 def as_array(matrix: Any) -> Any:
     """A square NumPy array of numbers, or a COO array without repeats. It may not be Hermitian."""
+    _check_is_one_matrix(matrix)
     matrix = _unwrapped(matrix)
     if sparse.issparse(matrix):
         check_shape(matrix.shape)
@@ -44,6 +46,18 @@ def as_array(matrix: Any) -> Any:
                 f"The element at {cell(*place)} is not a number: {str(value)[:40]!r}. Correct it."
             ) from None
     return numbers
+
+
+def _check_is_one_matrix(source: Any) -> None:
+    """A pandas table has `at` and `sample` too, but also a shape."""
+    if isinstance(source, str | PathLike):
+        raise InputError("This is text, not a matrix. Open a file with read_matrix(path).")
+    if hasattr(source, "shape"):
+        return
+    if hasattr(source, "at"):
+        raise InputError("This is a Family, with a matrix for every λ. Give one: family.at(lam).")
+    if hasattr(source, "sample"):
+        raise InputError("This is a Model of many random matrices. Give one: model.sample(seed).")
 
 
 def _unwrapped(matrix: Any) -> Any:
