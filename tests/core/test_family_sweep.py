@@ -47,3 +47,11 @@ def test_a_coupling_whose_range_is_empty_is_left_out_and_named():
 def test_bad_input_is_refused(wrong):
     with pytest.raises(wbrm.InputError):
         wbrm.sweep_family(**{"family": wbrm.Family(np.eye(2)), "lams": [1]} | wrong)
+
+
+@pytest.mark.parametrize(
+    "family", [wbrm.Family([[1.0]]), wbrm.builtin("xxz", sites=4, field=0, delta=0)]
+)
+def test_there_is_no_verdict_where_h0_does_not_spread_the_levels(family):
+    (point,) = wbrm.sweep_family(family, [1]).points
+    assert point.verdict("levels") == point.verdict("energy") == "undecided"

@@ -106,6 +106,8 @@ class FamilySweep:
 
 def judged(averages: Averages, eta: float = 1.0) -> Verdict:
     """One matrix's w_L has no sampling error, but ⟨N_p⟩ has if it is from a sample of states."""
+    if averages.predicted_width(eta=1) == 0:  # H₀ does not spread the levels, so nothing is tested
+        return "undecided"
     return relation_verdict(averages.w_l, averages.predicted_width(eta), averages.np_err)
 
 
