@@ -131,9 +131,8 @@ class Computations(param.Parameterized):
         swept = b, variant, seed = settings.b, settings.model.variant, settings.seed
         if (opened := self._opened_sweep) and (opened.b, opened.variant, opened.seed) != swept:
             self._opened_sweep = None
-        new = partial(
-            sweep_job, b, self.sweep_lams, seed=seed, variant=variant, precision=SWEEP_PRECISION
-        )
+        lams, precision = self.sweep_lams, self.sweep_precision
+        new = partial(sweep_job, b, lams, seed=seed, variant=variant, precision=precision)
         follow_count(self._sweep, swept, self.sweep_realizations, new, self._sweep in wanted)
         self._publish()
 

@@ -138,6 +138,16 @@ def test_the_sweep_ends_at_the_limit_on_n_and_says_so():
     assert "--max-n" in session.computations.notes["sweep"]
 
 
+@pytest.mark.parametrize("precision", [None, 0.1])
+def test_a_saved_sweep_keeps_its_precision_when_it_is_computed_anew(precision):
+    session, _, sweep = opened()
+    session.computations.reopen(wbrm.sweep(1, [2], 4, precision=precision))
+    session.apply(realizations=2)
+    sweep.finish()
+    assert session.sweep.realizations == 2
+    assert session.sweep.precision == session.computations.sweep_precision == precision
+
+
 def test_a_page_opens_within_limits_that_are_below_its_defaults():
     session, run, _ = opened({}, max_n=100, max_b=4)
     assert (run.job.ensemble.b, run.job.ensemble.n) == (4, 100)
