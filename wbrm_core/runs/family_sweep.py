@@ -171,7 +171,7 @@ def family_sweep_job(
 
     ends, private = checked_range(energy_range), isinstance(family, Family)
     tasks = [Task(measure_point, (family, lam, ends, regions), private) for lam in values]
-    return Batch(tasks, assemble, seconds)
+    return Batch(tasks, assemble, seconds, (family.n, 0))
 
 
 def with_points(sweep: FamilySweep) -> FamilySweep:

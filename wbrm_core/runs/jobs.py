@@ -68,7 +68,7 @@ class Job(ABC, Generic[ResultT]):
 
     #: A rough estimate of the whole job's time on one core, for limits. 0 if negligible.
     seconds: float = 0.0
-    #: The largest N and b of the random matrices that it draws, for limits.
+    #: For limits: the largest N of its matrices, and the largest b of the random ones.
     size: tuple[int, int] = (0, 0)
     #: Set by a job that finds its result sharp enough before its tasks run out.
     has_enough: bool = False
