@@ -14,6 +14,7 @@ from wbrm_app.lessons.parser import LessonError, parse_lesson
 from wbrm_core import Model
 
 MANUAL = (Path(__file__).parents[2] / "docs/lesson-format.md").read_text("utf-8")
+SHIPPED = 6
 LESSON = r"""# A title
 A summary.
 
@@ -135,10 +136,10 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_a_teachers_lesson_joins_the_list(folder, encoding, line_end):
-    (folder / "6-mine.txt").write_text(LESSON, encoding, newline=line_end)
+    (folder / "7-mine.txt").write_text(LESSON, encoding, newline=line_end)
     library = load_library()
     assert not library.mistakes
-    assert list(library.lessons.values())[5:] == [parse(LESSON)]
+    assert list(library.lessons.values())[SHIPPED:] == [parse(LESSON)]
 
 
 def test_a_teachers_folder_can_replace_a_lesson_and_its_mistakes_cost_only_their_files(folder):
@@ -150,7 +151,7 @@ def test_a_teachers_folder_can_replace_a_lesson_and_its_mistakes_cost_only_their
     (folder / "notes.pdf").write_text("Not a lesson")
     (folder / "old.txt").mkdir()
     library = load_library()
-    assert list(library.lessons)[5:] == ["early", "late"]
+    assert list(library.lessons)[SHIPPED:] == ["early", "late"]
     assert library.lessons["ldos"].title == "A title"
     places = [mistake.split(": ")[0] for mistake in library.mistakes]
     assert places == ["early.txt:1", "legacy.txt:12", "old.txt"]
@@ -159,7 +160,7 @@ def test_a_teachers_folder_can_replace_a_lesson_and_its_mistakes_cost_only_their
 def test_a_missing_folder_is_reported(folder):
     folder.rmdir()
     library = load_library()
-    assert len(library.lessons) == 5
+    assert len(library.lessons) == SHIPPED
     assert library.mistakes[0].startswith("WBRM_LESSONS must name a folder")
 
 

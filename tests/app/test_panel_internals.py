@@ -26,6 +26,7 @@ TESTED_HERE = {
     *("_esm", "_stylesheets", "_constants", "_render_policy"),
     *("_handle_msg", "_send_msg", "_patch_datamodel_ref", "_tornado"),
 }
+TESTED_WITH_THE_OPENING = {"_get_default", "_unstable_default_values"}
 LIBRARIES = "panel", "bokeh", "holoviews"
 
 
@@ -66,7 +67,8 @@ def test_no_other_private_name_is_in_use():
     # param and Panel write these into every class, and `os._exit` is Python's.
     others = {"_param__parameters", "_param__private", "_abc_impl", "_exit"}
     others |= {"_data_model", "_data_model__initialized"}
-    assert set(filter(is_private, (used - own) | inherited)) - others == TESTED_HERE
+    private = set(filter(is_private, (used - own) | inherited)) - others
+    assert private == TESTED_HERE | TESTED_WITH_THE_OPENING
 
 
 def test_a_components_class_attributes_reach_its_model():

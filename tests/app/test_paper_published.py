@@ -58,7 +58,7 @@ def test_wigners_equation_gives_the_simulated_ldos(b, lam):
 
 
 def test_the_straight_line_is_the_published_one():
-    fit = fit_slope_and_intercept(linear_law, sweep(1, [5, 9, 12, 15], 300), lam_min=9)
+    fit = fit_slope_and_intercept(linear_law, sweep(1, [5, 9, 12, 15], 300).samples, lam_min=9)
     assert (fit.lam_min, fit.lam_max) == (9, 15)
     assert fit([9, 15]) == pytest.approx(linear_law([9, 15], *published.LINEAR_LAW[1]), rel=0.02)
 

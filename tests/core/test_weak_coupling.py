@@ -20,6 +20,18 @@ def test_the_half_widths_are_those_of_the_reference(lam):
     assert ldos.density @ ldos.bin_widths == pytest.approx(1)
 
 
+def test_the_width_that_holds_nine_tenths_is_that_of_unbinned_states():
+    model, bulk = wbrm.Model(1, 0.7, 120), slice(30, 90)
+    offsets, weights = [], []
+    for index in range(100):
+        h = model.sample(1, index).to_dense()
+        energies, vectors = np.linalg.eigh(h)
+        offsets.append(energies - np.diag(h)[bulk, None])
+        weights.append(vectors[bulk] ** 2)
+    ends = np.quantile(offsets, [0.05, 0.95], weights=np.array(weights), method="inverted_cdf")
+    assert shapes_only(model, 100).w_90 == pytest.approx(np.ptp(ends), rel=0.02)
+
+
 @pytest.mark.parametrize("b", [2, pytest.param(8, marks=pytest.mark.slow)])
 def test_the_width_rises_with_the_coupling(b):
     lams = 0.01, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.3
