@@ -2,6 +2,7 @@
 
 from urllib.parse import urljoin
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.dashboard import Dashboard
@@ -39,6 +40,7 @@ def answer(page, step):
         expect(reply).to_contain_text("Right." if choice.right else "Not quite.")
 
 
+@pytest.mark.slow
 def test_every_step_of_every_lesson_by_keyboard(visit):
     dashboard = visit("lessons=1")
     page = dashboard.page

@@ -92,7 +92,7 @@ def serious_violations(page):
     ]
 
 
-@pytest.mark.parametrize("dark", [0, 1])
+@pytest.mark.parametrize("dark", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_axe_finds_nothing_serious_in_any_tab(visit, dark):
     dashboard = visit(f"b=2&lam=10&n=100&realizations=3&pin=2,3,200,3,0&seed=x&dark={dark}")
     page = dashboard.page
