@@ -20,6 +20,8 @@ from .config import Config
 
 #: How long the rest of the warming up waits for the first page to be drawn.
 FIRST_PAGE_SECONDS = 10
+#: About the time from a change of the settings until its first result is painted.
+HEAD_START_SECONDS = 0.25
 
 
 @contextlib.contextmanager
@@ -52,7 +54,7 @@ def open_services(
                     _warm_up(pool, spare)
 
             threading.Thread(target=go_on, daemon=True).start()
-            yield Services(scheduler, config.limits, loop)
+            yield Services(scheduler, config.limits, loop, head_start=HEAD_START_SECONDS)
 
 
 def _warm_up(pool: Pool, spare: Pool) -> None:

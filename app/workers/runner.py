@@ -44,6 +44,9 @@ class Runner:
 
     Callbacks come on `loop`, which defaults to the loop that calls `start`. Any thread may start
     and stop it: from version 3.10 on, Bokeh runs a page's own code in threads.
+
+    A job's first task has `head_start` seconds to itself, so that its output is computed and
+    painted without the others competing for the processor.
     """
 
     def __init__(
@@ -54,7 +57,9 @@ class Runner:
         limits: Limits | None = None,
         loop: asyncio.AbstractEventLoop | None = None,
         updates: UpdateQueue | None = None,
+        head_start: float = 0.0,
     ) -> None:
+        self._head_start = head_start
         self._owner = owner
         self._scheduler = scheduler
         self._background = background
@@ -84,6 +89,7 @@ class Runner:
             self._run = run = _Run(job, self._scheduler, self._owner, self._background, loop)
             try:
                 self._limits.check_job(job)
+                run.rest(self._head_start)
                 run.feed()  # now, so that the workers compute while the caller goes on drawing
             except Exception as error:
                 loop.call_soon_threadsafe(self._fail, run, error, on_error)
@@ -179,6 +185,12 @@ class _Run:
     @property
     def finished(self) -> bool:
         return not self._pending
+
+    def rest(self, seconds: float) -> None:
+        if seconds:
+            self._line.resting = True
+            wake = self._scheduler.wake, self._line
+            self._loop.call_soon_threadsafe(self._loop.call_later, seconds, *wake)
 
     def feed(self) -> None:
         self._tasks = self._tasks or self.job.tasks()

@@ -53,6 +53,7 @@ class Line:
     started: list[_Unit] = field(default_factory=list)
     first: _Unit | None = None
     due: int = 0  # the owner's turn at which this line comes next
+    resting: bool = False  # only its first task may start
 
     def ready(self) -> bool:
         while self.units and self.units[0].stage in (_Stage.RUNNING, _Stage.OVER):
@@ -133,6 +134,11 @@ class Scheduler:
             line.due = self._next_turn(line, self._shares.setdefault(owner, _Share()))
             self._lines.append(line)
             return line
+
+    def wake(self, line: Line) -> None:
+        with self._lock:
+            line.resting = False
+            self._dispatch()
 
     def submit(self, line: Line, task: Task) -> Future[Any]:
         """The task's output to come. Others may share the future: neither cancel nor change it."""
@@ -226,7 +232,7 @@ class Scheduler:
         def pool_for(line: Line) -> Pool | None:
             if spare and (line.urgent or (line.is_new and self._limits)):
                 return spare
-            return self._pool if has_room else None
+            return self._pool if has_room and (line.is_new or not line.resting) else None
 
         return min(
             ((line, pool) for line in self._lines if line.ready() and (pool := pool_for(line))),

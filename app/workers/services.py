@@ -18,6 +18,9 @@ class Services:
     limits: Limits = field(default_factory=Limits)
     loop: asyncio.AbstractEventLoop | None = None
     updates: UpdateQueue = field(default_factory=UpdateQueue)
+    #: See `Runner`.
+    head_start: float = 0.0
 
     def runner(self, owner: Hashable, background: bool = False) -> Runner:
-        return Runner(self.scheduler, owner, background, self.limits, self.loop, self.updates)
+        shared = self.limits, self.loop, self.updates
+        return Runner(self.scheduler, owner, background, *shared, self.head_start)

@@ -88,6 +88,18 @@ def test_a_stopped_run_goes_on_to_the_numbers_of_an_unbroken_one(services):
     assert summary(asyncio.run(visit())) == summary(simulate(model, 200))
 
 
+def test_the_first_task_has_a_head_start(pool):
+    async def visit(head_start):
+        runner = Services(Scheduler(pool), head_start=head_start).runner("page")
+        listener = Listener(runner, squares(5))
+        await listener.heard.wait()
+        return await listener.last() if head_start < 1 else listener.updates[0][0]
+
+    assert asyncio.run(visit(head_start=1000)) == [0]
+    assert pool.calls == 1
+    assert asyncio.run(visit(head_start=0.01)) == [0, 1, 4, 9, 16]
+
+
 def test_the_time_left_comes_with_later_outputs(services):
     async def visit():
         listener = Listener(
