@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, some_energies, with_phases
-from wbrm_core.backends import compiled, plain
+from wbrm_core.backends import Support, compiled, plain
 from wbrm_core.backends.compiled.shifts import states_by_shifts
 from wbrm_core.npt import fast_elimination, inertia, radius
 from wbrm_core.npt.region import npt_regions
@@ -66,7 +66,7 @@ def test_compiled_slices_are_the_plain_ones(b, symmetry):
     bands = wbrm.Model(b, 2.0, 211, symmetry).sample(b).bands
     below, stop = (plain.count_below(bands, energy) for energy in (90.3, 125.3))
     assert [compiled.count_below(bands, energy) for energy in (90.3, 125.3)] == [below, stop]
-    given = bands, 90.3, 125.3, below, stop - below, slice(10, 200)
+    given = bands, 90.3, 125.3, below, stop - below, Support(slice(10, 200))
     energies, vectors = plain.states_between(*given)
     found = states_by_shifts(*given) if b < 13 else compiled.states_between(*given)
     assert found[0] == pytest.approx(energies, abs=1e-10)
@@ -78,7 +78,7 @@ def test_shifts_tell_apart_two_states_that_single_precision_barely_can():
     for gap in 4e-4, 1e-3, 2e-3:
         bands = wbrm.Model(1, 1e-3, 40).sample().bands.copy()
         bands[19:21] = (20.3, 1e-9), (20.3 + gap, 1e-3)
-        given = bands, 4.5, 36.5, 4, 32, slice(0, 40)
+        given = bands, 4.5, 36.5, 4, 32, Support(slice(0, 40))
         assert states_by_shifts(*given)[0] == pytest.approx(plain.states_between(*given)[0])
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, band_matrix
+from wbrm_core.backends import Support
 from wbrm_core.backends.compiled import lanczos
 from wbrm_core.backends.compiled.lanczos import states_by_lanczos
 from wbrm_core.backends.compiled.shifts import states_by_shifts
@@ -92,7 +93,7 @@ def test_each_iteration_finds_the_dense_states_without_falling_back(b, lam):
     energies, vectors = np.linalg.eigh(h.to_dense())
     low, high = energies[129:131].mean(), energies[169:171].mean()
     for found in (
-        states_by_shifts(h.bands, low, high, 130, 40, slice(0, h.n)),
+        states_by_shifts(h.bands, low, high, 130, 40, Support(slice(0, h.n))),
         states_by_lanczos(h.bands, low, high, 40, 0.49 * low + 0.51 * high),
     ):
         assert found[0] == pytest.approx(energies[130:170], abs=1e-10)

@@ -1,7 +1,8 @@
 """The inner loops, on plain arrays: compiled where Numba works, and else in NumPy and LAPACK."""
 
+import math
 from functools import cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ..arrays import Floats, Ints, Numbers
 
@@ -9,6 +10,17 @@ from ..arrays import Floats, Ints, Numbers
 DIVERGES, CLOSE, CONVERGES = range(3)
 #: Power iteration leaves a window to Arnoldi's after so many steps.
 POWER_STEPS = 160
+
+
+class Support(NamedTuple):
+    """Where some states lie. A backend may use it to skip rows."""
+
+    #: The rows that hold nearly all of their weight.
+    inner: slice
+    #: The same for any one of them, as a distance from its energy to a row's level.
+    inner_distance: float = math.inf
+    #: Beyond this distance its weight is negligible.
+    distance: float = math.inf
 
 
 class Operator(Protocol):
@@ -28,12 +40,9 @@ class Backend(Protocol):
         """How many eigenvalues lie below `energy`."""
 
     def states_between(
-        self, bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
+        self, bands: Numbers, low: float, high: float, below: int, count: int, support: Support
     ) -> tuple[Floats, Numbers] | None:
-        """The `count` eigenpairs that follow the first `below`. None leaves them to `eigh`.
-
-        The `inner` rows hold nearly all of their weight.
-        """
+        """The `count` eigenpairs that follow the first `below`. None leaves them to `eigh`."""
 
     def safe_rows(
         self, bands: Numbers, energies: Floats, limits: Ints, starts: Ints, step: int, radius: float

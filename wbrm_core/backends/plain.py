@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints, Numbers
 from ..matrices.hamiltonian import mirrored
-from . import CLOSE, CONVERGES, DIVERGES, POWER_STEPS
+from . import CLOSE, CONVERGES, DIVERGES, POWER_STEPS, Support
 
 
 def count_below(bands: Numbers, energy: float) -> int:
@@ -15,7 +15,7 @@ def count_below(bands: Numbers, energy: float) -> int:
 
 
 def states_between(
-    bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
+    bands: Numbers, low: float, high: float, below: int, count: int, support: Support
 ) -> tuple[Floats, Numbers]:
     energies, vectors = linalg.eig_banded(bands.T[: len(bands)].conj(), lower=True)
     return energies[below : below + count], vectors.T[below : below + count].copy()

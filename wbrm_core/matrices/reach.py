@@ -29,6 +29,10 @@ class Reach:
         start = below - step * _hops(low - h.levels[:below][::-step], norm, weight)
         return start, above + step * _hops(h.levels[above::step] - high, norm, weight)
 
+    def distance(self, b: int, weight: float) -> float:
+        """The |E − E_k| beyond which every state falls below `weight`, if one holds for all E."""
+        return math.inf
+
     def search_limit(self, b: int) -> float:
         """Where elimination gives a window wider than this, no narrower one is looked for.
 
@@ -50,6 +54,9 @@ class GaussianReach(Reach):
         reach = random_reach(h.b, self.lam / radius, weight)
         start, stop = float(low) - reach - 1, float(high) + reach
         return math.ceil(min(max(start, 0), h.n)), math.floor(min(max(stop, 0), h.n))
+
+    def distance(self, b: int, weight: float) -> float:
+        return random_reach(b, self.lam, weight) + 1
 
     def search_limit(self, b: int) -> float:
         """Measured, not proved: elimination has erred up to about b + 3."""

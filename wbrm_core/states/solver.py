@@ -12,8 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..backends import backend
+from ..backends import Support, backend
 from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.reach import NEGLIGIBLE
 from .dense import States, check_size, dense_states, is_graded, join, no_states
 
 #: Up to this b a state is so cheap that a slice's own costs count, and it holds twice as many.
@@ -157,7 +158,9 @@ def _solve_slice(h: Hamiltonian, bottom: _Cut, top: _Cut) -> States:
     bands, below = h.bands[rows.start : rows.stop], bottom.below - rows.start
     most = h.rows_near(low, high, INNER_WEIGHT)
     inner = slice(most.start - rows.start, most.stop - rows.start)
-    if pairs := backend().states_between(bands, low, high, below, count, inner):
+    distances = (h.reach.distance(h.b, weight) for weight in (INNER_WEIGHT, NEGLIGIBLE))
+    support = Support(inner, *distances)
+    if pairs := backend().states_between(bands, low, high, below, count, support):
         return States(bottom.below, pairs[0], rows, pairs[1])
     return dense_states(h, rows).select(bottom.below, top.below)
 

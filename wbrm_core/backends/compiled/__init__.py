@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Numbers
+from .. import Support
 from .elimination import safe_rows
 from .factors import factorize
 from .histograms import add_aligned, add_histogram
@@ -32,10 +33,10 @@ def count_below(bands: Numbers, energy: float) -> int:
 
 
 def states_between(
-    bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
+    bands: Numbers, low: float, high: float, below: int, count: int, support: Support
 ) -> tuple[Floats, Numbers] | None:
     is_narrow = 0 < bands.shape[1] - 1 <= WIDEST_BAND
-    if is_narrow and (pairs := states_by_shifts(bands, low, high, below, count, inner)):
+    if is_narrow and (pairs := states_by_shifts(bands, low, high, below, count, support)):
         return pairs
     for share in _SHIFTS if len(bands) > 2 * count + 20 else ():
         if pairs := states_by_lanczos(bands, low, high, count, low + share * (high - low)):

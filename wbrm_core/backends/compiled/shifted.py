@@ -23,11 +23,19 @@ def factorize(bands: Numbers, shifts: Numbers, factors: Numbers, counts: Numbers
             store(multipliers, (k,), multiplier)
         negatives += pivot < 0
         store(factors, (i, 0), 1 / (pivot + nudge))
-        for d in range(1, width):
-            element = spread(bands[i, d], bands)
-            for k in range(1, min(width - d, i + 1)):
-                element -= load(multipliers, (k,)) * load(factors, (i - k, k + d))
-            store(factors, (i, d), element)
+        store(factors, (i, width - 1), spread(bands[i, width - 1], bands))
+        # Two columns share each multiplier. The first has one term more.
+        for d in range(1, width - 1, 2):
+            first, second = spread(bands[i, d], bands), spread(bands[i, d + 1], bands)
+            last = width - d - 1
+            for k in range(1, min(last, i + 1)):
+                multiplier = load(multipliers, (k,))
+                first -= multiplier * load(factors, (i - k, k + d))
+                second -= multiplier * load(factors, (i - k, k + d + 1))
+            if last <= i:
+                first -= load(multipliers, (last,)) * load(factors, (i - last, width - 1))
+            store(factors, (i, d), first)
+            store(factors, (i, d + 1), second)
     store(counts, (), negatives)
 
 

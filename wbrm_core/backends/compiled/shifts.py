@@ -3,7 +3,7 @@
 Every state has a shift of its own. The number of negative pivots of H − σ is the number of states
 below σ, which keeps each shift in a bracket around its own state. That search runs in single
 precision on the rows that hold nearly all the weight. One more step, in double precision on all
-rows, then makes each state exact.
+rows that the states reach, then makes each exact.
 """
 
 import math
@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints, Numbers
+from .. import Support
 from .kernel import kernel, subroutine
-from .lanes import LANES, aligned, load, single, store, where
+from .lanes import LANES, aligned, load, single, spread, store, where
 from .residuals import verified
 from .shifted import factorize, rayleigh_step, solve
 
@@ -36,13 +37,13 @@ Room = tuple[Numbers, Numbers, Numbers]
 
 
 def states_by_shifts(
-    bands: Numbers, low: float, high: float, below: int, count: int, inner: slice
+    bands: Numbers, low: float, high: float, below: int, count: int, support: Support
 ) -> tuple[Floats, Numbers] | None:
     """The `count` eigenpairs from `low` to `high`, or None if some lie too close together.
 
     `below` eigenvalues of `bands` are less than `low`.
     """
-    centre, spacing = (low + high) / 2, (high - low) / count
+    centre, spacing, inner = (low + high) / 2, (high - low) / count, support.inner
     scaled = bands / spacing
     scaled[:, 0] = (bands[:, 0] - centre) / spacing
     with np.errstate(over="ignore"):  # the search then fails, and says so
@@ -50,11 +51,11 @@ def states_by_shifts(
     brackets = np.empty((count, 2)), np.empty((count, 2), np.int64)
     brackets[0][:], brackets[1][:] = (-count / 2, count / 2), (0, count)
     energies, vectors = np.empty(count), np.zeros((count, len(bands)), bands.dtype)
-    found = energies, vectors, inner.start
+    found, near = (energies, vectors, inner.start), support.inner_distance / spacing
     progress = np.zeros((2, LANES), np.int64)
     if not (
-        _search(rough, brackets, below - inner.start, _NOISE, _room(rough), progress, *found)
-        and _make_exact(scaled, _room(scaled), energies, vectors)
+        _search(rough, near, brackets, below - inner.start, _NOISE, _room(rough), progress, *found)
+        and _make_exact(scaled, support.distance / spacing, _room(scaled), energies, vectors)
         and (pairs := verified(bands, centre, vectors))
     ):
         return None
@@ -73,6 +74,7 @@ def _room(bands: Numbers) -> Room:
 @kernel
 def _search(
     bands: Numbers,
+    distance: float,
     brackets: Brackets,
     below: int,
     noise: Numbers,
@@ -86,7 +88,7 @@ def _search(
 
     A state keeps its lane until it is found.
     """
-    (factors, x, lanes), n, count = room, len(bands), len(energies)
+    (factors, x, lanes), count = room, len(energies)
     shifts, negatives, scales, quotients, products = (
         lanes[0],
         lanes[1],
@@ -98,10 +100,11 @@ def _search(
     for first in range(0, BISECTIONS * count, LANES):
         for lane in range(LANES):
             shifts[lane] = _guess(brackets, (first + lane) % count)
-        factorize(bands, shifts, factors, negatives)
-        _narrow(brackets, shifts, negatives, below)
+        start, stop = _rows_within(distance, bands, shifts)
+        factorize(bands[start:stop], shifts, factors, negatives)
+        _narrow(brackets, shifts, negatives, below - start)
 
-    begun = finished = 0
+    begun = finished = start = stop = 0
     while finished < count:
         for lane in range(LANES):
             if not tries[lane] and begun < count:
@@ -111,14 +114,17 @@ def _search(
                 shifts[lane] = quotients[lane]
             else:
                 shifts[lane], scales[lane] = _guess(brackets, states[lane]), 0
-        factorize(bands, shifts, factors, negatives)
-        _narrow(brackets, shifts, negatives, below)
+        last_start, last_stop = start, stop
+        start, stop = _rows_within(distance, bands, shifts)
+        factorize(bands[start:stop], shifts, factors, negatives)
+        _narrow(brackets, shifts, negatives, below - start)
 
         scale = load(scales, ())
-        for i in range(n):
-            store(x, (0, i), where(scale, scale * load(x, (0, i)), load(noise, (i % 256,))))
-        solve(factors, x[0], x[1], products)
-        solve(factors, x[1], x[0], products)
+        for i in range(start, stop):
+            kept = scale * load(x, (0, i)) if last_start <= i < last_stop else spread(0, x)
+            store(x, (0, i), where(scale, kept, load(noise, (i % 256,))))
+        solve(factors, x[0, start:stop], x[1, start:stop], products)
+        solve(factors, x[1, start:stop], x[0, start:stop], products)
         for lane in range(LANES):
             state, (step, squared_residual) = states[lane], rayleigh_step(products, lane)
             quotients[lane], scales[lane] = shifts[lane] + step, 1 / math.sqrt(products[2, lane])
@@ -130,11 +136,25 @@ def _search(
             is_found = squared_residual < ROUGH_TOLERANCE**2
             if is_found and _holds_alone(brackets, state, quotients[lane]):
                 energies[state], vector = quotients[lane], vectors[state, first_row:]
-                for i in range(n):
+                for i in range(start, stop):
                     vector[i] = x[0, i, lane] * scales[lane]
                 tries[lane] = 0
                 finished += 1
     return True
+
+
+@subroutine
+def _rows_within(distance: float, bands: Numbers, shifts: Numbers) -> tuple[int, int]:
+    """The rows whose levels, which ascend, are within `distance` of the shifts' range."""
+    low = high = shifts[0]
+    for shift in shifts:
+        low, high = min(low, shift), max(high, shift)
+    start, stop = 0, len(bands)
+    while start < stop - 1 and bands[start + 1, 0].real < low - distance:
+        start += 1
+    while start < stop - 1 and bands[stop - 2, 0].real > high + distance:
+        stop -= 1
+    return start, stop
 
 
 @subroutine
@@ -170,14 +190,19 @@ def _narrow(brackets: Brackets, shifts: Numbers, negatives: Numbers, skipped: in
 
 
 @kernel
-def _make_exact(bands: Numbers, room: Room, energies: Floats, vectors: Numbers) -> bool:
+def _make_exact(
+    bands: Numbers, distance: float, room: Room, energies: Floats, vectors: Numbers
+) -> bool:
     """Inverse iteration, with new shifts after every few steps. False if it does not converge."""
-    (factors, x, lanes), (count, n) = room, vectors.shape
+    (factors, x, lanes), count = room, len(energies)
     shifts, products = lanes[0], lanes[4:]
     for first in range(0, count, LANES):
         for lane in range(LANES):
-            state = min(first + lane, count - 1)
-            shifts[lane], vector = energies[state], vectors[state]
+            shifts[lane] = energies[min(first + lane, count - 1)]
+        start, stop = _rows_within(distance, bands, shifts)
+        n = stop - start
+        for lane in range(LANES):
+            vector = vectors[min(first + lane, count - 1), start:]
             for i in range(n):
                 x[0, i, lane] = vector[i]
         step, unfinished = 0, LANES
@@ -187,14 +212,16 @@ def _make_exact(bands: Numbers, room: Room, energies: Floats, vectors: Numbers) 
             if step % 4 == 0:
                 for lane in range(LANES if step else 0):
                     shifts[lane] += rayleigh_step(products, lane)[0]
-                factorize(bands, shifts, factors, lanes[1])
-            solve(factors, x[step % 2], x[1 - step % 2], products)
+                factorize(bands[start:stop], shifts, factors, lanes[1])
+            solve(factors, x[step % 2, :n], x[1 - step % 2, :n], products)
             step, unfinished = step + 1, 0
             for lane in range(LANES):
                 unfinished += not rayleigh_step(products, lane)[1] < TOLERANCE**2
         for lane in range(min(LANES, count - first)):
             vector, found = vectors[first + lane], x[step % 2]
             scale = 1 / math.sqrt(products[2, lane])
+            for i in range(len(vector)):
+                vector[i] = 0
             for i in range(n):
-                vector[i] = found[i, lane] * scale
+                vector[start + i] = found[i, lane] * scale
     return True
