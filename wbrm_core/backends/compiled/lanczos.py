@@ -12,7 +12,7 @@ from .factors import factorize, solve
 from .kernel import kernel
 from .lanes import LANES, aligned
 from .residuals import verified
-from .vectors import norm, remove, scale
+from .vectors import norm, remove, remove_pair, scale
 
 RITZ_TOLERANCE = 1e-9
 
@@ -95,9 +95,13 @@ def _iterate(
         if step:
             remove(x, basis[step - 1])
         # Two orthogonal steps in a row undo all loss, and a third loses little.
-        for turn in range(step + 1 if step % 3 < 2 else 0):
-            # Back and forth, since the vectors that were used last are still in the cache.
-            remove(x, basis[step - turn if step % 2 else turn])
+        if step % 3 < 2:
+            for turn in range(0, step, 2):
+                # Back and forth, since the vectors that were used last are still in the cache.
+                first = step - 1 - turn if step % 2 else turn
+                remove_pair(x, basis[first], basis[first + 1])
+            if step % 2 == 0:
+                remove(x, basis[step])
         beside[step] = norm(x[: basis.shape[1]])
         if not beside[step] > 1e-13 * size:
             return step + 1

@@ -35,3 +35,16 @@ def remove(x: Numbers, direction: Numbers) -> Any:
     for i in range(0, len(direction), LANES):
         store(x, (i,), load(x, (i,)) - overlap * load(direction, (i,)))
     return overlap
+
+
+@subroutine
+def remove_pair(x: Numbers, first: Numbers, second: Numbers) -> None:
+    """`remove` for two orthogonal directions, which share the passes over x."""
+    along_first = along_second = spread(0, x)
+    for i in range(0, len(first), LANES):
+        part = load(x, (i,))
+        along_first += conj(load(first, (i,))) * part
+        along_second += conj(load(second, (i,))) * part
+    p, q = summed(along_first), summed(along_second)
+    for i in range(0, len(first), LANES):
+        store(x, (i,), load(x, (i,)) - p * load(first, (i,)) - q * load(second, (i,)))
