@@ -24,6 +24,7 @@ from . import dynamics_texts as texts
 from .chart_pane import ChartPane, Choice, Switches
 from .component import Component, script, styles
 from .dynamics_jobs import DynamicsJobs
+from .numbers import lasting
 
 if TYPE_CHECKING:
     from .session import Session
@@ -175,7 +176,7 @@ class DynamicsView(pn.viewable.Viewer):
             warnings += texts.matrix_notes(found, jobs.region_size, asks_for_law)
         elif settings.dynamics == "levels" and jobs.of_model:
             warnings += self._session.computations.sweep_warnings
-        return warnings
+        return lasting(warnings, settings.realizations)
 
     def _draw_survival(self, predicted: float) -> None:
         page, quench = self._session.settings, self.jobs.quench.value

@@ -24,7 +24,7 @@ from ..settings.page import Settings
 from .chart_pane import SCALE, ChartPane, Choice, Switches
 from .component import Component, script, styles
 from .live import Live
-from .numbers import NUMBER_CARDS
+from .numbers import NUMBER_CARDS, lasting
 
 if TYPE_CHECKING:
     from .session import Session
@@ -120,7 +120,7 @@ class ExploreView(pn.viewable.Viewer):
         self._overview.param.update(
             values=number_texts(result, settings.eta),
             pinned=number_texts(pinned, settings.eta),
-            warnings=[symbols_typeset(text) for text in warnings],
+            warnings=[symbols_typeset(text) for text in lasting(warnings, settings.realizations)],
             needed_n=model.needed_n if result and not model.has_bulk else 0,
         )
 

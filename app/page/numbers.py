@@ -1,5 +1,9 @@
 """The five numbers that stand above the plots of a tab. See assets/scripts/numbers.js."""
 
+from collections.abc import Iterable
+
+from wbrm_core.runs.outcome import LACKS_ERRORS
+
 from ..drawing.typeset import typeset
 
 #: Each number's symbol, meaning and colour.
@@ -20,3 +24,8 @@ def cards(numbers: dict[str, tuple[str, str, str]]) -> list[dict[str, str]]:
 
 
 NUMBER_CARDS = cards(_NUMBERS)
+
+
+def lasting(warnings: Iterable[str], realizations: int) -> list[str]:
+    """A warning that the next realization ends would only push the plots down and up again."""
+    return [text for text in warnings if text != LACKS_ERRORS or realizations == 1]

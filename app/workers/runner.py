@@ -24,6 +24,8 @@ TASKS_AHEAD_PER_SLOT = 6
 #: Drawing is the server's scarcest resource, so the pause between updates grows with the jobs.
 PAUSE_SECONDS = 0.3
 PAUSE_SECONDS_PER_JOB = 0.1
+#: Later updates change less, so the pause is also this share of the time so far, up to a limit.
+PAUSE_SHARE, LONGEST_PAUSE_SECONDS = 0.2, 1.5
 
 log = logging.getLogger(__name__)
 
@@ -104,7 +106,7 @@ class Runner:
                 run.close()
 
     async def _drive(self, run: "_Run", on_update: OnUpdate, on_error: OnError) -> None:
-        next_update = 0.0
+        began, next_update = time.monotonic(), 0.0
         unreported, is_urgent = False, not self._background
         try:
             while self._run is run:
@@ -118,10 +120,13 @@ class Runner:
                             await self._absorb(run)
                             await self._report(run, on_update)
                     unreported = is_urgent = False
-                    pause = max(PAUSE_SECONDS, PAUSE_SECONDS_PER_JOB * self._scheduler.jobs)
-                    next_update = time.monotonic() + pause
+                    next_update = time.monotonic() + self._pause(time.monotonic() - began)
         except Exception as error:
             self._fail(run, error, on_error)
+
+    def _pause(self, seconds_so_far: float) -> float:
+        settled = min(PAUSE_SHARE * seconds_so_far, LONGEST_PAUSE_SECONDS)
+        return max(PAUSE_SECONDS, PAUSE_SECONDS_PER_JOB * self._scheduler.jobs, settled)
 
     async def _absorb(self, run: "_Run") -> bool:
         async with self._reading:

@@ -136,6 +136,22 @@ def test_updates_keep_the_zoom_until_it_is_reset(visit):
     wait_for(lambda: page.evaluate(X_RANGE, "ldos")[0] < -25)
 
 
+def test_only_a_run_of_one_realization_warns_that_it_has_no_errors(visit):
+    dashboard = visit("b=8&lam=5&n=500&realizations=1")
+    line = dashboard.page.locator("#explore .warnings")
+    expect(line).to_contain_text("two realizations")
+    dashboard.enter("realizations", 40)
+    dashboard.wait_for_setting("realizations", 40)
+    dashboard.wait_for_run()
+    expect(line).to_be_hidden()
+    watch = "(line) => new MutationObserver(() => (window.shown ||= !line.hidden))"
+    line.evaluate(f"{watch}.observe(line, {{attributes: true}})")
+    dashboard.enter("lam", 4.321)
+    dashboard.wait_for_setting("lam", 4.321)
+    dashboard.wait_for_run()
+    assert not dashboard.page.evaluate("window.shown")
+
+
 def test_a_click_on_the_sweep_sets_lambda_and_leaves_the_sweep_alone(visit):
     dashboard = visit(QUICK)
     page = dashboard.page

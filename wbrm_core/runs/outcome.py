@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 #: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
 GROUPS = 32
+LACKS_ERRORS = "Errors need at least two realizations."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,8 +74,7 @@ class Outcome:
     @property
     def warnings(self) -> tuple[str, ...]:
         lacks_errors = self.realizations == 1 and not isinstance(self._ensemble, Single)
-        last = ["Errors need at least two realizations."] * lacks_errors
-        return (*self._plan.cautions, *self._warnings(), *last)
+        return (*self._plan.cautions, *self._warnings(), *[LACKS_ERRORS] * lacks_errors)
 
     def _warnings(self) -> Iterator[str]:
         return iter(())
