@@ -1,7 +1,7 @@
 import io
 import json
 import zipfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -77,6 +77,34 @@ def test_files_of_format_1_open_whole_and_go_on(kind):
         assert found["points"] == [pytest.approx(point) for point in header["points"]]
         fresh = summary(example(kind).refine(8))
         assert more["points"] == [pytest.approx(point) for point in fresh["points"]]
+
+
+#: How each sample of format 2 was computed, with 3 realizations.
+FORMAT_2 = {
+    "run": partial(wbrm.simulate, wbrm.Model(2, 0.5, 80, "unitary", levels="poisson")),
+    "sweep": partial(wbrm.sweep, 2, [0.8, 2, 5], precision=0.01),
+    "quench": partial(wbrm.quench, wbrm.Model(2, 1.5, 80), [0, 0.5, 4]),
+    "level-statistics": partial(wbrm.level_statistics, wbrm.Model(2, 1.5, 80)),
+}
+
+
+def flattened(value):
+    if isinstance(value, dict):
+        value = [value[key] for key in sorted(value)]
+    return [x for item in value for x in flattened(item)] if isinstance(value, list) else [value]
+
+
+@pytest.mark.parametrize("kind", FORMAT_2)
+def test_files_of_format_2_open_whole_and_go_on(kind):
+    path = DATA / f"format-2-{kind}.wbrm"
+    with zipfile.ZipFile(path) as archive:
+        header = json.loads(archive.read("run.json"))
+    assert header["format"] == 2
+    result = wbrm.load(path)
+    found = json.loads(json.dumps(summary(result)))
+    assert flattened(found) == pytest.approx(flattened({key: header[key] for key in found}))
+    resumed, fresh = summary(result.refine(5)), summary(FORMAT_2[kind](5))
+    assert flattened(resumed) == pytest.approx(flattened(fresh))
 
 
 def test_numpy_alone_reads_the_sums(tmp_path):
