@@ -95,6 +95,7 @@ class PageHandler(DocHandler):
 class SocketHandler(WSHandler):
     _closed_early = False
     _unanswered_pings = 0
+    _is_listening = True
 
     async def prepare(self) -> None:
         await super().prepare()
@@ -131,8 +132,16 @@ class SocketHandler(WSHandler):
         if self._unanswered_pings >= MOST_UNANSWERED_PINGS:
             self.close()
         elif self.ws_connection and not self.ws_connection.is_closing():
-            self._unanswered_pings += 1
+            self._unanswered_pings += self._is_listening
             super().ping(data)
+
+    async def on_message(self, fragment: str | bytes) -> None:
+        """While a message waits its turn on a busy server, Tornado reads no answer to a ping."""
+        self._unanswered_pings, self._is_listening = 0, False
+        try:
+            await super().on_message(fragment)
+        finally:
+            self._is_listening = True
 
     def on_pong(self, data: bytes) -> None:
         self._unanswered_pings = 0

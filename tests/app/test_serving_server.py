@@ -192,6 +192,27 @@ def test_a_silent_visitor_loses_its_page_but_not_one_whom_the_server_kept_waitin
         assert "Traceback" not in server.log, server.log
 
 
+def test_a_visitor_keeps_its_page_while_its_message_waits_for_its_turn():
+    slow = """
+import asyncio
+from bokeh.server.session import ServerSession
+from wbrm_app.serving import server
+server.PING_SECONDS, patch = 0.5, ServerSession.patch
+async def late(message, connection):
+    await asyncio.sleep(3 * ("action" in message.content_json))
+    return await patch(message, connection)
+ServerSession.patch = late
+"""
+
+    async def visit(url):
+        async with visiting(f"{url}?realizations=1") as visitor:
+            visitor.set(lam=2)
+            return await visitor.until(lambda: visitor.has_taken(lam=2))
+
+    with running_server("--workers", "1", program=[*WBRM[:-1], slow + WBRM[-1]]) as server:
+        assert asyncio.run(visit(server.url))
+
+
 def test_ctrl_c_during_a_run_leaves_no_process_and_no_traceback():
     words = ["run", "--b", "50", "--lam", "2", "--realizations", "10000", "--workers", "2"]
     with started([*WBRM, *words], stderr=subprocess.PIPE, start_new_session=True) as command:
