@@ -7,6 +7,9 @@ import platform
 from collections.abc import Iterator
 
 _OLDEST_GENERATION = 2
+#: Options of glibc's `mallopt`.
+_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
+_OWN_PAGES_FROM_BYTES = 64 * 1024
 
 
 @contextlib.contextmanager
@@ -20,6 +23,16 @@ def loading_for_good() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def keep_the_heap_compact() -> None:
+    """Before any thread starts. glibc would give each a heap of its own, and in time put large
+    arrays there too, whose gaps it cannot give back.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(_M_ARENA_MAX, 1)
+        set_option(_M_MMAP_THRESHOLD, _OWN_PAGES_FROM_BYTES)
 
 
 def give_back_freed_memory() -> None:

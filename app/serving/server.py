@@ -19,7 +19,7 @@ from ..workers.limits import MEGABYTE
 from ..workers.services import Services
 from .config import Config
 from .environment import drop_overriding_variables
-from .memory import give_back_freed_memory, loading_for_good
+from .memory import give_back_freed_memory, keep_the_heap_compact, loading_for_good
 from .ports import listening, page_url
 from .startup import open_services
 
@@ -40,6 +40,7 @@ def serve(config: Config, on_listening: Callable[[str], None], on_ready: OnReady
     `on_listening` gets the address some seconds before `on_ready`, for a browser to start.
     """
     drop_overriding_variables()
+    keep_the_heap_compact()
     # Outputs pass through several threads, and each must wait this long for a busy event loop.
     sys.setswitchinterval(0.001)
     with listening(config) as sockets:
