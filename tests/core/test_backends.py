@@ -73,6 +73,19 @@ def test_compiled_slices_are_the_plain_ones(b, symmetry):
     assert np.abs(found[1].conj() @ vectors.T) == pytest.approx(np.eye(len(energies)), abs=1e-7)
 
 
+@pytest.mark.parametrize("symmetry", ["orthogonal", "unitary"])
+@pytest.mark.parametrize(("b", "lam"), [(1, 4.0), (2, 0.3), (5, 2.0), (8, 5.0)])
+def test_shifts_skip_only_rows_without_weight(b, lam, symmetry):
+    h = wbrm.Model(b, lam, 420, symmetry).sample(b)
+    below, stop = (plain.count_below(h.bands, energy) for energy in (140.3, 260.3))
+    support = Support(slice(0, h.n), *(h.reach.distance(b, weight) for weight in (1e-5, 1e-24)))
+    given = h.bands, 140.3, 260.3, below, stop - below, support
+    (energies, vectors), (found, skipping) = plain.states_between(*given), states_by_shifts(*given)
+    assert found == pytest.approx(energies, abs=1e-10)
+    assert np.abs(skipping) == pytest.approx(np.abs(vectors), abs=1e-7)
+    assert 0 < np.abs(vectors[skipping == 0]).max() < 1e-10
+
+
 def test_shifts_tell_apart_two_states_that_single_precision_barely_can():
     """Localized states often lie this close, and Lanczos' iteration costs five times as much."""
     for gap in 4e-4, 1e-3, 2e-3:
