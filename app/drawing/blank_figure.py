@@ -12,8 +12,9 @@ from typing import Any
 import holoviews as hv
 from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
-from bokeh.models import ColumnDataSource, CustomJSTicker, LogAxis, Plot, Toolbar
+from bokeh.models import AllIndices, ColumnDataSource, CustomJSTicker, LogAxis, Plot, Toolbar
 from bokeh.models.annotations.legends import Legend
+from bokeh.models.selections import Selection, UnionRenderers
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 from .interactive import to_holoviews
@@ -82,9 +83,13 @@ def _rendered(structure: Structure) -> Plot:
             axis.ticker.desired_num_ticks = 6 if axis in figure.below else 5
             axis.formatter.update(power_limit_low=-6, power_limit_high=7)
     figure.xgrid.ticker, figure.ygrid.ticker = figure.xaxis[0].ticker, figure.yaxis[0].ticker
+    # Nothing is ever selected or filtered, so one of each serves all renderers.
+    selection = {"selected": Selection(), "selection_policy": UnionRenderers()}
+    every_row = AllIndices()
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-        renderer.update(hover_glyph=None, data_source=ColumnDataSource())
+        renderer.update(hover_glyph=None, data_source=ColumnDataSource(**selection))
+        renderer.view.filter = every_row
     return figure
 
 

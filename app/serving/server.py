@@ -125,14 +125,17 @@ def _start_application(
     from bokeh.settings import settings as bokeh_settings
     from panel.io.server import get_server
 
-    from .bokeh_defaults import remember_defaults
+    from .bokeh_defaults import spare_the_defaults
     from .routes import add_routes
 
-    remember_defaults()
+    spare_the_defaults()
     # Advice for a page's developers, at a tenth of the time that building it takes.
     bokeh_settings.perform_document_validation.set_value(False)
     # Panel tries attributes that may be missing, and Bokeh would search for similar names.
     bokeh_settings.perform_error_diagnostics.set_value(False)
+    # Unless set, these two are looked up in the environment for every model.
+    bokeh_settings.simple_ids.set_value(True)
+    bokeh_settings.serialize_include_defaults.set_value(False)
     server = get_server(
         lambda: page(),  # Panel takes a function, and no other callable
         title="wbrm",

@@ -12,6 +12,7 @@ from pkgutil import walk_packages
 import panel as pn
 import param
 import pytest
+from bokeh.core.has_props import HasProps, Local
 from bokeh.document import Document
 from bokeh.server.tornado import BokehTornado
 from panel.custom import Child, JSComponent
@@ -26,7 +27,11 @@ TESTED_HERE = {
     *("_esm", "_stylesheets", "_constants", "_render_policy"),
     *("_handle_msg", "_send_msg", "_patch_datamodel_ref", "_tornado"),
 }
-TESTED_WITH_THE_OPENING = {"_get_default", "_unstable_default_values"}
+TESTED_WITH_THE_DEFAULTS = {"_get_default", "_get"}
+#: The app both reads and sets these, so the search below takes them for its own.
+STATE_OF_A_MODEL = {
+    *("_property_values", "_unstable_default_values", "_unstable_themed_values", "_initialized"),
+}
 LIBRARIES = "panel", "bokeh", "holoviews"
 
 
@@ -38,6 +43,10 @@ class Probe(Component):
     _stylesheets = ["p { color: teal }"]  # noqa: RUF012
     _constants = {"answer": 42}  # noqa: RUF012
     _render_policy = "manual"
+
+
+class Bare(HasProps, Local):
+    pass
 
 
 def is_private(name):
@@ -68,7 +77,11 @@ def test_no_other_private_name_is_in_use():
     others = {"_param__parameters", "_param__private", "_abc_impl", "_exit"}
     others |= {"_data_model", "_data_model__initialized"}
     private = set(filter(is_private, (used - own) | inherited)) - others
-    assert private == TESTED_HERE | TESTED_WITH_THE_OPENING
+    assert private == TESTED_HERE | TESTED_WITH_THE_DEFAULTS
+
+
+def test_bokeh_starts_a_model_with_no_other_state():
+    assert set(vars(Bare())) == STATE_OF_A_MODEL
 
 
 def test_a_components_class_attributes_reach_its_model():

@@ -1,0 +1,93 @@
+"""Bokeh with its defaults spared, against Bokeh as it comes."""
+
+import json
+import re
+
+import pytest
+from bokeh import models
+from bokeh.core.serialization import Serializer
+from bokeh.document import Document
+from bokeh.model import Model
+from bokeh.themes import Theme
+
+from tests.app.test_live_figure import CHART, drawn
+from wbrm_app.serving.bokeh_defaults import replacements
+
+KINDS = [
+    kind
+    for kind in vars(models).values()
+    if isinstance(kind, type) and issubclass(kind, Model) and kind is not models.Model
+]
+
+
+@pytest.fixture
+def spare(monkeypatch):
+    """`spare_the_defaults`, until the test ends."""
+
+    def replace():
+        for owner, name, function in replacements():
+            assert name in vars(owner)
+            monkeypatch.setattr(owner, name, function)
+
+    return replace
+
+
+def as_sent(model):
+    """With its ids numbered in their order, and how many models a page would count in it."""
+    numbers = {}
+    text = json.dumps(Serializer(deferred=False).encode(model), default=lambda data: len(data.data))
+    text = re.sub(r'"id": "(.*?)"', lambda id: str(numbers.setdefault(id[1], len(numbers))), text)
+    return text, len(model.references())
+
+
+def test_a_figure_with_every_layer_is_sent_as_before(spare):
+    expected = as_sent(drawn(CHART).figure)
+    spare()
+    assert as_sent(drawn(CHART).figure) == as_sent(drawn(CHART).figure) == expected
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_each_of_bokehs_models_is_sent_as_before(spare):
+    expected = {}
+    for kind in KINDS:
+        try:
+            expected[kind] = as_sent(kind())
+        except (ValueError, TypeError):  # it needs arguments
+            continue
+    assert len(expected) > 200
+    spare()
+    for kind, sent in expected.items():
+        assert as_sent(kind()) == as_sent(kind()) == sent, kind
+
+
+def test_remembered_defaults_are_bokehs_own(spare):
+    def defaults():
+        kinds = models.Line, models.Scatter, models.Text, models.Grid, models.DataRange1d
+        return [repr(kind().properties_with_values()) for kind in kinds]
+
+    expected = defaults()
+    spare()
+    assert defaults() == defaults() == expected
+
+
+def test_a_list_that_is_first_made_on_a_page_reports_its_changes(spare):
+    spare()
+    models.Plot()
+    plot, page, events, label = models.Plot(), Document(), [], models.Label(x=0, y=0, text="a")
+    page.add_root(plot)
+    assert "center" not in plot._unstable_default_values
+    page.on_change(events.append)
+    plot.center.append(label)
+    assert [event.attr for event in events] == ["center"] and label.id in page.models
+    assert plot.properties_with_values(include_defaults=False)["center"] == [label]
+
+
+def test_models_share_no_list_and_still_follow_a_theme(spare):
+    spare()
+    first, second = models.Grid(), models.Grid()
+    assert first.grid_line_width == 1
+    first.tags.append("mine")
+    Theme(json={"attrs": {"Grid": {"grid_line_width": 7}}}).apply_to_model(first)
+    assert (first.tags, first.grid_line_width) == (["mine"], 7)
+    assert first.properties_with_values(include_defaults=False)["grid_line_width"] == 7
+    assert (second.tags, second.grid_line_width) == ([], 1)
