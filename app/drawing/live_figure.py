@@ -17,6 +17,9 @@ from .marks import FONT, Look, Mark, marks
 from .palette import surface
 from .typeset import plain, typeset
 
+#: So few take less memory than their renderer, and are not worth a message.
+_FEW_VALUES = 500
+
 
 class LiveFigure:
     """The figure is named after the chart, and each of its renderers after a layer."""
@@ -72,6 +75,13 @@ class LiveFigure:
         if look != self._look:
             self._look = look
             self._dress(look)
+
+    def release(self) -> None:
+        """Let go of the data until the next `update`. The user's zoom stays."""
+        for mark, renderer in zip(self.marks, self._renderers, strict=False):
+            if sum(np.size(column) for column in mark.columns.values()) > _FEW_VALUES:
+                renderer.data_source.data = {name: [] for name in mark.columns}
+        self.marks = []
 
     def texts(self, chart: Chart) -> dict[str, str]:
         """What stands around the figure after `update(chart)`: HTML, and two spoken labels."""

@@ -126,6 +126,12 @@ class ChartPane(pn.viewable.Viewer):
         self.chart = None
         self._frame.param.update(note=note, stale=True)
 
+    def release(self) -> None:
+        """For a hidden pane whose chart is out of date: give back the memory of its data."""
+        if self._live and self._live.marks:
+            self._live.release()
+            self.wait("Computing…")
+
     def on_figure(self, hook: Callable[[Any], None]) -> None:
         """Call `hook(figure)` now if there is a figure, and again for each one that replaces it."""
         self._figure_hooks.append(hook)

@@ -65,6 +65,11 @@ class Computations(param.Parameterized):
         return [] if self._opened_sweep else notes_on_sweep(b, self.sweep_lams[-1])
 
     @property
+    def is_running(self) -> bool:
+        """Whether more realizations of `result` are on their way."""
+        return self._run.running
+
+    @property
     def run_error(self) -> str:
         return self._run.error
 
@@ -80,9 +85,9 @@ class Computations(param.Parameterized):
         self.status = self._status()
 
     def stop(self) -> None:
-        self.stopped = True
         for job in self._jobs:
             job.stop()
+        self.stopped = True
         self._publish()
 
     def resume(self, *_: Any) -> None:

@@ -136,6 +136,7 @@ class DynamicsView(pn.viewable.Viewer):
 
     def _draw(self, *_: Any) -> None:
         if not self._visible:
+            self._release_outdated()
             return
         settings, jobs = self._session.settings, self.jobs
         view, found, size = settings.dynamics, jobs.main.value, jobs.region_size
@@ -168,6 +169,14 @@ class DynamicsView(pn.viewable.Viewer):
                 "waiting": not (found or jobs.problem or self._session.computations.stopped),
             }
 
+    def _release_outdated(self) -> None:
+        jobs = self.jobs
+        results = jobs.quench.value, jobs.statistics.value, jobs.gap_ratios.value
+        for name, (source, *_) in list(self._drawn.items()):
+            if not any(source is each for each in (*results, self._session.sweep, None)):
+                del self._drawn[name]
+                self._panes[name].release()
+
     def _warnings(self) -> list[str]:
         settings, jobs, found = self._session.settings, self.jobs, self.jobs.main.value
         warnings = [*(found.warnings if found else ()), *jobs.side_problems]
@@ -176,7 +185,7 @@ class DynamicsView(pn.viewable.Viewer):
             warnings += texts.matrix_notes(found, jobs.region_size, asks_for_law)
         elif settings.dynamics == "levels" and jobs.of_model:
             warnings += self._session.computations.sweep_warnings
-        return lasting(warnings, settings.realizations)
+        return lasting(warnings, jobs.main.running)
 
     def _draw_survival(self, predicted: float) -> None:
         page, quench = self._session.settings, self.jobs.quench.value

@@ -79,7 +79,7 @@ class ExploreView(pn.viewable.Viewer):
         # Last of all watchers, so that results for the old settings are gone by then.
         session.settings.param.watch(self._draw, list(Settings.param), precedence=1)
         session.param.watch(self._draw, ["result", "sweep", "pinned"])
-        self._computations.param.watch(self._draw, ["notes"])
+        self._computations.param.watch(self._draw, ["notes", "stopped"])
 
     def __panel__(self) -> Overview:
         return self._overview
@@ -90,6 +90,7 @@ class ExploreView(pn.viewable.Viewer):
 
     def _draw(self, *_: Any) -> None:
         if not self._visible:
+            self._release_outdated()
             return
         session, settings, notes = self._session, self._session.settings, self._computations.notes
         result, sweep, pinned = session.result, session.sweep, session.pinned
@@ -120,9 +121,20 @@ class ExploreView(pn.viewable.Viewer):
         self._overview.param.update(
             values=number_texts(result, settings.eta),
             pinned=number_texts(pinned, settings.eta),
-            warnings=[symbols_typeset(text) for text in lasting(warnings, settings.realizations)],
+            warnings=list(map(symbols_typeset, lasting(warnings, self._computations.is_running))),
             needed_n=model.needed_n if result and not model.has_bulk else 0,
         )
+
+    def _release_outdated(self) -> None:
+        result, sweep = self._session.result, self._session.sweep
+        for part, pane, source in (
+            ("eigenfunction", self._eigenfunction, result),
+            ("ldos", self._ldos, result),
+            ("sweep", self._sweep, sweep),
+        ):
+            if part in self._drawn and self._drawn[part][0] is not source:
+                del self._drawn[part]
+                pane.release()
 
     def _changed(self, part: str, *inputs: Any) -> bool:
         before, self._drawn[part] = self._drawn.get(part), inputs

@@ -95,5 +95,7 @@ class Live(Generic[ValueT]):
             value, status, self.error = self._news.pop()
             if not self.error:
                 self.value, self.status = value, status
+            if self.status.done:
+                self._job = None  # its sums can be far larger than its result
             self.running = self.pending
             self._on_change()

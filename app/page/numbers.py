@@ -26,6 +26,6 @@ def cards(numbers: dict[str, tuple[str, str, str]]) -> list[dict[str, str]]:
 NUMBER_CARDS = cards(_NUMBERS)
 
 
-def lasting(warnings: Iterable[str], realizations: int) -> list[str]:
+def lasting(warnings: Iterable[str], running: bool) -> list[str]:
     """A warning that the next realization ends would only push the plots down and up again."""
-    return [text for text in warnings if text != LACKS_ERRORS or realizations == 1]
+    return [text for text in warnings if text != LACKS_ERRORS or not running]

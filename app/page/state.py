@@ -126,10 +126,17 @@ class StateView(pn.viewable.Viewer):
         found.follow(self.realization, self.state, self.settings, self._visible)
         if found.expansion.value or not found.detail.value:
             self._last_expansion = found.expansion.value
-        if self._visible:
-            with self._session.batch():
+        with self._session.batch():
+            self._release_outdated()
+            if self._visible:
                 self._draw(self._scene())
         self.revision += 1
+
+    def _release_outdated(self) -> None:
+        on_show = PLOTS[self.settings.view] if self._visible else ()
+        for name, (realization, _) in self._drawn.items():
+            if name not in on_show and realization != self.realization:
+                self._panes[name].release()
 
     def _pane(self, name: str) -> ChartPane:
         options = [SCALE] if name in ("state", "frame") else []
@@ -252,12 +259,16 @@ class StateView(pn.viewable.Viewer):
                 state != self.state and name not in _OVERVIEWS
             )
             pane.show(replace(chart, conditions=_conditions(*now)), reset_view=moved)
-        elif pane.chart:
+            return
+        note = "Not computed" if error else "Computing…"
+        if pane.chart:
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
             stale = pane.chart
             if error or realization != self.realization:
                 stale = replace(stale, layers=tuple(map(Layer.emptied, stale.layers)))
-            pane.show(stale, note="Not computed" if error else "Computing…")
+            pane.show(stale, note=note)
+        elif pane.figure:
+            pane.wait(note)
 
 
 def _conditions(realization: Realization, state: int) -> str:

@@ -111,6 +111,16 @@ def test_a_stop_holds_until_the_run_changes():
     assert run.job and sweep.job
 
 
+def test_the_lack_of_errors_is_told_once_no_more_realizations_are_coming():
+    session, run, _ = opened()
+    view = session.view("explore")
+    view.set_visible(True)
+    run.on_update(wbrm.simulate(session.settings.model, 1), Status(0.25, 1.0, done=False))
+    assert "two realizations" not in str(view.__panel__().warnings)
+    session.computations.stop()
+    assert "two realizations" in str(view.__panel__().warnings)
+
+
 def test_nothing_starts_behind_another_tab():
     session, run, sweep = opened(SMALL | {"tab": "paper"})
     assert not run.job and not sweep.job

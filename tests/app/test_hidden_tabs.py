@@ -1,0 +1,90 @@
+"""A hidden tab keeps what still holds, lets go of the rest, and draws it anew on its return."""
+
+import gc
+import weakref
+
+import numpy as np
+import pytest
+from bokeh.models import ColumnDataSource
+
+from tests.app.test_page_session import HandRunner
+from tests.app.test_state_view import Bench
+from wbrm_app.drawing import live_figure
+from wbrm_app.page.chart_pane import ChartFrame
+from wbrm_app.page.computations import Computations
+from wbrm_app.page.live import Live
+from wbrm_app.page.session import Session
+from wbrm_app.workers.limits import Limits
+from wbrm_core.runs.jobs import Task, alone
+
+
+class Page:
+    def __init__(self, **query):
+        small = {"b": "2", "lam": "3", "n": "120", "realizations": "2"}
+        self.session = Session(Bench(), small | query)
+        self.view = self.session.view(query["tab"])
+        self.show()
+
+    def show(self):
+        self.view.set_visible(True)
+        self.session.services.work()
+
+    @property
+    def frames(self):
+        return [frame for frame in self.view.__panel__().select(ChartFrame) if frame.plot]
+
+    @property
+    def data(self):
+        return [
+            repr(
+                {
+                    name: np.asarray(column).tolist()
+                    for name, column in part.data_source.data.items()
+                }
+            )
+            for frame in self.frames
+            for part in frame.plot.object.renderers
+        ]
+
+    @property
+    def values_held(self):
+        sources = (s for frame in self.frames for s in frame.plot.object.select(ColumnDataSource))
+        corners = 4 * len(self.frames)
+        return sum(np.size(column) for s in sources for column in s.data.values()) - corners
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"tab": "explore"},
+        {"tab": "state"},
+        {"tab": "dynamics", "dynamics": "packet"},
+        {"tab": "dynamics", "dynamics": "levels"},
+    ],
+    ids=lambda query: "-".join(query.values()),
+)
+def test_outdated_plots_are_released_and_come_back_right(query, monkeypatch):
+    monkeypatch.setattr(Computations, "sweep_lams", (0.2, 5.0))
+    monkeypatch.setattr(live_figure, "_FEW_VALUES", 0)
+    page = Page(**query)
+    held, figures = page.values_held, [frame.plot for frame in page.frames]
+    page.view.set_visible(False)
+    assert page.values_held == held > 100
+    page.session.apply(b=3)
+    assert page.values_held == 0 and all(frame.stale for frame in page.frames)
+    page.show()
+    assert page.data == Page(**query, b="3").data
+    assert [frame.plot for frame in page.frames] == figures
+    assert not any(frame.stale or frame.note for frame in page.frames)
+
+
+def test_a_finished_job_is_let_go():
+    runner = HandRunner(Limits())
+    live = Live(runner, lambda deliver: deliver(), lambda: None)
+    live.follow("key", lambda: alone(Task(abs, (-2,))))
+    job = weakref.ref(runner.job)
+    runner.finish()
+    runner.stop()
+    live.resume()
+    gc.collect()
+    assert live.value == 2 and job() is None and not live.running
