@@ -9,6 +9,7 @@ import panel as pn
 import param
 from bokeh.events import Tap
 from panel.custom import Child
+from param.parameterized import no_instance_params
 
 from wbrm_core.runs.jobs import Task
 
@@ -43,6 +44,7 @@ class Switches:
     captions: Mapping[str, str]
 
 
+@no_instance_params  # Panel would copy each one's declaration for every frame
 class ChartFrame(Component):
     plot = Child()
     texts = param.Dict({}, doc="HTML for the title, the axes' labels and the legend.")

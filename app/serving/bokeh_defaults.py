@@ -14,7 +14,7 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer
-from bokeh.model import util
+from bokeh.model import Model, util
 
 _IMMUTABLE = (type(None), bool, int, float, str)
 
@@ -122,7 +122,11 @@ def _finding_children() -> Replacement:
         holding = _holding_models(type(model))
         for values in model._property_values, model._unstable_default_values:
             for name, value in tuple(values.items()):
-                if name in holding and not isinstance(value, _IMMUTABLE):
+                if name not in holding or isinstance(value, _IMMUTABLE):
+                    continue
+                if isinstance(value, Model):
+                    visitor(value)
+                else:
                     visit(value, visitor)
 
     return util, "visit_immediate_value_references", visit_children
