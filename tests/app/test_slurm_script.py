@@ -21,12 +21,13 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def submit(folder, **programs):
+def submit(folder, memory="64", **programs):
     """A program that is left running keeps the pipes open, and so fails by the timeout."""
     for name, text in (WORKING | programs).items():
         (folder / name).write_text(f"#!/bin/sh\n{text}\n")
         (folder / name).chmod(0o755)
-    env = {"PATH": f"{folder}:{os.environ['PATH']}", "SLURM_JOB_ID": "7", "SLURM_MEM_PER_CPU": "64"}
+    env = {"PATH": f"{folder}:{os.environ['PATH']}", "SLURM_JOB_ID": "7"}
+    env |= {} if memory is None else {"SLURM_MEM_PER_CPU": memory}
     options = {"cwd": folder, "env": env, "capture_output": True, "text": True, "timeout": 60}
     return subprocess.run(["bash", "-c", SCRIPT], **options)
 
@@ -41,3 +42,10 @@ def test_the_run_and_the_workers_get_the_address_and_the_workers_a_memory_limit(
 @pytest.mark.parametrize("failing", WORKING)
 def test_the_job_ends_as_soon_as_a_part_fails(tmp_path, failing):
     assert submit(tmp_path, **{failing: "exit 1"}).returncode == 1
+
+
+@pytest.mark.parametrize("memory", [None, ""])
+def test_without_a_share_of_memory_nothing_starts_and_the_remedy_is_named(tmp_path, memory):
+    done = submit(tmp_path, memory)
+    assert done.returncode != 0 and "--mem-per-cpu" in done.stderr
+    assert not (tmp_path / "workers").exists()
