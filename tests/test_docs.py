@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
+from wbrm_app.cli import cli
 from wbrm_core import Model
 from wbrm_core.observables.observable import Observable
 from wbrm_core.runs.jobs import complete
@@ -80,3 +82,13 @@ def test_the_three_additions_of_the_architecture_page_work(monkeypatch):
 
     (chart,) = complete(names["WidthDistribution"]().job()).charts
     assert sum(chart.layers[0].y) == pytest.approx(1)
+
+
+def test_the_cluster_page_names_every_command_that_takes_a_scheduler():
+    page = (ROOT / "docs" / "cluster.md").read_text("utf-8")
+    sentence = re.search(r"sends the work of(.*?)to a Dask cluster", page, re.DOTALL)[1]
+    assert set(re.findall(r"`(?:wbrm )?([\w-]+)`", sentence)) == {
+        name
+        for name, command in get_command(cli).commands.items()
+        if any("--scheduler" in option.opts for option in command.params)
+    }
