@@ -26,6 +26,12 @@ for package in wbrm_core, wbrm_app:
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         module.name.endswith(".cluster") or importlib.import_module(module.name)
 """
+#: The first lookup already creates the file, so only its rows show that a result was stored.
+COUNT_RESULTS = """
+import sqlite3
+cache = sqlite3.connect("file:/data/outputs/cache.db?mode=ro", uri=True)
+print(cache.execute("SELECT count(*) FROM Cache").fetchone()[0])
+"""
 
 
 def check(passed, claim):
@@ -101,8 +107,9 @@ def _password(server):
 
 
 def _has_stored_work(container):
-    stored = container.run("find", "/data", "-type", "f").stdout
-    return ".nbi" in stored and "cache.db" in stored
+    kernels = container.run("find", "/data", "-name", "*.nbi").stdout
+    counted = container.run("python", "-c", COUNT_RESULTS)  # fails while there is no table yet
+    return bool(kernels) and not counted.returncode and int(counted.stdout) > 0
 
 
 async def _check_result(url, headers):
