@@ -5,14 +5,14 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from wbrm_core import simulate
+from wbrm_core import InputError, simulate
 from wbrm_core.runs.warmup import warm_up, warm_up_regions
 
 from ..settings.page import Settings
 from ..workers.cache import OutputCache, algorithm_version
 from ..workers.executors import open_executor
 from ..workers.limits import Limits
-from ..workers.open_files import FILES_PER_WORKER
+from ..workers.open_files import FILES_PER_WORKER, workers_within_limit
 from ..workers.pool import LocalPool, Pool
 from ..workers.scheduler import Scheduler
 from ..workers.services import Services
@@ -29,15 +29,7 @@ def open_services(
     config: Config, loop: asyncio.AbstractEventLoop, page_drawn: threading.Event
 ) -> Iterator[Services]:
     """Start the workers, which compile or load their kernels while the server starts up."""
-    # For the spare, and a websocket for each page of a class.
-    files = FILES_PER_WORKER + min(config.limits.max_pages, Limits.max_pages)
-    with (
-        # Drawing, the spare and a browser on this machine come before long runs.
-        open_executor(
-            config.workers, config.scheduler, low_priority=True, reserved_files=files
-        ) as pool,
-        LocalPool(1) as spare,
-    ):
+    with _open_pool(config) as pool, LocalPool(1) as spare:
         first = spare.submit(simulate, Settings().model, 1)
         # If nothing is compiled yet, the spare finds these kernels on disk when it needs them.
         pool.submit(warm_up_regions)
@@ -55,6 +47,30 @@ def open_services(
 
             threading.Thread(target=go_on, daemon=True).start()
             yield Services(scheduler, config.limits, loop, head_start=HEAD_START_SECONDS)
+
+
+def _open_pool(config: Config) -> Pool:
+    # Files are kept free for the spare, and for a websocket for each page of a class.
+    pages = min(config.limits.max_pages, Limits.max_pages)
+    files = FILES_PER_WORKER + pages
+    try:
+        # Drawing, the spare and a browser on this machine come before long runs.
+        return open_executor(
+            config.workers, config.scheduler, low_priority=True, reserved_files=files
+        )
+    except InputError as error:
+        if "ulimit" in str(error) and (fewer := _pages_that_fit(pages)):
+            raise InputError(f"{error} Or lower --max-pages to {fewer}.") from None
+        raise
+
+
+def _pages_that_fit(wanted: int) -> int:
+    """The most that leave one worker its open files. 0 if even one page is too many."""
+    for pages in range(wanted, 0, -1):
+        with contextlib.suppress(InputError):
+            workers_within_limit(1, FILES_PER_WORKER + pages)
+            return pages
+    return 0
 
 
 def _warm_up(pool: Pool, spare: Pool) -> None:

@@ -11,7 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
-from tests.servers import WBRM, started, still_alive, wait_for
+from tests.servers import WBRM, running_server, started, still_alive, wait_for
 from tests.worker_tasks import StallingJob, die, spin
 from wbrm_app.workers import worker
 from wbrm_app.workers.executors import open_executor
@@ -103,6 +103,23 @@ def test_a_low_limit_on_open_files_is_raised_or_explained(ulimit, status, said):
     done = run_under_file_limit(ulimit)
     assert re.fullmatch(said, done.stderr)
     assert done.returncode == status
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such limit")
+def test_a_server_short_of_open_files_names_max_pages_where_that_helps(tmp_path):
+    def limited(files):
+        return ["sh", "-c", f'ulimit -n {files} && exec "$@"', "sh", *WBRM]
+
+    def refusal(files):
+        words = ["serve", "--no-browser", "--port", "0", "--cache-dir", tmp_path]
+        done = subprocess.run([*limited(files), *words], capture_output=True, text=True, timeout=60)
+        assert done.returncode == 2 and "ulimit -n" in done.stderr
+        return done.stderr
+
+    assert "--max-pages" not in refusal(36)
+    pages = re.search(r"--max-pages to (\d+)", refusal(80))[1]
+    with running_server("--max-pages", pages, "--workers", 1, program=limited(80)) as server:
+        assert server.health()["status"] == "ok"
 
 
 class ThreadPool(Pool):
