@@ -17,7 +17,7 @@ from tornado.web import RequestHandler
 
 from .config import Config
 from .notices import render_notice
-from .oauth import oauth_provider
+from .oauth import oauth_provider, provider_identity
 
 SECRET_BYTES = 32
 LOGIN_DAYS = 30
@@ -40,7 +40,9 @@ def choose_login(config: Config) -> Login:
     secret = _lasting_secret(config.cache_dir / "secret")
     if config.oauth_provider:
         provider = oauth_provider(config.oauth_provider)
-        return Login({"auth_provider": provider, "cookie_secret": _derive(secret, "oauth").hex()})
+        # Another provider, key or secret signs everyone out.
+        cookie_secret = _derive(secret, f"oauth {provider_identity(config.oauth_provider)}").hex()
+        return Login({"auth_provider": provider, "cookie_secret": cookie_secret})
     letters = base64.b32encode(_derive(secret, "password")).decode().lower()
     password = config.password or "-".join(letters[i : i + 4] for i in range(0, 16, 4))
     options = {

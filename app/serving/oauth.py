@@ -10,6 +10,16 @@ from tornado.web import RequestHandler
 from wbrm_core import InputError
 
 _TOKEN_COOKIES = ("access_token", "id_token", "refresh_token", "oauth_expiry")
+#: These decide who can sign in. Azure's providers read the last.
+_PROVIDER_VARIABLES = (
+    "PANEL_OAUTH_KEY",
+    "PANEL_OAUTH_SECRET",
+    "PANEL_OAUTH_EXTRA_PARAMS",
+    "PANEL_OAUTH_AUTHORIZE_URL",
+    "PANEL_OAUTH_TOKEN_URL",
+    "PANEL_OAUTH_USER_URL",
+    "AAD_TENANT_ID",
+)
 
 
 def oauth_provider(name: str) -> OAuthProvider:
@@ -21,6 +31,11 @@ def oauth_provider(name: str) -> OAuthProvider:
         raise InputError("OAuth needs PANEL_OAUTH_KEY and PANEL_OAUTH_SECRET from your provider.")
     pn.config.oauth_provider = name  # type: ignore[misc]  # Panel's own way to set it
     return _TokenlessProvider()
+
+
+def provider_identity(name: str) -> str:
+    """A text that changes with the provider, its addresses, the key and the secret."""
+    return repr([name, *(os.environ.get(variable, "") for variable in _PROVIDER_VARIABLES)])
 
 
 class _TokenlessProvider(OAuthProvider):

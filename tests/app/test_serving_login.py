@@ -190,6 +190,20 @@ def test_bad_settings_are_explained(tmp_path, settings, message):
         choose_login(Config(cache_dir=tmp_path, **settings))
 
 
+def test_a_change_of_the_oauth_provider_ends_all_logins(tmp_path, monkeypatch):
+    def cookie_secret(provider="generic"):
+        config = Config(cache_dir=tmp_path, oauth_provider=provider)
+        return choose_login(config).options["cookie_secret"]
+
+    monkeypatch.setattr(login, "oauth_provider", str)  # the real one sets Panel's global config
+    secrets = [cookie_secret("github"), cookie_secret()]
+    assert cookie_secret() == secrets[-1]
+    for name in "KEY", "SECRET", "EXTRA_PARAMS", "AUTHORIZE_URL", "TOKEN_URL", "USER_URL":
+        monkeypatch.setenv(f"PANEL_OAUTH_{name}", "another")
+        secrets.append(cookie_secret())
+    assert len(set(secrets)) == len(secrets)
+
+
 def large_token():
     """A JSON web token of 3 kB, as providers give to someone who is in many groups."""
     claims = json.dumps({"email": "a@lab.test", "groups": "g" * 2300}).encode()
