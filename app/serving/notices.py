@@ -12,9 +12,20 @@ def read_asset(name: str) -> str:
 
 
 def render_notice(
-    title: str, message: str, ask_password: bool = False, retry_seconds: int = 0
+    title: str,
+    message: str,
+    ask_password: bool = False,
+    retry_seconds: int = 0,
+    *,
+    ask_name: bool = False,
+    link_home: str = "",
 ) -> bytes:
     """A page that stands in for the dashboard. All text is escaped."""
     return Template(read_asset("notice.html")).generate(
-        title=title, message=message, ask_password=ask_password, retry_seconds=retry_seconds
+        title=title,
+        message=message,
+        ask_password=ask_password,
+        retry_seconds=retry_seconds,
+        ask_name=ask_name,
+        link_home=link_home,
     )

@@ -1,6 +1,8 @@
 """Sign-in through one of Panel's OAuth providers."""
 
 import os
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -8,6 +10,8 @@ from panel.auth import AUTH_PROVIDERS, OAuthProvider
 from tornado.web import RequestHandler
 
 from wbrm_core import InputError
+
+from .notices import render_notice
 
 _TOKEN_COOKIES = ("access_token", "id_token", "refresh_token", "oauth_expiry")
 #: These decide who can sign in. Azure's providers read the last.
@@ -30,7 +34,35 @@ def oauth_provider(name: str) -> OAuthProvider:
     if not os.environ.get("PANEL_OAUTH_KEY"):
         raise InputError("OAuth needs PANEL_OAUTH_KEY and PANEL_OAUTH_SECRET from your provider.")
     pn.config.oauth_provider = name  # type: ignore[misc]  # Panel's own way to set it
-    return _TokenlessProvider()
+    with tempfile.TemporaryDirectory() as folder:  # Panel takes only files, and reads them at once
+        paths = {}
+        for option, page in _local_templates().items():
+            paths[option] = Path(folder, option)
+            # ASCII, because Panel reads them in the system's encoding.
+            paths[option].write_bytes(page.decode().encode("ascii", "xmlcharrefreplace"))
+        return _TokenlessProvider(**paths)
+
+
+def _local_templates() -> dict[str, bytes]:
+    """Jinja templates in place of Panel's own, which fetch from other hosts."""
+    return {
+        # Only the providers `password` and `pam` show a form.
+        "login_template": render_notice(
+            "Sign in",
+            "This server asks for your name and password. {{ errormessage | e }}",
+            ask_password=True,
+            ask_name=True,
+        ),
+        "logout_template": render_notice(
+            "Signed out", "You are signed out of this server.", link_home="Sign in again"
+        ),
+        # Panel passes `error` as text, and `error_msg` as HTML.
+        "error_template": render_notice(
+            "Sign-in failed",
+            "{{ error | e }}: {{ error_msg | striptags | e }}",
+            link_home="Try again",
+        ),
+    }
 
 
 def provider_identity(name: str) -> str:

@@ -250,6 +250,13 @@ def test_oauth_behind_nginx_lets_in_only_those_whom_the_provider_sends(tmp_path)
         with pytest.raises(HTTPClientError, match="403"):
             await open_socket(url, "none")
 
+        refusal = urlencode({"error": "<i>denied", "error_description": "<img src=x>a < b"})
+        refused = (await fetch(f"{url}login?{refusal}")).body.decode()
+        assert "a &lt; b" in refused
+        for page in refused, (await fetch(f"{url}logout")).body.decode():
+            assert 'href="./"' in page
+            assert not re.search("//|<i>|<img", page)
+
     with HTTPServer(("127.0.0.1", 0), Provider) as provider:
         threading.Thread(target=provider.serve_forever, daemon=True).start()
         base, port = f"http://127.0.0.1:{provider.server_port}", free_port()
