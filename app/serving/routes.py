@@ -1,6 +1,7 @@
 """The server's routes: Panel's page and websocket with our rules added, and the health check."""
 
 import asyncio
+import contextlib
 import logging
 import re
 from typing import Any
@@ -9,7 +10,9 @@ from urllib.parse import urlsplit
 from bokeh.server.callbacks import NextTickCallback
 from bokeh.util.token import get_session_id
 from panel.io.server import DocHandler, WSHandler
+from tornado.ioloop import PeriodicCallback
 from tornado.web import ErrorHandler, HTTPError, RequestHandler, authenticated
+from tornado.websocket import WebSocketClosedError
 
 from ..page.session import Session
 from ..workers.services import Services
@@ -19,6 +22,10 @@ from .notices import read_asset, render_notice
 FULL_RETRY_SECONDS = 20
 #: Counted, not timed: a server that is busy for a minute must not blame its visitors.
 MOST_UNANSWERED_PINGS = 2
+#: A sign of life for a page whose heartbeat waits behind another message. reconnect.js keeps it
+#: from Bokeh, so it may come between the parts of one of Bokeh's messages.
+BUSY_FRAME = '{"busy":true}'
+BUSY_SECONDS = 3
 #: No plot uses WebGL. Panel's own script needs all the others.
 _UNUSED_SCRIPT = re.compile(r"<script[^>]*/bokeh-gl\.[^>]*></script>")
 
@@ -136,12 +143,19 @@ class SocketHandler(WSHandler):
             super().ping(data)
 
     async def on_message(self, fragment: str | bytes) -> None:
-        """While a message waits its turn on a busy server, Tornado reads no answer to a ping."""
+        """While a message waits its turn on a busy server, Tornado reads no pong or heartbeat."""
         self._unanswered_pings, self._is_listening = 0, False
+        signs_of_life = PeriodicCallback(self._say_busy, 1000 * BUSY_SECONDS)
+        signs_of_life.start()
         try:
             await super().on_message(fragment)
         finally:
+            signs_of_life.stop()
             self._is_listening = True
+
+    async def _say_busy(self) -> None:
+        with contextlib.suppress(WebSocketClosedError):
+            await self.write_message(BUSY_FRAME, locked=False)
 
     def on_pong(self, data: bytes) -> None:
         self._unanswered_pings = 0

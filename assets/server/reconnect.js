@@ -11,6 +11,8 @@
   // Firefox closes the socket as soon as a visitor sets out for another page. A reload within this
   // time would call them back.
   const LEAVING_MS = 20_000
+  // What the server sends while it holds up this page's messages, the heartbeats among them.
+  const BUSY_FRAME = '{"busy":true}'
   const LOST = "The connection to the server is lost. The page will come back by itself."
   const REFUSED =
     "The server did not accept this page's websocket. Reload to try again. A proxy in front of " +
@@ -66,7 +68,7 @@
       return
     }
     announce(LOST)
-    // A server that is only busy answers nothing at all, and keeps its page.
+    // A server that is too busy even to say so answers nothing at all, and keeps its page.
     if (answeredElsewhere >= RELOAD_AFTER) recover(true)
     else if ((await serverAnswers()) && unanswered > NOTICE_AFTER) answeredElsewhere++
   }
@@ -76,7 +78,8 @@
     constructor(...args) {
       super(...args)
       let wasOpen = false
-      this.addEventListener("message", () => {
+      this.addEventListener("message", (event) => {
+        if (event.data === BUSY_FRAME) event.stopImmediatePropagation()  // Bokeh would not know it
         if (!wasOpen) sessionStorage.removeItem("wbrm-retried")
         wasOpen = true
         unanswered = answeredElsewhere = 0

@@ -196,7 +196,8 @@ def test_a_visitor_keeps_its_page_while_its_message_waits_for_its_turn():
     slow = """
 import asyncio
 from bokeh.server.session import ServerSession
-from wbrm_app.serving import server
+from wbrm_app.serving import routes, server
+routes.BUSY_SECONDS = 0.5
 server.PING_SECONDS, patch = 0.5, ServerSession.patch
 async def late(message, connection):
     await asyncio.sleep(3 * ("action" in message.content_json))

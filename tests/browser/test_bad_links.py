@@ -1,13 +1,15 @@
-"""The page over a link that is slow, and over one that dies without a word."""
+"""The page over a link that is slow or dies without a word, and with a server that is busy."""
 
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import wbrm_core as wbrm
 from tests.browser.dashboard import PATIENCE_MS, Dashboard
 from tests.browser.link import Link
+from tests.servers import WBRM, running_server
 
 ONE_MEGABIT = 125_000
 #: Notes the length of the longest message that the page sends.
@@ -29,6 +31,18 @@ OWN_CLOCK = """{
     }
   }
 }"""
+#: A server that holds up every change of a setting for as long as the file $HOLD exists.
+HOLDING = """
+import asyncio, os
+from bokeh.server.session import ServerSession
+from wbrm_app.serving import routes
+routes.BUSY_SECONDS, patch = 0.1, ServerSession.patch
+async def held(message, connection):
+    while '"set"' in message.content_json and os.path.exists(os.environ["HOLD"]):
+        await asyncio.sleep(0.05)
+    return await patch(message, connection)
+ServerSession.patch = held
+"""
 
 
 def test_an_upload_shows_progress_and_a_dead_link_is_noticed_and_keeps_the_edit(server, browser):
@@ -72,3 +86,24 @@ def test_an_upload_shows_progress_and_a_dead_link_is_noticed_and_keeps_the_edit(
             with sockets[-1].expect_event("framereceived", lambda frame: "heartbeat" in str(frame)):
                 page.evaluate("pass(5)")
         assert notice.is_hidden()
+
+
+@pytest.mark.slow
+def test_a_page_outlasts_a_server_that_holds_up_its_message(new_page, tmp_path):
+    hold, program = tmp_path / "hold", [*WBRM[:-1], HOLDING + WBRM[-1]]
+    with running_server("--workers", 1, program=program, env={"HOLD": str(hold)}) as server:
+        page, sockets = new_page(), []
+        page.add_init_script(OWN_CLOCK)
+        page.on("websocket", lambda socket: sockets.append(socket))
+        dashboard = Dashboard(page, f"{server.url}?b=2&lam=3&n=200&realizations=1")
+        hold.touch()
+        dashboard.enter("lam", 7)
+        for _ in range(10):
+            with sockets[0].expect_event("framereceived", lambda frame: "busy" in str(frame)):
+                page.evaluate("pass(5)")
+            assert page.get_by_text("server is lost").is_hidden()
+        hold.unlink()
+        dashboard.wait_for_setting("lam", 7)
+        dashboard.wait_for_run()
+        assert len(sockets) == 1
+        page.close()
