@@ -15,6 +15,7 @@ from wbrm_core.observables.evolution import MAX_TIMES, checked_times
 from wbrm_core.runs.quench import quench_run, times_for
 
 from ..drawing.formatting import with_error
+from ..settings.commas import may_hold_decimal_commas, unclear_list
 from . import model_or_matrix as shared
 from .checkpoint import Out, compute
 from .common import (
@@ -102,6 +103,8 @@ def _given_times(times: str | None, log_times: str | None) -> tuple[float, ...]:
         return ()
     if ":" in times:
         return _in_steps("--times", times, np.linspace)
+    if may_hold_decimal_commas(times):
+        raise InputError(unclear_list("--times"))
     try:
         listed = [float(item) for item in times.replace(",", " ").split()]
     except ValueError:

@@ -15,6 +15,7 @@ from wbrm_core.runs.sweep import default_lams, sweep_job
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
 from ..drawing.formatting import with_error
+from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .checkpoint import Out, compute
 from .common import (
     BandWidth,
@@ -102,6 +103,8 @@ def _refuse(context: typer.Context, names: tuple[str, ...], why: str) -> None:
 
 
 def _numbers(text: str) -> tuple[float, ...]:
+    if may_hold_decimal_commas(text):  # not refused, since scripts may rely on such a list
+        typer.echo(f"{unclear_list('--lam')} Here each comma parts two values.", err=True)
     try:
         return tuple(float(item) for item in text.replace(",", " ").split())
     except ValueError:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from wbrm_core import InputError
 from wbrm_core.runs.jobs import Task, alone
 
+from ..settings.commas import is_number_or_pair, unclear_list
 from ..settings.handout import Computed, Handout
 from .live import Live
 
@@ -28,6 +29,9 @@ class HandoutExport:
         of_page = {name: getattr(settings, name) for name in ("n", "seed", "eta")}
         self._drawing.clear()
         try:
+            # A command's "2,5" is always a list. The page's other fields read it as 2.5.
+            if is_number_or_pair(typed["lam"]):
+                raise InputError(unclear_list("the values of λ"))
             handout = Handout.of(**typed, **of_page, variant=settings.model.variant)
         except InputError as error:
             self._computing.stop()

@@ -12,6 +12,7 @@ from wbrm_core.runs.run import model_run
 from wbrm_core.runs.sweep import sweep_job
 from wbrm_core.runs.together import Together
 
+from .commas import may_hold_decimal_commas, unclear_list
 from .page import Settings
 from .sweep import SWEEP_PRECISION, SWEEP_REALIZATIONS, lams_of_sweep
 from .values import checked
@@ -47,6 +48,8 @@ class Handout:
         title = " ".join("".join(c if c.isprintable() else " " for c in title).split())
         if len(title) > LONGEST_TITLE:
             raise InputError(f"The title has over {LONGEST_TITLE} characters. Shorten it.")
+        if may_hold_decimal_commas(lam):
+            raise InputError(unclear_list("the values of λ"))
         bs, lams = _listed("b", b), _listed("lam", lam)
         if len(bs) * len(lams) > MOST_POINTS:
             raise InputError(

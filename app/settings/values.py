@@ -6,6 +6,8 @@ import param
 
 from wbrm_core.errors import InputError, real_number, whole_number
 
+from .commas import with_decimal_point
+
 _SWITCH_WORDS = {"1": True, "true": True, "on": True, "0": False, "false": False, "off": False}
 _LONGEST_QUOTE = 30
 
@@ -23,9 +25,9 @@ def checked(parameter: param.Parameter, value: Any) -> Any:
         bounds: Any = parameter.bounds or (None, None)
         low, high = bounds
         if isinstance(parameter, param.Integer):
-            return whole_number(label, _number(value), low or 0, high)
+            return whole_number(label, _number(label, value), low or 0, high)
         limits = {key: end for key, end in (("low", low), ("high", high)) if end is not None}
-        return real_number(label, _number(value), **limits)
+        return real_number(label, _number(label, value), **limits)
     if isinstance(parameter, param.String):
         return str(value)
     raise TypeError(f"{type(parameter).__name__} parameters cannot be kept in the address.")
@@ -50,14 +52,15 @@ def _choice(parameter: param.Parameter, value: Any, choices: dict[str, Any]) -> 
     )
 
 
-def _number(value: Any) -> Any:
+def _number(label: str, value: Any) -> Any:
     """Text that is not a number stays text, for the message to quote."""
     if not isinstance(value, str):
         return value
     text = shortened(value.strip().replace("−", "-"))
+    pointed = with_decimal_point(label, text)
     for kind in int, float:
         try:
-            return kind(text)
+            return kind(pointed)
         except ValueError:
             continue
     return text

@@ -66,7 +66,7 @@ async function openHandout() {
   }
 
   const fields = sliders.map((slider) => {
-    const row = field(slider, (typed) => setNearest(slider, parseFloat(typed[slider.name])))
+    const row = field(slider, (typed) => setNearest(slider, Number(withDecimalPoint(typed[slider.name]) || NaN)))
     const range = row.querySelector("[type=range]")
     range.disabled = slider.stops.length < 2
     // Nothing is computed, so there is no need to wait for the hand to rest.

@@ -54,6 +54,13 @@ function uploadFrom(input, slot) {
   }
 }
 
+// As app/settings/commas.py: "0,5" is 0.5, but "1,000" is left as it is, and so is no number.
+function withDecimalPoint(text) {
+  const trimmed = text.trim()
+  const isDecimal = /^[+-]?(\d+,\d*|,\d+)(e[+-]?\d+)?$/i.test(trimmed)
+  return isDecimal && !/^[+-]?[1-9]\d{0,2},\d{3}(?!\d)/.test(trimmed) ? trimmed.replace(",", ".") : trimmed
+}
+
 function fillTrack(slider) {
   const share = (slider.value - slider.min) / (slider.max - slider.min || 1)
   slider.style.setProperty("--filled", `${100 * share}%`)

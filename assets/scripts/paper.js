@@ -65,7 +65,7 @@ export function render({model, view}) {
     ask("overlay", {wanted: overlay.checked})
   }
   const set = (values) => {
-    const pairs = [...part("fields").querySelectorAll("input")].map(({name, value}) => `${name}:${value}`)
+    const pairs = [...part("fields").querySelectorAll("input")].map(({name, value}) => `${name}:${withDecimalPoint(value)}`)
     keepEdit({figure: tab.dataset.figure, figure_settings: pairs.join()})
     ask("set", {values})
   }

@@ -88,6 +88,7 @@ def test_degenerate_levels_are_explained(command):
         ("quench --times 0:inf:5", "finite"),
         ("quench --times ,", "1 to 2,000 times"),
         ("quench --times 0:1:99999999999", "1 to 2,000 times"),
+        ("quench --times 0,05", "decimals with a point"),
         ("quench --times soon", "commas"),
         ("quench --times 0:1", "FIRST:LAST:COUNT"),
         ("quench --log-times 0:1:5", "cannot reach t = 0"),

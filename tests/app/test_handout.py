@@ -45,6 +45,8 @@ def test_the_grid_is_sorted_and_each_point_has_a_bulk():
         ({"b": ""}, "List 1 to 150 values of b"),
         ({"b": "1.5"}, "whole number"),
         ({"lam": "2,nan"}, "λ"),
+        ({"lam": "0,5 1,5"}, "decimals with a point"),
+        ({"lam": "2,5"}, "decimals with a point"),
         ({"lam": "101"}, "100"),
         ({"realizations": "0"}, "Realizations"),
         ({"title": "x" * 121}, "Shorten"),

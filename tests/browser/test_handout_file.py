@@ -45,6 +45,10 @@ def test_a_handout_opens_from_disk_and_follows_its_sliders(visit, new_page, tmp_
         expect(page.locator(".number-np_mean .estimate")).to_have_text(mean)
     assert np.isfinite(handout.data("sweep", "simulation", "error")).all()
 
+    for typed, lam in ("4,5", 6), ("1,000", 6), ("3,9", 2):
+        handout.enter("lam", typed)
+        assert handout.data("sweep", "current λ", "x") == [lam]
+
     handout.button("Semicircle").click()
     assert handout.data("ldos", "semicircle").max() > 0
     handout.button("Linear").click()
