@@ -3,7 +3,7 @@
 import asyncio
 import re
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -67,8 +67,7 @@ def check_upgrade(builder, old_image, image):
         with _container(builder, old_image, volume) as container, _serving(container) as server:
             password = _password(server)
             headers = asyncio.run(sign_in(server.url, password))
-            asyncio.run(fetch(server.url + SMALL, headers=headers)).rethrow()  # starts the work
-            check(wait_for(lambda: _has_stored_work(container), 240), "the old image fills it")
+            check(_fills_volume(container, server.url, headers), "the old image fills it")
         with _container(builder, image, volume) as container, _serving(container) as server:
             check(_password(server) == password, "the password outlasts the upgrade")
             check(asyncio.run(fetch(server.url, headers=headers)).code == 200, "so does a login")
@@ -104,6 +103,15 @@ def _serving(container):
 
 def _password(server):
     return re.search(r"Password: (\S+)", server.log)[1]
+
+
+def _fills_volume(container, url, headers):
+    """A page starts the work. With no websocket it may expire before the kernels are compiled."""
+    for _ in range(8):
+        asyncio.run(fetch(url + SMALL, headers=headers)).rethrow()
+        with suppress(TimeoutError):
+            return wait_for(lambda: _has_stored_work(container), 30)
+    return False
 
 
 def _has_stored_work(container):
