@@ -11,8 +11,9 @@ from .transfers import LARGEST_PIECE, Destination, Downloads, Uploads
 class Browser(Component):
     query = param.String(doc="The part of the address after the question mark.")
     messages = param.List(doc="The latest (serial number, text) pairs.")
+    files = param.Dict({}, doc="See `hold_files`.")
 
-    _esm = script("transfers", "browser")
+    _esm = script("transfers", "losses", "browser")
     _stylesheets = styles("browser")
     _constants = {"largest_piece": LARGEST_PIECE}  # noqa: RUF012
 
@@ -37,6 +38,10 @@ class Browser(Component):
     def accept_uploads(self, slot: str, destination: Destination) -> None:
         """The page shows each upload's progress, with a button to cancel it."""
         self._uploads.destinations[slot] = destination
+
+    def hold_files(self, holder: str, names: list[str]) -> None:
+        """The visitor's files that `holder` now has. After a lost connection they are named."""
+        self.files = self.files | {holder: names}
 
     def cancel_upload(self, slot: str) -> None:
         self._uploads.cancel(slot)

@@ -168,6 +168,9 @@ class MatrixChoice(param.Parameterized):
         return alone(task).then(partial(Member, source, lam))
 
     def _announce(self) -> None:
+        names = [file.name for source in self.uploaded[-1:] for file in source.files]
+        being_read = [self._file_name] if self._reader.running else []
+        self._session.browser.hold_files("matrix", names + being_read)
         if self.current is not self._builder.value:
             self.current = self._builder.value
         self.news = True

@@ -1,15 +1,18 @@
 """The header's menu: save a run, open one, see the code for the view, and make a handout."""
 
+from dataclasses import asdict
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import param
 
-from wbrm_core import InputError
+from wbrm_core import InputError, SweepResult
 from wbrm_core.files import runs
 from wbrm_core.runs.jobs import Task
+from wbrm_core.runs.outcome import Outcome
 
 from ..settings.handout import DEFAULTS
+from ..settings.page import RUN_SETTINGS
 from ..settings.values import as_text
 from ..workers.limits import MEGABYTE
 from .component import Component, script, styles
@@ -39,6 +42,9 @@ class ResultsMenu(Component):
         }
         super().__init__(actions)
         self._session = session
+        #: The name and the settings of the file that was opened, for each kind of result.
+        self._opened: dict[type, tuple[str, dict[str, Any]]] = {}
+        session.settings.param.watch(self._note_opened, list(RUN_SETTINGS))
         session.browser.accept_uploads(
             "saved", Destination(self._check_size, self._open, self._refuse)
         )
@@ -85,7 +91,30 @@ class ResultsMenu(Component):
 
     def _open(self, name: str, content: bytes) -> None:
         task = Task(runs.loads, (content, name), private=True)
-        self._session.compute(task, self._session.computations.reopen)
+        self._session.compute(task, partial(self._show_saved, name))
+
+    def _show_saved(self, name: str, saved: Outcome | SweepResult) -> None:
+        self._session.computations.reopen(saved)
+        if isinstance(saved, SweepResult):
+            settings = {"b": saved.b, **asdict(saved.variant)}
+        elif saved.model and not saved.energy_range:
+            settings = asdict(saved.model)
+        else:
+            return  # it was refused
+        self._opened[type(saved)] = name, settings | {"seed": saved.seed}
+        self._note_opened()
+
+    def _note_opened(self, *_: object) -> None:
+        """A file's result is on the page for as long as its settings are."""
+        if not self._opened:
+            return
+        now = self._session.settings.run.items()
+        self._opened = {
+            kind: (name, settings)
+            for kind, (name, settings) in self._opened.items()
+            if settings.items() <= now
+        }
+        self._session.browser.hold_files("saved", [name for name, _ in self._opened.values()])
 
     def _reproduce(self) -> None:
         session, computations = self._session, self._session.computations

@@ -1,14 +1,16 @@
 const SECONDS_ON_SHOW = 12
 const INTERRUPTED = "wbrm-interrupted"
 
-function showMessage(list, text) {
+// A `lasting` one stays until it is dismissed, since the visitor may be away when it comes.
+function showMessage(list, text, lasting = false) {
   Array.from(list.children).find((old) => old.textContent === text)?.remove()
   const message = element(`<div class="message"><span></span><button
     class="quiet" aria-label="Dismiss">${icon("close")}</button></div>`)
   message.firstChild.textContent = text
   message.lastChild.onclick = () => message.remove()
   list.append(message)
-  setTimeout(() => message.remove(), 1000 * SECONDS_ON_SHOW)
+  if (lasting) message.classList.add("lasting")
+  else setTimeout(() => message.remove(), 1000 * SECONDS_ON_SHOW)
 }
 
 // The address holds the settings that the server has taken. While the server is out of reach it
@@ -67,6 +69,9 @@ export function render({model}) {
 
   const handlers = {...connectAddress(model), ...connectUploads(model, transfers), ...connectDownloads(model, transfers)}
   model.on("msg:custom", (message) => handlers[message.kind](message))
+
+  const undismissed = () => Array.from(messages.querySelectorAll(".lasting span"), (each) => each.textContent)
+  for (const text of connectLosses(model, undismissed)) showMessage(messages, text, true)
 
   addEventListener("pagehide", () => {
     const title = transfers.querySelector("span")?.textContent

@@ -37,6 +37,11 @@ function keepEdit(values) {
   dispatchEvent(new CustomEvent("wbrm-edit", {detail: values}))
 }
 
+// Should the connection be lost, the page comes back with this text. An empty one takes it back.
+function tellIfLost(key, text) {
+  dispatchEvent(new CustomEvent("wbrm-at-stake", {detail: {key, text}}))
+}
+
 function setSettings(model, values, more = {}) {
   keepEdit(values)
   model.send_msg({action: "set", values, ...more})

@@ -67,6 +67,7 @@ export function render({model, view}) {
     for (const button of part("views").children) button.setAttribute("aria-pressed", button.value === view)
     part("own").hidden = own === null
     part("own span").textContent = `Your matrix: ${own}. Its coupling counts as λ = 1.`
+    tellIfLost("own-state", own && `One state showed ${own} until the connection was lost. Open the state again under Your matrix.`)
     part("second").hidden = !(view in FRAME_MS)
     part("window").hidden = view !== "series"
     player.show(view === "series" ? "Order of the series" : "Coupling along the scan")
