@@ -22,11 +22,14 @@ class HandoutExport:
         self._session, self._show = session, show
         self._computing: Live[Computed] = session.live(self._advance, background=True)
         self._drawing: Live[bytes] = session.live(self._advance)
+        #: Part of each report, so that the page hears even of a refusal that is like the last.
+        self._attempt = 0
 
     def start(self, **typed: str) -> None:
         """The same choices go on from where they were stopped."""
         settings, max_n = self._session.settings, self._session.services.limits.max_n
         of_page = {name: getattr(settings, name) for name in ("n", "seed", "eta")}
+        self._attempt += 1
         self._drawing.clear()
         try:
             # A command's "2,5" is always a list. The page's other fields read it as 2.5.
@@ -65,4 +68,4 @@ class HandoutExport:
 
     def _report(self, state: str, text: str) -> None:
         progress = 0.0 if state == "refused" else self._computing.status.progress
-        self._show({"state": state, "progress": progress, "text": text})
+        self._show({"state": state, "progress": progress, "text": text, "attempt": self._attempt})

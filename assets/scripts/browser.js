@@ -70,6 +70,7 @@ export function render({model}) {
   const handlers = {...connectAddress(model), ...connectUploads(model, transfers), ...connectDownloads(model, transfers)}
   model.on("msg:custom", (message) => handlers[message.kind](message))
 
+  addEventListener("wbrm-message", ({detail}) => showMessage(messages, detail, true))
   const undismissed = () => Array.from(messages.querySelectorAll(".lasting span"), (each) => each.textContent)
   for (const text of connectLosses(model, undismissed)) showMessage(messages, text, true)
 

@@ -1,4 +1,6 @@
 const HANDOUT_FIELDS = {title: "Title", b: "Values of b", lam: "Values of λ", realizations: "Realizations"}
+const HANDOUT_FORM = "wbrm-handout-form"
+const HANDOUT_LOST = "The handout was lost with the connection. Results → Make a handout still has your choices."
 
 // The form of Results → Make a handout. The work goes on while it is closed.
 function handoutDialog(model) {
@@ -24,14 +26,20 @@ function handoutDialog(model) {
       </form>
     </dialog>`)
   const part = (selector) => dialog.querySelector(selector)
-  for (const name in HANDOUT_FIELDS) part(`[name=${name}]`).value = model.esm_constants.handout[name]
+  const typed = () => Object.fromEntries(new FormData(part(".choices")))
+  const opening = {...model.esm_constants.handout, ...JSON.parse(sessionStorage.getItem(HANDOUT_FORM))}
+  for (const name in HANDOUT_FIELDS) part(`[name=${name}]`).value = opening[name]
+  part(".choices").oninput = () => sessionStorage.setItem(HANDOUT_FORM, JSON.stringify(typed()))
   part(".choices").onsubmit = (event) => {
     event.preventDefault()
-    model.send_msg({action: "make-handout", ...Object.fromEntries(new FormData(event.target))})
+    tellIfLost("handout", HANDOUT_LOST)
+    model.send_msg({action: "make-handout", ...typed()})
   }
   part(".stop").onclick = () => model.send_msg({action: "stop-handout"})
   model.on("handout", () => {
     const {state, progress, text} = model.handout
+    tellIfLost("handout", state === "running" ? HANDOUT_LOST : "")
+    if (state === "refused" && !dialog.open) tell(`The handout was not made. ${text}`)
     part(".outcome").dataset.state = state
     part("[role=status]").textContent = text
     part("progress").hidden = state === "refused"

@@ -37,6 +37,11 @@ function keepEdit(values) {
   dispatchEvent(new CustomEvent("wbrm-edit", {detail: values}))
 }
 
+// Shows a message until it is dismissed.
+function tell(text) {
+  dispatchEvent(new CustomEvent("wbrm-message", {detail: text}))
+}
+
 // Should the connection be lost, the page comes back with this text. An empty one takes it back.
 function tellIfLost(key, text) {
   dispatchEvent(new CustomEvent("wbrm-at-stake", {detail: {key, text}}))

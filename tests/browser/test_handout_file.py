@@ -21,6 +21,10 @@ def test_a_handout_opens_from_disk_and_follows_its_sliders(visit, new_page, tmp_
         dialog.get_by_label(label).fill(text)
     dashboard.button("Make").click()
     expect(dialog.get_by_role("status")).to_contain_text("not '<b>'")
+    # Closed before the answer comes.
+    dashboard.button("Make").evaluate("make => { make.click(); make.closest('dialog').close() }")
+    expect(dashboard.messages).to_contain_text("The handout was not made. λ must be")
+    choose(dashboard, "Make a handout…")
     dialog.get_by_label("Values of λ").fill("2, 6")
     name, content = dashboard.download(dashboard.button("Make").click)
     (tmp_path / name).write_bytes(content)
