@@ -1,6 +1,7 @@
 """What must hold of a page on a phone. The checks are scripts, so that any browser can run them."""
 
-PHONE = {"width": 390, "height": 844}
+#: What Safari's own bars leave of a screen of 390 × 844.
+PHONE = {"width": 390, "height": 664}
 
 _PARTS = """
   const within = (root) => [...root.querySelectorAll("*")].flatMap(
