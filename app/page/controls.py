@@ -10,7 +10,7 @@ import param
 from wbrm_core.ensembles.variant import OPTIONS, PAPER
 
 from ..drawing.typeset import typeset
-from ..settings.page import PRESETS
+from ..settings.page import MAIN_SETTINGS, PRESETS, pin_text, run_of
 from ..settings.values import as_text
 from .component import Component, script, styles
 
@@ -64,6 +64,8 @@ class Controls(Component):
     answered = param.Integer(doc="The serial number of the last entry that was taken or refused.")
     status = param.Dict({}, doc="See `Computations.status`.")
     pinned = param.Boolean()
+    pinnable = param.String(doc="The address's text for a pin of the result on show, if any.")
+    defaults = param.Dict({}, doc="What Reset leaves in the address. None for a key that it drops.")
     changed = param.Integer(doc="How many of the model's options differ from the paper's.")
     mode = param.String(doc="CSS classes that decide which controls are on show.")
 
@@ -99,7 +101,12 @@ class Controls(Component):
             "resume": computations.resume,
             "pin": computations.toggle_pin,
         }
-        super().__init__(actions, sizing_mode="stretch_both")
+        defaults = {
+            name: value if name in MAIN_SETTINGS else None
+            for name, value in session.defaults.items()
+            if name not in _KEPT_ON_RESET
+        }
+        super().__init__(actions, defaults=defaults, sizing_mode="stretch_both")
         self._session = session
         session.settings.param.watch(
             self._show, [*_FIELDS, *OPTIONS, "pin", "tab", "subject", "projector"]
@@ -117,11 +124,12 @@ class Controls(Component):
         self._set({name: value for name, value in defaults.items() if name not in _KEPT_ON_RESET})
 
     def _show(self, *_: Any) -> None:
-        settings = self._session.settings
+        settings, result = self._session.settings, self._session.result
         self.param.update(
             values={name: as_text(getattr(settings, name)) for name in (*_FIELDS, *OPTIONS)},
             changed=len(settings.model.variant.changes),
             status=self._session.computations.status,
             pinned=bool(settings.pin),
+            pinnable=pin_text(run_of(result)) if result and result.realizations else "",
             mode=f"on-{settings.tab} of-{settings.subject}" + " projector" * settings.projector,
         )

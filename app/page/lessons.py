@@ -8,7 +8,7 @@ import panel as pn
 import param
 
 from ..drawing.typeset import typeset
-from ..lessons.lesson import TARGETS, Lesson, Step
+from ..lessons.lesson import CONTROLS, TARGETS, Lesson, Step
 from ..lessons.library import load_library
 from ..lessons.numbers import filled_in
 from ..settings.page import MAIN_SETTINGS, RUN_SETTINGS, pin_text
@@ -33,6 +33,7 @@ class LessonSheet(Component):
 
     _esm = script("lessons")
     _stylesheets = styles("lessons")
+    _constants = {"controls": [*CONTROLS, "pin"]}  # noqa: RUF012
 
 
 class LessonPanel(pn.viewable.Viewer):
@@ -148,6 +149,8 @@ class LessonPanel(pn.viewable.Viewer):
         self._sheet.step = {
             "link": "?" + urlencode({"lesson": lesson.name, "step": number, **projector}),
             "key": f"{lesson.name}/{number}",
+            "name": lesson.name,
+            "after": self._after(lesson),
             "lesson": typeset(lesson.title),
             "number": number,
             "count": len(lesson.steps),

@@ -57,6 +57,7 @@ class PaperFrame(Component):
                 {
                     "label": kind.case_label(case),
                     "chosen": figure == settled.changed({"seed": figure.seed}),
+                    "texts": {name: text for name, text in settled.texts.items() if name != "seed"},
                 }
                 for case, settled in zip(kind.cases, cases(kind), strict=True)
             ],

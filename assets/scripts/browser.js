@@ -16,7 +16,7 @@ function showMessage(list, text, lasting = false) {
 // The address holds the settings that the server has taken. While the server is out of reach it
 // also holds the edits that may not have arrived, so that the page comes back with them.
 function connectAddress(model) {
-  const edits = new Map()
+  const edits = new Map(), unkept = new Map()
   let heartbeats = 0, retry
 
   const write = () => {
@@ -47,13 +47,26 @@ function connectAddress(model) {
     }
     write()
   })
+  addEventListener("wbrm-unkept-edit", ({detail: what}) => {
+    unkept.set(what, heartbeats)
+    tellIfLost(what, `${what} may have been lost with the connection. Check it, and do it again.`)
+  })
   addEventListener("wbrm-connection", write)
   addEventListener("wbrm-heartbeat", () => model.send_msg({action: "heartbeat", serial: ++heartbeats}))
   // Messages keep their order, so the server has seen all that was sent before this heartbeat.
   const confirm = ({serial}) => {
     for (const [key, {after}] of edits) if (after < serial) edits.delete(key)
+    for (const [what, after] of unkept) if (after < serial) tellIfLost(what, "")
   }
   return {heartbeat: confirm}
+}
+
+// Only the server knows which setting a click on a plot or a drag of the window stands for.
+function watchPlots() {
+  Bokeh.documents[0].on_change((event) => {
+    if (event.msg_data?.event_name === "tap") mayLoseEdit("Your click on a plot")
+    else if (event.model?.name === "grip" && event.sync) mayLoseEdit("Your change of the window")
+  })
 }
 
 export function render({model}) {
@@ -67,6 +80,7 @@ export function render({model}) {
     }
   })
 
+  watchPlots()
   const handlers = {...connectAddress(model), ...connectUploads(model, transfers), ...connectDownloads(model, transfers)}
   model.on("msg:custom", (message) => handlers[message.kind](message))
 

@@ -53,8 +53,14 @@ export function render({model}) {
     return button
   })
   part("presets").append(...buttons)
-  part("pin").onclick = ask("pin")
-  part("reset").onclick = ask("reset")
+  part("pin").onclick = () => {
+    keepEdit({pin: model.pinned ? null : model.pinnable || null})
+    model.send_msg({action: "pin"})
+  }
+  part("reset").onclick = () => {
+    keepEdit(model.defaults)
+    model.send_msg({action: "reset"})
+  }
 
   const showValues = () => {
     if (model.answered < serial) return  // these values are older than the user's last entry

@@ -26,7 +26,9 @@ export function render({model, view}) {
     return cell
   })
   const cards = numberCards(numbers)
-  const commands = commandsTo(model, (name, value) => name === "seek" && keepEdit({moment: value}))
+  const commands = commandsTo(model, (name, value) => {
+    if (model.shown.playback) keepEdit({moment: frameAfter(model.shown.playback, name, value)})
+  })
   const player = makePlayer(model, commands, () => FRAME_MS, part("verdict"))
   player.classList.replace("control-player", "control-time")
   player.classList.add("card")

@@ -37,6 +37,11 @@ function keepEdit(values) {
   dispatchEvent(new CustomEvent("wbrm-edit", {detail: values}))
 }
 
+// For an edit that the address cannot carry: the page then comes back and says that `what` is lost.
+function mayLoseEdit(what) {
+  dispatchEvent(new CustomEvent("wbrm-unkept-edit", {detail: what}))
+}
+
 // Shows a message until it is dismissed.
 function tell(text) {
   dispatchEvent(new CustomEvent("wbrm-message", {detail: text}))

@@ -64,8 +64,21 @@ export function render({model}) {
       </div>
     </div>`)
   const part = (name) => sheet.querySelector(`.${name}`)
-  const turn = (by) => model.send_msg({action: "turn", by})
-  const open = (name) => model.send_msg({action: "open", name})
+  // A step sets those of its controls that the address leaves out. No name stands for the list.
+  const keepStep = (name, step) => {
+    const controls = name ? model.esm_constants.controls.map((key) => [key, null]) : []
+    keepEdit({...Object.fromEntries(controls), lesson: name || null, step: step > 1 ? step : null})
+  }
+  const turn = (by) => {
+    const {name, number, count, after} = model.step
+    if (number + by > count) keepStep(after, 1)
+    else if (number + by >= 1) keepStep(name, number + by)
+    model.send_msg({action: "turn", by})
+  }
+  const open = (name) => {
+    keepStep(name, 1)
+    model.send_msg({action: "open", name})
+  }
 
   for (const {name, title, summary} of model.contents) {
     const item = element(`<li><button><b>${title}</b><span>${summary}</span></button></li>`)

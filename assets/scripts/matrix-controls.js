@@ -154,11 +154,19 @@ function connectFields(model, part) {
   const [showParameters, showLam, showPlotted] =
     ["source .parameters", "lam", "plotted"].map((name) => fieldsIn(part(name), set))
   const showRange = connectRange(model, part, set)
+  const parameterKeys = models.flatMap(({parameters}) => parameters.map(({name}) => name))
+  const ofOneModel = ["model_lam", "model_max_lam", "emin", "emax", ...parameterKeys]
   const chooser = part("source select")
   chooser.onchange = () => {
-    if (chooser.value !== "files" || model.fields.has_files) return set({model: chooser.value})
-    chooser.value = model.fields.model
-    part("choose").click()
+    const name = chooser.value
+    if (name === "files" && !model.fields.has_files) {
+      chooser.value = model.fields.model
+      part("choose").click()
+      return
+    }
+    set({model: name})
+    // Another model starts from its own defaults, and no address carries a file.
+    keepEdit({...Object.fromEntries(ofOneModel.map((key) => [key, null])), model: name === "files" ? null : name})
   }
   const show = () => {
     const {fields} = model

@@ -64,7 +64,15 @@ export function render({model}) {
   const part = (name) => desk.querySelector(`.${name}`)
   const ask = (action, values) => model.send_msg({action, ...values})
   for (const name of PLOTS) part(name).append(model.get_child(name))
-  for (const action of ["exact", "whole", "csv"]) part(action).onclick = () => ask(action)
+  for (const action of ["exact", "csv"]) part(action).onclick = () => ask(action)
+  part("whole").onclick = () => {
+    mayLoseEdit("Your choice of all states")
+    ask("whole")
+  }
+  const open = (state) => {
+    mayLoseEdit("Your choice of a state")
+    ask("open", {state})
+  }
   for (const [name, by] of [["earlier", -1], ["later", 1]]) {
     part(name).onclick = () => {
       part("scroll").scrollTop = 0
@@ -114,7 +122,7 @@ export function render({model}) {
   })
   follow(model, "listing", () => {
     const {rows = [], place = "", hint = "", earlier, later} = model.listing
-    showRows(desk.querySelector("tbody"), rows, (state) => ask("open", {state}))
+    showRows(desk.querySelector("tbody"), rows, open)
     part("advice").textContent = hint
     part("rows").textContent = place
     part("earlier").disabled = !earlier

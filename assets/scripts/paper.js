@@ -64,10 +64,19 @@ export function render({model, view}) {
     keepEdit({published: overlay.checked})
     ask("overlay", {wanted: overlay.checked})
   }
-  const set = (values) => {
+  const keepFields = () => {
     const pairs = [...part("fields").querySelectorAll("input")].map(({name, value}) => `${name}:${withDecimalPoint(value)}`)
     keepEdit({figure: tab.dataset.figure, figure_settings: pairs.join()})
+  }
+  const set = (values) => {
+    keepFields()
     ask("set", {values})
+  }
+  const takeCase = (index) => {
+    const {texts} = model.figure.cases[index]
+    for (const entry of part("fields").querySelectorAll("input")) entry.value = texts[entry.name] ?? entry.value
+    keepFields()
+    ask("case", {index})
   }
 
   const turnTo = ({name, title, caption, hint, fields, cases}) => {
@@ -79,7 +88,7 @@ export function render({model, view}) {
     part("fields").replaceChildren(...fields.map((each) => field(each, set)))
     part("cases").replaceChildren(...cases.map(({label}, index) => {
       const button = element(`<button>${label}</button>`)
-      button.onclick = () => ask("case", {index})
+      button.onclick = () => takeCase(index)
       return button
     }))
     tab.querySelector("article").scrollTop = 0

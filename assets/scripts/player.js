@@ -18,6 +18,11 @@ function commandsTo(model, onSend) {
   return {send, answered: () => model.shown.heard === sent}
 }
 
+// The frame that a "seek" or a "step" leads to.
+function frameAfter([frame, last], name, value) {
+  return Math.min(Math.max(Number(value) + (name === "step" ? frame : 0), 0), last)
+}
+
 // A screen reader does not announce `verdict` while the frames play.
 function makePlayer(model, {send, answered}, frameMs, verdict) {
   const player = element(`

@@ -2,6 +2,26 @@ const FRAME_MS = {series: 300, coupling: 120}
 const edge = (number, side) => `<label><math><msub><mi>p</mi><mn>${number}</mn></msub></math>
   <input class="p${number}" type="number" min="1" aria-label="Window's ${side} edge p${number}"></label>`
 
+const ON_NPT_REGION = {dp1: null, dp2: null, order: null}
+
+// Notes what app/page/state.py will make of a command. The address holds the window as its
+// distance from the NPT `region`, and a frame of the series as its order, which is in `frames`.
+function keepCommand({view, state, playback, region, frames}, name, value) {
+  if (name === "view") keepEdit({view: value})
+  else if (name === "state") keepEdit({state: value, ...(Number(value) === state ? {} : ON_NPT_REGION)})
+  else if (name === "snap") keepEdit(ON_NPT_REGION)
+  else if (name === "model") keepEdit({state: null, ...ON_NPT_REGION})
+  else if (name === "p1" || name === "p2") {
+    if (region && value) keepEdit({[`d${name}`]: value - region[name === "p1" ? 0 : 1], order: null})
+    else mayLoseEdit("Your change of the window")
+  } else if (playback) {
+    const frame = frameAfter(playback, name, value)
+    if (view === "coupling") keepEdit({scan: Math.round((100 * frame) / playback[1])})
+    else if (frames) keepEdit({order: frames[frame]})
+    else mayLoseEdit("Your change of the order")
+  }
+}
+
 export function render({model, view}) {
   deferLayoutToChildren(view)
   const {views, plots} = model.esm_constants
@@ -37,7 +57,7 @@ export function render({model, view}) {
 
   const commands = commandsTo(model, (name, value) => {
     board.dataset.busy = true
-    if (name === "view" || name === "state") keepEdit({[name]: value})
+    keepCommand(model.shown, name, value)
   })
   const player = makePlayer(model, commands, () => FRAME_MS[model.shown.view], part("verdict"))
   const [{answered}, {byHand}] = [commands, player]
