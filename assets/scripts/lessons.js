@@ -64,8 +64,14 @@ export function render({model}) {
       </div>
     </div>`)
   const part = (name) => sheet.querySelector(`.${name}`)
+  let awaitsStep = false
+  // With the lessons closed, the page would come back without the step's controls.
+  addEventListener("wbrm-edit", ({detail}) => {
+    if (awaitsStep && detail.lessons === false) mayLoseEdit("The lesson's step")
+  })
   // A step sets those of its controls that the address leaves out. No name stands for the list.
   const keepStep = (name, step) => {
+    awaitsStep = Boolean(name)
     const controls = name ? model.esm_constants.controls.map((key) => [key, null]) : []
     keepEdit({...Object.fromEntries(controls), lesson: name || null, step: step > 1 ? step : null})
   }
@@ -145,6 +151,7 @@ export function render({model}) {
     part("list").hidden = Boolean(key)
     part("open").hidden = !key
     if (key !== shownKey) {
+      awaitsStep = false
       part("choices").replaceChildren()
       part("link").textContent = "Link to this step"
       part("reading").scrollTop = 0

@@ -88,6 +88,10 @@ def test_a_lessons_step_is_kept_with_its_controls(outage):
         dashboard.button("Next").click()
     assert dashboard.query == expected | {"dark": "1"}
     expect(dashboard.messages).to_have_count(0)
+    with outage.meanwhile():
+        dashboard.button("Back").click()
+        dashboard.button("Lessons").click()
+    expect(dashboard.messages).to_contain_text("The lesson's step may have been lost")
 
 
 def test_one_states_scan_is_kept(outage):
