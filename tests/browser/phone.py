@@ -28,7 +28,8 @@ BLIND_SLIDERS = f"""() => {{ {_PARTS}
       plot.contains(plot.getRootNode().elementFromPoint(x + width / 2, y + share * height)))
   }}
   return shown("[type=range]").filter((slider) => !["start", "end"].some((block) => {{
-    shown("[role=tabpanel]")[0]?.scrollTo(0, 0)
+    const scroller = shown("[role=tabpanel]")[0] ?? window  // a handout has no tabs
+    scroller.scrollTo(0, 0)
     slider.scrollIntoView({{block}})
     return shown(".plot").some(isSeen)
   }})).map(name)
