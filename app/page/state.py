@@ -230,6 +230,7 @@ class StateView(pn.viewable.Viewer):
 
     def _draw(self, scene: Scene) -> None:
         view, realization, window = self.settings.view, self.realization, self.jobs.window
+        detail = self.jobs.detail.value
         jobs = self.jobs.of_view(view)
         error = next((job.error for job in jobs if job.error), "")
         for name in PLOTS[view]:
@@ -244,6 +245,8 @@ class StateView(pn.viewable.Viewer):
             "n": realization.n,
             "own": self._own_name if self._own else None,
             "window": window and [window.p1, window.p2],
+            "region": detail and [detail.region.p1, detail.region.p2],
+            "frames": playback and playback.values,
             "playback": playback
             and [playback.position, len(playback.values) - 1, playback.caption],
             "verdict": typeset(error or scene.verdict),

@@ -103,7 +103,7 @@ def test_one_states_scan_is_kept(outage):
     expect(dashboard.messages).to_have_count(0)
 
 
-def test_one_states_window_and_order_are_kept_or_named(outage):
+def test_one_states_window_and_order_are_kept(outage):
     dashboard, page = outage.visit("tab=state&view=series"), outage.page
     expect(verdict(page)).to_contain_text("Converges")
     p1 = page.locator("input.p1")
@@ -111,7 +111,8 @@ def test_one_states_window_and_order_are_kept_or_named(outage):
         p1.fill(str(int(p1.input_value()) - 2))
         p1.press("Enter")
         page.get_by_label("Order of the series").press("Home")
-    expect(dashboard.messages).to_contain_text(["change of the window", "change of the order"])
+    assert (dashboard.query["dp1"], dashboard.query["order"]) == ("-2", "0")
+    expect(dashboard.messages).to_have_count(0)
 
 
 def test_a_drag_of_the_window_is_named_but_not_the_servers_own_move_of_it(outage):
