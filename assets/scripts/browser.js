@@ -69,6 +69,16 @@ function watchPlots() {
   })
 }
 
+// Until it next sends a patch, Bokeh takes the models that have just arrived for its own. An action
+// on a tab that has just opened would send the whole tab back, or fail to.
+function takeArrivalsAsKnown() {
+  const page = Bokeh.documents[0], apply = page.apply_json_patch.bind(page)
+  page.apply_json_patch = (...patch) => {
+    apply(...patch)
+    page.create_json_patch([])
+  }
+}
+
 export function render({model}) {
   const corner = element(`<div class="corner"><div class="transfers"></div><div class="messages" role="alert"></div></div>`)
   const [transfers, messages] = corner.children
@@ -81,6 +91,7 @@ export function render({model}) {
   })
 
   watchPlots()
+  takeArrivalsAsKnown()
   const handlers = {...connectAddress(model), ...connectUploads(model, transfers), ...connectDownloads(model, transfers)}
   model.on("msg:custom", (message) => handlers[message.kind](message))
 

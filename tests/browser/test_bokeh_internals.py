@@ -45,3 +45,24 @@ def test_bokeh_has_what_the_scripts_reach_for(visit):
     page.locator(".chart-eigenfunction .plot").press("0")
     page.wait_for_function(f"{end} > {2 * zoomed}")
     expect(page.locator(".chart-eigenfunction .reset.needed")).to_be_hidden()
+
+
+#: Opens a tab, and gives what a message would hold of its model right after that has arrived.
+AS_SENT_ON_ARRIVAL = """(tab) => new Promise((resolve) => {
+  const page = Bokeh.documents[0], {MessageSentEvent} = Bokeh.require("document/events")
+  page.on_change(({attr, value}) => attr === "matrix" && queueMicrotask(() => {
+    try {
+      const {events} = page.create_json_patch([new MessageSentEvent(page, "probe", value)])
+      resolve(events[0].msg_data)
+    } catch (error) {
+      resolve({error: String(error)})
+    }
+  }))
+  tab.click()
+})"""
+
+
+def test_a_tab_that_has_just_arrived_is_not_sent_back(visit):
+    page = visit("b=2&lam=3&n=200&realizations=3").page
+    sent = page.get_by_role("tab", name="Your matrix").evaluate(AS_SENT_ON_ARRIVAL)
+    assert list(sent) == ["id"]
