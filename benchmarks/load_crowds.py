@@ -98,9 +98,10 @@ async def hundred_visitors(tabs_of, time_scale):
         await crowd.visit(server.url)
         reading.cancel()
     share, memory = growth(memory_until(120 * time_scale), memory_until(600 * time_scale))
+    halfway = memory_until(300 * time_scale)[0]
     all_right, verdict = crowd.verdict()
     return Row(
-        f"{verdict}; memory {memory}",
+        f"{verdict}; memory {memory}; halfway the server held {halfway:.0f} MB",
         "no errors, all right, memory within 10%",
         all_right and share <= 0.1,
     )
