@@ -25,12 +25,18 @@ class UpdateQueue:
 
     @contextlib.asynccontextmanager
     async def turn(self, is_wanted: Callable[[], bool]) -> AsyncIterator[None]:
-        """An update that is no longer wanted holds up no other."""
-        overdue = time.monotonic() + OVERDUE_SECONDS
-        async with self._head:
-            deadline = min(overdue, time.monotonic() + HEAD_SECONDS)
-            while is_wanted() and not await _is_idle() and time.monotonic() < deadline:
-                pass
+        """An update that is no longer wanted holds up no other.
+
+        An overdue one leaves the queue. That moves on once for each round of the loop, and on a
+        crowded server it would grow without end, with the job of every update in it.
+        """
+        async with contextlib.AsyncExitStack() as place:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(OVERDUE_SECONDS):
+                    await place.enter_async_context(self._head)
+                    deadline = time.monotonic() + HEAD_SECONDS
+                    while is_wanted() and not await _is_idle() and time.monotonic() < deadline:
+                        pass
             yield
 
 

@@ -151,6 +151,22 @@ def test_a_server_that_is_never_idle_still_finishes_every_job(services, monkeypa
     asyncio.run(visit())
 
 
+def test_overdue_updates_leave_a_queue_that_does_not_move(monkeypatch):
+    async def update(queue):
+        async with queue.turn(lambda: False):
+            return True
+
+    async def visit():
+        queue = updates.UpdateQueue()
+        async with queue.turn(lambda: False), asyncio.timeout(30):
+            assert all(await asyncio.gather(*(update(queue) for _ in range(20))))
+        monkeypatch.setattr(updates, "OVERDUE_SECONDS", 600)
+        assert await asyncio.wait_for(update(queue), 30)
+
+    monkeypatch.setattr(updates, "OVERDUE_SECONDS", 0.01)
+    asyncio.run(visit())
+
+
 def test_a_replaced_job_is_never_heard_from(services, pool):
     async def visit():
         runner = services.runner("page")
