@@ -1,7 +1,9 @@
 # Each target sets up what it needs, in the private environment .venv.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+# Without PEP 517, Debian 12's pip cannot build `importlib`, which QuSpin asks for.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+	--use-pep517 -c constraints.txt
 # pip would compile on one core, and the packages' own tests too. Some hold files of other Pythons.
 BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || true
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
