@@ -24,8 +24,14 @@ class Row:
 
 def megabytes(server):
     """The resident memory of the server alone, and with its workers."""
-    own = psutil.Process(server.process.pid).memory_info().rss / 1e6
-    return own, own + sum(worker.memory_info().rss for worker in server.children) / 1e6
+    own = _own_megabytes(psutil.Process(server.process.pid))
+    return own, own + sum(map(_own_megabytes, server.children))
+
+
+def _own_megabytes(process):
+    """Without the libraries' files, whose pages Linux drops at will. That would hide growth."""
+    memory = process.memory_info()
+    return (memory.rss - getattr(memory, "shared", 0)) / 1e6
 
 
 def growth(early, late):
