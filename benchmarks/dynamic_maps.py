@@ -63,7 +63,7 @@ def _style(mark):
 
 def serve_with_streams():
     from wbrm_app.cli import main
-    from wbrm_app.page import chart_pane
+    from wbrm_app.page.parts import chart_pane
 
     hv.renderer("bokeh").webgl = False
     chart_pane.LiveFigure = StreamedFigure

@@ -10,9 +10,9 @@ import numpy as np
 import psutil
 
 import wbrm_core as wbrm
+from wbrm_core.jobs.job import complete
 from wbrm_core.npt.quick import quick_region
-from wbrm_core.runs.jobs import complete
-from wbrm_core.runs.local_ldos import Neighbourhood, expansion_job, start_vectors
+from wbrm_core.one_matrix.local_ldos import Neighbourhood, expansion_job, start_vectors
 from wbrm_core.states.chebyshev import plain_moments
 
 LAM = 0.5

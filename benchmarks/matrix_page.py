@@ -7,8 +7,8 @@ import numpy as np
 import wbrm_core as wbrm
 from wbrm_app.plots.matrix import matrix_charts
 from wbrm_core.ensembles.physical import BuiltIn
+from wbrm_core.one_matrix.region_sample import worth_sampling
 from wbrm_core.runs.prepared import prepare
-from wbrm_core.runs.region_sample import worth_sampling
 
 #: The baseline is timed on the middle state of each of so many equal parts of the spectrum.
 TIMED_STATES = 3

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from wbrm_core.jobs.job import complete
 from wbrm_core.observables.shapes import Shapes
-from wbrm_core.runs.jobs import complete
 from wbrm_core.runs.plan import plan_by_formula
 from wbrm_core.runs.run import Run
 

@@ -11,8 +11,8 @@ from typer.main import get_command
 
 from wbrm_app.cli import cli
 from wbrm_core import Model
+from wbrm_core.jobs.job import complete
 from wbrm_core.observables.observable import Observable
-from wbrm_core.runs.jobs import complete
 from wbrm_core.runs.plan import plan_by_formula
 from wbrm_core.runs.run import Run
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from wbrm_core.runs.jobs import Job, Task
+from wbrm_core.jobs.job import Job, Task
 
 
 def square(number):

@@ -3,6 +3,7 @@
 The names here are the public interface. Submodules may change between releases.
 """
 
+from .cautions import Caution
 from .ensembles.family import Family
 from .ensembles.model import Model
 from .ensembles.physical import builtin
@@ -16,16 +17,16 @@ from .npt.radius import spectral_radius
 from .npt.region import npt_region
 from .npt.series import series_errors
 from .observables.estimates import Curve, Distribution
-from .runs.analysis import Analysis, analyze
-from .runs.estimation import Estimation, estimate
-from .runs.family_sweep import FamilyPoint, FamilySweep, sweep_family
+from .one_matrix.analysis import Analysis, analyze
+from .one_matrix.estimation import Estimation, estimate
+from .one_matrix.local_widths import LocalWidths
 from .runs.level_statistics import LevelStatistics, level_statistics
-from .runs.local_widths import LocalWidths
 from .runs.quench import Quench, quench
 from .runs.result import Averages, Result
 from .runs.run import simulate
-from .runs.sweep import Point, SweepResult, sweep
 from .states.eigenstates import Eigenstates, eigenstates
+from .sweeps.family_sweep import FamilyPoint, FamilySweep, sweep_family
+from .sweeps.sweep import Point, SweepResult, sweep
 from .theory.fits import Fit
 from .theory.ldos import wigner_ldos
 from .version import __version__
@@ -33,6 +34,7 @@ from .version import __version__
 __all__ = [
     "Analysis",
     "Averages",
+    "Caution",
     "Curve",
     "Distribution",
     "Eigenstates",

@@ -10,10 +10,10 @@ from rich.console import Console
 from wbrm_core import Analysis, InputError
 from wbrm_core.files.atomic import write_atomically
 from wbrm_core.files.state_table import state_rows, states_csv, summary
-from wbrm_core.runs.analysis import Regions, search_job, with_regions, without_regions
-from wbrm_core.runs.jobs import RunJob
+from wbrm_core.jobs.job import RunJob
+from wbrm_core.one_matrix.analysis import Regions, search_job, with_regions, without_regions
+from wbrm_core.one_matrix.region_sample import sample_seconds, worth_sampling
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
-from wbrm_core.runs.region_sample import sample_seconds, worth_sampling
 from wbrm_core.runs.spectrum import check_holds_a_state, checked_range
 
 from ..drawing.formatting import duration, rounded, with_error

@@ -11,9 +11,9 @@ import typer
 
 from wbrm_core import InputError
 from wbrm_core.files.runs import load, save
-from wbrm_core.runs.outcome import Outcome
 from wbrm_core.runs.run import Run
-from wbrm_core.runs.sweep import Sweep
+from wbrm_core.runs.run_result import RunResult
+from wbrm_core.sweeps.sweep import Sweep
 
 from ..workers.executors import open_executor
 from .common import run_with_progress
@@ -59,7 +59,7 @@ def _save_progress(job: Run[Any] | Sweep, out: Path) -> bool:
     if not job.progress:
         return False
     result = job.result()
-    if isinstance(result, Outcome) and not result.realizations:
+    if isinstance(result, RunResult) and not result.realizations:
         return False
     save(result, out)
     return True
@@ -74,7 +74,7 @@ def _resumed(job: Run[Any] | Sweep, out: Path) -> Run[Any] | Sweep:
         saved = load(out)
     except InputError as error:
         raise InputError(f"{error} It is left as it is: give --out another name.") from None
-    if isinstance(saved, Outcome) and saved.model is None:
+    if isinstance(saved, RunResult) and saved.model is None:
         raise InputError(
             f"{out} holds a result for matrices of your own, to which a command cannot add. "
             "It is left as it is: give --out another name."

@@ -12,8 +12,8 @@ from rich.progress import Progress, TextColumn, TimeElapsedColumn
 
 from wbrm_core import InputError
 from wbrm_core.files.summary import without_nan
-from wbrm_core.runs.jobs import Job, complete
-from wbrm_core.runs.pace import Pace
+from wbrm_core.jobs.job import Job, complete
+from wbrm_core.jobs.pace import Pace
 
 from ..drawing.formatting import duration
 

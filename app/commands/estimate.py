@@ -7,7 +7,7 @@ import typer
 
 from wbrm_core import Estimation
 from wbrm_core.files.estimation_summary import summary
-from wbrm_core.runs.estimation import estimate_in_stages
+from wbrm_core.one_matrix.estimation import estimate_in_stages
 
 from ..drawing.formatting import rounded, width_with_error
 from .common import Json, Workers, plain_console, print_json

@@ -40,7 +40,7 @@ def export(
     with open_executor(workers, scheduler) as executor:
         computed = run_with_progress(job, executor, "Computing")
     # Imported here, so that the other commands start without the page's libraries.
-    from ..page.handout_file import handout_html
+    from ..page.explore.handout_file import handout_html
 
     page = handout_html(handout, computed)
     write_atomically(out, page)

@@ -6,15 +6,15 @@ from wbrm_core import FamilySweep
 from wbrm_core.ensembles.physical import usual_lams
 from wbrm_core.errors import whole_number
 from wbrm_core.files.family_table import sweep_summary
-from wbrm_core.runs.family_sweep import (
+from wbrm_core.runs.prepared import prepare
+from wbrm_core.runs.spectrum import EnergyRange
+from wbrm_core.sweeps.family_sweep import (
     Regions,
     even_lams,
     family_sweep_job,
     point_seconds,
     with_points,
 )
-from wbrm_core.runs.prepared import prepare
-from wbrm_core.runs.spectrum import EnergyRange
 from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 
 from ..drawing.formatting import duration, rounded, with_error

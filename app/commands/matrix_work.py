@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Column, Table
 
 from wbrm_core.errors import whole_number
-from wbrm_core.runs.jobs import Job, RunJob
+from wbrm_core.jobs.job import Job, RunJob
 
 from ..workers.executors import MAX_WORKERS, open_executor
 from .common import run_with_progress

@@ -13,7 +13,7 @@ from wbrm_core import Hamiltonian, InputError, Model
 from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.files.atomic import write_atomically
 from wbrm_core.files.summary import curves, summary
-from wbrm_core.runs.outcome import Outcome
+from wbrm_core.runs.run_result import RunResult
 
 from .common import print_json
 from .matrix_source import MatrixSource
@@ -46,7 +46,7 @@ def model_or_matrix(
     return source.at(lam)
 
 
-def heading(found: Outcome, source: Model | Hamiltonian) -> str:
+def heading(found: RunResult, source: Model | Hamiltonian) -> str:
     if isinstance(source, Model):
         text = f"{source.described()}, realizations = {found.realizations}, seed = {found.seed}"
     else:
@@ -55,7 +55,7 @@ def heading(found: Outcome, source: Model | Hamiltonian) -> str:
     return text + (f", energies from {ends[0]:.10g} to {ends[1]:.10g}" if ends else "")
 
 
-def print_as_json(found: Outcome, notes: list[str]) -> None:
+def print_as_json(found: RunResult, notes: list[str]) -> None:
     more = {"energy_range": found.energy_range, "warnings": [*notes, *found.warnings]}
     print_json(summary(found) | more | curves(found))
 

@@ -10,8 +10,8 @@ from rich.table import Table
 from wbrm_core import InputError, SweepResult
 from wbrm_core.ensembles.variant import OPTIONS, PAPER, Variant
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.family_sweep import Regions
-from wbrm_core.runs.sweep import default_lams, sweep_job
+from wbrm_core.sweeps.family_sweep import Regions
+from wbrm_core.sweeps.sweep import default_lams, sweep_job
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
 from ..drawing.formatting import with_error

@@ -6,8 +6,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 
+from .axis_limits import axis_limits
 from .chart import Chart, Heatmap
-from .extent import extent
 from .marks import Look, Mark, marks
 from .palette import colour_map
 from .typeset import plain
@@ -19,7 +19,7 @@ def to_holoviews(chart: Chart) -> hv.Overlay:
     options: dict[str, Any] = {"data_aspect": 1} if chart.equal_aspect else {}
     for which, axis in ("x", chart.x), ("y", chart.y):
         options |= {f"{which}label": plain(axis.label), f"log{which}": axis.log}
-        if limits := extent(axis, which, drawn):  # type: ignore[arg-type]
+        if limits := axis_limits(axis, which, drawn):  # type: ignore[arg-type]
             options[f"{which}lim"] = tuple(sorted(limits))
             options[f"invert_{which}axis"] = limits[0] > limits[1]
     title = "\n".join(map(plain, chart.full_title.splitlines()))

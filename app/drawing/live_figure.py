@@ -8,9 +8,9 @@ from bokeh import models
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
+from .axis_limits import axis_limits
 from .blank_figure import Structure, blank_figure
 from .chart import Chart, Heatmap
-from .extent import extent
 from .hover import hover_tools, tooltip
 from .legend import legend
 from .marks import FONT, Look, Mark, marks
@@ -109,7 +109,7 @@ class LiveFigure:
     def _fit(self, chart: Chart) -> None:
         corners = dict(self._corners.data)
         for which, axis in ("x", chart.x), ("y", chart.y):
-            if limits := extent(axis, which, self.marks):  # type: ignore[arg-type]
+            if limits := axis_limits(axis, which, self.marks):  # type: ignore[arg-type]
                 corners[which] = sorted(limits)
                 getattr(self.figure, f"{which}_range").flipped = limits[0] > limits[1]
                 if axis.log:  # either all ticks are plain numbers, or all are powers of ten

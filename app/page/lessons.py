@@ -13,12 +13,12 @@ from ..lessons.library import load_library
 from ..lessons.numbers import filled_in
 from ..settings.page import MAIN_SETTINGS, RUN_SETTINGS, pin_text
 from ..settings.state import STATE_SETTINGS
-from .component import Component, script, styles
+from .parts.component import Component, script, styles
 
 if TYPE_CHECKING:
-    from .dynamics import DynamicsView
+    from .dynamics.tab import DynamicsView
     from .session import Session
-    from .state import StateView
+    from .state.tab import StateView
 
 
 class Bookmark(param.Parameterized):

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from wbrm_core import InputError
-from wbrm_core.runs.jobs import Job
+from wbrm_core.jobs.job import Job
 
 from ..drawing.formatting import duration
 from ..workers.runner import Runner, Status

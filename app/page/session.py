@@ -14,17 +14,17 @@ import param
 from panel.io.state import set_curdoc
 
 from wbrm_core import InputError
-from wbrm_core.runs.jobs import Task, alone
+from wbrm_core.jobs.job import Task, alone
 
 from ..settings.page import MAIN_SETTINGS, SETTING_NAMES, Settings, model_of, pinned_run
 from ..settings.values import as_text, checked
-from .browser import Browser
 from .live import Live
+from .parts.browser import Browser
 
 if TYPE_CHECKING:
     from ..workers.services import Services
-    from .computations import Computations
-    from .matrix_choice import MatrixChoice
+    from .explore.computations import Computations
+    from .matrix.choice import MatrixChoice
 
 _VIEWS = {
     "explore": "ExploreView",
@@ -111,21 +111,21 @@ class Session(param.Parameterized):
     @cached_property
     def computations(self) -> "Computations":
         """What fills in `result`, `sweep` and `pinned`, from when this is first read."""
-        from .computations import Computations
+        from .explore.computations import Computations
 
         return Computations(self)
 
     @cached_property
     def matrix(self) -> "MatrixChoice":
         """The matrix of the "Your matrix" tab, which is built from when this is first read."""
-        from .matrix_choice import MatrixChoice
+        from .matrix.choice import MatrixChoice
 
         return MatrixChoice(self)
 
     def view(self, tab: str) -> Any:
         """A tab's view, or the panel of "lessons". It is built when first asked for."""
         if tab not in self._views:
-            module = import_module(f".{tab}", __package__)
+            module = import_module(".lessons" if tab == "lessons" else f".{tab}.tab", __package__)
             self._views[tab] = getattr(module, _VIEWS[tab])(self)
         return self._views[tab]
 

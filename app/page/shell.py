@@ -9,9 +9,9 @@ import param
 from panel.custom import Child
 
 from ..settings.page import TABS
-from .component import Component, asset, page_head, script, styles
-from .controls import Controls
-from .results_menu import ResultsMenu
+from .parts.component import Component, asset, page_head, script, styles
+from .parts.controls import Controls
+from .parts.results_menu import ResultsMenu
 from .session import Session
 
 if TYPE_CHECKING:

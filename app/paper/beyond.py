@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from wbrm_core import Averages, FamilyPoint, FamilySweep, Result
 from wbrm_core.ensembles.physical import MODELS, BuiltIn
 from wbrm_core.ensembles.variant import PAPER, Variant
-from wbrm_core.runs.family_sweep import even_lams
+from wbrm_core.sweeps.family_sweep import even_lams
 
 from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role
 from ..plots.parts import rounded_up

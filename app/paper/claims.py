@@ -9,7 +9,7 @@ from wbrm_core.theory import verdict as rule
 
 from ..drawing.formatting import with_error
 
-Outcome = rule.Verdict
+RunResult = rule.Verdict
 Relation = Literal["near", "at most", "at least"]
 
 RULE = (
@@ -81,7 +81,7 @@ class Claim:
         return float(self.target.missed_by(self.value)) / max(float(allowed), 1e-100)
 
     @property
-    def verdict(self) -> Outcome:
+    def verdict(self) -> RunResult:
         target = self.target
         miss = target.missed_by(self.value)
         return rule.verdict(miss, target.tolerance, self.error, target.errors_allowed)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from ..drawing.typeset import typeset
-from .claims import Claim, InWords, Outcome
+from .claims import Claim, InWords, RunResult
 
-VERDICTS: dict[Outcome, str] = {
+VERDICTS: dict[RunResult, str] = {
     "holds": "Holds",
     "roughly": "Holds roughly",
     "fails": "Fails",

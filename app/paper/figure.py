@@ -10,7 +10,7 @@ import param
 
 from wbrm_core import InputError
 from wbrm_core.ensembles.ensemble import MAX_SEED
-from wbrm_core.runs.jobs import Job
+from wbrm_core.jobs.job import Job
 
 from ..drawing.chart import Chart
 from ..settings.values import as_text, checked

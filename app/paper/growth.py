@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core.arrays import Floats
-from wbrm_core.runs.sweep import SweepResult
+from wbrm_core.sweeps.sweep import SweepResult
 from wbrm_core.theory.fits import (
     Fit,
     erfc_law,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wbrm_core.arrays import Floats
-from wbrm_core.runs.sweep import SweepResult
+from wbrm_core.sweeps.sweep import SweepResult
 from wbrm_core.theory.fits import Fit
 
 from ..drawing.chart import Line, Points, Role

@@ -11,13 +11,13 @@ import jinja2
 
 from wbrm_core import InputError, __version__
 from wbrm_core.files.atomic import write_atomically
-from wbrm_core.runs.jobs import Batch, Task
+from wbrm_core.jobs.job import Batch, Task
 
 from ..drawing.chart import Chart
 from ..drawing.export import export
 from ..drawing.typeset import typeset
 from .catalogue import QUESTIONS
-from .claims import RULE, Outcome
+from .claims import RULE, RunResult
 from .claims_table import VERDICTS, claims_table
 from .figure import Drawing, Figure
 from .published import CREDIT
@@ -62,7 +62,7 @@ class Report:
             write_atomically(folder / name, content)
         return folder / "report.html"
 
-    def tally(self) -> dict[Outcome, int]:
+    def tally(self) -> dict[RunResult, int]:
         """How many claims have each verdict."""
         counts = Counter(c.verdict for drawing in self._drawings.values() for c in drawing.claims)
         return {outcome: counts[outcome] for outcome in VERDICTS}

@@ -14,12 +14,12 @@ from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.model import edge_margin, needed_size
 from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.ensembles.variant import PAPER, Variant
+from wbrm_core.jobs.job import Batch, Job, Task, in_groups
+from wbrm_core.jobs.together import Together
 from wbrm_core.runs.costs import TASK_SECONDS, region_seconds, state_seconds
-from wbrm_core.runs.family_sweep import family_sweep_job
-from wbrm_core.runs.jobs import Batch, Job, Task, in_groups
 from wbrm_core.runs.run import model_run
-from wbrm_core.runs.sweep import sweep_job
-from wbrm_core.runs.together import Together
+from wbrm_core.sweeps.family_sweep import family_sweep_job
+from wbrm_core.sweeps.sweep import sweep_job
 from wbrm_core.theory.strong import MIN_SAMPLES, sample_radius
 from wbrm_core.theory.weak import sample_x
 

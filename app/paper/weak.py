@@ -8,7 +8,7 @@ import numpy as np
 
 from wbrm_core.arrays import Floats
 from wbrm_core.observables.estimates import jackknifed
-from wbrm_core.runs.sweep import SweepResult
+from wbrm_core.sweeps.sweep import SweepResult
 from wbrm_core.theory.fits import erfc_law
 from wbrm_core.theory.weak import XLaw, fit_x_law, tail_start, width_from_samples
 

@@ -9,7 +9,7 @@ from wbrm_core import Averages, Fit, Model, Result
 from wbrm_core.arrays import Floats
 from wbrm_core.observables.estimates import Curve
 from wbrm_core.observables.widths import coarsened, quantiles
-from wbrm_core.runs.outcome import Outcome
+from wbrm_core.runs.run_result import RunResult
 
 from ..drawing.chart import Line, Points, Role, Spans
 from ..drawing.formatting import rounded
@@ -101,8 +101,8 @@ def width_bar(name: str, width: float, height: float, role: Role) -> Sequence[Li
     )
 
 
-def conditions(result: Averages | Outcome | None) -> str:
-    if not isinstance(result, Outcome):
+def conditions(result: Averages | RunResult | None) -> str:
+    if not isinstance(result, RunResult):
         return ""
     count = f"realizations = {result.realizations}, seed = {result.seed}"
     return f"{described(result.model)}, {count}" if result.model else count

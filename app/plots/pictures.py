@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core.arrays import Floats, Ints
-from wbrm_core.one_state.realization import Realization
-from wbrm_core.one_state.scan import CouplingScan
-from wbrm_core.one_state.weights import FAINTEST_KEPT, StateWeights
+from wbrm_core.one_matrix.one_state.realization import Realization
+from wbrm_core.one_matrix.one_state.scan import CouplingScan
+from wbrm_core.one_matrix.one_state.weights import FAINTEST_KEPT, StateWeights
 
 PIXELS = 500
 #: A band narrower than this share of the matrix would be a hairline, and is laid flat.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from wbrm_core import Region
-from wbrm_core.one_state.scan import CouplingScan
-from wbrm_core.one_state.weights import FAINTEST_KEPT
+from wbrm_core.one_matrix.one_state.scan import CouplingScan
+from wbrm_core.one_matrix.one_state.weights import FAINTEST_KEPT
 
 from ..drawing.chart import Axis, Chart, Heatmap, Line, Points, Rules
 from .pictures import Picture, StateMap

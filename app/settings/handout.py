@@ -7,10 +7,10 @@ from typing import Any, Self
 from wbrm_core import InputError, Model
 from wbrm_core.ensembles.model import needed_size
 from wbrm_core.ensembles.variant import PAPER, Variant
-from wbrm_core.runs.jobs import Job
+from wbrm_core.jobs.job import Job
+from wbrm_core.jobs.together import Together
 from wbrm_core.runs.run import model_run
-from wbrm_core.runs.sweep import sweep_job
-from wbrm_core.runs.together import Together
+from wbrm_core.sweeps.sweep import sweep_job
 
 from .commas import may_hold_decimal_commas, unclear_list
 from .page import Settings

@@ -16,7 +16,7 @@ from wbrm_core.ensembles.variant import (
     SYMMETRIES,
     Variant,
 )
-from wbrm_core.runs.outcome import Outcome
+from wbrm_core.runs.run_result import RunResult
 
 from .values import as_text, checked, shortened
 
@@ -106,7 +106,7 @@ def model_of(run: Mapping[str, Any]) -> Model:
     return Model(run["b"], run["lam"], run["n"], **Variant.of(run).changes)
 
 
-def run_of(result: Outcome) -> dict[str, Any]:
+def run_of(result: RunResult) -> dict[str, Any]:
     """The settings that give `result`."""
     return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
 

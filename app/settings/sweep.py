@@ -1,8 +1,8 @@
 """The sweep that stands beside a run, on the page and in a handout."""
 
 from wbrm_core.ensembles.variant import Variant
-from wbrm_core.runs.sweep import default_lams
-from wbrm_core.runs.sweep_points import sampling
+from wbrm_core.sweeps.points import sampling
+from wbrm_core.sweeps.sweep import default_lams
 
 #: A sweep has some 25 points, and its error bars are within their markers by this count.
 SWEEP_REALIZATIONS = 100

@@ -13,8 +13,8 @@ from itertools import islice
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.runs.jobs import Job, Task
-from wbrm_core.runs.pace import Pace
+from wbrm_core.jobs.job import Job, Task
+from wbrm_core.jobs.pace import Pace
 
 from .limits import Limits
 from .scheduler import Scheduler

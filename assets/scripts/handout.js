@@ -1,4 +1,4 @@
-// The page of app/page/handout_file.py. It plays the server's part for the Explore tab's components.
+// The page of app/page/explore/handout_file.py. It plays the server's part for the Explore tab's components.
 const PANES = ["eigenfunction", "ldos", "sweep"]
 
 function unpacked(base64) {

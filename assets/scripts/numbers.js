@@ -1,4 +1,4 @@
-// The cards of app/page/numbers.py. `show` takes each one's text, and `remark` a line below it.
+// The cards of app/page/parts/numbers.py. `show` takes each one's text, and `remark` a line below it.
 function numberCards(numbers) {
   const cards = element(`<dl class="numbers">${numbers.map(({name, symbol, meaning, role}) => `
     <div class="card number-${name}" style="--ink: var(--${role})">

@@ -4,7 +4,7 @@ const edge = (number, side) => `<label><math><msub><mi>p</mi><mn>${number}</mn><
 
 const ON_NPT_REGION = {dp1: null, dp2: null, order: null}
 
-// Notes what app/page/state.py will make of a command. The address holds the window as its
+// Notes what app/page/state/tab.py will make of a command. The address holds the window as its
 // distance from the NPT `region`, and a frame of the series as its order, which is in `frames`.
 function keepCommand({view, state, playback, region, frames}, name, value) {
   if (name === "view") keepEdit({view: value})

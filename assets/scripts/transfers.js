@@ -1,4 +1,4 @@
-// Uploads and downloads, a piece at a time. app/page/transfers.py is the other end.
+// Uploads and downloads, a piece at a time. app/page/parts/transfers.py is the other end.
 const SMALLEST_PIECE = 2 ** 15
 const PIECE_MS = 1000
 

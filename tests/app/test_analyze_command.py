@@ -12,7 +12,7 @@ import pytest
 
 import wbrm_core as wbrm
 from wbrm_app.cli import main
-from wbrm_core.runs.jobs import Task
+from wbrm_core.jobs.job import Task
 from wbrm_core.runs.spectrum import regions_job
 
 COMMAND = import_module("wbrm_app.commands.analyze")
@@ -126,7 +126,7 @@ def test_a_long_search_shows_a_first_look_and_keeps_what_it_found_when_stopped(
         return job
 
     monkeypatch.setattr(COMMAND, "worth_sampling", lambda _: True)
-    monkeypatch.setattr("wbrm_core.runs.analysis.regions_job", stopped_after_two_tasks)
+    monkeypatch.setattr("wbrm_core.one_matrix.analysis.regions_job", stopped_after_two_tasks)
     code, out, error = wbrm_analyze(file, "--csv", tmp_path / "part.csv")
     assert code == 130 and "A first look" in error and "w_L" in error and "was stopped" in out
     rows = list(csv.DictReader((tmp_path / "part.csv").read_text().splitlines()))

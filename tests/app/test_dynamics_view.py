@@ -13,8 +13,8 @@ from tests.app.test_page_session import HandServices
 from wbrm_app.cli import cli
 from wbrm_app.commands import checkpoint
 from wbrm_app.drawing.export import export
-from wbrm_app.page import dynamics_texts as texts
-from wbrm_app.page.computations import Computations
+from wbrm_app.page.dynamics import texts
+from wbrm_app.page.explore.computations import Computations
 from wbrm_app.page.session import Session
 from wbrm_app.page.shell import Shell
 from wbrm_app.settings.page import DYNAMICS_PLOTS

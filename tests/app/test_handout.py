@@ -15,7 +15,7 @@ from wbrm_app.commands.export import export
 from wbrm_app.drawing.chart import Axis, Chart, Line, Points
 from wbrm_app.drawing.live_figure import LiveFigure
 from wbrm_app.drawing.marks import Look
-from wbrm_app.page.handout_export import HandoutExport
+from wbrm_app.page.explore.handout_export import HandoutExport
 from wbrm_app.settings.handout import Handout
 from wbrm_core.ensembles.variant import Variant
 

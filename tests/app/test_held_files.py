@@ -6,7 +6,7 @@ import pytest
 
 import wbrm_core as wbrm
 from tests.app.test_page_session import opened
-from wbrm_app.page.results_menu import ResultsMenu
+from wbrm_app.page.parts.results_menu import ResultsMenu
 from wbrm_core.files.runs import dumps
 
 

@@ -10,12 +10,12 @@ from bokeh.models import ColumnDataSource
 from tests.app.test_page_session import HandRunner
 from tests.app.test_state_view import Bench
 from wbrm_app.drawing import live_figure
-from wbrm_app.page.chart_pane import ChartFrame
-from wbrm_app.page.computations import Computations
+from wbrm_app.page.explore.computations import Computations
 from wbrm_app.page.live import Live
+from wbrm_app.page.parts.chart_pane import ChartFrame
 from wbrm_app.page.session import Session
 from wbrm_app.workers.limits import Limits
-from wbrm_core.runs.jobs import Task, alone
+from wbrm_core.jobs.job import Task, alone
 
 
 class Page:

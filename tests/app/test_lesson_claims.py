@@ -8,11 +8,11 @@ import pytest
 
 from wbrm_app.lessons.library import load_library
 from wbrm_core import Model, level_statistics, quench, simulate
-from wbrm_core.one_state.expansion import expand
-from wbrm_core.one_state.realization import Realization
-from wbrm_core.one_state.scan import scan_coupling
-from wbrm_core.one_state.state import eliminate, eliminated, examine
-from wbrm_core.runs.jobs import complete
+from wbrm_core.jobs.job import complete
+from wbrm_core.one_matrix.one_state.expansion import expand
+from wbrm_core.one_matrix.one_state.realization import Realization
+from wbrm_core.one_matrix.one_state.scan import scan_coupling
+from wbrm_core.one_matrix.one_state.state import eliminate, eliminated, examine
 from wbrm_core.runs.quench import times_for
 from wbrm_core.theory.ldos import breit_wigner, semicircle
 

@@ -8,7 +8,8 @@ from numpy.linalg import eigvalsh
 import wbrm_core as wbrm
 from tests.app.test_state_view import Bench
 from wbrm_app.drawing.export import export
-from wbrm_app.page import matrix_jobs, matrix_texts
+from wbrm_app.page.matrix import jobs as matrix_jobs
+from wbrm_app.page.matrix import texts as matrix_texts
 from wbrm_app.page.session import Session
 from wbrm_app.plots.matrix import UNITS, matrix_charts
 from wbrm_app.workers.limits import Limits

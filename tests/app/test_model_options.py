@@ -11,7 +11,7 @@ import wbrm_core as wbrm
 from tests.app.test_page_session import SMALL, messages, opened
 from tests.app.test_state_view import Tab, assert_all_views_are_finite
 from wbrm_app.cli import cli
-from wbrm_app.page import reproduce
+from wbrm_app.page.explore import code as reproduce
 from wbrm_app.plots.ldos import ldos_chart
 from wbrm_app.plots.sweep import sweep_chart
 from wbrm_app.settings.page import pinned_run

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import wbrm_core as wbrm
 from wbrm_app.page.live import Live
-from wbrm_app.page.results_menu import ResultsMenu
+from wbrm_app.page.parts.results_menu import ResultsMenu
 from wbrm_app.page.session import Session
 from wbrm_app.settings.page import PRESETS, SETTING_NAMES
 from wbrm_app.workers.limits import Limits

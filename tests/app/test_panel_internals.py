@@ -21,7 +21,7 @@ from panel.models.esm import DataEvent
 from tornado.ioloop import IOLoop
 
 import wbrm_app
-from wbrm_app.page.component import Component
+from wbrm_app.page.parts.component import Component
 
 TESTED_HERE = {
     *("_esm", "_stylesheets", "_constants", "_render_policy"),

@@ -9,7 +9,7 @@ from wbrm_app.paper import published, studies
 from wbrm_app.paper.catalogue import FIGURES, printed_figures
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.ensembles.physical import MODELS
-from wbrm_core.runs.jobs import complete
+from wbrm_core.jobs.job import complete
 
 CHEAP = {
     "weak": {"samples": 3000},

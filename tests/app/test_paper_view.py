@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from wbrm_app.page.paper import PaperView
+from wbrm_app.page.paper.tab import PaperView
 from wbrm_app.page.session import Session
 from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.workers.limits import Limits

@@ -20,7 +20,7 @@ from wbrm_app.workers import cluster as cluster_module
 from wbrm_app.workers.executors import open_executor
 from wbrm_core import InputError, Model, simulate, sweep
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.jobs import complete
+from wbrm_core.jobs.job import complete
 from wbrm_core.runs.run import model_run
 
 DASK = [sys.executable, "-m", "dask"]

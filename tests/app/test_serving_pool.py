@@ -18,7 +18,7 @@ from wbrm_app.workers.executors import open_executor
 from wbrm_app.workers.pool import LocalPool, Pool
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.jobs import Batch, Task, complete
+from wbrm_core.jobs.job import Batch, Task, complete
 from wbrm_core.runs.run import model_run
 
 MODEL = Model(b=4, lam=3.0, n=200)

@@ -15,7 +15,7 @@ from wbrm_app.workers.scheduler import Scheduler
 from wbrm_app.workers.services import Services
 from wbrm_core import InputError, Model, simulate
 from wbrm_core.files.summary import summary
-from wbrm_core.runs.jobs import Batch, Task
+from wbrm_core.jobs.job import Batch, Task
 from wbrm_core.runs.run import model_run
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.servers import wait_for
 from wbrm_app.workers.cache import OutputCache
 from wbrm_app.workers.scheduler import BACKGROUND_TURN, Scheduler
-from wbrm_core.runs.jobs import Task
+from wbrm_core.jobs.job import Task
 
 
 def echo(name, number):

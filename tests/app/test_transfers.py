@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wbrm_app.page.transfers import MOST_DOWNLOADS, Destination, Downloads, Uploads
+from wbrm_app.page.parts.transfers import MOST_DOWNLOADS, Destination, Downloads, Uploads
 from wbrm_core import InputError
 
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from wbrm_app.paper.catalogue import FIGURES
-from wbrm_core.runs.jobs import complete
+from wbrm_core.jobs.job import complete
 
 
 def wait_for_figure(page, name, state="done"):

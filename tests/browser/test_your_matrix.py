@@ -12,7 +12,7 @@ from scipy.io import mmwrite
 import wbrm_core as wbrm
 from tests.browser.dashboard import Dashboard
 from tests.servers import running_server
-from wbrm_app.page import matrix_texts
+from wbrm_app.page.matrix import texts as matrix_texts
 from wbrm_app.plots.parts import drawn_curve
 
 BANNER = b"%%MatrixMarket matrix coordinate real symmetric\n"

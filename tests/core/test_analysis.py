@@ -11,10 +11,10 @@ from scipy import io, sparse
 import wbrm_core as wbrm
 from wbrm_core.ensembles.physical.lipkin import ORBITALS
 from wbrm_core.files.state_table import states_csv
-from wbrm_core.runs import analysis as stages
+from wbrm_core.jobs.job import complete
+from wbrm_core.one_matrix import analysis as stages
+from wbrm_core.one_matrix.analysis import Analysis, shapes_job
 from wbrm_core.runs import prepared
-from wbrm_core.runs.analysis import Analysis, shapes_job
-from wbrm_core.runs.jobs import complete
 from wbrm_core.runs.spectrum import regions_job, spectrum_job
 
 LEVELS = {

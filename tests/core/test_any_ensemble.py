@@ -13,9 +13,9 @@ import wbrm_core as wbrm
 from tests.matrices import band_matrix, general
 from wbrm_core.files import runs
 from wbrm_core.files.summary import summary
-from wbrm_core.observables.estimates import Estimate
+from wbrm_core.jobs.job import complete
+from wbrm_core.observables.estimates import Jackknife
 from wbrm_core.observables.observable import Observable
-from wbrm_core.runs.jobs import complete
 from wbrm_core.runs.plan import plan_by_formula
 from wbrm_core.runs.run import Run
 
@@ -177,11 +177,11 @@ def test_a_new_observable_gets_errors_and_a_place_in_run_files(monkeypatch):
         def sizes(self):
             return {"peak": 1}
 
-        def add(self, sums, part):
-            sums["peak"] += part.chosen.weights.max(axis=1, initial=0).sum()
+        def add(self, sums, solved):
+            sums["peak"] += solved.chosen.weights.max(axis=1, initial=0).sum()
 
         def estimates(self, sums, whole):
-            return {"peak": Estimate((sums["peak"] / sums["states"])[:, 0])}
+            return {"peak": Jackknife((sums["peak"] / sums["states"])[:, 0])}
 
     plan = plan_by_formula(MODEL)
     result = complete(Run(MODEL, replace(plan, observables=(*plan.observables, Peak())), 3))

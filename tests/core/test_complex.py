@@ -11,10 +11,10 @@ from wbrm_app.plots.pictures import matrix_picture
 from wbrm_core.ensembles.ensemble import Single
 from wbrm_core.matrices.hamiltonian import from_bands, mirrored
 from wbrm_core.npt.definition import radius_by_definition, region_by_definition
-from wbrm_core.one_state.expansion import expand
-from wbrm_core.one_state.realization import Realization
-from wbrm_core.one_state.state import eliminate, eliminated, examine
-from wbrm_core.one_state.weights import StateWeights
+from wbrm_core.one_matrix.one_state.expansion import expand
+from wbrm_core.one_matrix.one_state.realization import Realization
+from wbrm_core.one_matrix.one_state.state import eliminate, eliminated, examine
+from wbrm_core.one_matrix.one_state.weights import StateWeights
 
 
 def regauged(matrix, seed=0):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_core.runs import family_sweep
+from wbrm_core.sweeps import family_sweep
 
 
 def test_the_papers_relation_holds_for_its_own_matrix_at_strong_coupling_only():

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, linalg
 
 import wbrm_core as wbrm
-from wbrm_core.runs.jobs import complete
+from wbrm_core.jobs.job import complete
 from wbrm_core.runs.level_statistics import RATIO_SCATTER, gap_ratio_sweep, statistics_run
 from wbrm_core.theory import level_laws
 

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from wbrm_app.plots.pictures import PIXELS, matrix_picture, state_map
 from wbrm_core import Hamiltonian, Model, Region, series_errors
 from wbrm_core.ensembles.ensemble import Single
+from wbrm_core.jobs.job import complete
 from wbrm_core.npt.definition import radius_by_definition, region_by_definition, u_matrix
-from wbrm_core.one_state.all_states import all_states
-from wbrm_core.one_state.expansion import expand
-from wbrm_core.one_state.realization import Realization
-from wbrm_core.one_state.scan import scan_coupling
-from wbrm_core.one_state.state import eliminate, eliminated, examine
-from wbrm_core.one_state.weights import FAINTEST_KEPT
-from wbrm_core.runs.jobs import complete
+from wbrm_core.one_matrix.one_state.all_states import all_states
+from wbrm_core.one_matrix.one_state.expansion import expand
+from wbrm_core.one_matrix.one_state.realization import Realization
+from wbrm_core.one_matrix.one_state.scan import scan_coupling
+from wbrm_core.one_matrix.one_state.state import eliminate, eliminated, examine
+from wbrm_core.one_matrix.one_state.weights import FAINTEST_KEPT
 
 
 def sample(b, lam, n, seed=0):

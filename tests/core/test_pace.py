@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from wbrm_core.runs.jobs import Batch
-from wbrm_core.runs.pace import Pace
+from wbrm_core.jobs.job import Batch
+from wbrm_core.jobs.pace import Pace
 
 TASKS = 400
 EVEN = np.random.default_rng(0).uniform(0.05, 0.15, TASKS)

@@ -12,8 +12,9 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import expm_multiply
 
 import wbrm_core as wbrm
-from wbrm_core.runs import region_size, shares
-from wbrm_core.runs.jobs import complete
+from wbrm_core.jobs.job import complete
+from wbrm_core.one_matrix import region_size
+from wbrm_core.runs import blocks as shares
 from wbrm_core.runs.prepared import prepare
 from wbrm_core.runs.quench import quench_run, times_for
 from wbrm_core.theory import decay

@@ -12,7 +12,7 @@ from wbrm_core.files.state_table import states_csv, summary
 from wbrm_core.npt.definition import BORDERLINE, core_region, radius_by_definition
 from wbrm_core.npt.quick import NOT_PROVED, quick_region
 from wbrm_core.observables.sampling import sampling_error
-from wbrm_core.runs.region_sample import FIRST_SAMPLE, PRECISION, rounds
+from wbrm_core.one_matrix.region_sample import FIRST_SAMPLE, PRECISION, rounds
 
 
 def assert_converges(h, energy, window):

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 import wbrm_core as wbrm
 from wbrm_core.files import format_1, runs
 from wbrm_core.files.summary import summary
-from wbrm_core.runs import sample_sizes, schedule, sweep_points
+from wbrm_core.runs import sample_sizes, schedule
+from wbrm_core.sweeps import points as sweep_points
 
 DATA = Path(__file__).parents[1] / "data"
 

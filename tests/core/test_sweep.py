@@ -9,10 +9,10 @@ import wbrm_core as wbrm
 from wbrm_core.files.runs import dumps, loads
 from wbrm_core.files.summary import summary
 from wbrm_core.npt.region import npt_regions
-from wbrm_core.runs.precision import standard_error, stopping_count
-from wbrm_core.runs.sweep import sweep_job
-from wbrm_core.runs.sweep_points import sampling
 from wbrm_core.states.solver import states_by_index
+from wbrm_core.sweeps.points import sampling
+from wbrm_core.sweeps.precision import standard_error, stopping_count
+from wbrm_core.sweeps.sweep import sweep_job
 from wbrm_core.theory.fits import Samples, erfc_law, fit_erfc, fit_log, log_law
 
 

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from ..runs.estimation import Estimation
-from ..runs.local_widths import LocalWidths
+from ..one_matrix.estimation import Estimation
+from ..one_matrix.local_widths import LocalWidths
 
 
 def summary(guess: Estimation) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..runs.family_sweep import FamilyPoint, FamilySweep
+from ..sweeps.family_sweep import FamilyPoint, FamilySweep
 
 
 def sweep_summary(sweep: FamilySweep) -> dict[str, Any]:

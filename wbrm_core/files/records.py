@@ -14,14 +14,15 @@ from ..ensembles.variant import Variant
 from ..errors import InputError, real_number, whole_number
 from ..matrices.hamiltonian import Units
 from ..observables.observable import Observable
-from ..runs.outcome import GROUPS, Outcome, summarize
 from ..runs.plan import Plan
-from ..runs.precision import checked_precision
-from ..runs.sweep import SweepResult
-from ..runs.sweep_points import Sampling
+from ..runs.run_result import GROUPS, RunResult, summarize
+from ..sweeps.points import Sampling
+from ..sweeps.precision import checked_precision
+from ..sweeps.sweep import SweepResult
+from .format_2 import coded
 from .summary import summary
 
-Saved = Outcome | SweepResult
+Saved = RunResult | SweepResult
 Header = dict[str, Any]
 #: Gives the array of this name, which must have this shape.
 ReadArray = Callable[[str, tuple[int, ...]], Floats]
@@ -37,7 +38,7 @@ def to_record(result: Saved) -> tuple[Header, dict[str, Floats]]:
         ]
         header = {"kind": "sweep", "done": done, "sampling": sampling, **summary(result)}
         return header, {"mean_widths": np.concatenate(list(points.values()))}
-    if not isinstance(result, Outcome):
+    if not isinstance(result, RunResult):
         raise InputError(
             "Only a result of simulate, sweep, quench or level_statistics can be saved, "
             f"not {type(result)}."
@@ -57,13 +58,13 @@ def to_record(result: Saved) -> tuple[Header, dict[str, Floats]]:
 
 
 def from_record(header: Header, array: ReadArray) -> Saved:
-    if header["kind"] not in (*Outcome.kinds, "sweep"):
+    if header["kind"] not in (*RunResult.kinds, "sweep"):
         raise ValueError("it holds neither a run nor a sweep")
     seed = whole_number("seed", header["seed"], 0, MAX_SEED)
     return (_sweep if header["kind"] == "sweep" else _run)(header, array, seed)
 
 
-def _run(header: Header, array: ReadArray, seed: int) -> Outcome:
+def _run(header: Header, array: ReadArray, seed: int) -> RunResult:
     settings = {each.name: header[each.name] for each in fields(Model) if each.name in header}
     model = Model(**settings) if "lam" in header else None
     realizations = whole_number("realizations", header["realizations"], 1, MAX_REALIZATIONS)
@@ -91,8 +92,8 @@ def _plan(kind: str, recorded: Header, n: int, model: Model | None) -> Plan:
         averaged = low, high
     units = Units(**{name: real_number(name, v) for name, v in recorded.get("units", {}).items()})
     searched, cautions = _rows(recorded["searched"], n), recorded.get("cautions", ())
-    plan = Plan(n, observables, averaged, searched, units, tuple(map(str, cautions)), kind=kind)
-    return replace(plan, schedule=Outcome.kinds[kind].schedule(model, plan)) if model else plan
+    plan = Plan(n, observables, averaged, searched, units, tuple(map(coded, cautions)), kind=kind)
+    return replace(plan, schedule=RunResult.kinds[kind].schedule(model, plan)) if model else plan
 
 
 def _sweep(header: Header, array: ReadArray, seed: int) -> SweepResult:

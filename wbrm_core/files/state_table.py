@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..runs.analysis import Analysis
+from ..one_matrix.analysis import Analysis
 from ..runs.result import Averages
 
 COLUMNS = ("state", "energy", "p1", "p2", "np", "np_energy", "loc_length")

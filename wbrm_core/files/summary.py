@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..runs.outcome import Outcome
 from ..runs.result import Result
-from ..runs.sweep import SweepResult
+from ..runs.run_result import RunResult
+from ..sweeps.sweep import SweepResult
 from ..theory.fits import Fit
 
 SCALARS = (
@@ -19,7 +19,7 @@ SCALARS = (
 WIDTHS = ("np_mean", "np_err", "w_l", "w_l_err", "w_f", "w_f_err", "w_90", "w_90_err")
 
 
-def summary(result: Outcome | SweepResult) -> dict[str, Any]:
+def summary(result: RunResult | SweepResult) -> dict[str, Any]:
     if isinstance(result, SweepResult):
         data = {
             "b": result.b,
@@ -40,12 +40,12 @@ def summary(result: Outcome | SweepResult) -> dict[str, Any]:
     return without_nan(data)
 
 
-def curves(result: Outcome) -> dict[str, Any]:
+def curves(result: RunResult) -> dict[str, Any]:
     """The arrays of a quench or of level statistics, as lists."""
     return {name: array.tolist() for name, array in _fields(result, np.ndarray).items()}
 
 
-def _fields(result: Outcome, kind: Any) -> dict[str, Any]:
+def _fields(result: RunResult, kind: Any) -> dict[str, Any]:
     return {name: value for name, value in vars(result).items() if isinstance(value, kind)}
 
 

@@ -3,14 +3,17 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..cautions import Caution
 
-NO_SPREAD = (
+NO_SPREAD = Caution(
+    "no_spread",
     "All levels of H₀ are equal, and the method needs an H₀ that spreads them. So η and the widths "
-    "in levels have no meaning. Write H in the eigenbasis of a part of it, as Family(h0, v) does."
+    "in levels have no meaning. Write H in the eigenbasis of a part of it, as Family(h0, v) does.",
 )
-MANY_EQUAL = (
+MANY_EQUAL = Caution(
+    "many_equal_levels",
     "Many levels of H₀ are equal. They keep the order of the input, which changes b, N_p and η. "
-    "Go by the widths in energy."
+    "Go by the widths in energy.",
 )
 
 
@@ -39,7 +42,7 @@ def many_are_equal(ascending: Floats) -> bool:
     return bool(np.mean(np.r_[repeats, False] | np.r_[False, repeats]) >= 0.5)
 
 
-def level_cautions(ascending: Floats) -> tuple[str, ...]:
+def level_cautions(ascending: Floats) -> tuple[Caution, ...]:
     """What to tell the user of a matrix that is not diagonal."""
     if ascending[0] == ascending[-1]:
         return (NO_SPREAD,)

@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..cautions import Caution
 from ..matrices.hamiltonian import Hamiltonian
 from .definition import Region
 from .scan import scanned
@@ -24,8 +25,9 @@ WITHIN_REACH = 1.03
 WIDEST_SCANNED = 600
 ATTEMPTS = 2
 
-NOT_PROVED = (
-    "Windows are from the quick search: each converges, but is not proved to be the narrowest."
+NOT_PROVED = Caution(
+    "not_proved",
+    "Windows are from the quick search: each converges, but is not proved to be the narrowest.",
 )
 
 Probe = Callable[[Region], Radius]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..backends import backend
-from .estimates import Curve, Estimate, ratio
+from .estimates import Curve, Jackknife, ratio
 
 #: Fine bins reach this many ordinary ones to each side, unless that takes too many of them.
 PEAK_REACH, MOST_PEAK_SIDE_BINS = 7, 1000
@@ -51,7 +51,7 @@ class Histogram:
         return cls(epsilon, bin_widths, ratio(weights, weights.sum(1, keepdims=True) * bin_widths))
 
     def curve(self, unit: float = 1.0) -> Curve:
-        density = Estimate(self.densities, 1 / unit)
+        density = Jackknife(self.densities, 1 / unit)
         return Curve(unit * self.epsilon, density.value, density.error, unit * self.bin_widths)
 
 

@@ -69,7 +69,7 @@ class Distribution:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Jackknife:
     """`replicas[0]` comes from all groups of realizations, and each other row from all but one."""
 
     replicas: Floats

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers, squared_moduli
 from ..errors import InputError, whole_number
-from .estimates import Estimate, ratio
-from .observable import Observable, Part, Sums
+from .estimates import Jackknife, ratio
+from .observable import Observable, SolvedStates, Sums
 from .spacings import is_new_energy
 
 MAX_TIMES = 2000
@@ -79,23 +79,23 @@ class Evolution(Observable, name="evolution"):
             "packet": len(self.packet_places) * (2 * self.side_bins + 1),
         }
 
-    def add(self, sums: Sums, part: Part) -> None:
-        if not part.levels:
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        if not solved.levels:
             return
-        energies, rows, vectors, starts = _reached(part)
+        energies, rows, vectors, starts = _reached(solved)
         # Energies count from a level nearby, so that the phases keep their digits.
-        zero = part.h.levels[part.levels[len(part.levels) // 2]]
-        energies, levels = energies - zero, part.h.levels[rows] - zero
+        zero = solved.h.levels[solved.levels[len(solved.levels) // 2]]
+        energies, levels = energies - zero, solved.h.levels[rows] - zero
         times = np.array(self.times) * self.unit
         changes = np.expm1(-1j * np.outer(energies, times))  # of each phase factor since t = 0
 
         weights = squared_moduli(vectors[:, starts])
         amplitudes = 1 + _product(weights.T, changes)
-        sums["starts"] += len(part.levels)
+        sums["starts"] += len(solved.levels)
         sums["survival"] += np.sum(squared_moduli(amplitudes), axis=0)
         # Without the level's own phase, each is the Fourier transform of its LDOS in E_α − E_k.
         transforms = np.sum(amplitudes * np.exp(1j * np.outer(levels[starts], times)), axis=0)
-        sums["amplitude"] += np.maximum(len(part.levels) + transforms.view(float), 0)
+        sums["amplitude"] += np.maximum(len(solved.levels) + transforms.view(float), 0)
 
         form = spread_form(vectors, energies, levels, starts)
         squares = np.sum(changes.conj() * _product(form, changes), axis=0).real
@@ -138,17 +138,17 @@ class Evolution(Observable, name="evolution"):
         packet = ratio(sums["packet"], self.bin_width * sums["packets"])
         return {
             "times": times,
-            "survival": Estimate(mean("survival")),
-            "smooth": Estimate(transform[:, ::2] ** 2 + transform[:, 1::2] ** 2),
-            "decay_time": Estimate(np.array([decay_time(times, row) for row in mean("survival")])),
-            "plateau": Estimate(plateau),
-            "sigma": Estimate(np.sqrt(variance), self.unit),
-            "spread": Estimate(np.sqrt(mean("squared_spread")), self.unit),
-            "speed": Estimate(np.sqrt(squared_speed), self.unit * self.unit),
-            "saturation": Estimate(np.sqrt(saturation), self.unit),
+            "survival": Jackknife(mean("survival")),
+            "smooth": Jackknife(transform[:, ::2] ** 2 + transform[:, 1::2] ** 2),
+            "decay_time": Jackknife(np.array([decay_time(times, row) for row in mean("survival")])),
+            "plateau": Jackknife(plateau),
+            "sigma": Jackknife(np.sqrt(variance), self.unit),
+            "spread": Jackknife(np.sqrt(mean("squared_spread")), self.unit),
+            "speed": Jackknife(np.sqrt(squared_speed), self.unit * self.unit),
+            "saturation": Jackknife(np.sqrt(saturation), self.unit),
             "packet_times": times[self.packet_places],
             "packet_offsets": np.arange(-self.side_bins, self.side_bins + 1) * self.bin_width,
-            "packet": Estimate(packet.reshape(len(packet), -1, 2 * self.side_bins + 1)),
+            "packet": Jackknife(packet.reshape(len(packet), -1, 2 * self.side_bins + 1)),
         }
 
 
@@ -180,11 +180,11 @@ def spread_form(vectors: Numbers, energies: Floats, levels: Floats, starts: Ints
     return form
 
 
-def _reached(part: Part) -> tuple[Floats, Ints, Numbers, Ints]:
+def _reached(solved: SolvedStates) -> tuple[Floats, Ints, Numbers, Ints]:
     """The energies, rows and vectors that matter, and the places of the part's levels in those."""
-    states = part.states
+    states = solved.states
     rows = np.array(states.rows)
-    is_start = (rows >= part.levels.start) & (rows < part.levels.stop)
+    is_start = (rows >= solved.levels.start) & (rows < solved.levels.stop)
     shares = states.weights[:, is_start].sum(axis=1)
     kept, reached = shares > UNREACHED, shares @ states.weights > UNREACHED
     vectors = states.vectors[kept].compress(reached, axis=1)

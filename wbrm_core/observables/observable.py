@@ -15,7 +15,7 @@ Sums = dict[str, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class SolvedStates:
     """Some of the states of one realization. Over all parts, each field covers the matrix once."""
 
     h: Hamiltonian
@@ -45,7 +45,7 @@ class Observable(ABC):
         """The length of each of its sums."""
 
     @abstractmethod
-    def add(self, sums: Sums, part: Part) -> None:
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
         """Add one part to the sums of its realization. No sum may become negative."""
 
     def check(self, sums: Sums, n: int) -> None:  # noqa: B027
@@ -53,7 +53,7 @@ class Observable(ABC):
 
     @abstractmethod
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
-        """Results by name, from sums with a row for each replica of an `Estimate`.
+        """Results by name, from sums with a row for each replica of an `Jackknife`.
 
         `whole` is False until the first realization is complete.
         """

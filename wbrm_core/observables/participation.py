@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .estimates import Estimate, ratio
-from .observable import Observable, Part, Sums
+from .estimates import Jackknife, ratio
+from .observable import Observable, SolvedStates, Sums
 
 
 @dataclass(frozen=True)
@@ -13,9 +13,9 @@ class ParticipationRatio(Observable, name="participation_ratio"):
     def sizes(self) -> dict[str, int]:
         return {"states": 1, "loc_length": 1}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        sums["states"] += len(part.chosen)
-        sums["loc_length"] += part.chosen.loc_lengths.sum()
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        sums["states"] += len(solved.chosen)
+        sums["loc_length"] += solved.chosen.loc_lengths.sum()
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
-        return {"loc_length": Estimate(ratio(sums["loc_length"], sums["states"])[:, 0])}
+        return {"loc_length": Jackknife(ratio(sums["loc_length"], sums["states"])[:, 0])}

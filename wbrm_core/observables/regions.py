@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Floats
 from ..backends import backend
 from .bins import Bins
-from .estimates import Curve, Distribution, Estimate, ratio
-from .observable import Observable, Part, Sums
+from .estimates import Curve, Distribution, Jackknife, ratio
+from .observable import Observable, SolvedStates, Sums
 
 #: In the edge-aligned shape, every NPT region is stretched over this many cells.
 INSIDE_CELLS = 16
@@ -24,15 +24,15 @@ class RegionWidths(Observable, name="region_widths"):
     def sizes(self) -> dict[str, int]:
         return {"widths": self.width_limit}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        np.add.at(sums["widths"], part.regions[:, 1] - part.regions[:, 0], 1)
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        np.add.at(sums["widths"], solved.regions[:, 1] - solved.regions[:, 0], 1)
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
         counts, seen = sums["widths"], np.flatnonzero(sums["widths"][0])
         widths = np.arange(seen[0], seen[-1] + 1) if len(seen) else seen
-        shares = Estimate(ratio(counts[:, widths], counts.sum(axis=1, keepdims=True)))
+        shares = Jackknife(ratio(counts[:, widths], counts.sum(axis=1, keepdims=True)))
         return {
-            "np_mean": Estimate(_mean_width(counts)),
+            "np_mean": Jackknife(_mean_width(counts)),
             "np_distribution": Distribution(widths, shares.value, shares.error),
         }
 
@@ -51,8 +51,8 @@ class RegionsInEnergy(Observable, name="regions_in_energy"):
     def sizes(self) -> dict[str, int]:
         return {"region_extents": 4}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        h, rows = part.h, part.regions - 1
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        h, rows = solved.h, solved.regions - 1
         with_shoulders = rows + np.array([-h.b, h.b])
         inner, outer = (
             np.diff(h.levels.take(r, mode="clip")).sum() for r in (rows, with_shoulders)
@@ -63,9 +63,9 @@ class RegionsInEnergy(Observable, name="regions_in_energy"):
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
         inner, shoulder, b, at_an_end = ratio(sums["region_extents"].T, sums["widths"].sum(axis=1))
         return {
-            "np_mean_in_energy": Estimate(inner, self.unit),
-            "shoulder_in_energy": Estimate(shoulder, self.unit),
-            "shoulder": Estimate(b),
+            "np_mean_in_energy": Jackknife(inner, self.unit),
+            "shoulder_in_energy": Jackknife(shoulder, self.unit),
+            "shoulder": Jackknife(b),
             "share_at_an_end": at_an_end[0],
         }
 
@@ -79,10 +79,10 @@ class Aligned(Bins, Observable, name="aligned"):
         side = self.side_bins
         return {"below_region": side, "inside_region": INSIDE_CELLS, "above_region": side}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        if len(states := part.searched):
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        if len(states := solved.searched):
             below, inside, above = (sums[name] for name in self.sizes)
-            edges = part.regions - 1 - states.rows.start
+            edges = solved.regions - 1 - states.rows.start
             backend().add_aligned(below, inside, above, states.weights, edges, int(self.bin_width))
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
@@ -92,7 +92,7 @@ class Aligned(Bins, Observable, name="aligned"):
         cells = ((np.arange(INSIDE_CELLS) + 0.5) / INSIDE_CELLS - 0.5) * span
         outside = span / 2 + (np.arange(self.side_bins) + 0.5) * step
         weights = np.hstack((above[:, ::-1] / step, inside[:, ::-1], below / step))
-        density = Estimate(ratio(weights, sums["widths"].sum(axis=1, keepdims=True)))
+        density = Jackknife(ratio(weights, sums["widths"].sum(axis=1, keepdims=True)))
         epsilon = np.concatenate((-outside[::-1], cells, outside))
         widths = np.where(np.abs(epsilon) < span / 2, span / INSIDE_CELLS, step)
         return {"aligned": Curve(epsilon, density.value, density.error, widths)}

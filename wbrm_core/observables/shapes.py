@@ -10,8 +10,8 @@ from ..arrays import Floats
 from ..matrices.hamiltonian import Hamiltonian
 from ..states.dense import States
 from .bins import Bins, Histogram, bins_to_merge, spliced
-from .estimates import Estimate, ratio
-from .observable import Observable, Part, Sums
+from .estimates import Jackknife, ratio
+from .observable import Observable, SolvedStates, Sums
 from .widths import body_height, half_width, weight_width
 
 _CURVES = ("eigenfunction", "ldos")
@@ -53,18 +53,18 @@ class Shapes(Bins, Observable, name="shapes"):
     def sizes(self) -> dict[str, int]:
         return {curve + end: bins.count for end, bins in self._bins.items() for curve in _CURVES}
 
-    def add(self, sums: Sums, part: Part) -> None:
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
         """Π takes the chosen states on all levels; ρ_L takes all states on the chosen levels."""
-        states = part.states
+        states = solved.states
         if not len(states):
             return
-        energies, levels = self._positions(part.h, states)
-        own = slice(part.chosen.first - states.first, None)
-        chosen = energies[own][: len(part.chosen)]
-        on = _columns(part)
+        energies, levels = self._positions(solved.h, states)
+        own = slice(solved.chosen.first - states.first, None)
+        chosen = energies[own][: len(solved.chosen)]
+        on = _columns(solved)
         weights = np.ascontiguousarray(states.weights[:, on])
         for end, bins in self._bins.items():
-            bins.deposit(sums[f"eigenfunction{end}"], part.chosen.weights, chosen, levels)
+            bins.deposit(sums[f"eigenfunction{end}"], solved.chosen.weights, chosen, levels)
             bins.deposit(sums[f"ldos{end}"], weights, energies, levels[on])
 
     def check(self, sums: Sums, n: int) -> None:
@@ -111,22 +111,22 @@ class Shapes(Bins, Observable, name="shapes"):
         size = bins_to_merge(self, self.peak, sums[f"eigenfunction{end}"][0], sums["states"][0, 0])
         return spliced(self, self.peak, coarse, sums[curve + end], size)
 
-    def _width(self, measure: Callable[..., float], shape: Histogram) -> Estimate:
+    def _width(self, measure: Callable[..., float], shape: Histogram) -> Jackknife:
         widths = np.array(
             [measure(shape.epsilon, row, shape.bin_widths) for row in shape.densities]
         )
         is_delta_function = self.peak and max(shape.densities[0] * shape.bin_widths) > 1 - 1e-12
-        return Estimate(0 * widths if is_delta_function else widths, self._unit)
+        return Jackknife(0 * widths if is_delta_function else widths, self._unit)
 
     @property
     def _unit(self) -> float:
         return 1.0
 
 
-def _columns(part: Part) -> slice:
+def _columns(solved: SolvedStates) -> slice:
     """Those of the states' weights that lie on the chosen levels."""
-    first = part.states.rows.start
-    return slice(max(part.levels.start - first, 0), max(part.levels.stop - first, 0))
+    first = solved.states.rows.start
+    return slice(max(solved.levels.start - first, 0), max(solved.levels.stop - first, 0))
 
 
 def _half_maximum(shape: Histogram) -> float:
@@ -156,8 +156,8 @@ class LevelCount(Observable, name="level_count"):
     def sizes(self) -> dict[str, int]:
         return {"levels": 1}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        sums["levels"] += part.states.weights[:, _columns(part)].sum()
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        sums["levels"] += solved.states.weights[:, _columns(solved)].sum()
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
         return {}
@@ -171,9 +171,9 @@ class Centred(Bins, Observable, name="centred"):
     def sizes(self) -> dict[str, int]:
         return {"centred": self.count}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        if len(part.chosen):
-            weights, rows = part.chosen.weights, np.arange(len(part.chosen.rows), dtype=float)
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        if len(solved.chosen):
+            weights, rows = solved.chosen.weights, np.arange(len(solved.chosen.rows), dtype=float)
             self.deposit(sums["centred"], weights, weights @ rows, rows)
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:

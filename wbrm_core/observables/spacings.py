@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from .estimates import Estimate, ratio
-from .observable import Observable, Part, Sums
+from .estimates import Jackknife, ratio
+from .observable import Observable, SolvedStates, Sums
 
 #: Eigenvalues that differ by less than this share of the largest one at hand are equal.
 EQUAL = 1e-12
@@ -51,17 +51,17 @@ class Spacings(Observable, name="spacings"):
         counts = {"ratios": RATIO_BINS, "spacings": SPACING_BINS + 1}
         return {"states": 1, "repeated": 1, "gap_ratio": 1, **counts}
 
-    def add(self, sums: Sums, part: Part) -> None:
-        if not len(part.chosen):
+    def add(self, sums: Sums, solved: SolvedStates) -> None:
+        if not len(solved.chosen):
             return
-        places = np.arange(len(part.states)) + part.states.first - part.chosen.first
-        row_sizes = part.h.row_sizes[part.states.rows.start : part.states.rows.stop]
-        is_new = is_new_energy(part.states.energies, (part.chosen.weights @ row_sizes).max())
-        distinct = part.states.energies[is_new]
-        is_chosen = ((places >= 0) & (places < len(part.chosen)))[is_new]
+        places = np.arange(len(solved.states)) + solved.states.first - solved.chosen.first
+        row_sizes = solved.h.row_sizes[solved.states.rows.start : solved.states.rows.stop]
+        is_new = is_new_energy(solved.states.energies, (solved.chosen.weights @ row_sizes).max())
+        distinct = solved.states.energies[is_new]
+        is_chosen = ((places >= 0) & (places < len(solved.chosen)))[is_new]
         ratios = gap_ratios(np.diff(distinct))[is_chosen[1:-1]]
-        sums["states"] += len(part.chosen)
-        sums["repeated"] += len(part.chosen) - is_chosen.sum()
+        sums["states"] += len(solved.chosen)
+        sums["repeated"] += len(solved.chosen) - is_chosen.sum()
         sums["gap_ratio"] += ratios.sum()
         _count(sums["ratios"], ratios * RATIO_BINS)
         _count(sums["spacings"], unfolded(distinct)[is_chosen[:-1]] / SPACING_STEP)
@@ -70,11 +70,11 @@ class Spacings(Observable, name="spacings"):
         ratios, spacings = sums["ratios"], sums["spacings"]
         count, gaps = ratios.sum(axis=1, keepdims=True), spacings.sum(axis=1, keepdims=True)
         return {
-            "gap_ratio": Estimate(ratio(sums["gap_ratio"], count)[:, 0]),
+            "gap_ratio": Jackknife(ratio(sums["gap_ratio"], count)[:, 0]),
             "ratios": (np.arange(RATIO_BINS) + 0.5) / RATIO_BINS,
-            "ratio_density": Estimate(ratio(ratios * RATIO_BINS, count)),
+            "ratio_density": Jackknife(ratio(ratios * RATIO_BINS, count)),
             "spacings": (np.arange(SPACING_BINS) + 0.5) * SPACING_STEP,
-            "spacing_density": Estimate(ratio(spacings[:, :-1] / SPACING_STEP, gaps)),
+            "spacing_density": Jackknife(ratio(spacings[:, :-1] / SPACING_STEP, gaps)),
             "count": int(count[0, 0]),
             "repeated_share": float(ratio(sums["repeated"], sums["states"])[0, 0]),
         }

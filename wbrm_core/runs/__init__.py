@@ -1,1 +1,1 @@
-"""Long computations: their tasks, their jobs and their results."""
+"""Averages over an ensemble: `simulate`, `quench` and `level_statistics`."""

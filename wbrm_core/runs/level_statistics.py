@@ -9,23 +9,24 @@ from typing import Any
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats
+from ..cautions import Caution
 from ..ensembles import as_ensemble
 from ..ensembles.ensemble import MAX_REALIZATIONS, Single
 from ..ensembles.model import Model
 from ..errors import whole_number
+from ..jobs.job import Job, complete
+from ..jobs.together import Together
 from ..matrices.hamiltonian import Hamiltonian
 from ..observables.spacings import NEIGHBOURS, Spacings
 from ..theory.level_laws import MEAN_GAP_RATIO
+from .blocks import MatrixSize, StateBlock, averaged_states, first_matrix, in_blocks, size_warning
 from .costs import TASK_SECONDS
-from .jobs import Job, complete
-from .outcome import Outcome
 from .plan import Plan
 from .prepared import prepare
 from .run import Run
+from .run_result import RunResult
 from .schedule import Schedule
-from .shares import Extent, Neighbours, averaged_states, first_matrix, in_shares, size_warning
 from .spectrum import EnergyRange, check_holds_a_state, checked_range
-from .together import Together
 
 #: The mean of m neighbouring ratios scatters by about this, over √m.
 RATIO_SCATTER = 0.3
@@ -34,7 +35,7 @@ SWEEP_STATES, SWEEP_REALIZATIONS = 200, 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class LevelStatistics(Outcome, kind="level_statistics"):
+class LevelStatistics(RunResult, kind="level_statistics"):
     """What `level_statistics` returns. It is refined and saved like a `Result`.
 
     Each measured attribute has its standard error under the same name with ``_err``, which is NaN
@@ -72,28 +73,42 @@ class LevelStatistics(Outcome, kind="level_statistics"):
     spacing_density: Floats = field(repr=False)
     spacing_density_err: Floats = field(repr=False)
 
-    def _warnings(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[Caution]:
         yield from size_warning(self.model)
         if (share := self._estimates["repeated_share"]) > 0:
             yield (
-                f"Some levels are degenerate: {100 * share:.3g}% equal the one below, which leaves "
-                "r undefined. Each energy is counted once. A symmetry is the usual cause."
+                Caution(
+                    "degenerate",
+                    f"Some levels are degenerate: {100 * share:.3g}% equal the one below, "
+                    "which leaves r undefined. Each energy is counted once. A symmetry is the "
+                    "usual cause.",
+                )
             )
         if not self.count:
-            yield "⟨r⟩ is undefined: it needs a level in the range with another on each side."
+            yield Caution(
+                "no_gap_ratio",
+                "⟨r⟩ is undefined: it needs a level in the range with another on each side.",
+            )
             return
         scatter = RATIO_SCATTER / math.sqrt(self.count)
         if isinstance(self._ensemble, Single):
-            yield f"For one matrix, the error of ⟨r⟩ is only an estimate: about {scatter:.1g}."
+            yield Caution(
+                "estimated_error",
+                f"For one matrix, the error of ⟨r⟩ is only an estimate: about {scatter:.1g}.",
+            )
         if not self.model and self.gap_ratio + 2 * scatter < MEAN_GAP_RATIO["GOE"] - 0.02:
             yield (
-                "⟨r⟩ lies below the GOE's value. The states may be regular or localized, but mixed "
-                "symmetry sectors do the same: if the matrix has a symmetry, take one sector."
+                Caution(
+                    "below_goe",
+                    "⟨r⟩ lies below the GOE's value. The states may be regular or localized, "
+                    "but mixed symmetry sectors do the same: if the matrix has a symmetry, take "
+                    "one sector.",
+                )
             )
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
-        return _schedule(Extent.of(model), len(model.bulk))
+        return _schedule(MatrixSize.of(model), len(model.bulk))
 
     @staticmethod
     def described(plan: Plan) -> str:
@@ -153,7 +168,7 @@ def statistics_run(
         low, high = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
         plan = _plan(h.n, (low, high))
     plan = replace(plan, units=units, cautions=_sectors(h))
-    schedule = _schedule(Extent.of(h), max(len(averaged_states(h, plan)), 1))
+    schedule = _schedule(MatrixSize.of(h), max(len(averaged_states(h, plan)), 1))
     return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
 
 
@@ -183,21 +198,25 @@ def _plan(n: int, averaged: range | tuple[float, float]) -> Plan:
     return Plan(n, (Spacings(),), averaged, range(n), kind="level_statistics")
 
 
-def _sectors(h: Hamiltonian) -> tuple[str, ...]:
+def _sectors(h: Hamiltonian) -> tuple[Caution, ...]:
     count = connected_components(h.to_sparse() != 0, directed=False, return_labels=False)
     if count in (1, h.n):
         return ()
     return (
-        f"The matrix falls into {count:,} blocks that nothing couples. Levels of different "
-        "sectors do not repel, which pulls ⟨r⟩ toward Poisson's value: take one sector at a time.",
+        Caution(
+            "sectors",
+            f"The matrix falls into {count:,} blocks that nothing couples. Levels of different "
+            "sectors do not repel, which pulls ⟨r⟩ toward Poisson's value: "
+            "take one sector at a time.",
+        ),
     )
 
 
-def _schedule(extent: Extent, states: int) -> Schedule:
+def _schedule(matrix: MatrixSize, states: int) -> Schedule:
     def cost(own: int) -> tuple[float, float]:
-        solved = min(extent.n, own + 2 * NEIGHBOURS)
-        rows = extent.rows(solved)
-        return 5e-4 + extent.solving_seconds(solved) + 4e-9 * solved * rows, 3 * solved * rows
+        solved = min(matrix.n, own + 2 * NEIGHBOURS)
+        rows = matrix.rows(solved)
+        return 5e-4 + matrix.solving_seconds(solved) + 4e-9 * solved * rows, 3 * solved * rows
 
-    size = int(TASK_SECONDS * SWEEP_STATES / extent.solving_seconds(SWEEP_STATES))
-    return in_shares(Neighbours, extent, states, min(max(size, SWEEP_STATES), 500), cost)
+    size = int(TASK_SECONDS * SWEEP_STATES / matrix.solving_seconds(SWEEP_STATES))
+    return in_blocks(StateBlock, matrix, states, min(max(size, SWEEP_STATES), 500), cost)

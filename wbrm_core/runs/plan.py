@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats
+from ..cautions import Caution, codes
 from ..ensembles.model import Model, most_levels, shell_radius
 from ..matrices.equal_levels import level_cautions
 from ..matrices.hamiltonian import Hamiltonian, Units
@@ -17,7 +18,7 @@ from ..observables.regions import Aligned, RegionsInEnergy, RegionWidths
 from ..observables.shapes import Centred, LevelCount, Shapes, ShapesInEnergy
 from ..states.dense import States
 from .sample_sizes import region_stride
-from .schedule import Piece, Schedule, schedule_model
+from .schedule import EnergySlices, Schedule, schedule_model
 from .spectrum import EnergyRange, Spectrum, between
 
 #: The bins across the shell radius R, where that leaves each at least one level spacing.
@@ -27,7 +28,9 @@ TAIL_WEIGHT = 1e-22
 MOST_SIDE_BINS = 5000
 #: Energies that differ by less than this share of their size, or of a spacing, count as equal.
 DEGENERATE = 1e-12
-NO_LEVEL = "No level of H₀ lies in this range, so the LDOS is that of the nearest."
+NO_LEVEL = Caution(
+    "no_level", "No level of H₀ lies in this range, so the LDOS is that of the nearest."
+)
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,8 @@ class Plan:
     searched: range
     units: Units = field(default_factory=Units)
     #: Warnings that are known before the run.
-    cautions: tuple[str, ...] = ()
-    #: Names the class of the result, among `Outcome.kinds`.
+    cautions: tuple[Caution, ...] = ()
+    #: Names the class of the result, among `RunResult.kinds`.
     kind: str = field(default="run", kw_only=True)
     #: Not recorded, and free to be tuned.
     schedule: Schedule = field(default=Schedule((), 0.0), compare=False, repr=False)
@@ -60,7 +63,7 @@ class Plan:
         if isinstance(self.averaged, range):
             return self.averaged
         # A spectrum that lies elsewhere must not add its edge.
-        takes_nearest = NO_LEVEL in self.cautions or self.kind != "run"
+        takes_nearest = NO_LEVEL.code in codes(self.cautions) or self.kind != "run"
         return _levels(h, *self.averaged) if takes_nearest else between(h.levels, *self.averaged)
 
 
@@ -128,7 +131,7 @@ def plan_by_example(first: Spectrum, energy_range: EnergyRange) -> Plan:
     )
     states = between(first.energies, low, high)
     seconds = matrix.states_seconds + len(states) * matrix.region_seconds
-    schedule = Schedule(tuple(map(Piece, matrix.cuts)), seconds)
+    schedule = Schedule(tuple(map(EnergySlices, matrix.cuts)), seconds)
     cautions = _cautions(first, states, holds_a_level=low <= matrix.given.levels[chosen[0]] <= high)
     return Plan(h.n, observables, (low, high), range(h.n), matrix.units, cautions, schedule)
 
@@ -152,15 +155,18 @@ def _spacing(ascending: Floats) -> float:
     return float(ascending[-1] - ascending[0]) / max(len(ascending) - 1, 1)
 
 
-def _cautions(first: Spectrum, states: range, holds_a_level: bool) -> tuple[str, ...]:
+def _cautions(first: Spectrum, states: range, holds_a_level: bool) -> tuple[Caution, ...]:
     h, energies = first.matrix.h, first.eigenvalues[states]
     sizes = np.abs(energies[1:]) + h.spreads[states][1:]
     applies = {
-        "The matrix is diagonal, so every state is one level and η has no meaning.": h.b == 0,
+        Caution(
+            "diagonal", "The matrix is diagonal, so every state is one level and η has no meaning."
+        ): h.b == 0,
         NO_LEVEL: not holds_a_level,
-        "Some states are degenerate. Their L depends on the basis that the solver chose.": (
-            h.b and np.any(np.diff(energies) <= DEGENERATE * sizes)
-        ),
+        Caution(
+            "degenerate",
+            "Some states are degenerate. Their L depends on the basis that the solver chose.",
+        ): (h.b and np.any(np.diff(energies) <= DEGENERATE * sizes)),
     }
     of_levels = level_cautions(h.levels) if h.b else ()
     return (*of_levels, *(caution for caution in applies if applies[caution]))

@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..cautions import Caution
 from ..ensembles import as_ensemble
 from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
+from ..jobs.job import complete
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..observables.evolution import PACKET_TIMES, Evolution, checked_times
-from .jobs import complete
-from .outcome import Outcome
+from .blocks import LevelBlock, MatrixSize, first_matrix, in_blocks, size_warning
 from .plan import Plan
 from .run import Run
+from .run_result import RunResult
 from .schedule import Schedule
-from .shares import Extent, Levels, first_matrix, in_shares, size_warning
 from .spectrum import EnergyRange, between, checked_range
 
 #: The packet's bins on each side of the starting level, at most.
@@ -33,7 +34,7 @@ LARGEST_SURE_PHASE = 1e12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Quench(Outcome, kind="quench"):
+class Quench(RunResult, kind="quench"):
     """What `quench` returns. It is refined and saved like a `Result`.
 
     Means run over the starting levels k and the realizations. Each measured attribute has its
@@ -94,12 +95,12 @@ class Quench(Outcome, kind="quench"):
     packet: Floats = field(repr=False)
     packet_err: Floats = field(repr=False)
 
-    def _warnings(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[Caution]:
         yield from size_warning(self.model)
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
-        return _schedule(Extent.of(model), len(model.bulk), plan)
+        return _schedule(MatrixSize.of(model), len(model.bulk), plan)
 
     @staticmethod
     def described(plan: Plan) -> str:
@@ -179,9 +180,9 @@ def _times_between(sigma: float, spacing: float) -> Floats:
 
 
 def _plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:
-    extent, radius = Extent.of(model), model.shell_radius
+    matrix, radius = MatrixSize.of(model), model.shell_radius
     shown = max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
-    evolution = _observable(times, extent, model.bulk, shown, PACKETS, Units())
+    evolution = _observable(times, matrix, model.bulk, shown, PACKETS, Units())
     cautions = _late_times(times, model.n + radius)
     plan = Plan(model.n, (evolution,), model.bulk, range(model.n), Units(), cautions, kind="quench")
     return replace(plan, schedule=Quench.schedule(model, plan))
@@ -200,41 +201,44 @@ def _plan_by_example(
             f"No level of H₀ has an energy from {low:.10g} to {high:.10g}. They run from "
             f"{given.levels[0]:.10g} to {given.levels[-1]:.10g}: choose a range among them."
         )
-    extent, middle = Extent.of(h), h.levels[levels[len(levels) // 2]]
+    matrix, middle = MatrixSize.of(h), h.levels[levels[len(levels) // 2]]
     reach = 3 * float(np.median(h.spreads[levels]))
     shown = len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
     packets = PACKETS_OF_ONE_MATRIX if isinstance(ensemble, Single) else PACKETS
-    evolution = _observable(times, extent, levels, shown, packets, units)
+    evolution = _observable(times, matrix, levels, shown, packets, units)
     cautions = _late_times(times, float(h.row_sizes.max()) * units.unit)
     plan = Plan(h.n, (evolution,), (low, high), range(h.n), units, cautions, kind="quench")
-    return replace(plan, schedule=_schedule(extent, len(levels), plan))
+    return replace(plan, schedule=_schedule(matrix, len(levels), plan))
 
 
 def _observable(
     times: tuple[float, ...],
-    extent: Extent,
+    matrix: MatrixSize,
     levels: range,
     shown: float,
     packets: int,
     units: Units,
 ) -> Evolution:
     """The packet's bins reach `shown` levels to each side."""
-    shown = max(1, min(shown, levels[-1] + 1, extent.n - levels[0]))
+    shown = max(1, min(shown, levels[-1] + 1, matrix.n - levels[0]))
     bin_width = math.ceil(shown / SIDE_BINS) // 2 * 2 + 1
-    stride = max(1, min(len(levels) // packets, max(extent.reach, 50)))
+    stride = max(1, min(len(levels) // packets, max(matrix.reach, 50)))
     anchor = int(levels[len(levels) // 2]) + 1
     return Evolution(times, anchor, stride, bin_width, math.ceil(shown / bin_width), units.unit)
 
 
-def _late_times(times: tuple[float, ...], largest_energy: float) -> tuple[str, ...]:
+def _late_times(times: tuple[float, ...], largest_energy: float) -> tuple[Caution, ...]:
     phase = max(times) * largest_energy
     if phase > 1e300:
         raise InputError(f"At t = {max(times):g} the phases E·t overflow. Use earlier times.")
     if phase <= LARGEST_SURE_PHASE:
         return ()
     return (
-        f"Beyond t = {LARGEST_SURE_PHASE / largest_energy:.2g} rounding blurs the phases, so "
-        "those values are typical of long times but not exact.",
+        Caution(
+            "blurred_phases",
+            f"Beyond t = {LARGEST_SURE_PHASE / largest_energy:.2g} rounding blurs the phases, so "
+            "those values are typical of long times but not exact.",
+        ),
     )
 
 
@@ -243,17 +247,17 @@ def _evolution(plan: Plan) -> Evolution:
     return evolution
 
 
-def _schedule(extent: Extent, levels: int, plan: Plan) -> Schedule:
+def _schedule(matrix: MatrixSize, levels: int, plan: Plan) -> Schedule:
     evolution = _evolution(plan)
     times, packet_times = len(evolution.times), len(evolution.packet_places)
 
     def cost(starts: int) -> tuple[float, float]:
-        states = min(extent.n, starts + 2 * extent.reach)
-        rows, packets = extent.rows(states), starts / evolution.stride
+        states = min(matrix.n, starts + 2 * matrix.reach)
+        rows, packets = matrix.rows(states), starts / evolution.stride
         products = states**2 * (3 * rows + 3 * starts + 4 * times)
-        spreading = 4 * packets * states * packet_times * min(rows, 2 * extent.reach)
-        seconds = extent.solving_seconds(states) + 3e-11 * (products + spreading)
+        spreading = 4 * packets * states * packet_times * min(rows, 2 * matrix.reach)
+        seconds = matrix.solving_seconds(states) + 3e-11 * (products + spreading)
         seconds += 1e-3 + 3e-8 * states * (rows + 4 * times)
         return seconds, states * (4 * rows + 4 * states + 10 * times)
 
-    return in_shares(Levels, extent, levels, max(128, 3 * extent.reach), cost)
+    return in_blocks(LevelBlock, matrix, levels, max(128, 3 * matrix.reach), cost)

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ..cautions import Caution, codes
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import real_number
 from ..matrices.equal_levels import MANY_EQUAL, NO_SPREAD
-from ..observables.estimates import Curve, Distribution, Estimate, ratio
-from .outcome import Outcome
+from ..observables.estimates import Curve, Distribution, Jackknife, ratio
+from .blocks import size_warning
 from .plan import Plan, model_shapes
+from .run_result import RunResult
 from .schedule import Schedule, schedule_model
-from .shares import size_warning
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,7 +77,7 @@ class Averages:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(Averages, Outcome, kind="run"):
+class Result(Averages, RunResult, kind="run"):
     """What `simulate` returns: the `Averages` in levels, and more.
 
     Attributes
@@ -128,55 +129,79 @@ class Result(Averages, Outcome, kind="run"):
 
     @property
     def many_equal_levels(self) -> bool:
-        return not {MANY_EQUAL, NO_SPREAD}.isdisjoint(self._plan.cautions)
+        return bool({MANY_EQUAL.code, NO_SPREAD.code} & codes(self._plan.cautions))
 
-    def _warnings(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[Caution]:
         model = self.model
         yield from size_warning(model)
         states = self._groups["states"]
         if self.realizations > 1 and states.min() < states.max() / 4:
             yield (
-                "Some realizations have few states or none in this energy range. Widen it, or "
-                "shift each matrix so that the spectra lie alike."
+                Caution(
+                    "few_states_in_range",
+                    "Some realizations have few states or none in this energy range. Widen it, or "
+                    "shift each matrix so that the spectra lie alike.",
+                )
             )
         if self._estimates.get("share_at_an_end", 0) > 0.5:
-            yield "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide."
-        if self.has_spike and NO_SPREAD not in self._plan.cautions:
+            yield Caution(
+                "shoulder_past_end",
+                "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide.",
+            )
+        if self.has_spike and NO_SPREAD.code not in codes(self._plan.cautions):
             peaks = "a narrow spike" if model else "narrow peaks"
             yield (
-                f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "
-                f"width of {self.w_90:.0f} levels holds 90% of the weight."
+                Caution(
+                    "spike",
+                    f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "
+                    f"width of {self.w_90:.0f} levels holds 90% of the weight.",
+                )
             )
         yield from self._resolution_warnings()
         scales = "binned_share", "binned_share_in_energy"
         if any(self._estimates.get(share, 1) < 0.99 for share in scales):
-            yield "Over 1% of the weight lies beyond the outermost bins. Try a narrower range."
+            yield Caution(
+                "weight_beyond_bins",
+                "Over 1% of the weight lies beyond the outermost bins. Try a narrower range.",
+            )
         if model and model.lam == 0:
             yield (
-                "At λ = 0 each energy equals a level, and the window holds that level and both "
-                "neighbours: N_p = 2. The limit λ → 0 is 1."
+                Caution(
+                    "no_coupling",
+                    "At λ = 0 each energy equals a level, and the window holds that level and both "
+                    "neighbours: N_p = 2. The limit λ → 0 is 1.",
+                )
             )
 
-    def _resolution_warnings(self) -> Iterator[str]:
+    def _resolution_warnings(self) -> Iterator[Caution]:
         is_in_old_bins = "ldos_peak" not in self._groups and not self.energy_range
         bin_width = self.ldos.bin_widths[self.ldos.density.argmax()]
         if self.model and is_in_old_bins and model_shapes(self.model).peak:
             yield (
-                "This run keeps the bins that it was saved with, which are one level spacing wide "
-                "and overstate w_L, w_F and η at weak coupling. A new run resolves the peak."
+                Caution(
+                    "old_bins",
+                    "This run keeps the bins that it was saved with, which are one level "
+                    "spacing wide and overstate w_L, w_F and η at weak coupling. A new run "
+                    "resolves the peak.",
+                )
             )
         elif self.shoulder and 0 < self.w_l < (5 if bin_width < 0.5 else 3) * bin_width:
             yield (
-                f"w_L and w_F are limited by the bins, whose width in levels is {bin_width:.2g}."
-                + " Up to a point, more states allow finer bins." * ("ldos_peak" in self._groups)
+                Caution(
+                    "unresolved",
+                    f"w_L and w_F are limited by the bins, whose width in levels is "
+                    f"{bin_width:.2g}."
+                    + " Up to a point, more states allow finer bins."
+                    * ("ldos_peak" in self._groups),
+                )
             )
 
     @classmethod
     def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
         if isinstance(ensemble, Model | Single):
-            found["shoulder"] = Estimate(np.array([float(ensemble.b)]))
+            found["shoulder"] = Jackknife(np.array([float(ensemble.b)]))
         excess = found["w_l"].replicas - found["np_mean"].replicas
-        found["eta"] = Estimate(ratio(excess, 2 * found["shoulder"].replicas))
+        found["eta"] = Jackknife(ratio(excess, 2 * found["shoulder"].replicas))
         in_levels = _averages(found, "")
         in_energy = _averages(found, "_in_energy") if "w_l_in_energy" in found else in_levels
         scales = {"in_levels": in_levels, "in_energy": in_energy}

@@ -10,18 +10,18 @@ from ..ensembles import as_ensemble
 from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
+from ..jobs.job import Job, ResultT, Task, complete
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
-from ..observables.observable import Part, Sums
+from ..observables.observable import SolvedStates, Sums
 from ..states.dense import no_states
 from ..states.solver import states_in_slices
 from .costs import batch_end, check_memory
-from .jobs import Job, ResultT, Task, complete
-from .outcome import GROUPS, Outcome, summarize
 from .plan import Plan, plan_by_example, plan_by_formula
 from .prepared import prepare
 from .result import Result
-from .schedule import Piece, Share
+from .run_result import GROUPS, RunResult, summarize
+from .schedule import Block, EnergySlices
 from .spectrum import EnergyRange, check_holds_a_state, checked_range, spectrum_job
 
 
@@ -81,7 +81,7 @@ def model_run(model: Model, realizations: int, seed: int = 0) -> "Run[Result]":
 
 
 def measure(
-    ensemble: Ensemble, plan: Plan, seed: int, indices: range, piece: Piece | Share
+    ensemble: Ensemble, plan: Plan, seed: int, indices: range, piece: EnergySlices | Block
 ) -> Sums:
     """What one piece of each of these realizations adds, with a row for each."""
     found = plan.empty_sums(len(indices))
@@ -95,22 +95,24 @@ def measure(
                 f"Realization {index} has N = {given.n:,}, but the first has N = {plan.n:,}. "
                 "Draw matrices of one size."
             )
-        for part in _parts(plan.units.applied(given), plan.levels(given), plan, piece):
+        for solved in _solve(plan.units.applied(given), plan.levels(given), plan, piece):
             for observable in plan.observables:
-                observable.add(sums, part)
+                observable.add(sums, solved)
     return found
 
 
-def _parts(h: Hamiltonian, levels: range, plan: Plan, piece: Piece | Share) -> Iterator[Part]:
-    if isinstance(piece, Share):
-        yield piece.part(h, levels, plan)
+def _solve(
+    h: Hamiltonian, levels: range, plan: Plan, piece: EnergySlices | Block
+) -> Iterator[SolvedStates]:
+    if isinstance(piece, Block):
+        yield piece.solve(h, levels, plan)
         return
     for states in states_in_slices(h, piece.cuts):
         chosen, wanted = plan.chosen(states), plan.searched if piece.regions else range(0)
         searched = chosen.select(wanted.start, wanted.stop, wanted.step)
         if not piece.shapes:
             states = chosen = no_states()
-        yield Part(h, levels, states, chosen, searched, npt_regions(h, searched.energies))
+        yield SolvedStates(h, levels, states, chosen, searched, npt_regions(h, searched.energies))
 
 
 class Run(Job[ResultT]):
@@ -147,7 +149,7 @@ class Run(Job[ResultT]):
         """What a user chose, apart from how many realizations there are."""
         ends = self.plan.averaged
         within = "" if isinstance(ends, range) else f", for energies {ends[0]!r} to {ends[1]!r},"
-        what = Outcome.kinds[self.plan.kind].described(self.plan)
+        what = RunResult.kinds[self.plan.kind].described(self.plan)
         return f"{what} with {self.ensemble.described()}{within} and seed {self.seed}"
 
     def tasks(self) -> Iterator[Task]:

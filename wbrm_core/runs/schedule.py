@@ -11,7 +11,7 @@ import numpy as np
 
 from ..ensembles.model import Model
 from ..matrices.hamiltonian import Hamiltonian
-from ..observables.observable import Part
+from ..observables.observable import SolvedStates
 from ..states.solver import OFF_CENTRE, dense_seconds, slice_states
 from .costs import TASK_SECONDS, region_seconds, state_seconds
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Piece:
+class EnergySlices:
     """A part of one realization: the energy slices between `cuts`, and what to take from them."""
 
     cuts: tuple[float, ...]
@@ -28,17 +28,17 @@ class Piece:
     regions: bool = True
 
 
-class Share(ABC):
+class Block(ABC):
     """A part of one realization for observables that need its states cut in another way."""
 
     @abstractmethod
-    def part(self, h: Hamiltonian, levels: range, plan: "Plan") -> Part:
+    def solve(self, h: Hamiltonian, levels: range, plan: "Plan") -> SolvedStates:
         """`levels` are all those that are averaged over."""
 
 
 @dataclass(frozen=True)
 class Schedule:
-    pieces: tuple[Piece | Share, ...]
+    pieces: tuple[EnergySlices | Block, ...]
     #: Of one whole realization, roughly.
     seconds: float
 
@@ -50,12 +50,12 @@ def schedule_model(model: Model, searched: range) -> Schedule:
     searching = len(searched) * per_region
 
     if dense_seconds(n) < n * per_state and dense_seconds(n) + searching < 2 * TASK_SECONDS:
-        return Schedule((Piece((-math.inf, math.inf)),), dense_seconds(n) + searching)
+        return Schedule((EnergySlices((-math.inf, math.inf)),), dense_seconds(n) + searching)
 
     cuts = _cuts(model)
     seconds = n * per_state + searching
     if seconds < 2 * TASK_SECONDS:
-        return Schedule((Piece(cuts),), seconds)
+        return Schedule((EnergySlices(cuts),), seconds)
     if per_region < TASK_SECONDS / 3:
         pieces = _pieces(cuts, slice_states(b) * (per_state + per_region / stride), True, True)
     else:  # the shapes need not wait for so slow a search
@@ -76,9 +76,9 @@ def _cuts(model: Model) -> tuple[float, ...]:
 
 def _pieces(
     cuts: tuple[float, ...], slice_seconds: float, shapes: bool, regions: bool
-) -> tuple[Piece, ...]:
+) -> tuple[EnergySlices, ...]:
     """Groups of slices, from the middle of the spectrum outwards: the bulk comes first."""
     step, middle = max(1, int(TASK_SECONDS / slice_seconds)), (len(cuts) - 1) // 2
     ends = sorted({0, middle + 1, *range(middle % step, len(cuts), step), len(cuts) - 1})
     groups = sorted(pairwise(ends), key=lambda group: abs(group[0] + group[1] - 2 * middle - 1))
-    return tuple(Piece(cuts[start : stop + 1], shapes, regions) for start, stop in groups)
+    return tuple(EnergySlices(cuts[start : stop + 1], shapes, regions) for start, stop in groups)

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError, real_number
+from ..jobs.job import Batch, Task, in_groups
 from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.storage import read_only
 from ..npt.region import npt_regions
 from ..states.solver import count_below, states_by_index, states_in_slices
-from .jobs import Batch, Task, in_groups
 from .prepared import PreparedMatrix
 
 #: Stepping by this share of a circle visits all parts of it evenly.

@@ -1,0 +1,1 @@
+"""The Explore tab: the paper's model, with four sliders and three plots."""

@@ -1,0 +1,69 @@
+"""The base of the page's own components: plain HTML, each with a script and a style sheet."""
+
+import base64
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any, get_args
+from urllib.parse import quote
+
+from panel.custom import JSComponent
+
+from ...drawing.chart import Role
+from ...drawing.palette import colour
+
+
+@cache
+def asset(path: str) -> str:
+    return files("wbrm_app.assets").joinpath(path).read_text(encoding="utf-8")
+
+
+def script(*names: str) -> str:
+    return "".join(asset(f"scripts/{name}.js") for name in ("helpers", *names))
+
+
+def styles(*names: str) -> list[str]:
+    return [asset(f"styles/{name}.css") for name in ("parts", *names)]
+
+
+def page_head() -> dict[str, str]:
+    """The `icon` and the `css` of a page that holds components."""
+
+    def colours(dark: bool) -> str:
+        return "".join(f"--{role}: {colour(role, dark)};" for role in get_args(Role))
+
+    # Formulas need a font with a MATH table, and many machines have none.
+    font = files("wbrm_app.assets").joinpath("fonts/stix-two-math-subset.woff2").read_bytes()
+    source = f"data:font/woff2;base64,{base64.b64encode(font).decode()}"
+    return {
+        "icon": quote(asset("logo/wbrm.svg")),
+        "css": f'@font-face {{ font-family: "Page Math"; src: url({source}); }}'
+        f":root {{{colours(False)}}} :root.dark {{{colours(True)}}}{asset('styles/page.css')}",
+    }
+
+
+class Component(JSComponent):
+    """Its script calls `model.send_msg({action, ...})`, which calls `actions[action](...)`."""
+
+    __abstract = True
+
+    def __init__(self, actions: Mapping[str, Any] | None = None, **params: Any):
+        super().__init__(**{"margin": 0, **params})
+        self._actions = actions or {}
+
+    def send(self, data: dict[str, Any]) -> None:
+        """The script hears it through `model.on("msg:custom", ...)`."""
+        self._send_msg(data)
+
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
+        """Panel 1.9 searches all children for nested data at each change, some 10 ms a plot.
+
+        These components have none. Later versions of Panel no longer search.
+        """
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags.append(tag)
+
+    def _handle_msg(self, data: dict[str, Any]) -> None:
+        arguments = dict(data)
+        self._actions[arguments.pop("action")](**arguments)

@@ -1,0 +1,1 @@
+"""How work is cut, ordered, paced and resumed. It holds no physics."""

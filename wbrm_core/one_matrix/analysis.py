@@ -1,0 +1,248 @@
+"""`analyze`: a run on one matrix, with a table of its states."""
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, cast, get_args
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..ensembles.ensemble import Single
+from ..errors import InputError
+from ..jobs.job import Job, RunJob, complete
+from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.storage import read_only
+from ..npt.quick import NOT_PROVED
+from ..observables.observable import SolvedStates
+from ..runs.plan import plan_by_example
+from ..runs.prepared import PreparedMatrix, prepare
+from ..runs.result import Averages, Result
+from ..runs.run import Run
+from ..runs.run_result import summarize
+from ..runs.spectrum import (
+    EnergyRange,
+    Spectrum,
+    between,
+    check_holds_a_state,
+    checked_range,
+    regions_job,
+    spectrum_job,
+)
+from .region_sample import RegionSample, width_errors
+
+Regions = Literal["exact", "quick", "none"]
+
+
+def analyze(
+    matrix: Any,
+    energy_range: EnergyRange | None = None,
+    executor: Executor | None = None,
+    *,
+    regions: Regions = "exact",
+) -> "Analysis":
+    """Find the energy, NPT region and L of every state of one matrix, and test Eq. 19 on it.
+
+    Parameters
+    ----------
+    matrix : Hamiltonian, array_like or sparse array
+    energy_range : (float, float), optional
+        What the averages run over; by default, the central half of the states. An end that is
+        None reaches to that of the spectrum.
+    executor : concurrent.futures.Executor, optional
+        Where to compute. It changes no number.
+    regions : {"exact", "quick", "none"}
+        Exact regions for all states can take hours in a wide band. "quick" takes an even sample
+        of the averaged states, which grows until ⟨N_p⟩ has a standard error of 2%. Its windows
+        converge, but are not proved to be the narrowest. "none" gives energies, L and the curves.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> analysis = wbrm.analyze(np.diag([1, 2, 3, 4]) + 0.1 * np.ones((4, 4)))
+    >>> analysis.p1, analysis.p2
+    (array([1, 1, 3, 4]), array([1, 2, 4, 4]))
+    """
+    if not isinstance(regions, str) or regions not in get_args(Regions):
+        raise InputError(f'regions must be "exact", "quick" or "none", not {regions!r}.')
+    ends, prepared = checked_range(energy_range), prepare(Hamiltonian.from_matrix(matrix))
+    check_holds_a_state(prepared, ends)
+    analysis = without_regions(prepared, ends, lambda job, _: complete(job, executor))
+    if regions == "none":
+        return analysis
+    return with_regions(analysis, complete(search_job(analysis, regions), executor), regions)
+
+
+def without_regions(matrix: PreparedMatrix, energy_range: EnergyRange, run: RunJob) -> "Analysis":
+    spectrum = run(spectrum_job(matrix), "Eigenstates")
+    shapes = run(shapes_job(spectrum, energy_range), "Averages")
+    return Analysis(spectrum, np.zeros((matrix.h.n, 2), dtype=np.int64), shapes, "none")
+
+
+def search_job(analysis: "Analysis", regions: Regions) -> Job[Ints]:
+    if regions == "quick":
+        return RegionSample(analysis._spectrum, analysis.energy_range)
+    return regions_job(analysis._spectrum)
+
+
+def with_regions(analysis: "Analysis", found: Ints, regions: Regions) -> "Analysis":
+    return replace(analysis, _regions=found, regions=regions)
+
+
+def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run:
+    """The run on this matrix, less the NPT regions, which the table of states has anyway."""
+    plan, seconds = plan_by_example(spectrum, energy_range), spectrum.matrix.states_seconds
+    plan = replace(plan, searched=range(0), schedule=replace(plan.schedule, seconds=seconds))
+    return Run(Single(spectrum.matrix.given), plan, 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What `analyze` returns: every state in energy order, and averages over `energy_range`.
+
+    Attributes
+    ----------
+    energies, loc_lengths : ndarray
+        Each state's energy, and its participation ratio 1/Σ|C|⁴ (Eq. 50). Read-only.
+    p1, p2, np_energies : ndarray
+        Its NPT region's first and last level, from 1 in the sorted basis, and their distance in
+        energy. They are 0, 0 and NaN for a state whose region was not searched for.
+    regions, proved, searched
+        The argument of `analyze`; whether all windows are proved narrowest, as quick ones are not;
+        and how many of the averaged states have one.
+    energy_range, averaged
+        The range's two ends, and the slice that picks its states from those arrays.
+    in_levels, in_energy : Averages
+        Their `np_err` is the standard error of a quick sample, and otherwise NaN.
+    eta, eta_err, loc_length, many_equal_levels, warnings
+        As in a `Result`. η is NaN for a diagonal matrix, and if all levels are equal.
+    hamiltonian : Hamiltonian
+
+    Examples
+    --------
+    >>> analysis = wbrm.analyze(np.diag(np.arange(8)))
+    >>> analysis.energy_range, analysis.over((6, None)).energy_range
+    ((2.0, 5.0), (6.0, 7.0))
+    """
+
+    _spectrum: Spectrum
+    #: Zeros for a state whose region is not searched for, or is still to come.
+    _regions: Ints
+    _shapes: Result
+    regions: Regions = "exact"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_regions", read_only(self._regions))
+
+    @cached_property
+    def _result(self) -> Result:
+        plan, regions = self._shapes._plan, self._regions[self.averaged]
+        sums = {name: rows.copy() for name, rows in self._shapes._groups.items()}
+        solved = SolvedStates(self._spectrum.matrix.h, regions=regions[regions[:, 0] > 0])
+        for observable in plan.observables:
+            observable.add({name: rows[0] for name, rows in sums.items()}, solved)
+        result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
+        if self.proved:  # exact regions come in runs of neighbours, which give no fair error
+            return result
+        in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)
+        return replace(
+            result,
+            in_levels=replace(result.in_levels, np_err=in_levels),
+            in_energy=replace(result.in_energy, np_err=in_energy),
+            eta_err=math.nan if math.isnan(result.eta) else in_levels / (2 * self.hamiltonian.b),
+        )
+
+    @property
+    def proved(self) -> bool:
+        return self.regions != "quick"
+
+    @property
+    def searched(self) -> int:
+        return int(np.count_nonzero(self.p1[self.averaged]))
+
+    @property
+    def hamiltonian(self) -> Hamiltonian:
+        return self._spectrum.matrix.given
+
+    @property
+    def energies(self) -> Floats:
+        return self._spectrum.energies
+
+    @property
+    def p1(self) -> Ints:
+        return self._regions[:, 0]
+
+    @property
+    def p2(self) -> Ints:
+        return self._regions[:, 1]
+
+    @property
+    def np_energies(self) -> Floats:
+        levels = self.hamiltonian.levels
+        return np.where(self.p1 > 0, levels[self.p2 - 1] - levels[self.p1 - 1], math.nan)
+
+    @property
+    def loc_lengths(self) -> Floats:
+        return self._spectrum.loc_lengths
+
+    @property
+    def energy_range(self) -> tuple[float, float]:
+        return cast(tuple[float, float], self._shapes.energy_range)
+
+    @property
+    def averaged(self) -> slice:
+        states = between(self.energies, *self.energy_range)
+        return slice(states.start, states.stop)
+
+    @property
+    def in_levels(self) -> Averages:
+        return self._result.in_levels
+
+    @property
+    def in_energy(self) -> Averages:
+        return self._result.in_energy
+
+    @property
+    def loc_length(self) -> float:
+        return self._result.loc_length
+
+    @property
+    def eta(self) -> float:
+        return self._result.eta
+
+    @property
+    def eta_err(self) -> float:
+        return self._result.eta_err
+
+    @property
+    def many_equal_levels(self) -> bool:
+        return self._result.many_equal_levels
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._result.warnings + (NOT_PROVED,) * (not self.proved)
+
+    def over(self, energy_range: EnergyRange, executor: Executor | None = None) -> "Analysis":
+        """The same states, averaged over another range. Only a quick sample is searched again.
+
+        Parameters
+        ----------
+        energy_range : (float, float)
+        executor : concurrent.futures.Executor, optional
+
+        Returns
+        -------
+        Analysis
+        """
+        shapes, found = complete(shapes_job(self._spectrum, energy_range), executor), self._regions
+        if self.regions == "quick":
+            found = complete(RegionSample(self._spectrum, energy_range), executor)
+        return replace(self, _regions=found, _shapes=shapes)
+
+    def __repr__(self) -> str:
+        low, high = self.energy_range
+        return f"Analysis({self.hamiltonian}, energy_range=({low:.6g}, {high:.6g}))"

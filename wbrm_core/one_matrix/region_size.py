@@ -1,0 +1,39 @@
+"""The size of one matrix's NPT regions, from a few energies and without any eigenstate."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Ints
+from ..jobs.job import Batch, Task
+from ..npt.quick import quick_regions
+from ..npt.region import npt_regions
+from ..runs.prepared import PreparedMatrix
+from ..theory.decay import RegionSize
+
+ENERGIES = 9
+#: The quick search takes over where the exact one would need longer for all of them.
+EXACT_SECONDS = 2.0
+
+
+def region_size_job(matrix: PreparedMatrix, levels: range) -> Batch[RegionSize]:
+    """An estimate, from energies that are spread evenly over these levels."""
+    h = matrix.h
+    rows = np.unique(np.linspace(levels[0], levels[-1], ENERGIES).astype(int))
+    between_levels = (h.levels[rows] + h.levels.take(rows + 1, mode="clip")) / 2
+    is_exact = len(rows) * matrix.region_seconds <= EXACT_SECONDS
+    search = npt_regions if is_exact else quick_regions
+    seconds = matrix.region_seconds if is_exact else matrix.quick_seconds
+
+    def assemble(found: list[Ints]) -> RegionSize:
+        inner = np.concatenate(found) - 1
+        outer = inner + np.array([-h.b, h.b])
+        widths, whole = (np.diff(matrix.given.levels.take(x, mode="clip")) for x in (inner, outer))
+        error = widths.std(ddof=1) / math.sqrt(len(found)) if len(found) > 1 else math.nan
+        shoulder = float(np.mean(whole - widths)) / 2
+        return RegionSize(
+            float(np.diff(inner).mean()), h.b, float(widths.mean()), shoulder, error, is_exact
+        )
+
+    tasks = [Task(search, (h, np.array([energy])), private=True) for energy in between_levels]
+    return Batch(tasks, assemble, len(tasks) * seconds)

@@ -1,0 +1,131 @@
+"""What the results of all runs share: their settings, their sums, and the way to go on."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from ..cautions import Caution, codes
+from ..ensembles.ensemble import Ensemble, Single
+from ..ensembles.model import Model
+from ..errors import InputError
+from ..jobs.job import complete
+from ..matrices.equal_levels import NO_SPREAD
+from ..observables.estimates import Jackknife, replicas
+from ..observables.observable import Sums
+from .plan import Plan
+from .schedule import Schedule
+
+if TYPE_CHECKING:
+    from .run import Run
+
+#: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
+GROUPS = 32
+LACKS_ERRORS = Caution("lacks_errors", "Errors need at least two realizations.")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RunResult:
+    """A subclass names its `kind`, by which a plan and a run file ask for it."""
+
+    kinds: ClassVar[dict[str, type["RunResult"]]] = {}
+    #: The public function that makes it.
+    made_by: ClassVar[str]
+
+    seed: int
+    realizations: int
+    #: What every observable gave, by name.
+    _estimates: dict[str, Any] = field(repr=False)
+    #: All that is needed to go on. A file cannot hold a function, so that ensemble may be lost.
+    _ensemble: Ensemble | None = field(repr=False)
+    _plan: Plan = field(repr=False)
+    _groups: Sums = field(repr=False)
+
+    def __init_subclass__(cls, kind: str = "") -> None:
+        if kind:
+            cls.kinds[kind] = cls
+
+    @classmethod
+    def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
+        """The subclass's own fields. An estimate gives the field of its name, and `name`_err."""
+        values = dict(found)
+        for name, estimate in found.items():
+            if isinstance(estimate, Jackknife):
+                values |= {name: estimate.value, f"{name}_err": estimate.error}
+        return {each.name: values[each.name] for each in fields(cls) if each.name in values}
+
+    @staticmethod
+    def schedule(model: Model, plan: Plan) -> Schedule:
+        """How to cut a model's realizations into tasks, which a run file does not record."""
+        raise NotImplementedError
+
+    @staticmethod
+    def described(plan: Plan) -> str:
+        return "a run"
+
+    @property
+    def model(self) -> Any:
+        return self._ensemble if isinstance(self._ensemble, Model) else None
+
+    @property
+    def energy_range(self) -> tuple[float, float] | None:
+        return None if isinstance(ends := self._plan.averaged, range) else ends
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        lacks_errors = self.realizations == 1 and not isinstance(self._ensemble, Single)
+        return (*self._plan.cautions, *self._warnings(), *[LACKS_ERRORS] * lacks_errors)
+
+    def _warnings(self) -> Iterator[Caution]:
+        return iter(())
+
+    def job(self, realizations: int | None = None) -> "Run[Self]":
+        """A job that goes on from here, up to `realizations` in all."""
+        from .run import Run
+
+        if self._ensemble is None:
+            raise InputError(
+                "This run was made from your own matrices, which a file does not hold. "
+                f"Call {self.made_by} again with the same seed."
+            )
+        total = max(self.realizations, 1) if realizations is None else realizations
+        return Run(self._ensemble, self._plan, total, self.seed, self.realizations, self._groups)
+
+    def refine(self, realizations: int, executor: Executor | None = None) -> Self:
+        """Add realizations. The numbers equal those of one unbroken run.
+
+        Parameters
+        ----------
+        realizations : int
+            How many there shall be in all.
+        executor : concurrent.futures.Executor, optional
+
+        Returns
+        -------
+        A new result of the same kind.
+        """
+        return complete(self.job(realizations), executor)
+
+
+def summarize(
+    ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
+) -> Any:
+    """The result of the plan's kind."""
+    sums = {name: replicas(rows) for name, rows in groups.items()}
+    found: dict[str, Any] = {}
+    for observable in plan.observables:
+        found |= observable.estimates(sums, whole=realizations > 0)
+    if NO_SPREAD.code in codes(plan.cautions):
+        for in_levels in found.keys() & {"w_l", "w_f", "w_90"}:
+            found[in_levels] = Jackknife(found[in_levels].replicas * math.nan)
+    kind = RunResult.kinds[plan.kind]
+    return kind(
+        **kind.fields_from(found, ensemble),
+        seed=seed,
+        realizations=realizations,
+        _estimates=found,
+        _ensemble=ensemble,
+        _plan=plan,
+        _groups=groups,
+    )

@@ -1,0 +1,1 @@
+"""A measurement repeated over λ, over a family or over a grid."""
