@@ -40,6 +40,8 @@ ENV PATH=/opt/wbrm/bin:$PATH \
     WBRM_NO_BROWSER=1
 USER 10001:10001
 WORKDIR /data
+# A new volume starts with these kernels. On another kind of processor the server compiles its own.
+RUN python -c "from wbrm_core.runs.warmup import compile_all; compile_all()"
 VOLUME /data
 EXPOSE 5006
 HEALTHCHECK --interval=30s --timeout=20s --start-period=60s CMD ["python", "-c", \

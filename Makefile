@@ -6,12 +6,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 	--use-pep517 -c constraints.txt
 # pip would compile on one core, and the packages' own tests too. Some hold files of other Pythons.
 BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || true
-COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import warm_up; warm_up()"
+COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import compile_all; compile_all()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
 .PHONY: run test slow lint browsers image wheels load programs compiled promises bench constraints
 
-run: .venv/app-installed
+run: .venv/kernels-compiled
 	$(BIN)/wbrm serve $(ARGS)
 
 test: .venv/tools-installed
@@ -74,6 +74,9 @@ constraints:
 	@echo "Installing wbrm into .venv. This takes a minute or two, once."
 	$(INSTALL) -e .
 	$(BYTECODE)
+	touch $@
+
+.venv/kernels-compiled: .venv/app-installed $(wildcard wbrm_core/backends/*.py wbrm_core/backends/*/*.py)
 	$(COMPILE)
 	touch $@
 

@@ -44,6 +44,8 @@ def open_services(
                     page_drawn.wait(FIRST_PAGE_SECONDS)
                     lift_limit()
                     _warm_up(pool, spare)
+                    if config.is_shared:  # its volume may be from before the kernels changed
+                        pool.submit(warm_up, "unitary")
 
             threading.Thread(target=go_on, daemon=True).start()
             yield Services(scheduler, config.limits, loop, head_start=HEAD_START_SECONDS)

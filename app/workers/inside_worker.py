@@ -25,13 +25,18 @@ class Abandoned(BaseException):
     """Not an Exception, so that no task catches it by mistake."""
 
 
-def prepare(inbox: Any, low_priority: bool) -> None:
+def prepare(parent: Any, low_priority: bool) -> None:
+    """`parent` is a pipe: the serials of abandoned calls come in, word of compiling goes out."""
     signal.signal(signal.SIGINT, _leave_abandoned_call)
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_listen, args=(parent,), daemon=True).start()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if low_priority:
         with contextlib.suppress(psutil.Error):
             psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+
+    from wbrm_core import compiling
+
+    compiling.report = parent.send
 
 
 def make_call(serial: int, call: Callable[[], Any]) -> Any:
@@ -39,12 +44,12 @@ def make_call(serial: int, call: Callable[[], Any]) -> Any:
     return call()
 
 
-def _listen(inbox: Any) -> None:
+def _listen(parent: Any) -> None:
     """Interrupt the calls that the parent gives up, and exit when the parent is gone."""
     global _abandoned_serial
     with contextlib.suppress(EOFError, OSError):
         while True:
-            _abandoned_serial = inbox.recv()
+            _abandoned_serial = parent.recv()
             _thread.interrupt_main()
     os._exit(1)
 

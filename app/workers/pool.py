@@ -19,6 +19,11 @@ class Pool(Executor, ABC):
     def __init__(self, most_calls: int) -> None:
         self._threads = ThreadPoolExecutor(most_calls, thread_name_prefix="wbrm-pool")
 
+    @property
+    def is_compiling(self) -> bool:
+        """Whether a call is known to wait for a kernel's compilation."""
+        return False
+
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self.start(partial(fn, *args, **kwargs), threading.Event())
 
@@ -52,6 +57,10 @@ class LocalPool(Pool):
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in self._workers:
             self._idle.put(worker)
+
+    @property
+    def is_compiling(self) -> bool:
+        return any(worker.is_compiling for worker in self._workers)
 
     def _run(self, call: Callable[[], Any], abandoned: threading.Event) -> Any:
         worker = self._idle.get()

@@ -12,7 +12,7 @@ from typing import Any
 
 import loky
 
-from wbrm_core import InputError
+from wbrm_core import InputError, compiling
 
 from .inside_worker import Abandoned, make_call, prepare
 
@@ -35,7 +35,8 @@ class Worker:
     def __init__(self, low_priority: bool) -> None:
         self._low_priority = low_priority
         self._process: loky.ProcessPoolExecutor | None = None
-        self._inbox, self._outbox = multiprocessing.Pipe(duplex=False)
+        self._our_end, self._its_end = multiprocessing.Pipe()
+        self.is_compiling = False
         self._serials = itertools.count(1)
         self._closed = False
         self._lock = threading.Lock()
@@ -48,14 +49,18 @@ class Worker:
                 future = self._submit(serial, call)
                 pause = POLL_SECONDS
                 while not wait([future], pause).done:
+                    self._hear_of_compiling()
                     if abandoned.is_set():
-                        self._outbox.send(serial)
+                        self._our_end.send(serial)
                         pause *= 1.5  # the worker may be busy where it cannot stop
                 return future.result()
             except BrokenExecutor:
                 self._discard()
             except Abandoned:
                 raise CancelledError from None
+            finally:
+                self._hear_of_compiling()
+                self.is_compiling = False
         raise InputError(
             f"A worker process died {ATTEMPTS} times on the same piece of work, probably for lack "
             "of memory. Lower N or b, or use fewer workers."
@@ -65,6 +70,11 @@ class Worker:
         self._closed = True
         self._discard()
 
+    def _hear_of_compiling(self) -> None:
+        while self._our_end.poll():
+            self.is_compiling = self._our_end.recv()
+            compiling.announce()
+
     def _submit(self, serial: int, call: Callable[[], Any]) -> Future[Any]:
         with self._lock:
             if self._closed:
@@ -73,7 +83,7 @@ class Worker:
                 self._process = loky.ProcessPoolExecutor(
                     max_workers=1,
                     initializer=prepare,
-                    initargs=(self._inbox, self._low_priority),
+                    initargs=(self._its_end, self._low_priority),
                     env=_ONE_THREAD,
                 )
                 _shield_children_from_ctrl_c()

@@ -7,12 +7,18 @@ from ..npt.region import npt_region
 from .run import simulate
 
 
-def warm_up() -> None:
-    """Compile the kernels for real matrices, or load them from the disk cache."""
-    simulate(Model(b=2, lam=3.0, n=400), realizations=1)
-    simulate(Model(b=13, lam=4.0, n=1000), realizations=1)
-    npt_region(Model(b=30, lam=2.0, n=200).sample(), 100.5)
-    spectral_radius(Model(b=4, lam=3.0, n=200).sample(), 100.5, Region(90, 110))
+def warm_up(symmetry: str = "orthogonal") -> None:
+    """Compile the kernels for real or for complex matrices, or load them from the disk cache."""
+    simulate(Model(2, 3.0, 400, symmetry), realizations=1)
+    simulate(Model(13, 4.0, 1000, symmetry), realizations=1)
+    npt_region(Model(30, 2.0, 200, symmetry).sample(), 100.5)
+    spectral_radius(Model(4, 3.0, 200, symmetry).sample(), 100.5, Region(90, 110))
+
+
+def compile_all() -> None:
+    """For `make` and the Docker image."""
+    warm_up("orthogonal")
+    warm_up("unitary")
 
 
 def warm_up_regions() -> None:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from ...arrays import Numbers
+from .disk_cache import DiskCache
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -33,10 +34,9 @@ def kernel(function: FunctionT) -> FunctionT:
     NumPy, since each such call takes longer to compile than the loops do.
     """
     function.__qualname__ += f"_{_SOURCE_HASH}"
-    try:
-        return cast(FunctionT, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no writable directory
-        return cast(FunctionT, numba.njit(**_OPTIONS)(function))
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    compiled._cache = DiskCache(function)
+    return cast(FunctionT, compiled)
 
 
 def subroutine(function: FunctionT) -> FunctionT:
