@@ -7,15 +7,7 @@ from typing import Any
 import param
 
 from wbrm_core import InputError, Model
-from wbrm_core.ensembles.variant import (
-    LEVELS,
-    MAX_DECAY,
-    MIN_FILL,
-    OPTIONS,
-    PAPER,
-    SYMMETRIES,
-    Variant,
-)
+from wbrm_core.ensembles.variant import OPTIONS, Variant
 from wbrm_core.runs.run_result import RunResult
 
 from .values import as_text, checked, shortened
@@ -62,11 +54,6 @@ class Settings(param.Parameterized):
     seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed")
     eta = param.Number(1.0, bounds=(0, 5), label="η")
 
-    symmetry: Any = param.Selector(objects=list(SYMMETRIES), label="The symmetry")
-    decay = param.Number(PAPER.decay, bounds=(0, MAX_DECAY), label="The decay")
-    fill = param.Number(PAPER.fill, bounds=(MIN_FILL, 1), label="The fill")
-    levels: Any = param.Selector(objects=list(LEVELS), label="The levels")
-
     tab: Any = param.Selector(objects=list(TABS), label="The tab")
     lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
     projector = param.Boolean(False)
@@ -98,6 +85,14 @@ class Settings(param.Parameterized):
     def run(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in RUN_SETTINGS}
 
+
+for _name, _option in OPTIONS.items():
+    Settings.param.add_parameter(
+        _name,
+        param.Selector(objects=list(_option.choices), label=f"The {_name}")
+        if _option.choices
+        else param.Number(_option.default, bounds=_option.limits, label=f"The {_name}"),
+    )
 
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 

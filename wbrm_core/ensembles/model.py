@@ -13,11 +13,10 @@ from ..matrices.hamiltonian import Hamiltonian, from_bands
 from ..matrices.reach import GaussianReach, Reach, ThinnedReach
 from ..matrices.storage import MAX_BAND_ELEMENTS
 from .ensemble import Ensemble, generator
-from .variant import OPTIONS, PAPER, Variant
+from .variant import PAPER, Variant, WithOptions
 
 MAX_B = 5_000
 MAX_LAM = 1e6
-_IMAGINARY, _PRESENCE, _SPACINGS = range(3)
 
 
 def shell_radius(b: int, lam: float, variant: Variant = PAPER) -> float:
@@ -39,9 +38,10 @@ def most_levels(energy: float, variant: Variant) -> float:
 
 def model_reach(lam: float, variant: Variant) -> Reach:
     """Those of the shortcuts for the paper's ensemble that hold for this one."""
-    if variant.levels == "poisson":
+    allowed = {option.reach for option in variant.active}
+    if Reach in allowed:
         return Reach()
-    return ThinnedReach(lam) if variant.decay or variant.fill < 1 else GaussianReach(lam)
+    return ThinnedReach(lam) if ThinnedReach in allowed else GaussianReach(lam)
 
 
 def needed_size(b: int, lam: float, variant: Variant = PAPER) -> int:
@@ -51,8 +51,17 @@ def needed_size(b: int, lam: float, variant: Variant = PAPER) -> int:
     return math.ceil(size / step) * step
 
 
+@dataclass(frozen=True)
+class _PaperSettings:
+    """A class of its own, so that these come before the options among a Model's arguments."""
+
+    b: int
+    lam: float
+    n: int
+
+
 @dataclass(frozen=True, repr=False)
-class Model(Ensemble):
+class Model(WithOptions, _PaperSettings, Ensemble):
     """The Wigner band random matrix model (Sec. II B).
 
     H = H₀ + λV, with H₀ = diag(1…N). V is symmetric, N(0, 1) for 1 ≤ |i − j| ≤ b, and else zero.
@@ -87,20 +96,11 @@ class Model(Ensemble):
 
     shareable = True
 
-    b: int
-    lam: float
-    n: int
-    symmetry: str = PAPER.symmetry
-    decay: float = PAPER.decay
-    fill: float = PAPER.fill
-    levels: str = PAPER.levels
-
     def __post_init__(self) -> None:
         object.__setattr__(self, "b", whole_number("b", self.b, 1, MAX_B))
         object.__setattr__(self, "lam", real_number("λ (lam)", self.lam, 0, MAX_LAM))
         object.__setattr__(self, "n", whole_number("N (n)", self.n, 2))
-        for name in OPTIONS:
-            object.__setattr__(self, name, getattr(self.variant, name))
+        super().__post_init__()
         if self.b >= self.n:
             raise InputError(f"b = {self.b} must be less than N = {self.n}. Lower b or raise N.")
         if self.n * (self.b + 1) > MAX_BAND_ELEMENTS:
@@ -115,7 +115,7 @@ class Model(Ensemble):
 
     @cached_property
     def variant(self) -> Variant:
-        return Variant(self.symmetry, self.decay, self.fill, self.levels)
+        return Variant.of(vars(self))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -169,21 +169,16 @@ class Model(Ensemble):
         return any(getattr(type(self), step) is not getattr(Model, step) for step in steps)
 
     def _v(self, seed: int, index: int) -> Any:
-        """Each option has a stream of its own, so that it changes nothing else."""
-        shape = self.n, self.b + 1
-        v: Any = generator(seed, index).standard_normal(shape)
-        if self.symmetry == "unitary":
-            v = (v + 1j * generator(seed, index, _IMAGINARY).standard_normal(shape)) / math.sqrt(2)
-        if self.decay:
-            v[:, 1:] *= np.arange(1.0, self.b + 1) ** (-self.decay / 2)
-        if self.fill < 1:
-            v[generator(seed, index, _PRESENCE).random(shape) >= self.fill] = 0
+        v = generator(seed, index).standard_normal((self.n, self.b + 1))
+        for option in self.variant.active:
+            v = option.change_v(v, generator(seed, index, option.stream))
         return v
 
     def _h0(self, seed: int, index: int) -> Floats:
-        if self.levels == "poisson":
-            return generator(seed, index, _SPACINGS).standard_exponential(self.n).cumsum()
-        return np.arange(1.0, self.n + 1)
+        levels: Floats = np.arange(1.0, self.n + 1)
+        for option in self.variant.active:
+            levels = option.change_h0(levels, generator(seed, index, option.stream))
+        return levels
 
     def described(self) -> str:
         return f"b = {self.b}, λ = {self.lam!r}, N = {self.n}{self.variant.described()}"

@@ -1,4 +1,4 @@
-"""The four ways in which a model may depart from the paper's ensemble."""
+"""The options that a model takes, and one choice of their values."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -6,28 +6,32 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, real_number
-
-SYMMETRIES = ("orthogonal", "unitary")
-LEVELS = ("ladder", "poisson")
-MAX_DECAY = 10
-MIN_FILL = 0.001
+from .options import Decay, Fill, Levels, Option, Symmetry
 
 
 @dataclass(frozen=True)
-class Variant:
-    """The options of a `Model`, which hold for every b, λ and N."""
+class WithOptions:
+    """A new option goes last: pins and positional arguments rely on the order."""
 
-    symmetry: str = "orthogonal"
-    decay: float = 0.0
-    fill: float = 1.0
-    levels: str = "ladder"
+    symmetry: str = Symmetry.field()
+    decay: float = Decay.field()
+    fill: float = Fill.field()
+    levels: str = Levels.field()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "symmetry", _one_of("symmetry", self.symmetry, SYMMETRIES))
-        object.__setattr__(self, "decay", real_number("decay", self.decay, 0, MAX_DECAY))
-        object.__setattr__(self, "fill", real_number("fill", self.fill, MIN_FILL, 1))
-        object.__setattr__(self, "levels", _one_of("levels", self.levels, LEVELS))
+        for name, option in OPTIONS.items():
+            object.__setattr__(self, name, option.checked(name, getattr(self, name)))
+
+
+#: By the name that is the keyword, the flag, and the key in an address or a file.
+OPTIONS: dict[str, type[Option]] = {
+    each.name: each.metadata["option"] for each in fields(WithOptions)
+}
+
+
+@dataclass(frozen=True)
+class Variant(WithOptions):
+    """The options of a `Model`, which hold for every b, λ and N."""
 
     @classmethod
     def of(cls, settings: Any) -> "Variant":
@@ -37,8 +41,13 @@ class Variant:
     @property
     def changes(self) -> dict[str, Any]:
         """The options that differ from the paper's, as keyword arguments."""
-        values = ((each, getattr(self, each.name)) for each in fields(self))
-        return {each.name: value for each, value in values if value != each.default}
+        values = {name: getattr(self, name) for name in OPTIONS}
+        return {name: value for name, value in values.items() if value != OPTIONS[name].default}
+
+    @property
+    def active(self) -> list[Option]:
+        """The same options, each holding its value."""
+        return [OPTIONS[name](value) for name, value in self.changes.items()]
 
     def described(self) -> str:
         """The changes, as they follow other settings in a list."""
@@ -47,18 +56,14 @@ class Variant:
 
     def variances(self, b: int) -> Floats:
         """The mean of |V|² at each distance from 1 to b, absent elements included."""
-        return self.fill * np.arange(1.0, b + 1) ** -self.decay
+        distances, variances = np.arange(1.0, b + 1), np.ones(b)
+        for option in self.active:
+            variances *= option.variance(distances)
+        return variances
 
     def effective_band(self, b: int) -> float:
         """f Σ d⁻ᵃ, which takes the place of b in the variance of the LDOS."""
         return float(self.variances(b).sum())
 
 
-def _one_of(name: str, value: object, choices: tuple[str, ...]) -> str:
-    if isinstance(value, str) and value in choices:
-        return str(value)
-    raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
-
-
-OPTIONS = tuple(each.name for each in fields(Variant))
 PAPER = Variant()

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter, mul
+from typing import Any
 
 import numpy as np
 
@@ -235,10 +236,7 @@ def sweep(
     executor: Executor | None = None,
     *,
     precision: float | None = None,
-    symmetry: str = PAPER.symmetry,
-    decay: float = PAPER.decay,
-    fill: float = PAPER.fill,
-    levels: str = PAPER.levels,
+    **options: Any,
 ) -> SweepResult:
     """⟨N_p⟩ as a function of λ, with the paper's two laws (Eqs. 31 and 46) fitted.
 
@@ -253,8 +251,8 @@ def sweep(
     precision : float, optional
         A point stops before `realizations` once its standard error is below this share of ⟨N_p⟩,
         such as 0.005. It takes at least 16.
-    symmetry, decay, fill, levels
-        As in `Model`. The two laws were derived for the defaults alone.
+    **options
+        Those of `Model`, such as `fill`. The two laws were derived for the defaults alone.
 
     Returns
     -------
@@ -266,5 +264,4 @@ def sweep(
     >>> [round(point.np_mean, -3) or point.np_mean for point in swept.points]
     [1.0, 7000.0]
     """
-    variant = Variant(symmetry, decay, fill, levels)
-    return complete(sweep_job(b, lams, realizations, seed, variant, precision), executor)
+    return complete(sweep_job(b, lams, realizations, seed, Variant(**options), precision), executor)

@@ -56,11 +56,14 @@ def wigner_ldos(
     >>> wbrm.wigner_ldos(8, 5, [0, 100]).round(3)
     array([0.016, 0.   ])
     """
+    return _density(b, lam, epsilon, Variant(decay=decay, fill=fill))
+
+
+def _density(b: int, lam: float, epsilon: ArrayLike, variant: Variant) -> Floats:
     b, lam, distance = _checked(b, lam, epsilon)
-    variant = Variant(decay=decay, fill=fill)
     if lam < _NEGLIGIBLE_LAM:
         return np.zeros_like(distance)
-    squared = _squared_density(b, lam * math.sqrt(variant.fill), variant.decay)(distance)
+    squared = _squared_density(b, lam, variant)(distance)
     return np.sqrt(np.fmax(squared, 0))  # fmax: NaN beyond the table
 
 
@@ -93,26 +96,28 @@ def _checked(b: int, lam: float, epsilon: ArrayLike) -> tuple[int, float, Floats
 
 
 @lru_cache(maxsize=16)
-def _squared_density(b: int, lam: float, decay: float) -> Callable[[ArrayLike], Floats]:
+def _squared_density(b: int, lam: float, variant: Variant) -> Callable[[ArrayLike], Floats]:
     """ρ² against |ε|. Unlike ρ it is straight at a band's edge, so it interpolates well."""
     from scipy.interpolate import PchipInterpolator  # slow to import, and seldom needed
 
-    variant = Variant(decay=decay)
     reach = math.ceil(1.25 * shell_radius(b, lam, variant)) + 4 * b + 15
     if 2 * reach > MAX_LEVELS:
         raise InputError(
             f"Wigner's equation at b = {b:,}, λ = {lam:g} spans more than the limit of "
             f"{MAX_LEVELS:,} levels. Lower b or λ, or use the semicircle."
         )
+    # The largest variance counts as part of λ.
+    variances = variant.variances(b)
+    lam, variances = lam * math.sqrt(variances.max()), variances / variances.max()
     # The equation links ε only to ε + d, so each offset from whole numbers is its own problem.
     # Weak coupling makes bands that reach less than 4λ² from each level.
     offsets = np.linspace(0, min(0.5, 4 * lam**2), 25 if lam < 1 else 9 if lam < 4 else 3)
     whole = np.arange(-reach, reach + 1.0)[:, None]
-    g = _green_function(b, lam, variant, whole + offsets)
+    g = _green_function(lam, variances, whole + offsets)
     edge = np.count_nonzero(g[reach].imag / g[reach, 0].imag > 0.01)
     if edge < len(offsets):
         near_edge = np.linspace(offsets[edge - 1], offsets[edge], 12)[1:-1]
-        g = np.hstack([g, _green_function(b, lam, variant, whole + near_edge)])
+        g = np.hstack([g, _green_function(lam, variances, whole + near_edge)])
         offsets = np.r_[offsets, near_edge]
     distances, first = np.unique(np.abs(whole + offsets), return_index=True)
     squared = (g.imag.ravel()[first] / math.pi) ** 2
@@ -120,13 +125,13 @@ def _squared_density(b: int, lam: float, decay: float) -> Callable[[ArrayLike], 
     return PchipInterpolator(distances, np.where(squared > 1e-100, squared, 0), extrapolate=False)
 
 
-def _green_function(b: int, lam: float, variant: Variant, z: Floats) -> Complexes:
+def _green_function(lam: float, variances: Floats, z: Floats) -> Complexes:
     """Iterate Wigner's equation. Half steps keep Im g < 0, and so find the physical branch."""
-    g = 1 / (z + 1j * min(shell_radius(b, lam, variant) / 2, 2 * lam**2))
-    variances = variant.variances(b)
+    g = 1 / (z + 1j * min(lam * math.sqrt(2 * variances.sum()), 2 * lam**2))
+    b, is_flat = len(variances), (variances == 1).all()
     # Only a point on a band's very edge uses up the steps, and its density is then nearly 0.
     for step in range(300 + int(3000 / variances.sum())):
-        sums = _weighted_neighbour_sum(g, variances) if variant.decay else _neighbour_sum(g, b)
+        sums = _neighbour_sum(g, b) if is_flat else _weighted_neighbour_sum(g, variances)
         change = 1 / (z - lam**2 * sums) - g
         g += change / 2
         # The first guess has fat tails, which halve with each step.
@@ -165,7 +170,7 @@ def wigner_curve(b: int, lam: float, variant: Variant = PAPER) -> tuple[Floats, 
     peak = peak_bins(bins, lam**2 * near_coupling(variant.variances(b)))
     if peak is None:
         epsilon = np.linspace(-reach, reach, 801)
-        return epsilon, wigner_ldos(b, lam, epsilon, decay=variant.decay, fill=variant.fill)
+        return epsilon, _density(b, lam, epsilon, variant)
     grid = spliced(bins, peak, np.zeros((1, bins.count)), np.zeros((1, peak.count)))
     return grid.epsilon, _means(b, lam, variant, grid.epsilon, grid.bin_widths)
 
@@ -173,9 +178,9 @@ def wigner_curve(b: int, lam: float, variant: Variant = PAPER) -> tuple[Floats, 
 def _means(b: int, lam: float, variant: Variant, epsilon: Floats, widths: Floats) -> Floats:
     """The solution's mean in each bin, integrated over the bands around the levels."""
     levels = np.arange(math.floor(epsilon[0] - widths[0]), epsilon[-1] + widths[-1] + 1)
-    offsets = min(0.5, 4 * variant.fill * lam**2) * np.linspace(-1, 1, 201)
+    offsets = min(0.5, 4 * variant.variances(b).max() * lam**2) * np.linspace(-1, 1, 201)
     points = (levels[:, None] + offsets).ravel()
-    density = wigner_ldos(b, lam, points, decay=variant.decay, fill=variant.fill)
+    density = _density(b, lam, points, variant)
     steps = np.diff(points) * (density[1:] + density[:-1]) / 2
     edges = np.r_[epsilon[0] - widths[0] / 2, epsilon + widths / 2]
     return np.asarray(np.diff(np.interp(edges, points, np.r_[0, steps.cumsum()])) / widths)
@@ -191,8 +196,8 @@ def wigner_distance(
 
 
 def golden_rule_width(lam: float, variant: Variant = PAPER) -> float:
-    """Γ = 2πλ², times the share of the elements that are present."""
-    return 2 * math.pi * lam**2 * variant.fill
+    """Γ = 2πλ², times the mean of |V|² between neighbouring levels."""
+    return 2 * math.pi * lam**2 * variant.effective_band(1)
 
 
 def filled_shell_length(b: int, lam: float, variant: Variant = PAPER) -> float:
