@@ -20,6 +20,7 @@ from .observables.estimates import Curve, Distribution
 from .one_matrix.analysis import Analysis, analyze
 from .one_matrix.estimation import Estimation, estimate
 from .one_matrix.local_widths import LocalWidths
+from .quantities import QUANTITIES, Quantity
 from .runs.level_statistics import LevelStatistics, level_statistics
 from .runs.quench import Quench, quench
 from .runs.result import Averages, Result
@@ -32,6 +33,7 @@ from .theory.ldos import wigner_ldos
 from .version import __version__
 
 __all__ = [
+    "QUANTITIES",
     "Analysis",
     "Averages",
     "Caution",
@@ -49,6 +51,7 @@ __all__ = [
     "LocalWidths",
     "Model",
     "Point",
+    "Quantity",
     "Quench",
     "Region",
     "Result",

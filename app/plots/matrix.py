@@ -23,7 +23,7 @@ def matrix_charts(analysis: Analysis | None, units: str, scale: str, eta: float)
 
 
 def _conditions(analysis: Analysis | None) -> str:
-    if analysis is None or analysis.proved:
+    if analysis is None or analysis.regions != "quick":
         return ""
     return f"$N_p$ from {analysis.searched} quick windows, not proved narrowest"
 
@@ -43,7 +43,7 @@ def _states_chart(analysis: Analysis | None, units: str) -> Chart:
             widths = np.where(analysis.p1 > 0, analysis.p2 - analysis.p1, math.nan)
             loc_lengths = analysis.loc_lengths
     size = float(np.interp(len(energies), (30, 250, 2000), (1.0, 0.7, 0.4)))
-    quick = analysis is not None and not analysis.proved
+    quick = analysis is not None and analysis.regions == "quick"
     label = "$N_p$" + " of a sample, not proved narrowest" * quick
     layers = (
         Spans("averaged range", ends[:1], ends[1:], label="Averaged range"),

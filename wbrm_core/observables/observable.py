@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..matrices.hamiltonian import Hamiltonian
+from ..quantities import Quantity, declare
 from ..states.dense import States, no_states
 
 #: Arrays by name. Those of different parts, realizations or runs simply add.
@@ -35,9 +36,12 @@ class Observable(ABC):
     #: Every kind, by the name that it has in run files.
     kinds: ClassVar[dict[str, type["Observable"]]] = {}
     name: ClassVar[str]
+    #: Rows for the table of quantities, whose keys are among those of its `estimates`.
+    quantities: ClassVar[tuple[Quantity, ...]] = ()
 
     def __init_subclass__(cls, name: str) -> None:
         cls.name, cls.kinds[name] = name, cls
+        declare(*cls.quantities)
 
     @property
     @abstractmethod
@@ -46,14 +50,14 @@ class Observable(ABC):
 
     @abstractmethod
     def add(self, sums: Sums, solved: SolvedStates) -> None:
-        """Add one part to the sums of its realization. No sum may become negative."""
+        """Add one part to the sums of its realization."""
 
     def check(self, sums: Sums, n: int) -> None:  # noqa: B027
         """Raise a ValueError if sums from a file cannot be those of matrices of size `n`."""
 
     @abstractmethod
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
-        """Results by name, from sums with a row for each replica of an `Jackknife`.
+        """Results by name, from sums with a row for each replica of a `Jackknife`.
 
         `whole` is False until the first realization is complete.
         """

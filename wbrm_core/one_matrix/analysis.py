@@ -9,6 +9,7 @@ from typing import Any, Literal, cast, get_args
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..cautions import Caution
 from ..ensembles.ensemble import Single
 from ..errors import InputError
 from ..jobs.job import Job, RunJob, complete
@@ -16,6 +17,8 @@ from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.storage import read_only
 from ..npt.quick import NOT_PROVED
 from ..observables.observable import SolvedStates
+from ..results.base import BaseResult
+from ..results.writers import Table, table_of
 from ..runs.plan import plan_by_example
 from ..runs.prepared import PreparedMatrix, prepare
 from ..runs.result import Averages, Result
@@ -33,6 +36,7 @@ from ..runs.spectrum import (
 from .region_sample import RegionSample, width_errors
 
 Regions = Literal["exact", "quick", "none"]
+STATE_COLUMNS = ("state", "energy", "p1", "p2", "np", "np_energy", "loc_length")
 
 
 def analyze(
@@ -101,7 +105,7 @@ def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis:
+class Analysis(BaseResult, kind="analysis"):
     """What `analyze` returns: every state in energy order, and averages over `energy_range`.
 
     Attributes
@@ -129,6 +133,10 @@ class Analysis:
     ((2.0, 5.0), (6.0, 7.0))
     """
 
+    made_by = "analyze"
+    main_table = "states"
+    facts = ("proved", "searched", "many_equal_levels")
+
     _spectrum: Spectrum
     #: Zeros for a state whose region is not searched for, or is still to come.
     _regions: Ints
@@ -146,7 +154,7 @@ class Analysis:
         for observable in plan.observables:
             observable.add({name: rows[0] for name, rows in sums.items()}, solved)
         result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
-        if self.proved:  # exact regions come in runs of neighbours, which give no fair error
+        if self.regions != "quick":  # exact regions come in runs, which give no fair error
             return result
         in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)
         return replace(
@@ -158,7 +166,16 @@ class Analysis:
 
     @property
     def proved(self) -> bool:
-        return self.regions != "quick"
+        return self.regions == "exact"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        h = self.hamiltonian
+        return {"n": h.n, "b": h.b, "regions": self.regions, "energy_range": self.energy_range}
+
+    @property
+    def _estimates(self) -> dict[str, Any]:
+        return self._result._estimates
 
     @property
     def searched(self) -> int:
@@ -223,8 +240,8 @@ class Analysis:
         return self._result.many_equal_levels
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return self._result.warnings + (NOT_PROVED,) * (not self.proved)
+    def warnings(self) -> tuple[Caution, ...]:
+        return self._result.warnings + ((NOT_PROVED,) if self.regions == "quick" else ())
 
     def over(self, energy_range: EnergyRange, executor: Executor | None = None) -> "Analysis":
         """The same states, averaged over another range. Only a quick sample is searched again.
@@ -243,6 +260,23 @@ class Analysis:
             found = complete(RegionSample(self._spectrum, energy_range), executor)
         return replace(self, _regions=found, _shapes=shapes)
 
-    def __repr__(self) -> str:
-        low, high = self.energy_range
-        return f"Analysis({self.hamiltonian}, energy_range=({low:.6g}, {high:.6g}))"
+    def _state_rows(self, states: slice = slice(None)) -> list[dict[str, Any]]:
+        """None stands for a region that was not searched for. Quick windows add a column."""
+        numbers = np.arange(1, len(self.energies) + 1)
+        columns = numbers, self.energies, self.p1, self.p2, self.np_energies, self.loc_lengths
+        rows = []
+        for state, energy, p1, p2, np_energy, loc_length in zip(
+            *(column[states].tolist() for column in columns), strict=True
+        ):
+            region = (p1, p2, p2 - p1, np_energy) if p1 else (None,) * 4
+            rows.append(dict(zip(STATE_COLUMNS, (state, energy, *region, loc_length), strict=True)))
+            if self.regions == "quick":
+                rows[-1]["proved"] = False if p1 else None
+        return rows
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        return {"states": table_of(self._state_rows()), **super().tables}
+
+    def _data(self, curves: bool) -> dict[str, Any]:
+        return super()._data(curves) | ({"states": self._state_rows()} if curves else {})

@@ -18,6 +18,7 @@ from ..npt.definition import Region
 from ..npt.quick import NOT_PROVED, quick_region, quick_seconds
 from ..npt.region import npt_region
 from ..observables.widths import half_width
+from ..results.base import BaseResult
 from ..runs.prepared import exact_region_seconds
 from .local_ldos import Expansion, Neighbourhood, expansion_job
 from .local_widths import LocalWidths, local_widths
@@ -31,7 +32,7 @@ EXACT_SECONDS = 0.2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Estimation(LocalWidths):
+class Estimation(LocalWidths, BaseResult, kind="estimation"):
     """What `estimate` returns: the `LocalWidths` in levels, and more.
 
     Attributes
@@ -57,6 +58,9 @@ class Estimation(LocalWidths):
     (True, Region(p1=2485, p2=2516))
     """
 
+    made_by = "estimate"
+    facts = ("region", "proved", "averaged", "moments", "many_equal_levels")
+
     energy: float
     region: Region
     proved: bool
@@ -69,6 +73,10 @@ class Estimation(LocalWidths):
     in_energy: LocalWidths = field(repr=False)
     many_equal_levels: bool = field(repr=False)
     warnings: tuple[Caution, ...] = field(repr=False)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"n": self.n, "b": self.b, "energy": self.energy}
 
 
 def estimate(

@@ -58,10 +58,12 @@ class LevelStatistics(RunResult, kind="level_statistics"):
     Examples
     --------
     >>> wbrm.level_statistics(wbrm.Model(b=8, lam=0, n=100), realizations=2)
-    LevelStatistics(seed=0, realizations=2, gap_ratio=1.0, gap_ratio_err=0.0, count=76)
+    LevelStatistics(b=8, lam=0, n=100, realizations=2, seed=0)
+      gap_ratio  1
     """
 
     made_by = "level_statistics"
+    facts = (*RunResult.facts, "count")
 
     gap_ratio: float
     gap_ratio_err: float

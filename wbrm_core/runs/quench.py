@@ -72,6 +72,7 @@ class Quench(RunResult, kind="quench"):
     """
 
     made_by = "quench"
+    main_table = "survival"
 
     times: Floats = field(repr=False)
     survival: Floats = field(repr=False)

@@ -14,6 +14,7 @@ from ..jobs.job import complete
 from ..matrices.equal_levels import NO_SPREAD
 from ..observables.estimates import Jackknife, replicas
 from ..observables.observable import Sums
+from ..results.base import BaseResult
 from .plan import Plan
 from .schedule import Schedule
 
@@ -26,12 +27,10 @@ LACKS_ERRORS = Caution("lacks_errors", "Errors need at least two realizations.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RunResult:
-    """A subclass names its `kind`, by which a plan and a run file ask for it."""
+class RunResult(BaseResult):
+    """A plan asks for a subclass by its `kind`."""
 
-    kinds: ClassVar[dict[str, type["RunResult"]]] = {}
-    #: The public function that makes it.
-    made_by: ClassVar[str]
+    facts: ClassVar[tuple[str, ...]] = ("energy_range",)
 
     seed: int
     realizations: int
@@ -41,10 +40,6 @@ class RunResult:
     _ensemble: Ensemble | None = field(repr=False)
     _plan: Plan = field(repr=False)
     _groups: Sums = field(repr=False)
-
-    def __init_subclass__(cls, kind: str = "") -> None:
-        if kind:
-            cls.kinds[kind] = cls
 
     @classmethod
     def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
@@ -67,6 +62,11 @@ class RunResult:
     @property
     def model(self) -> Any:
         return self._ensemble if isinstance(self._ensemble, Model) else None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        source = self.model.settings if self.model else {"n": self._plan.n}
+        return source | {"realizations": self.realizations, "seed": self.seed}
 
     @property
     def energy_range(self) -> tuple[float, float] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from ..jobs.job import Batch, Task, complete
 from ..npt.region import npt_regions
 from ..one_matrix.analysis import Analysis, search_job, with_regions, without_regions
 from ..one_matrix.region_sample import sample_seconds, worth_sampling
+from ..results.base import PointsResult
+from ..results.values import Record
 from ..runs.prepared import PreparedMatrix, prepare
 from ..runs.result import Averages
 from ..runs.spectrum import EnergyRange, checked_range
@@ -27,7 +29,7 @@ STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class FamilyPoint:
+class FamilyPoint(Record):
     """The averages of one matrix of a family.
 
     Attributes
@@ -45,6 +47,9 @@ class FamilyPoint:
     >>> point.b, point.in_levels.np_mean < 2
     (11, True)
     """
+
+    kind = "family_sweep"
+    facts = ("lam", "b", "energy_range", "proved", "many_equal_levels", "warnings")
 
     lam: float
     b: int
@@ -75,9 +80,19 @@ class FamilyPoint:
             raise InputError(f"units must be levels or energy, not {units!r}.")
         return judged(getattr(self, f"in_{units}"), eta)
 
+    def row(self) -> dict[str, Any]:
+        verdicts = {"verdict": self.verdict(), "verdict_in_energy": self.verdict("energy")}
+        return super().row() | verdicts
+
+    def _data(self, curves: bool) -> dict[str, Any]:
+        data = super()._data(curves)
+        for units in "levels", "energy":
+            data[f"in_{units}"]["verdict"] = self.verdict(units)
+        return data
+
 
 @dataclass(frozen=True, eq=False)
-class FamilySweep:
+class FamilySweep(PointsResult, kind="family_sweep"):
     """What `sweep_family` returns.
 
     Attributes
@@ -95,9 +110,15 @@ class FamilySweep:
     (15, [0.5, 1.0])
     """
 
+    made_by = "sweep_family"
+
     n: int
     points: tuple[FamilyPoint, ...]
     warnings: tuple[Caution, ...]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"n": self.n}
 
     @property
     def many_equal_levels(self) -> bool:

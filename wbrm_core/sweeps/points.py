@@ -12,6 +12,7 @@ from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
+from ..results.values import Record
 from ..runs.costs import region_seconds, state_seconds, typical_width
 from ..runs.sample_sizes import sweep_regions
 from ..states.solver import states_by_index
@@ -24,7 +25,7 @@ SPARE_STATES = 20
 
 
 @dataclass(frozen=True)
-class Point:
+class Point(Record):
     """⟨N_p⟩ at one coupling of a sweep.
 
     Attributes
@@ -39,6 +40,9 @@ class Point:
     >>> wbrm.sweep(b=1, lams=[0.01], realizations=2).points
     (Point(lam=0.01, n=84, np_mean=1.0, np_err=0.0, realizations=2),)
     """
+
+    kind = "sweep"
+    facts = ("lam", "n", "realizations")
 
     lam: float
     n: int

@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..cautions import Caution
 from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED
 from ..ensembles.model import MAX_B, MAX_LAM
 from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError, real_number, whole_number
 from ..jobs.job import Job, Task, complete, largest
+from ..results.base import PointsResult
 from ..runs.costs import batch_end
+from ..runs.run_result import LACKS_ERRORS
 from ..theory.fits import Fit, Samples, fit_erfc, fit_log
 from .points import Point, Sampling, mean_widths, sampling
 from .precision import checked_precision, needed_count, standard_error, stopping_count
@@ -24,10 +27,11 @@ from .precision import checked_precision, needed_count, standard_error, stopping
 MAX_POINTS = 1000
 MAX_SAMPLES = 10_000_000  # points × realizations
 BOOTSTRAP_REPLICAS = 60
+OTHER_ENSEMBLE = Caution("other_ensemble", "Both laws were derived for the paper's ensemble only.")
 
 
 @dataclass(frozen=True, eq=False)
-class SweepResult:
+class SweepResult(PointsResult, kind="sweep"):
     """What `sweep` returns. It is refined and saved like a `Result`.
 
     Attributes
@@ -47,6 +51,8 @@ class SweepResult:
     (4, None)
     """
 
+    made_by = "sweep"
+
     b: int
     seed: int
     #: For each point, the mean N_p of each realization so far.
@@ -57,6 +63,21 @@ class SweepResult:
     def variant(self) -> Variant:
         """The options that its models share: `symmetry`, `decay`, `fill` and `levels`."""
         return next(iter(self._widths)).model.variant
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        precision = {"precision": self.precision} if self.precision else {}
+        counted = {"realizations": self.realizations, "seed": self.seed}
+        return {"b": self.b, **self.variant.changes, **counted, **precision}
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        applies = {OTHER_ENSEMBLE: self.variant.changes, LACKS_ERRORS: self.realizations == 1}
+        return tuple(caution for caution in applies if applies[caution])
+
+    def _data(self, curves: bool) -> dict[str, Any]:
+        fits = {"erfc": _fit_data(self.erfc_fit), "log": _fit_data(self.log_fit)}
+        return super()._data(curves) | {"fits": fits}
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
@@ -113,6 +134,14 @@ class SweepResult:
             replica[:] = [weights[: len(w)] @ w / weights[: len(w)].sum() for w in filled]
         columns = np.array([(p.lam, p.np_mean, p.np_err) for p in self.points]).reshape(-1, 3)
         return Samples(columns[:, 0], columns[:, 1], columns[:, 2], replicas)
+
+
+def _fit_data(fit: Fit | None) -> dict[str, float] | None:
+    if fit is None:
+        return None
+    quality = "lam_min", "lam_max", "chi2_per_dof", "worst_deviation"
+    errors = {f"{name}_err": error for name, error in fit.errors.items()}
+    return fit.parameters | errors | {name: getattr(fit, name) for name in quality}
 
 
 class Sweep(Job[SweepResult]):

@@ -124,7 +124,7 @@ class MatrixJobs:
                     "offer": offer,
                 }
         text = "All states analysed" if analysis else "Not finished"
-        if analysis and not analysis.proved:
+        if analysis and analysis.regions == "quick":
             text = f"Quick windows for {analysis.searched:,} states"
         return {"state": "done", "text": text, "offer": offer}
 

@@ -97,7 +97,7 @@ class MatrixView(pn.viewable.Viewer):
         if self._turned_to is not None:
             return self._turned_to
         analysis = self.jobs.analysis
-        return analysis.averaged.start if analysis and not analysis.proved else 0
+        return analysis.averaged.start if analysis and analysis.regions == "quick" else 0
 
     def _act(self, action: Callable[..., None], serial: int = 0, **arguments: Any) -> None:
         with self._session.batch():
@@ -220,7 +220,9 @@ class MatrixView(pn.viewable.Viewer):
         return {
             "rows": texts.table_cells(analysis, slice(start, stop)),
             "place": f"{start + 1:,}–{stop:,} of {n:,}",
-            "hint": "Click one to open it" if analysis.proved else "≤ marks a quick window",
+            "hint": "Click one to open it"
+            if analysis.regions != "quick"
+            else "≤ marks a quick window",
             "earlier": start > 0,
             "later": stop < n,
         }

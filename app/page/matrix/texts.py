@@ -140,10 +140,10 @@ def energy_text(energy: float, energies: Floats) -> str:
 def table_cells(analysis: Analysis, states: slice) -> list[list[str]]:
     def cell(column: str, value: float | None) -> str:
         if value is None:
-            return "…" if analysis.proved else "–"
+            return "…" if analysis.regions != "quick" else "–"
         if column == "energy":
             return energy_text(value, analysis.energies)
-        bound = "≤ " * (column == "np" and not analysis.proved)
+        bound = "≤ " * (column == "np" and analysis.regions == "quick")
         return bound + format(value, {"np_energy": ".4g", "loc_length": ".2f"}.get(column, "d"))
 
     return [[cell(name, row[name]) for name in COLUMNS] for row in state_rows(analysis, states)]
