@@ -21,7 +21,16 @@ from wbrm_core.npt.region import npt_regions
 from wbrm_core.runs.warmup import warm_up
 from wbrm_core.states.solver import states_by_index
 
-from . import completion, dynamics, large_matrices, latency, matrix_page, startup, symmetry
+from . import (
+    completion,
+    dynamics,
+    large_matrices,
+    latency,
+    matrix_page,
+    mean_field,
+    startup,
+    symmetry,
+)
 from .baseline import central_half, plain_averages
 
 MAX_MEGABYTES = 500
@@ -147,6 +156,7 @@ TARGETS = (
     ("estimate in 1 GB", lambda: Measured(*large_matrices.size_in_a_gigabyte()), 1, 3.8),
     ("The LDOS alone", lambda: Measured(*large_matrices.against_plain_recurrence()), 1, 3),
     ("The page at N=924", lambda: Measured(*matrix_page.first_look()), 200, 1000),
+    ("The mean field", lambda: Measured(*mean_field.least_gain()), 5, 20),
     ("Two workers against one", two_workers, 1.6, 1.9),
     ("Start: command to three plots", lambda: Measured(*startup.from_command()), 1.5, 1.1),
     ("Start: a second visitor's page", lambda: Measured(*startup.second_visitor()), 1.5, 1.1),

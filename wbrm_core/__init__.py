@@ -30,6 +30,7 @@ from .sweeps.family_sweep import FamilyPoint, FamilySweep, sweep_family
 from .sweeps.sweep import Point, SweepResult, sweep
 from .theory.fits import Fit
 from .theory.ldos import wigner_ldos
+from .theory.mean_field import mean_field_np
 from .version import __version__
 
 __all__ = [
@@ -64,6 +65,7 @@ __all__ = [
     "level_statistics",
     "lipkin",
     "load",
+    "mean_field_np",
     "npt_region",
     "quench",
     "read_array",
