@@ -5,12 +5,12 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 
 import wbrm_core as wbrm
+from tests.servers import started, wait_for
 from wbrm_app.cli import main
 from wbrm_app.drawing.formatting import with_error
 from wbrm_core.files.summary import summary
@@ -113,12 +113,10 @@ def test_an_interrupted_run_leaves_no_process_and_resumes_to_the_same_numbers(
     out = tmp_path / "work.wbrm"
     settings = SMALL if kind == "run" else ["--b", "1", "--lam", "1,2,5"]
     command = [kind, *settings, "--out", str(out), "--json", "--realizations"]
-    with subprocess.Popen(
+    with started(
         [*WBRM, *command, "1000000"], stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
-        while not out.exists():
-            assert process.poll() is None
-            time.sleep(0.02)
+        wait_for(lambda: out.exists() or process.poll() is not None)
         children = psutil.Process(process.pid).children(recursive=True)
         # A terminal sends Ctrl-C to the whole group.
         (os.killpg if ending == "SIGINT" else os.kill)(process.pid, getattr(signal, ending))

@@ -63,3 +63,10 @@ def test_the_core_imports_no_part_of_the_page():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "scipy" in loaded
     assert not loaded & {"panel", "bokeh", "holoviews", "matplotlib", "wbrm_app"}
+
+
+@pytest.mark.parametrize("options", [{}, {"levels": "poisson"}, {"decay": 2}])
+@pytest.mark.parametrize(("b", "lam"), [(1, 0), (8, 5), (100, 30)])
+def test_a_model_without_a_size_takes_one_that_leaves_a_bulk(b, lam, options):
+    model = wbrm.Model(b, lam, **options)
+    assert model.has_bulk and 200 <= len(model.bulk) < 200 + model.n / 9

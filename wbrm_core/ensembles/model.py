@@ -17,6 +17,7 @@ from .variant import PAPER, Variant, WithOptions
 
 MAX_B = 5_000
 MAX_LAM = 1e6
+USUAL_BULK = 200
 
 
 def shell_radius(b: int, lam: float, variant: Variant = PAPER) -> float:
@@ -44,9 +45,9 @@ def model_reach(lam: float, variant: Variant) -> Reach:
     return ThinnedReach(lam) if ThinnedReach in allowed else GaussianReach(lam)
 
 
-def needed_size(b: int, lam: float, variant: Variant = PAPER) -> int:
-    """The smallest N, rounded up to two digits, that leaves a bulk of 20 levels."""
-    size = 2 * edge_margin(b, lam, variant) + 20
+def needed_size(b: int, lam: float, variant: Variant = PAPER, bulk: int = 20) -> int:
+    """The smallest N, rounded up to two digits, that leaves a bulk of so many levels."""
+    size = 2 * edge_margin(b, lam, variant) + bulk
     step = 10 ** max(1, len(str(size)) - 2)
     return math.ceil(size / step) * step
 
@@ -57,7 +58,7 @@ class _PaperSettings:
 
     b: int
     lam: float
-    n: int
+    n: int = None  # type: ignore[assignment]  # a Model always fills it in
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,8 +74,8 @@ class Model(WithOptions, _PaperSettings, Ensemble):
         The band width, from 1 to 5,000 and less than N.
     lam : float
         The coupling λ, in level spacings, from 0 to 10⁶.
-    n : int
-        The size N.
+    n : int, optional
+        The size N. By default it is large enough to leave 200 levels that do not feel the ends.
     symmetry : {"orthogonal", "unitary"}
         With "unitary", V is complex Hermitian, and the mean of |V|² stays 1.
     decay : float
@@ -90,6 +91,8 @@ class Model(WithOptions, _PaperSettings, Ensemble):
     >>> model = wbrm.Model(b=8, lam=5, n=500)
     >>> model.sample(seed=0), model.needed_n
     (Hamiltonian(n=500, b=8), 210)
+    >>> wbrm.Model(b=8, lam=5)
+    Model(b=8, lam=5.0, n=390)
     >>> wbrm.Model(b=8, lam=5, n=500, fill=0.25).shell_radius
     20.0
     """
@@ -99,8 +102,9 @@ class Model(WithOptions, _PaperSettings, Ensemble):
     def __post_init__(self) -> None:
         object.__setattr__(self, "b", whole_number("b", self.b, 1, MAX_B))
         object.__setattr__(self, "lam", real_number("λ (lam)", self.lam, 0, MAX_LAM))
-        object.__setattr__(self, "n", whole_number("N (n)", self.n, 2))
         super().__post_init__()
+        n = needed_size(self.b, self.lam, self.variant, USUAL_BULK) if self.n is None else self.n
+        object.__setattr__(self, "n", whole_number("N (n)", n, 2))
         if self.b >= self.n:
             raise InputError(f"b = {self.b} must be less than N = {self.n}. Lower b or raise N.")
         if self.n * (self.b + 1) > MAX_BAND_ELEMENTS:

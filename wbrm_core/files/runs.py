@@ -17,6 +17,7 @@ from ..version import __version__
 from . import format_1
 from .atomic import write_atomically
 from .records import Saved, from_record, to_record
+from .targets import RUN_FILE, claimed
 
 FORMAT = 2
 SUFFIX = ".wbrm"
@@ -29,7 +30,7 @@ class _LaterFormatError(Exception):
     pass
 
 
-def save(result: Saved, path: str | os.PathLike[str]) -> None:
+def save(result: Saved, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """Write a run or a sweep, with all that is needed to add realizations to it later.
 
     Parameters
@@ -37,12 +38,16 @@ def save(result: Saved, path: str | os.PathLike[str]) -> None:
     result : Result, SweepResult, Quench or LevelStatistics
     path : str or path
         By custom it ends in ``.wbrm``. An old file is replaced only once the new one is whole.
+    force : bool
+        Replace a file that is not a run file, by its name or its content, such as a matrix.
 
     Examples
     --------
     >>> wbrm.save(wbrm.sweep(b=1, lams=[1], realizations=2), "sweep.wbrm")
     """
-    write_atomically(Path(path), dumps(result))
+    target = Path(path)
+    with claimed(target, RUN_FILE, force or target.suffix == SUFFIX, wait=2):
+        write_atomically(target, dumps(result))
 
 
 def load(path: str | os.PathLike[str]) -> Saved:

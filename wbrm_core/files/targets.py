@@ -1,0 +1,68 @@
+"""Which files may be written: a new one, an empty one, or an earlier one of the same kind."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from .atomic import is_stream, locked
+
+_OPENING_BYTES = 65_536
+
+
+@dataclass(frozen=True)
+class FileKind:
+    #: With its article, such as "a run file".
+    name: str
+    #: A pattern that the start of every such file matches, from any release.
+    opening: bytes
+
+    def describes(self, path: Path) -> bool:
+        try:
+            with path.open("rb") as file:
+                return bool(re.match(self.opening, file.read(_OPENING_BYTES)))
+        except OSError:
+            return False
+
+
+RUN_FILE = FileKind("a run file", rb"(?s)PK\x03\x04.{26}run\.json")
+#: A matrix may have a line of names too, but not these.
+TABLE = FileKind("a table of results", rb"(#.*\n)*[^#\n]*(\w_err|loc_length|x_axis)\b")
+
+
+@contextmanager
+def claimed(
+    path: Path, kind: FileKind, force: bool = False, *, wait: float = 0, flag: str = "force=True"
+) -> Iterator[None]:
+    """Check that a file of this kind can go to `path`, and keep other writers off it meanwhile.
+
+    Enter the block before the work starts. `flag` is how the user asks for `force`.
+    """
+    check_target(path, kind, force, flag)
+    with locked(path, wait):
+        yield
+
+
+def check_target(path: Path, kind: FileKind, force: bool, flag: str) -> None:
+    if is_stream(path):
+        return
+    target = Path(os.path.realpath(path))
+    if os.path.isdir(target):  # noqa: PTH112  (which does not raise for a name that is too long)
+        raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
+    if not os.access(target.parent, os.W_OK | os.X_OK):
+        raise InputError(f"Cannot write {path}: {target.parent} is not a writable folder.")
+    if force or not holds_data(path):
+        return
+    remedy = f"It is left as it is: choose another name, or give {flag} to replace it."
+    if not kind.describes(path):
+        raise InputError(f"{path} exists, and is not {kind.name} by wbrm. {remedy}")
+    if not os.access(path, os.W_OK):
+        raise InputError(f"{path} is write-protected. {remedy}")
+
+
+def holds_data(path: Path) -> bool:
+    """Whether there is a file that could be read back, and that writing would replace."""
+    return os.path.isfile(path) and not is_stream(path) and path.stat().st_size > 0  # noqa: PTH113
