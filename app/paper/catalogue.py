@@ -1,16 +1,17 @@
 """Every figure, under the question that it answers."""
 
-from .algorithm import Elimination, PathSums
-from .beyond import OtherEnsembles, PhysicalModels
-from .eta_map import EtaMap
-from .expansion import Expansion
 from .figure import NAMING, Figure
-from .growth import Growth, VeryStrong
-from .shapes import Eigenfunction, WignerEquation
-from .strong import Ladders, RadiusDensity
-from .truncation import TruncationError, TruncationSketch
-from .weak import WeakCoupling
-from .widths import Eta, Widths
+from .figures.algorithm import Elimination, PathSums
+from .figures.beyond import OtherEnsembles, PhysicalModels
+from .figures.eta_map import EtaMap
+from .figures.expansion import Expansion
+from .figures.growth import Growth, VeryStrong
+from .figures.mean_field import MeanField
+from .figures.shapes import Eigenfunction, WignerEquation
+from .figures.strong import Ladders, RadiusDensity
+from .figures.truncation import TruncationError, TruncationSketch
+from .figures.weak import WeakCoupling
+from .figures.widths import Eta, Widths
 
 QUESTIONS: dict[str, tuple[type[Figure], ...]] = {
     "What shape does a state have?": (Eigenfunction, Expansion),
@@ -18,8 +19,8 @@ QUESTIONS: dict[str, tuple[type[Figure], ...]] = {
     "What sets it at strong coupling?": (TruncationSketch, TruncationError, RadiusDensity, Ladders),
     "Is the algorithm right?": (Elimination, PathSums),
     "Do the two laws hold?": (Growth, VeryStrong),
-    "Does it give the width of the LDOS?": (Widths, Eta, EtaMap, WignerEquation),
-    "Our question: does that survive elsewhere?": (OtherEnsembles, PhysicalModels),
+    "Does it give the width of the LDOS?": (Widths, Eta),
+    "Our own tests": (MeanField, WignerEquation, EtaMap, OtherEnsembles, PhysicalModels),
 }
 FIGURES = {kind.name: kind for kinds in QUESTIONS.values() for kind in kinds}
 

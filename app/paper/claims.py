@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 from wbrm_core.theory import verdict as rule
 
 from ..drawing.formatting import with_error
 
-RunResult = rule.Verdict
 Relation = Literal["near", "at most", "at least"]
 
 RULE = (
     "A claim holds if we miss its value by no more than the tolerance, holds roughly within three "
     "tolerances, and fails beyond. One standard error is added to each limit, or two against a "
     "number of the authors', which has an unstated error of its own. A claim is undecided if our "
-    "error exceeds the tolerance and could change the verdict."
+    "error exceeds the tolerance and could change the verdict, or if the settings cannot test it."
 )
 
 #: Tolerances, by what is compared. They are the same for all claims of a kind.
@@ -27,7 +26,7 @@ LOOSE = rule.LOOSE  # fitted constants, and statements made with ≈ or ∼
 
 @dataclass(frozen=True)
 class Target:
-    """A published value, and how closely it must be met."""
+    """A value of the authors', and how closely it must be met."""
 
     value: float
     #: A share of the value; of 1 if the value is 0.
@@ -53,6 +52,12 @@ class InWords(Target):
     errors_allowed = 1
 
 
+class OurTest(Target):
+    """What we expect of something that the paper does not claim."""
+
+    errors_allowed = 1
+
+
 @dataclass(frozen=True)
 class Claim:
     """`statement` and `where` are text with TeX between dollar signs."""
@@ -65,6 +70,22 @@ class Claim:
     where: str = ""
     #: For a value that is less certain than its sampling error says.
     most_digits: int = 15
+    #: Why these settings cannot test the claim, and what to change. Empty if they can.
+    untestable: str = ""
+
+    @classmethod
+    def out_of_reach(cls, statement: str, target: Target, reason: str) -> "Claim":
+        """A claim for which these settings give no number at all."""
+        return cls(statement, target, math.nan, untestable=reason)
+
+    @property
+    def why_undecided(self) -> str:
+        """Empty for any other verdict."""
+        if self.untestable or self.verdict != "undecided":
+            return self.untestable
+        if math.isnan(self.value):
+            return "These settings give no value. Try more samples, or a stronger coupling."
+        return "Our error exceeds the tolerance. Take more realizations or samples."
 
     @property
     def _noise(self) -> float:
@@ -81,19 +102,22 @@ class Claim:
         return float(self.target.missed_by(self.value)) / max(float(allowed), 1e-100)
 
     @property
-    def verdict(self) -> RunResult:
+    def verdict(self) -> rule.Verdict:
+        if self.untestable:
+            return "undecided"
         target = self.target
         miss = target.missed_by(self.value)
         return rule.verdict(miss, target.tolerance, self.error, target.errors_allowed)
 
     def cells(self) -> tuple[str, str, str, str]:
-        """The claim, the published value, ours and the tolerance, as text for a table."""
+        """The claim, the value to meet, ours and the tolerance, as text for a table."""
         target = self.target
+        mark = " †" if isinstance(target, InWords) else ""
         sign = {"near": "", "at most": "≤ ", "at least": "≥ "}[target.relation]
         share = f"{100 * target.share:g}%" if target.value and target.share else f"{target.share:g}"
         measured = with_error(self.value, self.error, self.most_digits)
         cells = (
-            f"{sign}{target.value:.4g}" + " †" * isinstance(target, InWords),
+            f"{sign}{target.value:.4g}{mark}",
             "no data" if math.isnan(self.value) else measured,
             share + (f" + {target.reading:.2g}" if target.reading else ""),
         )
@@ -105,6 +129,11 @@ def worst(claims: Iterable[Claim]) -> list[Claim]:
     """Of one claim at many points, the point that decides it. Empty if there are none."""
     order = ("holds", "undecided", "roughly", "fails")
     return sorted(claims, key=lambda claim: (order.index(claim.verdict), claim.strain))[-1:]
+
+
+def untestable(claims: Iterable[Claim], reason: str) -> list[Claim]:
+    """The same claims, undecided for `reason`. An empty reason leaves them as they are."""
+    return [replace(claim, untestable=claim.untestable or reason) for claim in claims]
 
 
 def worst_at(lam: float) -> str:

@@ -14,13 +14,15 @@ from wbrm_core.jobs.job import Job
 
 from ..drawing.chart import Chart
 from ..settings.values import as_text, checked
-from .claims import Claim
+from .claims import Claim, untestable
 from .studies import Results, Study, together
 
 #: The full report takes this many times the page's realizations or samples.
 FULL_EFFORT = 5
 #: The settings that tell a figure's cases apart.
 NAMING = ("b", "lam")
+#: Fewer realizations give an error that is itself too uncertain to judge by.
+FEW_REALIZATIONS = 8
 _EFFORTS = ("realizations", "samples")
 
 
@@ -61,6 +63,12 @@ class Figure(ABC):
     def claims(self, results: Results) -> Iterator[Claim]:
         """What the paper says about this figure at these settings, put to the complete results."""
         return iter(())
+
+    def why_untestable(self) -> str:
+        """A reason that leaves every claim undecided at these settings, or else nothing."""
+        if getattr(self, "realizations", FEW_REALIZATIONS) < FEW_REALIZATIONS:
+            return f"A verdict needs at least {FEW_REALIZATIONS} realizations."
+        return ""
 
     def warnings(self, results: Results) -> tuple[str, ...]:
         return ()
@@ -115,5 +123,5 @@ class Drawing:
         """Empty until the figure has enough to draw, and with no claims until it is done."""
         if not (figure.fills_in or all(study in results for study in figure.studies())):
             return cls([], [], ())
-        claims = list(figure.claims(results)) if done else []
+        claims = untestable(figure.claims(results), figure.why_untestable()) if done else []
         return cls(figure.charts(results), claims, figure.warnings(results))

@@ -12,12 +12,13 @@ import jinja2
 from wbrm_core import InputError, __version__
 from wbrm_core.files.atomic import write_atomically
 from wbrm_core.jobs.job import Batch, Task
+from wbrm_core.theory.verdict import Verdict
 
 from ..drawing.chart import Chart
 from ..drawing.export import export
 from ..drawing.typeset import typeset
 from .catalogue import QUESTIONS
-from .claims import RULE, RunResult
+from .claims import RULE
 from .claims_table import VERDICTS, claims_table
 from .figure import Drawing, Figure
 from .published import CREDIT
@@ -62,10 +63,10 @@ class Report:
             write_atomically(folder / name, content)
         return folder / "report.html"
 
-    def tally(self) -> dict[RunResult, int]:
+    def tally(self) -> dict[Verdict, int]:
         """How many claims have each verdict."""
         counts = Counter(c.verdict for drawing in self._drawings.values() for c in drawing.claims)
-        return {outcome: counts[outcome] for outcome in VERDICTS}
+        return {verdict: counts[verdict] for verdict in VERDICTS}
 
     def _charts(self, figure: Figure) -> dict[str, Chart]:
         return {

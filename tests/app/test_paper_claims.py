@@ -1,8 +1,9 @@
 import math
+import re
 
 import pytest
 
-from wbrm_app.paper.claims import Claim, InWords, Target, worst
+from wbrm_app.paper.claims import Claim, InWords, OurTest, Target, worst
 from wbrm_app.paper.claims_table import claims_table
 
 TEN = Target(10, 0.1)
@@ -41,7 +42,27 @@ def test_the_worst_point_decides():
 
 def test_a_row_has_both_values_the_tolerance_and_the_verdict():
     table = claims_table({"": [Claim("a < b", Target(-12.5, 0.1), -12.1234, 0.25)]})
-    assert "<td>a &lt; b</td><td>−12.5</td><td>−12.12 ± 0.25</td><td>10%</td>" in table
-    assert ">Holds<" in table
+    cells = re.findall(r"<td[^>]*>(?:<span[^>]*>)?([^<]*)", table)
+    assert cells == ["a &lt; b", "−12.5", "−12.12 ± 0.25", "10%", "Holds"]
     assert "†" not in table
     assert claims_table({"": [Claim("", InWords(1, 0.1), 2)]}).count("†") == 2
+
+
+def test_our_own_tests_do_not_stand_under_published():
+    ours = Claim("Ours", OurTest(1, 0.1), 1)
+    assert "Published" not in claims_table({"": [ours]})
+    theirs, own = claims_table({"": [ours, Claim("Theirs", TEN, 10)]}).split("</table>")[:2]
+    assert "Published" in theirs and "<td>Theirs" in theirs and "<td>Ours" in own
+
+
+@pytest.mark.parametrize(
+    ("claim", "reason"),
+    [
+        (Claim("", TEN, 99, untestable="Raise N."), "Raise N."),
+        (Claim("", TEN, 11, 2), "error exceeds"),
+        (Claim("", TEN, math.nan), "no value"),
+    ],
+)
+def test_an_undecided_claim_says_why(claim, reason):
+    table = claims_table({"": [claim]})
+    assert ">Undecided<" in table and reason in table

@@ -21,6 +21,7 @@ CHEAP = {
     "eta": {"b": 1, "lam": 1.5},
     "ensembles": {"b": 4, "lam": 3},
     "models": {"n": 20, "points": 1},
+    "mean-field": {"b": 8, "lam": 3},
     "map": {"b": 2, "lam": 1},
 }
 

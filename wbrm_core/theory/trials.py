@@ -37,10 +37,10 @@ class DecayTrial:
     series_error: float
 
     def decades_lost(self, b: int) -> Floats:
-        """In each of the first four steps of b levels beyond the shoulders."""
+        """In each of the first four steps of b levels beyond the shoulders. NaN past the ends."""
         steps = steps_from(self.region, len(self.weights), b)
         weights = np.bincount(steps, self.weights, minlength=6)[1:6]
-        return -np.diff(np.log10(np.maximum(weights, 1e-300)))
+        return -np.diff(np.log10(np.where(weights > 0, weights, np.nan)))
 
 
 def try_decay(model: Model, seed: int, index: int) -> DecayTrial:

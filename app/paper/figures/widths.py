@@ -10,25 +10,31 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wbrm_core.runs.result import Result
 
-from ..drawing.chart import Axis, Chart, Layer, Line, Marker, Points, Role, Rules
-from . import published, studies
-from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst, worst_at
-from .figure import Figure, real, whole
+from ...drawing.chart import Axis, Chart, Layer, Line, Marker, Points, Role, Rules
+from .. import published, studies
+from ..claims import (
+    APPROXIMATION,
+    LOOSE,
+    SAME_QUANTITY,
+    Claim,
+    InWords,
+    Target,
+    untestable,
+    worst,
+    worst_at,
+)
+from ..figure import FEW_REALIZATIONS, Figure, real, whole
+from ..studies import Results, Study
 from .layers import LAM, MEAN_WIDTH
-from .studies import Results, Study
 
-#: Used wherever a figure is dear, so that those figures share their ensembles.
-FEW_REALIZATIONS = 8
 #: The main relation is put to the test from this λ on.
 RELATION_FROM = 3
 _POINTS = 15
-#: What the paper says of strong coupling is put to the test only from this λ on.
-_STRONG_FROM = 10
 _SPIKE = " The spike makes this depend on the estimator."
 
 
 @dataclass(frozen=True)
-class Quantity:
+class _Width:
     """One of a `Result`'s widths."""
 
     name: str
@@ -48,11 +54,11 @@ class Quantity:
         return Points(self.name, lam, value, error, self.marker, **style)
 
 
-_NP = Quantity("np_mean", "np_err", MEAN_WIDTH, "npt", "square")
-_W_L = Quantity("w_l", "w_l_err", "$w_L$", "ldos", "triangle")
-_W_F = Quantity("w_f", "w_f_err", "$w_F$", "eigenfunction", "circle", size=1.4)  # behind w_L
-_L = Quantity("loc_length", "loc_length_err", "$L$", "localization", "diamond")
-_ETA = Quantity("eta", "eta_err", "Simulation", "shoulder", "circle")
+_NP = _Width("np_mean", "np_err", MEAN_WIDTH, "npt", "square")
+_W_L = _Width("w_l", "w_l_err", "$w_L$", "ldos", "triangle")
+_W_F = _Width("w_f", "w_f_err", "$w_F$", "eigenfunction", "circle", size=1.4)  # behind w_L
+_L = _Width("loc_length", "loc_length_err", "$L$", "localization", "diamond")
+_ETA = _Width("eta", "eta_err", "Simulation", "shoulder", "circle")
 
 
 def over_prediction(result: Result) -> tuple[float, float]:
@@ -78,9 +84,15 @@ class AlongLambda(Figure):
         found = (results[study] for study in self.studies() if study in results)
         return [result for result in found if result.realizations]
 
-    def _published(self, quantity: Quantity) -> dict[float, float]:
+    def _published(self, quantity: _Width) -> dict[float, float]:
         theirs = published.widths(self.b, quantity.name)
         return {lam: value for lam, value in theirs.items() if lam <= self.lam}
+
+    @property
+    def _why_not_strong(self) -> str:
+        """Strong coupling needs a shell that is several times as wide as the band."""
+        needed = max(10, math.ceil(2 * math.sqrt(self.b)))
+        return "" if self.lam >= needed else rf"Strong coupling needs $\lambda \geq {needed}$."
 
     @property
     def _axis(self) -> Axis:
@@ -122,49 +134,60 @@ class Widths(AlongLambda):
 
     def claims(self, results: Results) -> Iterator[Claim]:
         found = self._so_far(results)
-        for quantity, share, lowest, highest in (
-            (_NP, SAME_QUANTITY, 1, 15),
-            (_L, SAME_QUANTITY, 1, published.LOCALIZATION_UP_TO.get(self.b, 0)),
+        if self.b in published.WIDTH_READING:
+            yield from self._as_published(found, _NP, SAME_QUANTITY, 1, 15)
+            yield from self._as_published(
+                found, _L, SAME_QUANTITY, 1, published.LOCALIZATION_UP_TO[self.b]
+            )
             # At λ = 1 the published half-widths are limited by their resolution.
-            (_W_L, APPROXIMATION, 2, 15),
-            (_W_F, APPROXIMATION, 2, 15),
-        ):
-            theirs = self._published(quantity)
-            yield from worst(
-                Claim(
-                    rf"{quantity.symbol} has the published values from $\lambda = {lowest}$ to "
-                    f"{highest}.",
-                    Target(theirs[lam], share, reading=published.WIDTH_READING[self.b]),
-                    *quantity.of(result),
-                    worst_at(lam) + _SPIKE * (quantity in (_W_L, _W_F) and self.b <= 3),
-                )
-                for result in found
-                if (lam := result.model.lam) in theirs and lowest <= lam <= highest
-            )
+            yield from self._as_published(found, _W_L, APPROXIMATION, 2, 15)
+            yield from self._as_published(found, _W_F, APPROXIMATION, 2, 15)
+        statement = rf"$w_L \approx N_p + 2b$ from $\lambda = {RELATION_FROM}$ up: their ratio."
         yield from worst(
-            Claim(
-                rf"$w_L \approx N_p + 2b$ from $\lambda = {RELATION_FROM}$ up: their ratio.",
-                InWords(1, LOOSE),
-                *over_prediction(result),
-                worst_at(result.model.lam),
-            )
-            for result in found
-            if result.model.lam >= RELATION_FROM
-        )
-        if self.lam < _STRONG_FROM:
-            return
-        last = found[-1]
-        yield Claim(
-            rf"$w_L \approx N_p + 2b$ at $\lambda = {self.lam:g}$: their ratio.",
-            InWords(1, LOOSE),
-            *over_prediction(last),
-        )
+            Claim(statement, InWords(1, LOOSE), *over_prediction(each), worst_at(each.model.lam))
+            for each in found
+            if each.model.lam >= RELATION_FROM
+        ) or [Claim.out_of_reach(statement, InWords(1, LOOSE), "Raise the largest λ.")]
+        last, at_last = found[-1], rf"$\lambda = {self.lam:g}$."
         ratio = last.w_l / last.loc_length
-        yield Claim(
-            rf"States localize in the energy shell: $w_L/L$ at $\lambda = {self.lam:g}$.",
-            InWords(3, LOOSE, "at least"),
-            ratio,
-            ratio * math.hypot(last.w_l_err / last.w_l, last.loc_length_err / last.loc_length),
+        at_strong_coupling = (
+            Claim(
+                rf"$w_L \approx N_p + 2b$ at strong coupling: their ratio at {at_last}",
+                InWords(1, LOOSE),
+                *over_prediction(last),
+            ),
+            Claim(
+                rf"States localize in the energy shell: $w_L/L$ at {at_last}",
+                InWords(3, LOOSE, "at least"),
+                ratio,
+                ratio * math.hypot(last.w_l_err / last.w_l, last.loc_length_err / last.loc_length),
+            ),
+        )
+        yield from untestable(at_strong_coupling, self._why_not_strong)
+
+    def _as_published(
+        self, found: list[Result], width: _Width, share: float, lowest: float, highest: float
+    ) -> list[Claim]:
+        """At those of our couplings from `lowest` to `highest` that the authors have too."""
+        theirs = published.widths(self.b, width.name)
+        ours = {r.model.lam: r for r in found if lowest <= r.model.lam <= highest}
+        reading, statement = published.WIDTH_READING[self.b], f"{width.symbol} has the published"
+        if not (lams := sorted(theirs.keys() & ours.keys())):
+            reason = "No point lies at one of the authors' couplings. Set the largest λ to 15."
+            target = Target(theirs[lowest], share, reading=reading)
+            return [
+                Claim.out_of_reach(rf"{statement} value at $\lambda = {lowest}$.", target, reason)
+            ]
+        span = rf"values from $\lambda = {lams[0]:g}$ to {lams[-1]:g}."
+        remark = _SPIKE if width in (_W_L, _W_F) and self.b <= 3 else ""
+        return worst(
+            Claim(
+                f"{statement} {span if len(lams) > 1 else 'value.'}",
+                Target(theirs[lam], share, reading=reading),
+                *width.of(ours[lam]),
+                worst_at(lam) + remark,
+            )
+            for lam in lams
         )
 
 
@@ -199,15 +222,25 @@ class Eta(AlongLambda):
         where = rf"around $\lambda = {found[top + 1].model.lam:g}$."
         peak, error = etas[top]
         statement = rf"$\eta \approx 1$ at medium coupling: its peak, {where}"
-        yield Claim(statement, InWords(1, LOOSE), peak, error)
+        of_peak = [Claim(statement, InWords(1, LOOSE), peak, error)]
         if self.b in published.ETA_PEAK:
             target = Target(published.ETA_PEAK[self.b], LOOSE)
-            yield Claim("The peak has the published height.", target, peak, error)
-        ends = {"weak": found[0]} if found[0].model.lam <= 1 else {}
-        ends |= {"strong": found[-1]} if self.lam >= _STRONG_FROM else {}
-        for regime, result in ends.items():
+            of_peak.append(Claim("The peak has the published height.", target, peak, error))
+        misses_peak = {
+            0: "The points lie too far apart to trace the peak. Lower the largest λ.",
+            len(etas) - 1: r"$\eta$ is still rising at the last point. Raise the largest λ.",
+        }.get(top, "")
+        yield from untestable(of_peak, misses_peak)
+        is_weak = found[0].model.lam <= 1
+        not_weak = "" if is_weak else r"No point has $\lambda \leq 1$. Lower the largest λ to 15."
+        not_strong = self._why_not_strong or (misses_peak if top else "")
+        for regime, result, reason in (
+            ("weak", found[0], not_weak),
+            ("strong", found[-1], not_strong),
+        ):
             yield Claim(
                 rf"$\eta$ is small at {regime} coupling: at $\lambda = {result.model.lam:g}$.",
                 InWords(0.5, LOOSE, "at most"),
                 *_ETA.of(result),
+                untestable=reason,
             )

@@ -1,6 +1,7 @@
 """Layers and labels that several figures share."""
 
 import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,18 @@ from wbrm_core.arrays import Floats
 from wbrm_core.sweeps.sweep import SweepResult
 from wbrm_core.theory.fits import Fit
 
-from ..drawing.chart import Line, Points, Role
-from ..plots.parts import fit_lines
+from ...drawing.chart import Layer, Line, Marker, Points, Role
+from ...plots.parts import fit_lines
 
 LAM = r"$\lambda$"
 MEAN_WIDTH = r"$\langle N_p\rangle$"
+_STYLES: tuple[tuple[Role, Marker], ...] = (
+    ("eigenfunction", "circle"),
+    ("ldos", "triangle"),
+    ("npt", "square"),
+    ("localization", "diamond"),
+    ("theory", "cross"),
+)
 
 
 def at(b: int, lam: float) -> str:
@@ -44,6 +52,15 @@ def sweep_columns(*sweeps: SweepResult) -> Floats:
 
 def simulated(lam: ArrayLike, mean: ArrayLike, error: ArrayLike) -> Points:
     return Points("simulation", lam, mean, error, marker="square", role="npt", label="Simulation")
+
+
+def joined_points(rows_by_label: Mapping[str, ArrayLike]) -> Iterator[Layer]:
+    """Each row is x, y and the error of y."""
+    for (label, rows), (role, marker) in zip(rows_by_label.items(), _STYLES, strict=False):
+        x, y, error = np.reshape(rows, (-1, 3)).T
+        name = label.replace("$", "")
+        yield Line(f"{name}, joined", x, y, weight=0.6, role=role, label=label)
+        yield Points(name, x, y, error, marker, role=role, label=label)
 
 
 def fitted(name: str, fit: Fit | None, lam: Floats, role: Role, label: str) -> tuple[Line, Line]:

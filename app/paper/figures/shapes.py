@@ -13,14 +13,19 @@ from wbrm_core.theory.ldos import (
     wigner_distance,
 )
 
-from ..drawing.chart import Band, Chart
-from ..plots.eigenfunction import eigenfunction_chart
-from ..plots.ldos import ldos_chart
-from . import published, studies
-from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst
-from .figure import Figure, real, whole
+from ...drawing.chart import Band, Chart
+from ...plots.eigenfunction import eigenfunction_chart
+from ...plots.ldos import ldos_chart
+from .. import published, studies
+from ..claims import APPROXIMATION, LOOSE, Claim, InWords, OurTest, Target, worst
+from ..figure import Figure, real, whole
+from ..studies import Results, Study
 from .layers import at
-from .studies import Results, Study
+
+#: A narrower NPT region has no inside that a state could fill.
+_FEWEST_LEVELS = 3
+_TOO_NARROW = f"The region spans fewer than {_FEWEST_LEVELS} levels. Raise λ."
+_TOO_SHORT = r"The matrix ends before the tail does. Make N at least $3|\varepsilon|$."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +47,12 @@ class Eigenfunction(Figure):
 
     def studies(self) -> list[Study]:
         return [studies.ensemble(Model(self.b, self.lam, self.n), self.realizations, self.seed)]
+
+    def why_untestable(self) -> str:
+        model = Model(self.b, self.lam, self.n)
+        if model.has_bulk:
+            return super().why_untestable()
+        return f"This matrix is too small for the energy shell. Raise N to {model.needed_n}."
 
     def warnings(self, results: Results) -> tuple[str, ...]:
         return results[self.studies()[0]].warnings
@@ -78,9 +89,9 @@ class Eigenfunction(Figure):
         )
 
         def height(epsilon: float) -> tuple[float, float]:
-            """log₁₀Π, averaged over both signs of ε, and its error."""
-            sides, positive = [-epsilon, epsilon], np.maximum(pi.density, 1e-300)
-            logs = np.interp(sides, pi.epsilon, np.log10(positive))
+            """log₁₀Π, averaged over both signs of ε, and its error. NaN where no weight fell."""
+            sides, positive = [-epsilon, epsilon], np.where(pi.density > 0, pi.density, np.nan)
+            logs = np.interp(sides, pi.epsilon, np.log10(positive), np.nan, np.nan)
             errors = np.interp(sides, pi.epsilon, pi.error / positive) / math.log(10)
             return float(logs.mean()), float(errors.mean())
 
@@ -91,6 +102,7 @@ class Eigenfunction(Figure):
             InWords(0.5, LOOSE, "at least"),
             ratio,
             ratio * math.log(10) * math.hypot(rim_error, centre_error),
+            untestable="" if result.np_mean >= _FEWEST_LEVELS else _TOO_NARROW,
         )
         yield from worst(
             Claim(
@@ -98,6 +110,7 @@ class Eigenfunction(Figure):
                 Target(theirs, APPROXIMATION),
                 *height(epsilon),
                 where=rf"Worst at $|\varepsilon| = {epsilon}$.",
+                untestable="" if self.n >= 3 * epsilon else _TOO_SHORT,
             )
             for epsilon, theirs in published.LOG_EIGENFUNCTION.get((self.b, self.lam), {}).items()
         )
@@ -131,8 +144,7 @@ class WignerEquation(Figure):
     def claims(self, results: Results) -> Iterator[Claim]:
         ldos = results[self.studies()[0]].ldos
         yield Claim(
-            "Not in the paper: Wigner's equation gives the LDOS. The $L^1$ distance, noise "
-            "included.",
-            Target(0, 0.06),
+            "Wigner's equation gives the LDOS: the $L^1$ distance, noise included.",
+            OurTest(0, 0.06),
             *wigner_distance(self.b, self.lam, ldos),
         )

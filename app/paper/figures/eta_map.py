@@ -9,13 +9,15 @@ import numpy as np
 
 from wbrm_core.arrays import Floats
 
-from ..drawing.chart import Axis, Chart, Heatmap, Points
-from . import studies
-from .claims import LOOSE, Claim, InWords, worst
-from .figure import Figure, real, whole
+from ...drawing.chart import Axis, Chart, Heatmap, Points
+from .. import studies
+from ..claims import LOOSE, Claim, OurTest, worst
+from ..figure import FEW_REALIZATIONS, Figure, real, whole
+from ..studies import Results, Study
 from .layers import LAM
-from .studies import Results, Study
-from .widths import FEW_REALIZATIONS, over_prediction
+from .widths import over_prediction
+
+_STILL_RISING = r"In that row $\eta$ is still rising at the last cell. Raise the largest λ."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,17 +74,21 @@ class EtaMap(Figure):
 
     def claims(self, results: Results) -> Iterator[Claim]:
         eta, error, _ = self._grid(results)
-        yield from worst(
-            Claim(
-                r"$\eta \approx 1$ carries over to other $b$ than 8: the nearest in each row.",
-                InWords(1, LOOSE),
-                eta[row, column],
-                error[row, column],
-                f"Worst at $b = {b}$.",
+        rows = []
+        for row, b in enumerate(self._bs):
+            column = np.abs(eta[row] - 1).argmin()
+            is_rising = column == len(self._lams) - 1 and eta[row, column] < 1 - LOOSE
+            rows.append(
+                Claim(
+                    r"$\eta \approx 1$ carries over to other $b$ than 8: the nearest in each row.",
+                    OurTest(1, LOOSE),
+                    eta[row, column],
+                    error[row, column],
+                    f"Worst at $b = {b}$.",
+                    untestable=_STILL_RISING if is_rising else "",
+                )
             )
-            for row, b in enumerate(self._bs)
-            for column in [np.abs(eta[row] - 1).argmin()]
-        )
+        yield from worst(rows)
 
     def model_at(self, x: float, y: float) -> dict[str, Any] | None:
         column = int(np.searchsorted(_log_edges(self._lams), x)) - 1

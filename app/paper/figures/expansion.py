@@ -11,13 +11,13 @@ from wbrm_core.matrices.reach import random_reach
 from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.trials import DecayTrial, SeriesTrial, try_decay, try_series
 
-from ..drawing.chart import Axis, Chart, Line, Points
-from ..plots.parts import region_spans
-from . import studies
-from .claims import APPROXIMATION, LOOSE, Claim, InWords
-from .figure import Figure, real, whole
+from ...drawing.chart import Axis, Chart, Line, Points
+from ...plots.parts import region_spans
+from .. import studies
+from ..claims import APPROXIMATION, LOOSE, Claim, InWords
+from ..figure import Figure, real, whole
+from ..studies import Results, Study
 from .layers import at
-from .studies import Results, Study
 
 #: Single states are drawn and judged down to this |C|², which is well above their rounding.
 SMALLEST_WEIGHT = 1e-22

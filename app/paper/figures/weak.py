@@ -12,13 +12,13 @@ from wbrm_core.sweeps.sweep import SweepResult
 from wbrm_core.theory.fits import erfc_law
 from wbrm_core.theory.weak import XLaw, fit_x_law, tail_start, width_from_samples
 
-from ..drawing.chart import Axis, Chart, Line, Rules
-from . import published, studies
-from .claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst, worst_at
-from .figure import Figure, whole
+from ...drawing.chart import Axis, Chart, Line, Rules
+from .. import published, studies
+from ..claims import APPROXIMATION, LOOSE, Claim, InWords, Target, worst, worst_at
+from ..figure import Figure, whole
+from ..studies import Results, Study
 from .growth import WEAK_LAMS
 from .layers import LAM, MEAN_WIDTH, fitted, histogram, simulated, sweep_columns
-from .studies import Results, Study
 
 _DIRECT_FIT = r"Direct fit: $C = %(c).3g$, $\beta = %(beta).3g$"
 

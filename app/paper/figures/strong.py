@@ -10,12 +10,12 @@ from wbrm_core.arrays import Floats
 from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.strong import BlockTheory, fit_gaussian_tail
 
-from ..drawing.chart import Axis, Chart, Dash, Layer, Line, Rules
-from . import published, studies
-from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst
-from .figure import real, whole
+from ...drawing.chart import Axis, Chart, Dash, Layer, Line, Rules
+from .. import published, studies
+from ..claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, untestable, worst
+from ..figure import real, whole
+from ..studies import Results, Study
 from .layers import histogram, power_of_ten
-from .studies import Results, Study
 from .truncation import BlockFigure
 
 SAMPLES = 200_000
@@ -141,7 +141,6 @@ class Ladders(SampledBlocks):
                 target = Target(theirs[lam], APPROXIMATION)
                 yield Claim(rf"The midpoint $n_c/2\lambda$ {where}", target, midpoint, error[0])
             statement = r"$P(n)$ is a sharp step: $\sum_n P(n)$ over $n_c$."
-            sums.append(
-                Claim(statement, InWords(1, APPROXIMATION), ratio, error[1], f"Worst {where}")
-            )
+            claim = Claim(statement, InWords(1, APPROXIMATION), ratio, error[1], f"Worst {where}")
+            sums += untestable([claim], self.why_not_blocks(lam))
         yield from worst(sums)

@@ -14,22 +14,16 @@ from wbrm_core.ensembles.physical import MODELS, BuiltIn
 from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.sweeps.family_sweep import even_lams
 
-from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role
-from ..plots.parts import rounded_up
-from . import studies
-from .claims import LOOSE, Claim, InWords, worst, worst_at
-from .figure import Figure, real, whole
-from .studies import Results, Study
-from .widths import FEW_REALIZATIONS, RELATION_FROM, over_prediction
+from ...drawing.chart import Axis, Band, Chart
+from ...plots.parts import rounded_up
+from .. import studies
+from ..claims import LOOSE, Claim, OurTest, worst, worst_at
+from ..figure import FEW_REALIZATIONS, Figure, real, whole
+from ..studies import Results, Study
+from .layers import joined_points
+from .widths import RELATION_FROM, over_prediction
 
 _RATIO = "$w_L/(N_p + 2b)$"
-_STYLES: tuple[tuple[Role, Marker], ...] = (
-    ("eigenfunction", "circle"),
-    ("ldos", "triangle"),
-    ("npt", "square"),
-    ("localization", "diamond"),
-    ("theory", "cross"),
-)
 _VARIANTS = {
     "Unitary": Variant(symmetry="unitary"),
     "Decay 1": Variant(decay=1),
@@ -46,33 +40,25 @@ _SIZES = {
 }
 
 
-def _curves(rows_by_label: dict[str, ArrayLike]) -> Iterator[Layer]:
-    """Each row is x, y and the error of y."""
-    for (label, rows), (role, marker) in zip(rows_by_label.items(), _STYLES, strict=False):
-        x, y, error = np.reshape(rows, (-1, 3)).T
-        yield Line(f"{label}, joined", x, y, weight=0.6, role=role, label=label)
-        yield Points(label, x, y, error, marker, role=role, label=label)
-
-
 def _ratio_chart(name: str, title: str, x: Axis, rows_by_label: dict[str, Any]) -> Chart:
     ratios = [row[1] for rows in rows_by_label.values() for row in rows]
     y = Axis(_RATIO, limits=(0, rounded_up(1.05 * np.nanmax([1 + LOOSE, *ratios]))))
     low, high, label = [1 - LOOSE] * 2, [1 + LOOSE] * 2, f"Within {LOOSE:.0%}"
     within = Band("tolerance", x.limits or (), low, high, role="shoulder", label=label)
-    return Chart(name, title, x, y, (within, *_curves(rows_by_label)))
+    return Chart(name, title, x, y, (within, *joined_points(rows_by_label)))
 
 
 def _judged(
     subject: str, ratios: list[tuple[float, float, float]], first_lam: float, decimals: int
 ) -> list[Claim]:
     """At the worst point from `first_lam` up, and at the last. A ratio is λ, value and error."""
-    statement = rf"Our test. {subject}: {_RATIO} from $\lambda = {first_lam:g}$ up."
+    statement = rf"{subject}: {_RATIO} from $\lambda = {first_lam:g}$ up."
     claims = [
-        Claim(statement, InWords(1, LOOSE), ratio, error, worst_at(lam), decimals + int(ratio >= 1))
+        Claim(statement, OurTest(1, LOOSE), ratio, error, worst_at(lam), decimals + int(ratio >= 1))
         for lam, ratio, error in ratios
         if lam >= first_lam
     ]
-    at_last = rf"Our test. {subject}: the same at $\lambda = {ratios[-1][0]:g}$."
+    at_last = rf"{subject}: the same at $\lambda = {ratios[-1][0]:g}$."
     return [*worst(claims), replace(claims[-1], statement=at_last, where="")]
 
 
@@ -131,7 +117,9 @@ class OtherEnsembles(Figure):
         title = f"Measured over predicted, $b = {self.b}$"
         return [
             _ratio_chart("ensembles", title, x, self._ratios(results)),
-            Chart("ensembles-eta", r"The measured $\eta$", x, Axis(r"$\eta$"), (*_curves(etas),)),
+            Chart(
+                "ensembles-eta", r"The measured $\eta$", x, Axis(r"$\eta$"), (*joined_points(etas),)
+            ),
         ]
 
     def claims(self, results: Results) -> Iterator[Claim]:

@@ -17,17 +17,28 @@ from wbrm_core.theory.fits import (
 )
 from wbrm_core.theory.strong import BlockTheory
 
-from ..drawing.chart import Axis, Chart, Line
-from . import published, studies
-from .claims import APPROXIMATION, LOOSE, SAME_QUANTITY, Claim, InWords, Target, worst, worst_at
-from .figure import Figure, real, whole
+from ...drawing.chart import Axis, Chart, Line
+from .. import published, studies
+from ..claims import (
+    APPROXIMATION,
+    LOOSE,
+    SAME_QUANTITY,
+    Claim,
+    InWords,
+    Target,
+    untestable,
+    worst,
+    worst_at,
+)
+from ..figure import Figure, real, whole
+from ..studies import Results, Study
 from .layers import LAM, MEAN_WIDTH, fitted, simulated, sweep_columns
 from .strong import SAMPLES
-from .studies import Results, Study
 
 WEAK_LAMS = tuple(tenths / 10 for tenths in range(1, 21))
 _LINEAR_FROM, _LINEAR_TO = 9, 15
 _LARGE_FROM = 100.0
+_TOO_SHORT = r"A line in $\sqrt{\ln\lambda}$ needs two decades. Raise the largest λ to 10,000."
 
 
 def _fit_claims(
@@ -194,12 +205,14 @@ class VeryStrong(Figure):
 
     def claims(self, results: Results) -> Iterator[Claim]:
         sweep, samples = (results[study] for study in self.studies())
+        too_short = "" if self.lam >= 1e4 else _TOO_SHORT
         if fit := sweep.log_fit:
             statement = r"$\langle N_p\rangle = C'\lambda\sqrt{\ln\lambda}$, with no intercept"
-            yield from _fit_claims(statement, sweep, fit)
+            yield from untestable(_fit_claims(statement, sweep, fit), too_short)
         if fit := fit_slope_and_intercept(log_law_with_intercept, sweep.samples, _LARGE_FROM):
             constants = published.LOG_LAW.get(self.b, ())
-            yield from _constant_claims("line", fit, ["slope", "intercept"], constants)
+            claims = _constant_claims("line", fit, ["slope", "intercept"], constants)
+            yield from untestable(claims, too_short)
         theory = BlockTheory(samples, 5 * self.b)
         yield from worst(
             Claim(

@@ -11,13 +11,13 @@ from wbrm_core.observables.estimates import jackknifed
 from wbrm_core.theory.strong import block_rows
 from wbrm_core.theory.trials import BlockTrial, try_blocks, try_truncation
 
-from ..drawing.chart import Axis, Chart, Heatmap, Line, Notes, Points, Rules
-from ..settings.values import checked
-from . import studies
-from .claims import APPROXIMATION, Claim, InWords
-from .figure import Figure, real, whole
+from ...drawing.chart import Axis, Chart, Heatmap, Line, Notes, Points, Rules
+from ...settings.values import checked
+from .. import studies
+from ..claims import APPROXIMATION, Claim, InWords
+from ..figure import Figure, real, whole
+from ..studies import Results, Study
 from .layers import at, histogram
-from .studies import Results, Study
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BLOCKS_DRAWN = 4
@@ -31,6 +31,11 @@ class BlockFigure(Figure):
     def __post_init__(self) -> None:
         if self.m <= self.b:
             raise InputError(f"The block size m = {self.m} must exceed b = {self.b}. Raise m.")
+
+    def why_not_blocks(self, lam: float) -> str:
+        if lam >= 2 * self.m:
+            return ""
+        return rf"The block theory assumes $m \ll \lambda$. Raise λ to {2 * self.m}, or lower $m$."
 
     def changed(self, values: Mapping[str, Any]) -> Self:
         """A new b brings its own block size, 5b, unless one is given."""
@@ -135,4 +140,5 @@ class TruncationError(BlockFigure):
             "The largest $s(M_i)$ stands for $s(U)$: the mean error.",
             InWords(0, APPROXIMATION),
             *jackknifed(np.mean, np.array(results[self.studies()[0]])),
+            untestable=self.why_not_blocks(self.lam),
         )

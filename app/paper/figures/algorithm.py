@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from wbrm_core.runs.costs import typical_width
 from wbrm_core.theory.trials import EliminationTrial, PathTrial, try_elimination, try_paths
 
-from ..drawing.chart import Axis, Chart, Line, Points, Rules
-from . import studies
-from .claims import SAME_QUANTITY, Claim, InWords
-from .figure import Figure, real, whole
+from ...drawing.chart import Axis, Chart, Line, Points, Rules
+from .. import studies
+from ..claims import SAME_QUANTITY, Claim, InWords
+from ..figure import Figure, real, whole
+from ..studies import Results, Study
 from .layers import LAM
-from .studies import Results, Study
 
 _POINTS = 10
 
@@ -48,6 +48,9 @@ class Elimination(Figure):
             )
             for point, lam in enumerate(np.linspace(self.lam / _POINTS, self.lam, _POINTS).tolist())
         ]
+
+    def why_untestable(self) -> str:
+        return ""  # each λ has its own matrices, and the claims' errors count them all
 
     def _trials(self, results: Results, each: int | None = None) -> list[EliminationTrial]:
         return [trial for study in self.studies() for trial in results.get(study, [])[:each]]
@@ -97,10 +100,17 @@ class Elimination(Figure):
             ],
             "So do steps 4 and 5 as printed": [trial.printed == trial.definition for trial in wide],
         }.items():
-            share = sum(right) / len(wide) if wide else math.nan
-            error = math.sqrt(share * (1 - share) / max(len(wide), 1))
+            target = InWords(1, SAME_QUANTITY)
+            if not wide:
+                yield Claim.out_of_reach(
+                    f"{statement}.", target, "No state has $N_p > b$. Raise λ."
+                )
+                continue
+            # Laplace's rule, so that a few states which all agree do not count as certain.
+            chance = (sum(right) + 1) / (len(wide) + 2)
+            error = math.sqrt(chance * (1 - chance) / (len(wide) + 3))
             statement += f": the share of {len(wide)} states."
-            yield Claim(statement, InWords(1, SAME_QUANTITY), share, error)
+            yield Claim(statement, target, sum(right) / len(wide), error)
 
 
 def _methods(x: ArrayLike, trials: list[EliminationTrial], zero: ArrayLike) -> list[Points]:

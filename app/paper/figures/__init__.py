@@ -1,0 +1,1 @@
+"""The figures: those of the paper, and our own tests. `catalogue` lists them."""
