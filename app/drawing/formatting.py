@@ -3,21 +3,14 @@
 import math
 
 from wbrm_core.quantities import WIDTH_DIGITS
-from wbrm_core.results.digits import rounded, with_error
+from wbrm_core.results.digits import duration, rounded, with_error
 
-__all__ = ["WIDTH_DIGITS", "rounded", "with_error"]
+__all__ = ["WIDTH_DIGITS", "duration", "rounded", "with_error"]
 
 
 def width_with_error(value: float, error: float) -> str:
     """For w_L, w_F and w_90, and for η, which follows from w_L."""
     return with_error(value, error, WIDTH_DIGITS)
-
-
-def duration(seconds: float) -> str:
-    for unit, length in ("days", 86_400), ("h", 3600), ("min", 60):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{math.ceil(seconds)} s"
 
 
 def radius_text(radius: float) -> str:

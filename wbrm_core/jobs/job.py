@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
@@ -19,6 +20,7 @@ from typing import Any, Generic, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from ..errors import InputError
+from .progress import progress_bar
 
 ResultT = TypeVar("ResultT")
 
@@ -143,15 +145,28 @@ def complete(
     job: Job[ResultT],
     executor: Executor | None = None,
     on_progress: Callable[[Job[ResultT]], None] | None = None,
+    *,
+    progress: bool = False,
+    description: str = "Computing",
 ) -> ResultT:
-    """Run what is left of `job`, in this process unless an executor is given."""
-    for output in _outputs(job.tasks(), executor):
-        job.absorb(output)
-        if on_progress:
-            on_progress(job)
-        if job.has_enough:
-            break
+    """Run what is left of `job`, in this process unless an executor is given.
+
+    With `progress`, a bar with this `description` shows how far it has come.
+    """
+    with progress_bar(job, description) if progress else nullcontext(lambda: None) as advance:
+        for output in _outputs(job.tasks(), executor):
+            job.absorb(output)
+            advance()
+            if on_progress:
+                on_progress(job)
+            if job.has_enough:
+                break
     return job.result()
+
+
+def stages(executor: Executor | None = None, progress: bool = False) -> RunJob:
+    """For a computation of several jobs, each with a bar of its own."""
+    return lambda job, name: complete(job, executor, progress=progress, description=name)
 
 
 def _most_in_flight(executor: Executor) -> int:

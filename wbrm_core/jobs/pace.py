@@ -3,13 +3,20 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
-
-from .job import Job
+from typing import Protocol
 
 #: The pace is that of so many stretches of time. Together they span the last third of the run.
 STRETCHES = 8
 LEAST_SECONDS, SHARE_OF_RUN = 0.15, 0.05
+
+
+class Work(Protocol):
+    """What is needed of a `Job`."""
+
+    seconds: float
+
+    @property
+    def progress(self) -> float: ...
 
 
 class Pace:
@@ -19,7 +26,7 @@ class Pace:
     job, and outputs from a cache come all at once.
     """
 
-    def __init__(self, job: Job[Any], clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, job: Work, clock: Callable[[], float] = time.monotonic) -> None:
         self._job, self._clock = job, clock
         self._began = 0.0
         #: The time and the work done at the end of the last stretch.

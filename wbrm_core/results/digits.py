@@ -1,4 +1,4 @@
-"""Values with errors, as people read them."""
+"""Values with errors, and times, as people read them."""
 
 import math
 
@@ -30,3 +30,10 @@ def _to_place(value: float, place: int) -> str:
     if value and not -9 <= place <= 6:
         return f"{value:.{max(_place(value) - place, 0)}e}"
     return f"{value:.{max(0, -place)}f}"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in ("days", 86_400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{math.ceil(seconds)} s"

@@ -92,7 +92,9 @@ class RunResult(BaseResult):
         total = max(self.realizations, 1) if realizations is None else realizations
         return Run(self._ensemble, self._plan, total, self.seed, self.realizations, self._groups)
 
-    def refine(self, realizations: int, executor: Executor | None = None) -> Self:
+    def refine(
+        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
+    ) -> Self:
         """Add realizations. The numbers equal those of one unbroken run.
 
         Parameters
@@ -100,12 +102,14 @@ class RunResult(BaseResult):
         realizations : int
             How many there shall be in all.
         executor : concurrent.futures.Executor, optional
+        progress : bool
+            Whether to show a bar.
 
         Returns
         -------
         A new result of the same kind.
         """
-        return complete(self.job(realizations), executor)
+        return complete(self.job(realizations), executor, progress=progress)
 
 
 def summarize(

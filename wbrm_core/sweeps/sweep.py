@@ -107,7 +107,9 @@ class SweepResult(PointsResult, kind="sweep"):
         total = max(self.realizations, 1) if realizations is None else realizations
         return Sweep(self._widths, total, self.seed, self.precision)
 
-    def refine(self, realizations: int, executor: Executor | None = None) -> "SweepResult":
+    def refine(
+        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
+    ) -> "SweepResult":
         """Add realizations. The numbers equal those of one unbroken sweep.
 
         Parameters
@@ -115,12 +117,14 @@ class SweepResult(PointsResult, kind="sweep"):
         realizations : int
             How many each point shall have in all, unless it reaches `precision` sooner.
         executor : concurrent.futures.Executor, optional
+        progress : bool
+            Whether to show a bar.
 
         Returns
         -------
         SweepResult
         """
-        return complete(self.job(realizations), executor)
+        return complete(self.job(realizations), executor, progress=progress)
 
     @cached_property
     def samples(self) -> Samples:
@@ -265,6 +269,7 @@ def sweep(
     executor: Executor | None = None,
     *,
     precision: float | None = None,
+    progress: bool = False,
     **options: Any,
 ) -> SweepResult:
     """⟨N_p⟩ as a function of λ, with the paper's two laws (Eqs. 31 and 46) fitted.
@@ -280,6 +285,8 @@ def sweep(
     precision : float, optional
         A point stops before `realizations` once its standard error is below this share of ⟨N_p⟩,
         such as 0.005. It takes at least 16.
+    progress : bool
+        Whether to show a bar.
     **options
         Those of `Model`, such as `fill`. The two laws were derived for the defaults alone.
 
@@ -293,4 +300,8 @@ def sweep(
     >>> [round(point.np_mean, -3) or point.np_mean for point in swept.points]
     [1.0, 7000.0]
     """
-    return complete(sweep_job(b, lams, realizations, seed, Variant(**options), precision), executor)
+    return complete(
+        sweep_job(b, lams, realizations, seed, Variant(**options), precision),
+        executor,
+        progress=progress,
+    )
