@@ -1,5 +1,6 @@
 """Lists with one element on a line: its row, its column, its value and maybe an imaginary part."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,26 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ...arrays import Ints
+from ...cautions import Caution
 from ...errors import InputError
 from ...matrices.sorting import cell, check_shape
-from .number_lines import NumberLines
-from .reading import AmbiguityError, Reading, Request, set_option
+from .reading import AmbiguityError, Line, Reading, Request, set_option
 from .triangles import complete_bonds, complete_triangle
+
+
+@dataclass(frozen=True)
+class NumberLines:
+    """An unbroken run of lines of numbers. It may be far longer than any table, so it is flat."""
+
+    values: NDArray[np.inexact]
+    #: How many values each line holds.
+    widths: Ints
+    #: The titles and footers around the run.
+    skipped: list[Line] = field(default_factory=list)
+    notes: list[Caution] = field(default_factory=list)
+
+    def reading(self, matrix: object) -> Reading:
+        return Reading(matrix, list(self.notes), list(self.skipped))
 
 
 def split_size_line(lines: NumberLines) -> tuple[list[int], NDArray[Any]]:
@@ -78,8 +94,9 @@ def read_entry_list(lines: NumberLines, request: Request) -> Reading:
     has_imaginary = entries.shape[1] == 4
     values = entries[:, 2] + 1j * entries[:, 3] if has_imaginary else entries[:, 2]
     rows, columns = (places - first).T
-    reading = lines.reading(
-        sparse.coo_array((values, (rows, columns)), shape=(n, n)),
+    reading = lines.reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)))
+    reading.note(
+        "layout",
         f"Read a list of row, column and {'real and imaginary part' if has_imaginary else 'value'}"
         f", counted from {first}, with N = {n:,} from its "
         + (f"size line, '{' '.join(map(str, sizes))}'." if sizes else "largest index."),
@@ -128,6 +145,7 @@ def check_repeats(reading: Reading, is_asked_for: bool) -> None:
             f"Are such entries to be added up? {set_option('layout', 'list')}"
         )
     if repeats.size:
-        reading.notes.append(
-            f"Added up elements that are listed more than once ({repeats.size:,} repeats)."
+        reading.note(
+            "repeats_added",
+            f"Added up elements that are listed more than once ({repeats.size:,} repeats).",
         )

@@ -6,14 +6,14 @@ import zipfile
 import zlib
 
 from ...errors import InputError
-from .literals import has_literal, read_literals
-from .matlab import read_mat
-from .matrix_market import has_banner, read_matrix_market
-from .numpy_files import read_npy, read_npz
+from .binary.matlab import read_mat
+from .binary.numpy_files import read_npy, read_npz
 from .reading import Reading, ReadLimits, Request, refusing_damage
 from .stored import check_count
-from .text import line_blocks
-from .text_files import read_text
+from .text.decoding import line_blocks
+from .text.literals import has_literal, read_literals
+from .text.matrix_market import has_banner, read_matrix_market
+from .text.sections import read_text
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 #: How other files begin that people may bring, what they are, and the way out.
@@ -38,7 +38,7 @@ def read_any(data: bytes, name: str, request: Request) -> Reading:
         return _read_zip(data, request)
     # MATLAB and Julia put a header of 512 bytes first.
     if HDF5_SIGNATURE in (data[:8], data[512:520]):
-        from .hdf5 import read_hdf5
+        from .binary.hdf5 import read_hdf5
 
         return read_hdf5(data, request)
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
@@ -74,7 +74,7 @@ def _read_zip(data: bytes, request: Request) -> Reading:
         if names and all(name.endswith(".npy") for name in names):
             return read_npz(archive, request)
         if "xl/workbook.xml" in names:
-            from .workbooks import read_workbook
+            from .binary.workbooks import read_workbook
 
             return read_workbook(_with_true_sizes(archive), request)
     if any(name.endswith(".pkl") for name in names):

@@ -1,19 +1,21 @@
 """A Hamiltonian, or a plain array, from a file. See docs/matrix-files.md."""
 
+import contextlib
 import io
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...cautions import Caution
 from ...errors import InputError
 from ...matrices.hamiltonian import Hamiltonian, sorted_hamiltonian
 from .formats import read_any
-from .reading import Reading, ReadLimits, ReadOptions, Request
-from .skipped import skipped_notes
+from .reading import AmbiguityError, Reading, ReadLimits, ReadOptions, Request
+from .text.skipped import skipped_notes
 from .triangles import complete_triangle
 
 SUFFIXES = (
@@ -28,7 +30,7 @@ NO_OPTIONS = ReadOptions()
 class MatrixFile:
     hamiltonian: Hamiltonian
     #: What was skipped or assumed in reading it.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Caution, ...] = ()
 
 
 def read_matrix(
@@ -154,7 +156,21 @@ def parse_array(
     matrix = reading.matrix
     if np.iscomplexobj(matrix) and not abs(matrix.imag).max():
         matrix = matrix.real
-    return Reading(matrix, [*skipped_notes(reading.skipped), *reading.notes])
+    notes = [*skipped_notes(reading.skipped), *reading.notes]
+    return replace(reading, matrix=matrix, notes=notes, skipped=[])
+
+
+def parse_matrix_or_levels(
+    data: bytes, name: str, limits: ReadLimits, options: ReadOptions
+) -> Reading:
+    """For a file that may be H or H₀. One matrix among vectors is taken to be what is meant."""
+    try:
+        return parse_array(data, name, limits, options, levels=True)
+    except AmbiguityError as ambiguity:
+        if ambiguity.names and options.name is None:
+            with contextlib.suppress(InputError):
+                return replace(parse_array(data, name, limits, options), names=ambiguity.names)
+        raise
 
 
 def _content(path: Path, limits: ReadLimits) -> bytes:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...cautions import Caution
 from ...errors import InputError
 from ...matrices.sorting import MAX_DIMENSION
 from ...matrices.storage import MAX_BAND_ELEMENTS
@@ -17,6 +18,13 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "decimal": ("point", "comma"),
 }
 MOST_QUOTED = 8
+#: For a complex matrix only: a real one is its own transpose.
+BY_ROWS = Caution(
+    "order_assumed",
+    "The file does not say whether it runs by rows or by columns, and rows were assumed. If it "
+    "runs by columns, as Fortran and Julia write, this is the complex conjugate of your matrix, "
+    "which matters once it is added to another.",
+)
 
 #: A line's number in the file, and its text.
 Line = tuple[int, str]
@@ -78,13 +86,27 @@ class Reading:
     #: A NumPy or SciPy array in the file's own basis, not yet checked to be Hermitian.
     matrix: Any
     #: What was skipped or assumed on the way.
-    notes: list[str] = field(default_factory=list)
+    notes: list[Caution] = field(default_factory=list)
     #: Lines of text that were left out, and are yet to be put into the notes.
     skipped: list[Line] = field(default_factory=list)
+    #: The value of the option `name` that gives this matrix, and all that would give one.
+    name: str | None = None
+    names: tuple[str, ...] = ()
+
+    def note(self, code: str, sentence: str) -> None:
+        self.notes.append(Caution(code, sentence))
+
+    def note_choice(self, name: str, matrices: Iterable[str], everything: Iterable[str]) -> None:
+        self.name, self.names = name, tuple(matrices)
+        if others := [other for other in everything if other != name]:
+            self.note("skipped_arrays", f"Read {quoted(name)}, and skipped {listed(others)}.")
 
 
 class AmbiguityError(InputError):
     """Two readings fit. No reader may go on to try a third."""
+
+    #: The file's matrices, if it is the option `name` that must be set.
+    names: tuple[str, ...] = ()
 
 
 def set_option(option: str, *values: object) -> str:
@@ -95,20 +117,18 @@ def set_option(option: str, *values: object) -> str:
 
 def choose_name(names: Sequence[str], wanted: str | None) -> str:
     """Which of a file's matrices to read. Each answers to its name, and to its place from 1."""
+    places = {str(place): name for place, name in enumerate(names, 1)}
     if wanted is None:
         if len(names) == 1:
             return names[0]
-        raise AmbiguityError(
-            f"The file is ambiguous: it holds {len(names)} matrices, {listed(names)}. "
-            + set_option("name", "one of these")
-        )
-    places = {str(place): name for place, name in enumerate(names, 1)}
-    if found := (places | {name: name for name in names}).get(wanted.removeprefix("/")):
+        cause = f"The file is ambiguous: it holds {len(names)} matrices,"
+    elif found := (places | {name: name for name in names}).get(wanted.removeprefix("/")):
         return found
-    raise AmbiguityError(
-        f"The file holds no matrix named {quoted(wanted)}, only {listed(names)}. "
-        + set_option("name", "one of these")
-    )
+    else:
+        cause = f"The file holds no matrix named {quoted(wanted)}, only"
+    error = AmbiguityError(f"{cause} {listed(names)}. {set_option('name', 'one of these')}")
+    error.names = tuple(names)
+    raise error
 
 
 def unique_names(titles: Iterable[str]) -> list[str]:
@@ -145,4 +165,5 @@ def quoted(text: str, most: int = 40) -> str:
 
 def listed(names: Sequence[str]) -> str:
     rest = len(names) - MOST_QUOTED
-    return ", ".join(map(quoted, names[:MOST_QUOTED])) + f" and {rest:,} more" * (rest > 0)
+    first = ", ".join(map(quoted, names[:MOST_QUOTED]))
+    return f"{first} and {rest:,} more" if rest > 0 else first

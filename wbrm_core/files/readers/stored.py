@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
+from ...cautions import Caution
 from ...errors import InputError
 from ...matrices.sorting import check_shape
-from .entry_lists import check_repeats, read_entry_list
-from .number_lines import NumberLines
+from .entry_lists import NumberLines, check_repeats, read_entry_list
 from .reading import Reading, Request, choose_name, listed, quoted
 from .sparse_parts import from_parts
 
@@ -33,7 +33,7 @@ class Stored:
     #: Gives a NumPy or SciPy array, or a `Reading` if it has notes of its own.
     load: Callable[[], Any]
     #: What loading assumes or leaves out.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Caution, ...] = ()
 
     @classmethod
     def refused(cls, reason: str, shape: tuple[int, ...] | None = None) -> Self:
@@ -71,9 +71,8 @@ def read_stored(arrays: dict[str, Stored], request: Request) -> Reading:
             "or the parts of a sparse one as data, indices and indptr."
         )
     name = wanted if wanted in arrays else choose_name(names or list(arrays), wanted)
-    reading = read_dense(arrays.pop(name), request)
-    if arrays:
-        reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(arrays))}.")
+    reading = read_dense(arrays[name], request)
+    reading.note_choice(name, names, arrays)
     return reading
 
 
@@ -128,7 +127,9 @@ def _join_sparse_parts(arrays: dict[str, Stored], request: Request) -> dict[str,
         if "data" in names and any(kind <= names.keys() for kind in kinds):
             parts = {part: joined.pop(name) for part, name in names.items() if name in joined}
             layout = "csr" if "indptr" in parts else "coo"
-            note = f"Read {listed(list(names.values()))} as a {layout.upper()} matrix."
+            note = Caution(
+                "joined_parts", f"Read {listed(list(names.values()))} as a {layout.upper()} matrix."
+            )
             name = prefix if prefix and prefix not in joined else names["data"]
             load = partial(_load_sparse, parts, layout, request)
             joined[name] = Stored(None, load, () if "format" in parts else (note,))
@@ -176,7 +177,9 @@ def _join_complex_parts(arrays: dict[str, Stored]) -> dict[str, Stored]:
         if is_pair and real.shape:
             del joined[name]
             load = partial(_load_complex, real, joined.pop(other))
-            note = f"Read {listed([name, other])} as real and imaginary part."
+            note = Caution(
+                "joined_parts", f"Read {listed([name, other])} as real and imaginary part."
+            )
             whole = prefix if prefix and prefix not in joined else name
             joined[whole] = Stored(real.shape, load, (note, *real.notes))
     return joined

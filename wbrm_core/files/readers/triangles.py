@@ -35,9 +35,10 @@ def complete_triangle(reading: Reading, fewest: int = 2) -> Reading:
         is_complex = np.iscomplexobj(matrix)
         whole = matrix + (given.T.conj() if is_complex else given.T)
         reading.matrix = whole.tocoo() if sparse.issparse(whole) else whole
-        reading.notes.append(
+        reading.note(
+            "mirrored",
             f"Only the {triangle} triangle is given, so the other was taken as its "
-            f"{'conjugate' if is_complex else 'mirror image'}."
+            f"{'conjugate' if is_complex else 'mirror image'}.",
         )
     return reading
 
@@ -48,8 +49,9 @@ def complete_bonds(reading: Reading) -> Reading:
     couplings = sparse.csr_array(sparse.triu(matrix, 1) + sparse.tril(matrix, -1))
     if couplings.count_nonzero() > 2 and not couplings.multiply(couplings.T).count_nonzero():
         reading.matrix = (matrix + couplings.T.conj()).tocoo()
-        reading.notes.append(
-            "Each pair is listed once, so the opposite element was taken as its conjugate."
+        reading.note(
+            "mirrored",
+            "Each pair is listed once, so the opposite element was taken as its conjugate.",
         )
     return reading
 

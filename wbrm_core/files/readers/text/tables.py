@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
-from ...matrices.sorting import cell, check_shape
+from ....errors import InputError
+from ....matrices.sorting import cell, check_shape
+from ..reading import Reading, Request, quoted, set_option
 from .blanks import Blanks, counts, fill_blanks, read_blanks
-from .cells import SEPARATORS, THOUSANDS, Row, has_decimal_commas
-from .reading import Reading, Request, quoted, set_option
+from .cells import DECIMAL_COMMAS, SEPARATORS, THOUSANDS, Row, has_decimal_commas
 
 
 @dataclass(frozen=True)
@@ -82,15 +82,17 @@ def _read_square(rows: list[Row], request: Request, blanks: Blanks | None = None
     inside = range(body[0].line, body[-1].line + 1)
     reading.skipped += [(row.line, row.source) for row in rows if row.line not in inside]
     if any(label for row in body[:3] for label in row.cells()[:labels]):
-        reading.notes.append(f"Skipped the first column{'s' * (labels > 1)} as labels.")
+        columns = "columns" if labels > 1 else "column"
+        reading.note("skipped_labels", f"Skipped the first {columns} as labels.")
     if has_decimal_commas(body, labels, request.options.decimal):
-        reading.notes.append("Read commas as decimal marks.")
+        reading.notes.append(DECIMAL_COMMAS)
     elif body[0].separator == ";" and THOUSANDS.fullmatch(body[0].cells()[labels]):
-        reading.notes.append("Read points as decimal marks.")
+        reading.note("decimal_mark", "Read points as decimal marks.")
     if len(body) > 3 and counts(reading.matrix[0, 1:]):
-        reading.notes.append(
+        reading.note(
+            "possible_labels",
             "Read the first row and column as elements, although they count up. "
-            "If they are labels, leave their common cell empty."
+            "If they are labels, leave their common cell empty.",
         )
     return reading
 

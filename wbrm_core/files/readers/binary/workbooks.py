@@ -13,24 +13,23 @@ from typing import Any
 
 import openpyxl
 
-from ...errors import InputError
-from .cells import THOUSANDS
-from .number_lines import check_size, too_large
-from .reading import (
+from ....errors import InputError
+from ..reading import (
     AmbiguityError,
     Reading,
     ReadLimits,
     Request,
     choose_name,
-    listed,
     quoted,
     refusing_damage,
     set_option,
 )
-from .spellings import to_number
-from .stored import check_count
-from .text import PLAIN_CHARACTERS, Blocks
-from .text_files import SPARE_LINES, read_text
+from ..stored import check_count
+from ..text.cells import THOUSANDS
+from ..text.decoding import PLAIN_CHARACTERS, Blocks
+from ..text.number_lines import check_size, too_large
+from ..text.sections import SPARE_LINES, read_text
+from ..text.spellings import to_number
 
 #: Excel's own limit.
 MAX_ROWS = 2**20
@@ -44,10 +43,9 @@ def read_workbook(data: bytes, request: Request) -> Reading:
         check_count(len(sheets))
         filled = [name for name, sheet in sheets.items() if _has_numbers(sheet, limits)]
         name = wanted if wanted in sheets else choose_name(filled or list(sheets), wanted)
-        blocks = _lines(sheets.pop(name), formulas[name], request)
+        blocks = _lines(sheets[name], formulas[name], request)
         reading = read_text(blocks, replace(request, options=replace(request.options, name=None)))
-    if sheets:
-        reading.notes.append(f"Read the sheet {listed([name])}, and skipped {listed([*sheets])}.")
+    reading.note_choice(name, filled, sheets)
     return reading
 
 

@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
-from .reading import AmbiguityError, Line, quoted, set_option
+from ....cautions import Caution
+from ....errors import InputError
+from ..reading import AmbiguityError, Line, quoted, set_option
 from .spellings import join_complex, join_pairs, plain_complex, to_number
 
 #: In the order that settles ties. A space stands for any run of blanks.
@@ -30,6 +31,7 @@ SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?")
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 #: MATLAB, Octave and SciPy show a sparse matrix as lines of "(row, column) value".
 PLACE = re.compile(r"\s*\( *(\d+), *(\d+)\)\s+(?:-> *)?([-+.\d][^(),]*|\([^(),]*\)\s*)")
+DECIMAL_COMMAS = Caution("decimal_mark", "Read commas as decimal marks.")
 
 
 @dataclass(frozen=True, eq=False)

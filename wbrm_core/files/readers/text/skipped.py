@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from .reading import MOST_QUOTED, Line, quoted
+from ....cautions import Caution
+from ..reading import MOST_QUOTED, Line, quoted
 
 MOST_KEPT = 10_000
 #: Words and signs with which a title or a comment may change what the numbers mean.
@@ -20,22 +21,24 @@ def keep_line(kept: list[Line], number: int, text: str) -> None:
         kept.append((number, text))
 
 
-def skipped_notes(skipped: Iterable[Line]) -> list[str]:
+def skipped_notes(skipped: Iterable[Line]) -> list[Caution]:
     """Notes that quote the lines, beginning with any that could change the matrix."""
     lines = sorted((n, " ".join(text.split())) for n, text in skipped if re.search(r"\w", text))
     meaningful = [line for line in lines if MEANINGFUL.search(line[1])]
     plain = [line for line in lines if not MEANINGFUL.search(line[1])]
     notes = []
     if meaningful:
-        notes.append(
+        sentence = (
             f"Skipped {_quotes(meaningful)}. No factor, unit or shift that is stated there was "
             "applied: the numbers are used as they stand."
         )
+        notes.append(Caution("factor_not_applied", sentence))
     if plain:
-        notes.append(f"Skipped {_quotes(plain)}, as title, header or comment.")
+        sentence = f"Skipped {_quotes(plain)}, as title, header or comment."
+        notes.append(Caution("skipped_lines", sentence))
     return notes
 
 
 def _quotes(lines: list[Line]) -> str:
     quotes = "; ".join(f"line {number}, {quoted(text, 80)}" for number, text in lines[:MOST_QUOTED])
-    return quotes + f"; and more, up to line {lines[-1][0]}" * (len(lines) > MOST_QUOTED)
+    return f"{quotes}; and more, up to line {lines[-1][0]}" if len(lines) > MOST_QUOTED else quotes

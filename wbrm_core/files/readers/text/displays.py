@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
+from ....errors import InputError
+from ..reading import Reading, quoted
 from .cells import Row
 from .number_lines import is_numeric
-from .reading import Reading, quoted
 from .spellings import to_number
 
 FACTOR = re.compile(r"(?:\w+ *= *)?([-+]?[\d.][-+\d.,eEdD/]*?)[\s,;\"]*[*×]")
@@ -50,7 +50,9 @@ def split_factor(rows: list[Row]) -> tuple[list[Row], float | None]:
 def apply_factor(reading: Reading, factor: float | None) -> Reading:
     if factor is not None:
         reading.matrix = reading.matrix * factor
-        reading.notes.append(f"Multiplied every element by the factor before them, {factor:g}.")
+        reading.note(
+            "factor_applied", f"Multiplied every element by the factor before them, {factor:g}."
+        )
     return reading
 
 

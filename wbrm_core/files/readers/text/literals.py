@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from ...errors import InputError
+from ....errors import InputError
+from ..reading import Line, Reading, Request, choose_name, quoted, unique_names
 from .cells import Row, parse_rows, split_comment
+from .decoding import MAX_LINE_LENGTH, decode
 from .displays import apply_factor
 from .layouts import read_layout
 from .number_lines import check_size, is_numeric, too_large
-from .reading import Line, Reading, Request, choose_name, listed, quoted, unique_names
 from .spellings import join_pairs, to_number
-from .text import MAX_LINE_LENGTH, decode
 
 HEAD_CHARACTERS = 20_000
 MAX_LINES = 1_000_000
@@ -86,7 +86,7 @@ def read_literals(data: bytes, request: Request) -> Reading:
     named = dict(zip(names, zip(literals, matches, strict=True), strict=True))
     matrices = [name for name in names if request.levels or _has_rows(text, named[name][0])]
     name = choose_name(matrices or names, request.options.name)
-    literal, before = named.pop(name)
+    literal, before = named[name]
 
     line = text.count("\n", 0, literal.start) + 1
     factor = to_number(before["factor"]) if before and before["factor"] else None
@@ -105,8 +105,7 @@ def read_literals(data: bytes, request: Request) -> Reading:
         start = literal.start - len(before.string) + before.start("factor")
         text = text[:start] + " " * len(before["factor"]) + text[start + len(before["factor"]) :]
     reading.skipped = [*comments, *_outside(text, literals)]
-    if named:
-        reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(named))}.")
+    reading.note_choice(name, matrices, names)
     return apply_factor(reading, factor.real if factor is not None else None)
 
 

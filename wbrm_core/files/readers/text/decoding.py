@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from ...errors import InputError
+from ....errors import InputError
 
 MAX_LINE_LENGTH = 1_000_000
 BLOCK_CHARACTERS = 1_000_000

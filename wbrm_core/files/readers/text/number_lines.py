@@ -1,35 +1,22 @@
-"""An unbroken run of lines of numbers. It may be far longer than any table, so it is kept flat."""
+"""From the rows of a text to its run of numbers, without the titles around it."""
 
 import math
 import re
 import warnings
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Ints
-from ...errors import InputError
-from .cells import Row, has_decimal_commas, parse_rows, split_comment
-from .reading import Line, Reading, ReadLimits, Request, quoted
+from ....arrays import Ints
+from ....errors import InputError
+from ..entry_lists import NumberLines
+from ..reading import Line, ReadLimits, Request, quoted
+from .cells import DECIMAL_COMMAS, Row, has_decimal_commas, parse_rows, split_comment
+from .decoding import Blocks
 from .skipped import keep_line
-from .text import Blocks
 
 #: What a spreadsheet shows in place of a number.
 LOST = re.compile(r'[\s,;"]*+(?:#[A-Z/0]+[!?]|n/a|null|none|\?)[\s,;"]*', re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class NumberLines:
-    values: NDArray[np.inexact]
-    #: How many values each line holds.
-    widths: Ints
-    #: The titles and footers around the run.
-    skipped: list[Line] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def reading(self, matrix: object, *notes: str) -> Reading:
-        return Reading(matrix, [*self.notes, *notes], list(self.skipped))
 
 
 def is_numeric(row: Row) -> bool:
@@ -47,7 +34,7 @@ def number_lines(rows: list[Row], request: Request, rest: Blocks | None = None) 
         parts.append(_read_block(first, lines, body[0].separator, margin, request, skipped))
         check_size(sum(len(w) for _, w in parts), sum(len(v) for v, _ in parts), request.limits)
     values, widths = map(np.concatenate, zip(*parts, strict=True))
-    return NumberLines(values, widths, skipped, ["Read commas as decimal marks."] * has_commas)
+    return NumberLines(values, widths, skipped, [DECIMAL_COMMAS] if has_commas else [])
 
 
 def check_size(lines: int, values: int, limits: ReadLimits) -> None:

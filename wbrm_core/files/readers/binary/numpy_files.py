@@ -14,8 +14,8 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from .reading import Reading, Request, damaged, refusing_damage
-from .stored import Stored, read_dense, read_stored
+from ..reading import Reading, Request, damaged, refusing_damage
+from ..stored import Stored, read_dense, read_stored
 
 PICKLED = (
     "The array holds pickled Python objects, which are never loaded. Save an array of "

@@ -10,17 +10,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...arrays import Ints
-from ...errors import InputError
-from ...matrices.sorting import check_shape
+from ....arrays import Ints
+from ....cautions import Caution
+from ....errors import InputError
+from ....matrices.sorting import check_shape
+from ..entry_lists import NumberLines, entry_places, read_entry_list
+from ..reading import BY_ROWS, AmbiguityError, Line, Reading, Request, quoted, set_option
+from ..triangles import complete_triangle, is_hermitian
 from .blanks import counts
 from .cells import Row
-from .entry_lists import entry_places, read_entry_list
-from .number_lines import NumberLines, is_numeric, number_lines, too_large
-from .reading import AmbiguityError, Line, Reading, Request, quoted, set_option
+from .decoding import Blocks
+from .number_lines import is_numeric, number_lines, too_large
 from .tables import read_table
-from .text import Blocks
-from .triangles import complete_triangle, is_hermitian
 
 T = TypeVar("T")
 
@@ -170,7 +171,7 @@ def _without_numbered_header(rows: list[Row]) -> list[Row]:
 
 def _without_first_column(lines: NumberLines) -> NumberLines:
     values = np.delete(lines.values, np.cumsum(lines.widths) - lines.widths)
-    notes = [*lines.notes, "Skipped the first column as labels."]
+    notes = [*lines.notes, Caution("skipped_labels", "Skipped the first column as labels.")]
     return NumberLines(values, lines.widths - 1, lines.skipped, notes)
 
 
@@ -192,8 +193,9 @@ def _read_levels(
     check_shape((len(lines.values),) * 2, request.limits.max_n)
     reading = lines.reading(lines.values)
     if len(body) > 2 and body[0] in ("0", str(len(body) - 1)) and "." in body[1]:
-        reading.notes.append(
-            f"Read the first line, {quoted(body[0])}, as a level. Remove it if it is a header."
+        reading.note(
+            "possible_labels",
+            f"Read the first line, {quoted(body[0])}, as a level. Remove it if it is a header.",
         )
     return reading
 
@@ -210,11 +212,14 @@ def _read_wrapped(lines: NumberLines, request: Request) -> Reading:
             check_shape((n, n), request.limits.max_n)
             request.limits.check_elements(n * n)
             matrix = values if parts == 1 else values[::2] + 1j * values[1::2]
-            note = (
-                f"Read the {len(values):,} numbers{' after the size line' * (start > 0)} in turn "
-                f"as {n:,} rows{' of real and imaginary parts' * (parts - 1)}."
+            reading = lines.reading(matrix.reshape(n, n))
+            after = " after the size line" if start else ""
+            pairs = " of real and imaginary parts" if parts == 2 else ""
+            reading.note(
+                "layout", f"Read the {len(values):,} numbers{after} in turn as {n:,} rows{pairs}."
             )
-            reading = lines.reading(matrix.reshape(n, n), note)
+            if np.iscomplexobj(matrix) and matrix.imag.any():
+                reading.notes.append(BY_ROWS)
             return complete_triangle(reading) if n > FEW_LINES and parts == 1 else reading
     raise InputError(
         f"The file's {len(lines.values):,} numbers make no table, no list of rows, columns and "

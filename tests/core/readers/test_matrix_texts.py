@@ -14,9 +14,9 @@ from scipy import sparse
 from wbrm_core import InputError, read_array, read_matrix
 from wbrm_core.files.readers.matrices import parse_array, parse_matrix
 from wbrm_core.files.readers.reading import ReadLimits, ReadOptions
-from wbrm_core.files.readers.spellings import plain_complex, to_number
+from wbrm_core.files.readers.text.spellings import plain_complex, to_number
 
-INPUTS = Path(__file__).parents[1] / "data" / "inputs"
+INPUTS = Path(__file__).parents[2] / "data" / "inputs"
 SAMPLES = sorted((INPUTS / "read").iterdir())
 SMALL = [[1.5, -0.25], [-0.25, 2]]
 COMPLEX = [[1, 0.5 - 2j], [0.5 + 2j, 3]]

@@ -13,10 +13,11 @@ import h5py
 import numpy as np
 from h5py import h5z
 
-from ...errors import InputError
-from .reading import Reading, ReadLimits, Request, damaged, listed, quoted, refusing_damage
-from .sparse_parts import from_parts
-from .stored import Stored, check_count, read_stored
+from ....cautions import Caution
+from ....errors import InputError
+from ..reading import Reading, ReadLimits, Request, damaged, listed, quoted, refusing_damage
+from ..sparse_parts import from_parts
+from ..stored import Stored, check_count, read_stored
 
 #: The filters that are built in, in the only order in which they are accepted.
 FILTERS = [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE, h5z.FILTER_FLETCHER32]
@@ -58,9 +59,10 @@ def read_hdf5(data: bytes, request: Request) -> Reading:
         return reading
 
 
-def _attribute_notes(*items: h5py.HLObject) -> tuple[str, ...]:
+def _attribute_notes(*items: h5py.HLObject) -> tuple[Caution, ...]:
     unread = [name for item in items for name in item.attrs if not name.startswith(OWN_ATTRIBUTES)]
-    return (f"Skipped the attributes {listed(unread)}.",) if unread else ()
+    note = Caution("skipped_attributes", f"Skipped the attributes {listed(unread)}.")
+    return (note,) if unread else ()
 
 
 def _dense(dataset: h5py.Dataset, is_matlab: bool, limits: ReadLimits) -> Stored:

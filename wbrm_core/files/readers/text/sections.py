@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
 
-from ...errors import InputError
+from ....errors import InputError
+from ..reading import AmbiguityError, Line, Reading, Request, choose_name, unique_names
 from .cells import Row, parse_rows, split_comment
+from .decoding import Blocks
 from .displays import COLUMNS, apply_factor, join_columns, match_heading, split_factor
 from .layouts import read_layout
 from .number_lines import check_size, is_numeric, too_large
-from .reading import AmbiguityError, Line, Reading, Request, choose_name, listed, unique_names
 from .skipped import keep_line
-from .text import Blocks
 
 #: Room for titles, headers and labels around the largest matrix.
 SPARE_LINES = 200
@@ -97,7 +97,9 @@ def _read_matrix(
     rows, blocks = join_columns(rows)
     reading = read_layout(rows, request, comments, rest)
     if blocks:
-        reading.notes.append(f"Joined {blocks} blocks of columns, with the digits that they show.")
+        reading.note(
+            "joined_parts", f"Joined {blocks} blocks of columns, with the digits that they show."
+        )
     return apply_factor(reading, factor)
 
 
@@ -116,8 +118,8 @@ def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Rea
         # One sound matrix beside a damaged one must not be taken for the one that was meant.
         if is_named or sum(_is_matrix(section, comments, request) for section in sections) > 1:
             name = choose_name(list(named), wanted)
-            reading = _read_matrix(named.pop(name), comments, request)
-            reading.notes.append(f"Read {listed([name])}, and skipped {listed(list(named))}.")
+            reading = _read_matrix(named[name], comments, request)
+            reading.note_choice(name, named, named)
             return reading
     if isinstance(whole, InputError):
         raise whole

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .reading import Reading, ReadLimits, Request, damaged, quoted, refusing_damage
-from .sparse_parts import from_parts
-from .stored import Stored, check_count, read_stored
+from ..reading import Reading, ReadLimits, Request, damaged, quoted, refusing_damage
+from ..sparse_parts import from_parts
+from ..stored import Stored, check_count, read_stored
 
 HEADER_BYTES = 128
 #: The codes of data types and of classes, from MathWorks' "MAT-File Format".

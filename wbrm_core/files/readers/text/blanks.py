@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...matrices.sorting import cell
+from ....matrices.sorting import cell
+from ..reading import Reading, ReadLimits
+from ..triangles import complete_triangle
 from .cells import Row
 from .number_lines import too_large
-from .reading import Reading, ReadLimits
 from .spellings import BARE_UNITS
-from .triangles import complete_triangle
 
 #: For each line that was filled in, which of its cells were blank.
 Blanks = dict[int, NDArray[np.bool_]]
@@ -105,5 +105,5 @@ def read_blanks(reading: Reading, body: list[Row], labels: int, blanks: Blanks) 
             "value. Empty cells count as zeros only where those opposite them are empty too."
         )
     if blank.any():
-        reading.notes.append(f"Read {blank.sum():,} empty cells as zeros.")
+        reading.note("empty_cells", f"Read {blank.sum():,} empty cells as zeros.")
     return None

@@ -11,14 +11,15 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats, Ints
-from ...errors import InputError
-from ...matrices.sorting import cell, check_shape
-from .reading import Line, Reading, ReadLimits, quoted
+from ....arrays import Floats, Ints
+from ....errors import InputError
+from ....matrices.sorting import cell, check_shape
+from ..entry_lists import check_repeats
+from ..reading import Line, Reading, ReadLimits, quoted
+from ..triangles import filled_triangle
+from .decoding import Blocks, decode, line_blocks
 from .skipped import keep_line
 from .spellings import to_number
-from .text import Blocks, decode, line_blocks
-from .triangles import filled_triangle
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b", re.IGNORECASE)
 #: How many numbers make up one value.
@@ -82,15 +83,17 @@ def _read(blocks: Blocks, limits: ReadLimits) -> Reading:
         return Reading(values.reshape(n, n).T)
     columns, rows = np.triu_indices(n, gap) if is_array else _places(entries, n)[::-1]
 
-    notes = ["The file gives only a pattern, so each entry counts as 1."] * (field == "pattern")
-    if repeats := len(rows) - np.count_nonzero(np.diff(np.sort(rows * n + columns), prepend=-1)):
-        notes.append(f"Added up elements that are listed more than once ({repeats:,} repeats).")
+    reading = Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)))
+    if field == "pattern":
+        reading.note("pattern_only", "The file gives only a pattern, so each entry counts as 1.")
+    check_repeats(reading, is_asked_for=True)
     if symmetry in MIRRORS:
         _check_one_triangle(rows, columns, n, symmetry)
         off = rows != columns
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         values = np.r_[values, MIRRORS[symmetry](values[off])]
-    return Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)), notes)
+        reading.matrix = sparse.coo_array((values, (rows, columns)), shape=(n, n))
+    return reading
 
 
 def _split_header(blocks: Blocks) -> tuple[str, tuple[int, list[str]], Blocks]:
@@ -156,9 +159,10 @@ def _read_block(first: int, lines: list[str], width: int) -> Floats:
     for number, line in enumerate(lines, first):
         if entry := [to_number(word) for word in _words(line)]:
             if len(entry) != width or not all(isinstance(value, float) for value in entry):
+                wanted = f"{width} real numbers" if width > 1 else "1 real number"
                 raise InputError(
-                    f"Line {number} should hold {width} real number{'s' * (width > 1)} with "
-                    f"decimal points, but it has {quoted(line.strip())}. Correct it."
+                    f"Line {number} should hold {wanted} with decimal points, "
+                    f"but it has {quoted(line.strip())}. Correct it."
                 )
             entries.append(entry)
     return np.array(entries, float).reshape(-1, width)
