@@ -1,9 +1,10 @@
-"""A chart as a figure for print, drawn by Matplotlib without pyplot's global state."""
+"""A chart drawn by Matplotlib: a figure for print, or on a user's axes. It needs no pyplot."""
 
 import io
+import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -44,6 +45,8 @@ _STYLE: dict[Any, Any] = {
 }
 #: Matplotlib's settings and its formula parser are shared by all threads.
 _LOCK = threading.RLock()
+#: Matches where an even number of dollar signs is left.
+_OUTSIDE_FORMULAS = r"(?=[^$]*(?:\$[^$]*\$[^$]*)*$)"
 
 
 @contextmanager
@@ -67,21 +70,68 @@ def to_figure(chart: Chart) -> Figure:
     with _print_style():
         figure = Figure(figsize=(5.4, 4.1), layout="constrained")
         axes = figure.add_subplot()
-        axes.set_title(_printable(chart.title), fontsize=11.5)
-        axes.set(xlabel=_printable(chart.x.label), ylabel=_printable(chart.y.label))
         axes.tick_params(which="both", direction="in", top=True, right=True)
-        axes.set_xscale("log" if chart.x.log else "linear")
-        axes.set_yscale("log" if chart.y.log else "linear")
-        drawn = [
-            (_draw(axes, layer, chart, order), layer.label)
-            for order, layer in enumerate(chart.layers)
-        ]
-        _frame(axes.xaxis, chart.x, axes.set_xlim)
-        _frame(axes.yaxis, chart.y, axes.set_ylim)
-        if chart.equal_aspect:
-            axes.set_aspect("equal")
-        _add_legend(figure, {_printable(label): art for art, label in drawn if art and label})
+        _add_legend(figure, _draw_chart(axes, chart))
+        _add_title(axes, chart.title, 11.5)
         return figure
+
+
+def to_axes(charts: Sequence[Chart], ax: Any) -> None:
+    """Draw on a user's axes, in the user's style. None in a list of axes leaves a chart out."""
+    given = np.ravel(ax)
+    if not all(isinstance(axes, Axes | None) for axes in given):
+        raise InputError(
+            f"ax must be Matplotlib axes or a list of them, not {type(ax).__name__}. "
+            "Make them with figure, ax = plt.subplots()."
+        )
+    for chart, axes in zip(charts, given, strict=False):
+        if axes is None:
+            continue
+        entries = _draw_chart(axes, chart)
+        for label, artist in entries.items():
+            artist.set_label(label)
+        if entries:
+            axes.legend(fontsize="x-small", framealpha=0.7)
+        _add_title(axes, chart.full_title, "medium")
+
+
+def _draw_chart(axes: Axes, chart: Chart) -> dict[str, Any]:
+    """Returns the legend's entries."""
+    axes.set(xlabel=_printable(chart.x.label), ylabel=_printable(chart.y.label))
+    axes.set_xscale("log" if chart.x.log else "linear")
+    axes.set_yscale("log" if chart.y.log else "linear")
+    drawn = [
+        (_draw(axes, layer, chart, order), layer.label) for order, layer in enumerate(chart.layers)
+    ]
+    _frame(axes.xaxis, chart.x, axes.set_xlim)
+    _frame(axes.yaxis, chart.y, axes.set_ylim)
+    if chart.equal_aspect:
+        axes.set_aspect("equal")
+    return {_printable(label): art for art, label in drawn if art and label}
+
+
+def _add_title(axes: Axes, title: str, size: float | str) -> None:
+    """A line that is wider than the axes is broken after a comma, or else between words."""
+    text = axes.set_title("", fontsize=size)
+
+    def fits(line: str) -> bool:
+        text.set_text(_printable(line))
+        return text.get_window_extent().width <= 1.05 * axes.bbox.width
+
+    lines = []
+    for line in title.splitlines():
+        lines.append("")
+        for piece in _pieces(line, fits):
+            if lines[-1] and not fits(lines[-1] + piece.rstrip()):
+                lines.append("")
+            lines[-1] += piece
+    text.set_text("\n".join(_printable(line.rstrip()) for line in lines))
+
+
+def _pieces(line: str, fits: Callable[[str], bool]) -> Iterator[str]:
+    """What is kept together: a setting with its value if that fits a line, and a formula always."""
+    for clause in [line] if fits(line) else re.split(rf"(?<=, ){_OUTSIDE_FORMULAS}", line):
+        yield from [clause] if fits(clause) else re.split(rf"(?<= ){_OUTSIDE_FORMULAS}", clause)
 
 
 def _frame(drawn: Any, axis: Axis, set_limits: Any) -> None:

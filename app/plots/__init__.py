@@ -1,14 +1,18 @@
 """Pure functions from results to charts.
 
-The names here are public. They give the dashboard's plots as HoloViews objects: in a notebook,
-call `holoviews.extension("bokeh")` first.
+The names here are public. Each draws on the Matplotlib axes `ax`, and returns them. Without `ax`
+it returns a HoloViews object: in a notebook, call `holoviews.extension("bokeh")` first.
+
+A function that has several plots takes a list of axes, in the order of its first line. It leaves
+out a plot that has no axes, or None in their place.
 """
 
 import math
-from typing import TYPE_CHECKING
+from typing import Any
 
 from wbrm_core import (
     Analysis,
+    Estimation,
     FamilySweep,
     InputError,
     LevelStatistics,
@@ -22,16 +26,15 @@ from wbrm_core.theory.ldos import wigner_curve
 
 from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
+from .estimation import estimation_chart
 from .family import family_chart
 from .ldos import ldos_chart
 from .matrix import UNITS, matrix_charts
 from .sweep import REGIMES, sweep_chart
 
-if TYPE_CHECKING:
-    from holoviews import Layout, Overlay
-
 __all__ = [
     "plot_eigenfunction",
+    "plot_estimate",
     "plot_family",
     "plot_ldos",
     "plot_level_statistics",
@@ -41,7 +44,9 @@ __all__ = [
 ]
 
 
-def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "energy") -> "Overlay":
+def plot_eigenfunction(
+    result: Result, *, scale: str = "log", centre: str = "energy", ax: Any = None
+) -> Any:
     """The averaged eigenfunction Π(ε) (Eq. 16), with its NPT region and shoulders.
 
     Parameters
@@ -50,10 +55,11 @@ def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "ene
     scale : {"log", "linear"}
     centre : {"energy", "centroid", "edges"}
         How the states are lined up before averaging.
+    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
-    holoviews.Overlay
+    holoviews.Overlay, or `ax`
 
     Examples
     --------
@@ -64,7 +70,7 @@ def plot_eigenfunction(result: Result, *, scale: str = "log", centre: str = "ene
     _check_source(result, Result, "simulate")
     _check_choice("scale", scale, SCALES)
     _check_choice("centre", centre, tuple(CENTRES))
-    return _drawn(eigenfunction_chart(result, scale, centre))
+    return _drawn(ax, eigenfunction_chart(result, scale, centre))
 
 
 def plot_ldos(
@@ -74,7 +80,8 @@ def plot_ldos(
     wigner: bool = False,
     breit_wigner: bool = False,
     semicircle: bool = False,
-) -> "Overlay":
+    ax: Any = None,
+) -> Any:
     """The LDOS ρ_L(ε) (Eq. 18), and its half-width against ⟨N_p⟩ + 2ηb (Eq. 19).
 
     Parameters
@@ -84,10 +91,11 @@ def plot_ldos(
         The η of the prediction.
     wigner, breit_wigner, semicircle : bool
         Laws to draw over it. They need the result of a `Model`.
+    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
-    holoviews.Overlay
+    holoviews.Overlay, or `ax`
 
     Examples
     --------
@@ -100,10 +108,12 @@ def plot_ldos(
         raise InputError("These laws are those of a Model. Leave them off for other ensembles.")
     model = result.model
     solution = wigner_curve(model.b, model.lam, model.variant) if wigner else None
-    return _drawn(ldos_chart(result, real_number("eta", eta), solution, breit_wigner, semicircle))
+    return _drawn(
+        ax, ldos_chart(result, real_number("eta", eta), solution, breit_wigner, semicircle)
+    )
 
 
-def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
+def plot_sweep(sweep: SweepResult, *, regime: str = "all", ax: Any = None) -> Any:
     """⟨N_p⟩(λ), with the two fitted laws (Eqs. 31 and 46).
 
     Parameters
@@ -111,10 +121,11 @@ def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
     sweep : SweepResult
     regime : {"all", "weak", "strong"}
         The range of λ to show.
+    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
-    holoviews.Overlay
+    holoviews.Overlay, or `ax`
 
     Examples
     --------
@@ -124,12 +135,17 @@ def plot_sweep(sweep: SweepResult, *, regime: str = "all") -> "Overlay":
     """
     _check_source(sweep, SweepResult, "sweep")
     _check_choice("regime", regime, REGIMES)
-    return _drawn(sweep_chart(sweep, regime))
+    return _drawn(ax, sweep_chart(sweep, regime))
 
 
 def plot_matrix(
-    analysis: Analysis, *, units: str = "levels", scale: str = "log", eta: float = 1.0
-) -> "Layout":
+    analysis: Analysis,
+    *,
+    units: str = "levels",
+    scale: str = "log",
+    eta: float = 1.0,
+    ax: Any = None,
+) -> Any:
     """Π and ρ_L of one matrix (Eqs. 16 and 18), and each state's N_p and L.
 
     Parameters
@@ -140,10 +156,11 @@ def plot_matrix(
         Of Π.
     eta : float
         The η of the prediction.
+    ax : matplotlib.axes.Axes or a list of them, optional
 
     Returns
     -------
-    holoviews.Layout
+    holoviews.Layout, or `ax`
 
     Examples
     --------
@@ -154,10 +171,12 @@ def plot_matrix(
     _check_source(analysis, Analysis, "analyze")
     _check_choice("units", units, UNITS)
     _check_choice("scale", scale, SCALES)
-    return _stacked(*matrix_charts(analysis, units, scale, real_number("eta", eta)))
+    return _drawn(ax, *matrix_charts(analysis, units, scale, real_number("eta", eta)))
 
 
-def plot_family(sweep: FamilySweep, *, units: str = "levels", eta: float = 1.0) -> "Overlay":
+def plot_family(
+    sweep: FamilySweep, *, units: str = "levels", eta: float = 1.0, ax: Any = None
+) -> Any:
     """⟨N_p⟩ and w_L against λ, and where w_L lies within 10% of ⟨N_p⟩ + 2ηb (Eq. 19).
 
     Parameters
@@ -166,10 +185,11 @@ def plot_family(sweep: FamilySweep, *, units: str = "levels", eta: float = 1.0) 
     units : {"levels", "energy"}
     eta : float
         The η of the prediction.
+    ax : matplotlib.axes.Axes, optional
 
     Returns
     -------
-    holoviews.Overlay
+    holoviews.Overlay, or `ax`
 
     Examples
     --------
@@ -179,10 +199,12 @@ def plot_family(sweep: FamilySweep, *, units: str = "levels", eta: float = 1.0) 
     """
     _check_source(sweep, FamilySweep, "sweep_family")
     _check_choice("units", units, UNITS)
-    return _drawn(family_chart(sweep, units, real_number("eta", eta)))
+    return _drawn(ax, family_chart(sweep, units, real_number("eta", eta)))
 
 
-def plot_quench(quench: Quench, result: Result | None = None, *, eta: float = 1.0) -> "Layout":
+def plot_quench(
+    quench: Quench, result: Result | None = None, *, eta: float = 1.0, ax: Any = None
+) -> Any:
     """The survival probability F(t), the packet's map, and its spread δE(t).
 
     Parameters
@@ -192,10 +214,11 @@ def plot_quench(quench: Quench, result: Result | None = None, *, eta: float = 1.
         Of `simulate` on the same source. It adds the NPT region, and the time 1/(N_p + 2ηb).
     eta : float
         The η of that time.
+    ax : matplotlib.axes.Axes or a list of them, optional
 
     Returns
     -------
-    holoviews.Layout
+    holoviews.Layout, or `ax`
 
     Examples
     --------
@@ -211,19 +234,22 @@ def plot_quench(quench: Quench, result: Result | None = None, *, eta: float = 1.
         _check_source(result, Result, "simulate")
         size = RegionSize.of(result.in_levels, result.in_energy)
         time = size.decay_time(real_number("eta", eta))
-    return _stacked(survival_chart(quench, time), packet_chart(quench, size), spread_chart(quench))
+    return _drawn(
+        ax, survival_chart(quench, time), packet_chart(quench, size), spread_chart(quench)
+    )
 
 
-def plot_level_statistics(statistics: LevelStatistics) -> "Layout":
+def plot_level_statistics(statistics: LevelStatistics, *, ax: Any = None) -> Any:
     """The distributions of spacings and of gap ratios, against Poisson, GOE and GUE.
 
     Parameters
     ----------
     statistics : LevelStatistics
+    ax : matplotlib.axes.Axes or a list of them, optional
 
     Returns
     -------
-    holoviews.Layout
+    holoviews.Layout, or `ax`
 
     Examples
     --------
@@ -234,19 +260,52 @@ def plot_level_statistics(statistics: LevelStatistics) -> "Layout":
     from .levels import ratio_chart, spacing_chart
 
     _check_source(statistics, LevelStatistics, "level_statistics")
-    return _stacked(spacing_chart(statistics), ratio_chart(statistics))
+    return _drawn(ax, spacing_chart(statistics), ratio_chart(statistics))
 
 
-def _stacked(*charts: Chart) -> "Layout":
+def plot_estimate(
+    estimation: Estimation, *, units: str = "levels", eta: float = 1.0, ax: Any = None
+) -> Any:
+    """The LDOS near one energy, and its half-width against N_p + 2ηb (Eq. 19).
+
+    Parameters
+    ----------
+    estimation : Estimation
+    units : {"levels", "energy"}
+    eta : float
+        The η of the prediction.
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    holoviews.Overlay, or `ax`
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from wbrm_app.plots import plot_estimate
+    >>> estimation = wbrm.estimate(wbrm.Model(b=2, lam=2, n=200).sample(), 100.5)
+    >>> plot_estimate(estimation, ax=Figure().subplots()).has_data()
+    True
+    """
+    _check_source(estimation, Estimation, "estimate")
+    _check_choice("units", units, UNITS)
+    return _drawn(ax, estimation_chart(estimation, units, real_number("eta", eta)))
+
+
+def _drawn(ax: Any, *charts: Chart) -> Any:
+    """Each library is imported only when it is asked for."""
+    if ax is not None:
+        from ..drawing.printing import to_axes
+
+        to_axes(charts, ax)
+        return ax
     from holoviews import Layout
 
-    return Layout(list(map(_drawn, charts))).opts(shared_axes=False).cols(1)
-
-
-def _drawn(chart: Chart) -> "Overlay":
     from ..drawing.interactive import to_holoviews
 
-    return to_holoviews(chart)
+    first, *others = map(to_holoviews, charts)
+    return Layout([first, *others]).opts(shared_axes=False).cols(1) if others else first
 
 
 def _check_source(value: object, kind: type, function: str) -> None:

@@ -62,3 +62,12 @@ def test_threads_print_the_same_bytes():
 def test_an_unknown_format_is_refused():
     with pytest.raises(InputError, match="pdf, svg or png"):
         to_bytes(CHART, "exe")
+
+
+def test_a_long_line_of_settings_is_broken_between_settings_and_stays_in_the_figure():
+    settings = r"$b$ = 8, $\lambda$ = 5, symmetry = unitary, decay = 0.75, levels = poisson"
+    figure = to_figure(replace(CHART, title=f"Title\n{settings}, {settings}"))
+    figure.draw_without_rendering()
+    title = figure.axes[0].title
+    assert figure.bbox.count_contains(title.get_window_extent().corners()) == 4
+    assert title.get_text().replace(",\n", ", ") == f"Title\n{settings}, {settings}"

@@ -1,0 +1,36 @@
+"""The LDOS near one energy, with its half-width against the prediction."""
+
+import numpy as np
+
+from wbrm_core import Estimation
+from wbrm_core.observables.widths import quantiles
+
+from ..drawing.chart import Axis, Band, Chart, Line, Rules
+from ..drawing.formatting import rounded, width_with_error
+from .parts import EPSILON
+
+
+def estimation_chart(found: Estimation, units: str = "levels", eta: float = 1.0) -> Chart:
+    widths = getattr(found, f"in_{units}")
+    ldos, predicted = widths.ldos, widths.predicted_width(eta)
+    low, high = np.maximum(ldos.density - ldos.error, 0), ldos.density + ldos.error
+    measured = rf"$\rho_L$, with $w_L$ = {width_with_error(widths.w_l, widths.w_l_err)}"
+    prediction = rf"$N_p + 2\eta b$ = {rounded(predicted)}"
+    if not found.proved:
+        prediction += ", $N_p$ not proved narrowest"
+    layers = (
+        Band("standard error", ldos.epsilon, low, high, role="ldos"),
+        Line("ldos", ldos.epsilon, ldos.density, role="ldos", label=measured),
+        Rules("N_p + 2ηb", [-predicted / 2, predicted / 2], role="shoulder", label=prediction),
+    )
+    body = quantiles(ldos.epsilon, ldos.density, [0.01, 0.99], ldos.bin_widths)
+    reach = 1.15 * np.nanmax([*np.abs(body), predicted / 2, 0])
+    return Chart(
+        "estimation",
+        "Local density of states",
+        Axis(f"{EPSILON}, in {units}", limits=(-reach, reach)),
+        Axis(r"$\rho_L(\varepsilon)$"),
+        layers,
+        conditions=f"$N$ = {found.n}, $b$ = {found.b}, $E$ = {found.energy:g}, "
+        f"resolution = {rounded(widths.resolution)}",
+    )
