@@ -6,7 +6,7 @@ The names here are the public interface. Submodules may change between releases.
 from .cautions import Caution
 from .ensembles.family import Family
 from .ensembles.model import Model
-from .ensembles.physical import builtin
+from .ensembles.physical import basis_state, builtin
 from .ensembles.physical.lipkin import lipkin
 from .errors import InputError
 from .files.readers.matrices import read_array, read_matrix
@@ -59,6 +59,7 @@ __all__ = [
     "SweepResult",
     "__version__",
     "analyze",
+    "basis_state",
     "builtin",
     "eigenstates",
     "estimate",

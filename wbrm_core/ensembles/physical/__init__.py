@@ -1,8 +1,10 @@
 """The built-in physical models, by name."""
 
+import re
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...matrices.hamiltonian import Hamiltonian
 from ..family import Family
@@ -50,6 +52,34 @@ class BuiltIn:
     def at(self, lam: float) -> Hamiltonian:
         return self.family().at(lam)
 
+    @property
+    def neel(self) -> str | None:
+        """The label of the Néel state, if the model has one."""
+        return self.model.neel(**dict(self.values)) if self.model.neel else None
+
+    def label(self, row: int) -> str:
+        """Of a row of the model's own basis, from 0. `Hamiltonian.order` gives a level's row."""
+        basis = self._basis()
+        return ("," if basis.max() > 9 else "").join(map(str, basis[row]))
+
+    def vector(self, label: str) -> Floats:
+        """The basis state with this label, or "neel". Single digits need no commas between them."""
+        text, basis = str(label).strip(), self._basis()
+        if self.neel and text.lower() in ("neel", "néel"):
+            text = self.neel
+        numbers = re.split(r"\s*,\s*", text) if "," in text else list(text)
+        if len(numbers) == basis.shape[1] and all(re.fullmatch("[0-9]{1,9}", n) for n in numbers):
+            is_state = (basis == [int(number) for number in numbers]).all(axis=1)
+            if is_state.any():
+                return is_state.astype(float)
+        raise InputError(
+            f"{text[:60]!r} is not a basis state of this {self.model.title} ({self.model.sector}). "
+            f"A label gives {self.model.labels}, such as {self.neel or self.label(self.n // 2)}."
+        )
+
+    def _basis(self) -> Ints:
+        return self.model.basis(**dict(self.values))
+
 
 def usual_lams(family: Family | BuiltIn) -> tuple[float, float]:
     """The λ to begin with, and the one at which a sweep ends."""
@@ -76,3 +106,27 @@ def builtin(name: str, /, **parameters: float) -> Family:
     Family(n=924)
     """
     return BuiltIn.of(name, **parameters).family()
+
+
+def basis_state(name: str, label: str, /, **parameters: float) -> Floats:
+    """A basis state of a built-in model, as the vector that ``initial=`` takes.
+
+    Parameters
+    ----------
+    name, **parameters
+        As in `builtin`. Only the parameters that set the size matter.
+    label : str
+        XXZ chain: the spins from the first site on, with 1 for up, or "neel" for 0101….
+        Bose–Hubbard chain: the bosons on each site. Dicke: the photons and the excited atoms.
+        Lipkin: the particles in each orbital. Put commas between the numbers if one is over 9.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> wbrm.basis_state("xxz", "0101", sites=4)
+    array([0., 0., 0., 0., 1., 0.])
+    """
+    return BuiltIn.of(name, **parameters).vector(label)

@@ -9,10 +9,10 @@ from ..family import Family, from_triangle
 from .description import Parameter, PhysicalModel
 
 
-def _occupations(sites: int, bosons: int) -> Ints:
+def _occupations(sites: int, bosons: int, **_: float) -> Ints:
     """One row for each way to place the bosons, in lexicographic order."""
     n = np.zeros((1, 0), np.int64)
-    for _ in range(sites - 1):
+    for _site in range(sites - 1):
         rows, next_site = np.nonzero(n.sum(axis=1, keepdims=True) + np.arange(bosons + 1) <= bosons)
         n = np.column_stack([n[rows], next_site])
     return np.column_stack([n, bosons - n.sum(axis=1)])
@@ -47,6 +47,8 @@ BOSE_HUBBARD = PhysicalModel(
     ),
     lam=0.3,
     max_lam=1.2,
+    labels="the number of bosons on each site",
     build=_family,
     size=lambda sites, bosons, **_: math.comb(sites + bosons - 1, bosons),
+    basis=_occupations,
 )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...arrays import Ints
 from ...errors import real_number, whole_number
 from ..family import Family
 
@@ -38,6 +39,12 @@ class PhysicalModel:
     #: A typical λ, and the end of the range that is worth sweeping.
     lam: float
     max_lam: float
-    #: Both take the parameters by name. `size` gives N without building anything.
+    #: What the numbers in the label of a basis state are.
+    labels: str
+    #: All take the parameters by name. `size` gives N without building anything, and `basis` gives
+    #: the numbers of each row's label.
     build: Callable[..., Family]
     size: Callable[..., int]
+    basis: Callable[..., Ints]
+    #: The label of the Néel state, if the model has one.
+    neel: Callable[..., str] | None = None

@@ -4,15 +4,20 @@ import math
 
 import numpy as np
 
+from ...arrays import Ints
 from ..family import Family, from_triangle
 from .description import Parameter, PhysicalModel
 
 
-def _family(atoms: int, photons: int, splitting: float) -> Family:
+def _excitations(atoms: int, photons: int, **_: float) -> Ints:
     """The states are |n, k⟩, with n photons and k = m + j atoms excited, and n + k even."""
-    n, k = np.indices((photons + 1, atoms + 1)).reshape(2, -1)
-    even = (n + k) % 2 == 0
-    n, k, codes = n[even], k[even], np.flatnonzero(even)
+    pairs = np.indices((photons + 1, atoms + 1)).reshape(2, -1).T
+    return pairs[pairs.sum(axis=1) % 2 == 0]
+
+
+def _family(atoms: int, photons: int, splitting: float) -> Family:
+    n, k = _excitations(atoms, photons).T
+    codes = n * (atoms + 1) + k  # ascending, so a search finds a state's row
 
     moves = []
     for step in 1, -1:  # a†J₊ and a†J₋
@@ -37,6 +42,8 @@ DICKE = PhysicalModel(
     ),
     lam=0.2,
     max_lam=0.6,
+    labels="the number of photons and the number of excited atoms",
     build=_family,
     size=lambda atoms, photons, **_: ((atoms + 1) * (photons + 1) + 1) // 2,
+    basis=_excitations,
 )

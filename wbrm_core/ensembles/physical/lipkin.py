@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...arrays import Ints
 from ...errors import real_number
 from ...matrices.hamiltonian import Hamiltonian
 from ..family import MAX_COUPLING, Family, from_triangle
@@ -41,9 +42,13 @@ def lipkin(particles: int = 40, chi: float = 1.0) -> Hamiltonian:
     return _family(int(PARTICLES.checked(particles)), chi).at(1)
 
 
-def _family(particles: int, chi: float = 1.0) -> Family:
+def _occupations(particles: int) -> Ints:
     n1, n2 = 2 * np.indices((particles // 2 + 1,) * 2).reshape(2, -1)
-    n = np.column_stack([particles - n1 - n2, n1, n2])[n1 + n2 <= particles]
+    return np.column_stack([particles - n1 - n2, n1, n2])[n1 + n2 <= particles]
+
+
+def _family(particles: int, chi: float = 1.0) -> Family:
+    n = _occupations(particles)
     digits = np.array([0, particles + 1, 1])
     codes = n @ digits  # ascending, so a search finds a state's row
 
@@ -66,6 +71,8 @@ LIPKIN = PhysicalModel(
     parameters=(PARTICLES,),
     lam=1.0,
     max_lam=3.0,
+    labels="the number of particles in each of the three orbitals",
     build=_family,
     size=lambda particles: math.comb(particles // 2 + 2, 2),
+    basis=_occupations,
 )

@@ -4,13 +4,23 @@ import math
 
 import numpy as np
 
+from ...arrays import Ints
 from ..family import Family, from_triangle
 from .description import Parameter, PhysicalModel
 
 
-def _family(sites: int, delta: float, field: float, seed: int) -> Family:
+def _states(sites: int) -> Ints:
     """Bit i of a state is 1 where spin i is up."""
-    states = np.flatnonzero(np.bitwise_count(np.arange(2**sites, dtype=np.int32)) == sites // 2)
+    return np.flatnonzero(np.bitwise_count(np.arange(2**sites, dtype=np.int32)) == sites // 2)
+
+
+def _spins(sites: int, **_: float) -> Ints:
+    states = _states(sites)
+    return np.column_stack([(states >> i & 1).astype(np.int8) for i in range(sites)])
+
+
+def _family(sites: int, delta: float, field: float, seed: int) -> Family:
+    states = _states(sites)
     fields = np.random.default_rng(seed).uniform(-field, field, sites)
     levels = np.zeros(len(states))
     for i in range(sites):
@@ -38,6 +48,9 @@ XXZ = PhysicalModel(
     ),
     lam=0.5,
     max_lam=1.5,
+    labels="the spins from the first site on, with 1 for up and 0 for down",
     build=_family,
     size=lambda sites, **_: math.comb(sites, sites // 2),
+    basis=_spins,
+    neel=lambda sites, **_: ("01" * sites)[:sites],
 )
