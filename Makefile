@@ -9,13 +9,17 @@ BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || t
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import compile_all; compile_all()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
-.PHONY: run test slow lint browsers image wheels load programs compiled promises bench constraints
+.PHONY: run docs test slow lint browsers image wheels load programs compiled promises bench constraints
 
 run: .venv/kernels-compiled
 	$(BIN)/wbrm serve $(ARGS)
 
+docs: .venv/tools-installed
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/manual
+	@echo "The manual is in build/manual/index.html."
+
 test: .venv/tools-installed
-	$(MAKE) --no-print-directory -j 2 programs lint compiled
+	$(MAKE) --no-print-directory -j 2 programs lint compiled docs
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
 
 slow: programs compiled

@@ -121,3 +121,22 @@ def test_each_physical_model_is_as_large_as_is_allowed(n):
     models = [study.arguments[0] for study in FIGURES["models"](n=n).studies()]
     assert [model.name for model in models] == list(MODELS)
     assert all(n / 4 < model.n <= n for model in models)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "claim", "reason"),
+    [
+        ("eta", {"lam": 2}, "peak", "still rising"),
+        ("eigenfunction", {"n": 120}, "20 decades", "Raise N to 210"),
+        ("eigenfunction", {"n": 210}, "20 decades", "ends before the tail"),
+        ("eigenfunction", {"realizations": 2}, "no wider", "at least 8 realizations"),
+        ("truncation", {"lam": 1, "realizations": 20}, "largest", "Raise λ to 10"),
+        ("elimination", {"b": 4, "lam": 0.5, "realizations": 1}, "as printed", "No state"),
+        ("mean-field", {"b": 20, "lam": 3}, "b = 20", "Raise the largest λ"),
+    ],
+)
+def test_settings_that_cannot_test_a_claim_leave_it_undecided(name, settings, claim, reason):
+    claims = complete(FIGURES[name]().changed({"realizations": 8} | settings).job()).claims
+    found = next(each for each in claims if claim in each.statement)
+    assert found.verdict == "undecided" and reason in found.why_undecided
+    assert "−300" not in found.cells()[2]

@@ -58,6 +58,8 @@ def _judged(
         for lam, ratio, error in ratios
         if lam >= first_lam
     ]
+    if len(claims) == 1:
+        return claims
     at_last = rf"{subject}: the same at $\lambda = {ratios[-1][0]:g}$."
     return [*worst(claims), replace(claims[-1], statement=at_last, where="")]
 

@@ -26,7 +26,7 @@ class MeanField(Figure):
         r"Not in the paper: a prediction with no free parameter, from the same averaging as "
         r"Wigner's equation. It is a limit of large $b$, and is drawn where it gives $N_p > b$. "
         rf"Each $b$ is judged at its worst point with $\langle N_p\rangle > {_JUDGED_FROM}b$. A "
-        r"narrow band falls short of the prediction at first, and overtakes it at large "
+        r"narrow band falls short of the prediction at first, and catches up at large "
         r"$\lambda$, where rare large elements widen the window."
     )
     fills_in = True
