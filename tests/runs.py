@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.shapes import Shapes
-from wbrm_core.runs.plan import plan_by_formula
+from wbrm_core.runs.planning import plan_by_formula
 from wbrm_core.runs.run import Run
 
 

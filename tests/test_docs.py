@@ -13,7 +13,7 @@ from wbrm_app.cli import cli
 from wbrm_core import Model
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.observable import Observable
-from wbrm_core.runs.plan import plan_by_formula
+from wbrm_core.runs.planning import plan_by_formula
 from wbrm_core.runs.run import Run
 
 ROOT = Path(__file__).parents[1]

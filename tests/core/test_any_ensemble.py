@@ -16,7 +16,7 @@ from wbrm_core.files.summary import summary
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.estimates import Jackknife
 from wbrm_core.observables.observable import Observable
-from wbrm_core.runs.plan import plan_by_formula
+from wbrm_core.runs.planning import plan_by_formula
 from wbrm_core.runs.run import Run
 
 MODEL = wbrm.Model(3, 4.0, 260)

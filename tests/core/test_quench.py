@@ -87,7 +87,9 @@ def test_one_level_survives_as_in_qutip():
 
 @pytest.mark.parametrize("seconds", [np.inf, 0], ids=["exact", "quick"])
 def test_a_few_energies_estimate_the_npt_region_of_one_matrix(seconds, monkeypatch):
-    monkeypatch.setattr(region_size, "EXACT_SECONDS", seconds)
+    monkeypatch.setattr(
+        region_size, "chosen_search", lambda *_, **__: "exact" if seconds else "quick"
+    )
     h = wbrm.Hamiltonian(wbrm.Model(3, 4, 120).sample().to_sparse() / 10)
     size, whole = complete(region_size.region_size_job(prepare(h), range(30, 90))), wbrm.analyze(h)
     assert abs(size.energy - whole.in_energy.np_mean) < 3 * size.energy_err < 0.3 * size.energy

@@ -9,6 +9,7 @@ from ..arrays import Floats
 from ..backends import backend
 from .estimates import Curve, Jackknife, ratio
 
+MOST_SIDE_BINS = 5000
 #: Fine bins reach this many ordinary ones to each side, unless that takes too many of them.
 PEAK_REACH, MOST_PEAK_SIDE_BINS = 7, 1000
 #: In level spacings. The rounding of the energies must stay well below it.

@@ -1,14 +1,28 @@
 """Widths of a density that is given in bins. They are even unless their widths are given."""
 
+from typing import Protocol
+
 import numpy as np
 
 from ..arrays import Floats
+from ..cautions import Caution
 from .estimates import Curve, ratio
 
 #: The stretch of the flanks, in interquartile ranges from the median, that sets the peak's height.
 FLANKS = (0.12, 0.8)
 #: Between these interquartile ranges, in ordinary bins, the fitted height takes over.
 RESOLVED = (2.5, 5.0)
+#: A peak stands apart if it holds this share of the weight, beyond a valley below this share of it.
+PEAK_WEIGHT, VALLEY = 0.04, 1 / 3
+
+
+class LdosWidths(Protocol):
+    @property
+    def ldos(self) -> Curve: ...
+    @property
+    def w_l(self) -> float: ...
+    @property
+    def w_90(self) -> float: ...
 
 
 def quantiles(
@@ -71,6 +85,39 @@ def width_above(epsilon: Floats, density: Floats, height: float) -> float:
 def half_width(epsilon: Floats, density: Floats, widths: Floats | None = None) -> float:
     """The full width at half maximum of the density's body."""
     return width_above(epsilon, density, body_height(epsilon, density, widths) / 2)
+
+
+def has_several_peaks(curve: Curve, width: float, spacing: float) -> bool:
+    """Whether a deep valley parts the weight. `width` is the curve's half-width.
+
+    The curve is first blurred, so that neither noise nor single levels, `spacing` apart, count.
+    """
+    shares = [PEAK_WEIGHT, 1 - PEAK_WEIGHT]
+    low, high = quantiles(curve.epsilon, curve.density, shares, curve.bin_widths)
+    if not high > low:
+        return False
+    # Positions count from `low`, in units of the distance to `high`.
+    blur = max(1 / 25, max(width / 6, spacing) / (high - low))
+    places = (curve.epsilon - low) / (high - low)
+    near = np.abs(places - 0.5) < 2
+    grid = np.linspace(-1, 2, 151)
+    kernel = np.exp(-0.5 * (np.subtract.outer(grid, places[near]) / blur) ** 2)
+    blurred = kernel @ (curve.density * curve.bin_widths)[near]
+    on_left, on_right = np.maximum.accumulate(blurred), np.maximum.accumulate(blurred[::-1])[::-1]
+    is_valley = blurred < VALLEY * np.minimum(on_left, on_right)
+    return bool(np.any(is_valley & (grid >= 0) & (grid <= 1)))
+
+
+def peak_cautions(in_levels: LdosWidths, in_energy: LdosWidths, spacing: float) -> list[Caution]:
+    """The warning of several peaks, if it applies. `spacing` is that of the levels, in energy."""
+    if not has_several_peaks(in_energy.ldos, in_energy.w_l, spacing):
+        return []
+    levels = f", or {in_levels.w_90:.0f} levels," if in_levels.w_90 > 0 else ""
+    sentence = (
+        f"A width of {in_energy.w_90:.3g} in energy{levels} holds 90% of the LDOS. Go by that "
+        "width: the LDOS has several peaks, so w_L and η depend on which ones reach half maximum."
+    )
+    return [Caution("several_peaks", sentence)]
 
 
 def _even(epsilon: Floats) -> Floats:

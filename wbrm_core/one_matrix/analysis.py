@@ -19,7 +19,7 @@ from ..npt.quick import NOT_PROVED
 from ..observables.observable import SolvedStates
 from ..results.base import BaseResult
 from ..results.writers import Table, table_of
-from ..runs.plan import plan_by_example
+from ..runs.planning import plan_by_example
 from ..runs.prepared import PreparedMatrix, prepare
 from ..runs.result import Averages, Result
 from ..runs.run import Run

@@ -19,7 +19,7 @@ from ..npt.quick import NOT_PROVED, quick_region, quick_seconds
 from ..npt.region import npt_region
 from ..observables.widths import half_width
 from ..results.base import BaseResult
-from ..runs.prepared import exact_region_seconds
+from ..runs.sample_sizes import chosen_search, exact_effort
 from .local_ldos import Expansion, Neighbourhood, expansion_job
 from .local_widths import LocalWidths, local_widths
 
@@ -27,8 +27,6 @@ from .local_widths import LocalWidths, local_widths
 RESOLVED = 5
 #: The most moments that are taken unasked, and at all.
 USUAL_MOMENTS, MAX_MOMENTS = 2_000, 50_000
-#: The exact search is used if it should take less than this, or less than the quick one.
-EXACT_SECONDS = 0.2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -170,12 +168,11 @@ def _checked_moments(near: Neighbourhood, resolution: float, unit: float) -> int
 
 def _region_job(h: Hamiltonian, energy: float) -> Batch[tuple[Region, bool]]:
     """The exact search works on the band, which a sparse matrix must not be turned into."""
-    seconds, exact = quick_seconds(h, len(h.rows_near(energy, energy))), math.inf
-    if isinstance(h.storage, Banded):
-        exact = exact_region_seconds(h, np.array([min(h.levels.searchsorted(energy), h.n - 1)]))
-    proved = exact < max(EXACT_SECONDS, seconds)
+    proved = isinstance(h.storage, Banded) and chosen_search(h, energies=[energy]) == "exact"
+    rows = len(h.rows_near(energy, energy))
+    seconds = exact_effort(h, [energy]) if proved else quick_seconds(h, rows)
     task = Task(npt_region if proved else quick_region, (h, energy), private=True)
-    return Batch([task], lambda found: (found[0], proved), min(seconds, exact))
+    return Batch([task], lambda found: (found[0], proved), seconds)
 
 
 def _resolved(near: Neighbourhood, run: RunJob) -> Expansion:

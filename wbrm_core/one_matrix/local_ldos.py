@@ -14,8 +14,8 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..jobs.job import Batch, Task, in_groups
 from ..matrices.hamiltonian import Hamiltonian, coupling_on
+from ..observables.bins import MOST_SIDE_BINS
 from ..observables.estimates import replicas
-from ..runs.plan import MOST_SIDE_BINS
 from ..runs.spectrum import between
 from ..states.chebyshev import Interval, moments, weight_below
 

@@ -1,42 +1,29 @@
 """⟨N_p⟩ of one matrix from quick windows for an even sample of its states."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jobs.job import Job, Task, in_groups
-from ..npt.quick import quick_regions
-from ..npt.region import npt_regions
 from ..observables.sampling import sampling_error
-from ..runs.prepared import PreparedMatrix, likely_widths
+from ..runs.prepared import PreparedMatrix
+from ..runs.sample_sizes import (
+    FIRST_SAMPLE,
+    PRECISION,
+    chosen_search,
+    likely_sample,
+    search_routine,
+)
 from ..runs.spectrum import EnergyRange, Spectrum, between, in_even_order
-
-#: The sample grows until the standard error of ⟨N_p⟩ is this share of it, in levels and in energy.
-PRECISION = 0.02
-#: Fewer states would tell their own scatter too roughly.
-FIRST_SAMPLE = 32
-#: Exact regions for all states that take longer than this are worth a sample beforehand.
-LONG_SECONDS = 5.0
 
 
 def sample_seconds(matrix: PreparedMatrix) -> float:
-    """Roughly. Narrow windows scatter more beside their width, so they need a larger sample."""
-    h = matrix.h
-    relative_variance = 0.012 + 0.7 / likely_widths(h, np.array([h.n // 2]))[0]
-    count = min(max(FIRST_SAMPLE, relative_variance / PRECISION**2), h.n / 2)
-    return float(count) * _search_for(matrix)[1]
-
-
-def _search_for(matrix: PreparedMatrix) -> tuple[Callable[..., Ints], float]:
-    """With its seconds for one state. The exact search's are the less certain."""
-    if 2 * matrix.region_seconds < matrix.quick_seconds:
-        return npt_regions, matrix.region_seconds
-    return quick_regions, matrix.quick_seconds
+    return likely_sample(matrix.h) * matrix.window_seconds
 
 
 def worth_sampling(matrix: PreparedMatrix) -> bool:
-    return matrix.exact_seconds > max(LONG_SECONDS, 3 * sample_seconds(matrix))
+    return chosen_search(matrix.h) == "quick"
 
 
 def rounds(states: range) -> Iterator[list[int]]:
@@ -71,7 +58,7 @@ class RegionSample(Job[Ints]):
     def __init__(self, spectrum: Spectrum, energy_range: EnergyRange) -> None:
         self._spectrum, matrix = spectrum, spectrum.matrix
         self._states = between(spectrum.energies, *spectrum.settled(energy_range))
-        self._search, seconds = _search_for(matrix)
+        self._search, seconds = search_routine(matrix.h, "quick"), matrix.window_seconds
         self._groups: list[list[int]] = []
         #: How many groups are absorbed when each round ends.
         self._round_ends: list[int] = []

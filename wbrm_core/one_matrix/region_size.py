@@ -9,11 +9,10 @@ from ..jobs.job import Batch, Task
 from ..npt.quick import quick_regions
 from ..npt.region import npt_regions
 from ..runs.prepared import PreparedMatrix
+from ..runs.sample_sizes import chosen_search
 from ..theory.decay import RegionSize
 
 ENERGIES = 9
-#: The quick search takes over where the exact one would need longer for all of them.
-EXACT_SECONDS = 2.0
 
 
 def region_size_job(matrix: PreparedMatrix, levels: range) -> Batch[RegionSize]:
@@ -21,7 +20,7 @@ def region_size_job(matrix: PreparedMatrix, levels: range) -> Batch[RegionSize]:
     h = matrix.h
     rows = np.unique(np.linspace(levels[0], levels[-1], ENERGIES).astype(int))
     between_levels = (h.levels[rows] + h.levels.take(rows + 1, mode="clip")) / 2
-    is_exact = len(rows) * matrix.region_seconds <= EXACT_SECONDS
+    is_exact = chosen_search(h, energies=between_levels) == "exact"
     search = npt_regions if is_exact else quick_regions
     seconds = matrix.region_seconds if is_exact else matrix.quick_seconds
 

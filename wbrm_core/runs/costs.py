@@ -1,19 +1,15 @@
 """Rough costs on one core. They size tasks, limits and progress bars, and change no number."""
 
-from ..ensembles.model import Model, model_reach, shell_radius
+from ..ensembles.model import Model, model_reach
 from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError
 from ..matrices.reach import random_reach
 from ..states.solver import SLICE_STATES, band_seconds
+from .sample_sizes import typical_width
 
 #: Short enough to stop at once, long enough to outweigh the trip to a worker.
 TASK_SECONDS = 0.15
 MAX_WORKER_BYTES = 2e9
-
-
-def typical_width(b: int, lam: float) -> float:
-    """N_p to within a factor of about 1.5."""
-    return max(1.0, min(4.5 * lam**2, 1.3 * shell_radius(b, lam)))
 
 
 def state_seconds(b: int, lam: float, n: int) -> float:

@@ -13,9 +13,10 @@ from ..errors import real_number
 from ..matrices.equal_levels import MANY_EQUAL, NO_SPREAD
 from ..observables.estimates import Curve, Distribution, Jackknife, ratio
 from .blocks import size_warning
-from .plan import Plan, model_shapes
+from .plan import Plan, Schedule
+from .planning import model_shapes
 from .run_result import RunResult
-from .schedule import Schedule, schedule_model
+from .schedule import schedule_model
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,27 +1,18 @@
-"""The one pipeline: an ensemble's realizations, measured in pieces and added up in order."""
+"""`simulate`: the averages of Eq. 19 over an ensemble."""
 
-from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
-
 from ..ensembles import as_ensemble
-from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, Single
+from ..ensembles.ensemble import MAX_REALIZATIONS
 from ..ensembles.model import Model
-from ..errors import InputError, whole_number
-from ..jobs.job import Job, ResultT, Task, complete
-from ..matrices.hamiltonian import Hamiltonian
-from ..npt.region import npt_regions
-from ..observables.observable import SolvedStates, Sums
-from ..states.dense import no_states
-from ..states.solver import states_in_slices
-from .costs import batch_end, check_memory
-from .plan import Plan, plan_by_example, plan_by_formula
+from ..errors import whole_number
+from ..jobs.job import complete
+from .costs import check_memory
+from .pipeline import GROUPS, Run
+from .planning import plan_by_example, plan_by_formula
 from .prepared import prepare
 from .result import Result
-from .run_result import GROUPS, RunResult, summarize
-from .schedule import Block, EnergySlices
 from .spectrum import EnergyRange, check_holds_a_state, checked_range, spectrum_job
 
 
@@ -73,119 +64,8 @@ def simulate(
     return complete(Run(ensemble, plan, realizations, seed), executor)
 
 
-def model_run(model: Model, realizations: int, seed: int = 0) -> "Run[Result]":
+def model_run(model: Model, realizations: int, seed: int = 0) -> Run[Result]:
     plan = plan_by_formula(model)
     sizes = (size for observable in plan.observables for size in observable.sizes.values())
     check_memory(model, extra_numbers=5 * GROUPS * sum(sizes))
     return Run(model, plan, realizations, seed)
-
-
-def measure(
-    ensemble: Ensemble, plan: Plan, seed: int, indices: range, piece: EnergySlices | Block
-) -> Sums:
-    """What one piece of each of these realizations adds, with a row for each."""
-    found = plan.empty_sums(len(indices))
-    for row, index in enumerate(indices):
-        sums, given = (
-            {name: rows[row] for name, rows in found.items()},
-            ensemble.sample(seed, index),
-        )
-        if given.n != plan.n:
-            raise InputError(
-                f"Realization {index} has N = {given.n:,}, but the first has N = {plan.n:,}. "
-                "Draw matrices of one size."
-            )
-        for solved in _solve(plan.units.applied(given), plan.levels(given), plan, piece):
-            for observable in plan.observables:
-                observable.add(sums, solved)
-    return found
-
-
-def _solve(
-    h: Hamiltonian, levels: range, plan: Plan, piece: EnergySlices | Block
-) -> Iterator[SolvedStates]:
-    if isinstance(piece, Block):
-        yield piece.solve(h, levels, plan)
-        return
-    for states in states_in_slices(h, piece.cuts):
-        chosen, wanted = plan.chosen(states), plan.searched if piece.regions else range(0)
-        searched = chosen.select(wanted.start, wanted.stop, wanted.step)
-        if not piece.shapes:
-            states = chosen = no_states()
-        yield SolvedStates(h, levels, states, chosen, searched, npt_regions(h, searched.energies))
-
-
-class Run(Job[ResultT]):
-    """Realizations are added in order, so every run rounds alike. `done` ones are in `groups`."""
-
-    def __init__(
-        self,
-        ensemble: Ensemble,
-        plan: Plan,
-        realizations: int,
-        seed: int = 0,
-        done: int = 0,
-        groups: Sums | None = None,
-    ) -> None:
-        self.ensemble, self.plan = ensemble, plan
-        self.seed = whole_number("seed", seed, 0, MAX_SEED)
-        self.realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
-        if isinstance(ensemble, Single):
-            self.realizations = 1
-        if self.realizations < done:
-            raise InputError(
-                f"This run already holds {done} realizations. Ask for at least that many "
-                "in all, or start a new run."
-            )
-        self.seconds = self.realizations * plan.schedule.seconds
-        self.size = (ensemble.n, ensemble.b) if isinstance(ensemble, Model) else (0, 0)
-        self._pieces = plan.schedule.pieces
-        self._done, self._groups = done, groups if groups and done else plan.empty_sums(0)
-        # The realization under way, if it comes in several pieces.
-        self._pieces_done, self._partial = 0, plan.empty_sums(1)
-
-    @property
-    def settings(self) -> str:
-        """What a user chose, apart from how many realizations there are."""
-        ends = self.plan.averaged
-        within = "" if isinstance(ends, range) else f", for energies {ends[0]!r} to {ends[1]!r},"
-        what = RunResult.kinds[self.plan.kind].described(self.plan)
-        return f"{what} with {self.ensemble.described()}{within} and seed {self.seed}"
-
-    def tasks(self) -> Iterator[Task]:
-        return self._tasks(self._done, self._pieces_done)
-
-    def _tasks(self, index: int, first_piece: int) -> Iterator[Task]:
-        while index < self.realizations:
-            # In pieces, one realization at a time, so that each can be shown as it grows.
-            stop = batch_end(index, self.plan.schedule.seconds, self.realizations)
-            stop = stop if len(self._pieces) == 1 else index + 1
-            for piece in self._pieces[first_piece:]:
-                arguments = self.ensemble, self.plan, self.seed, range(index, stop), piece
-                yield Task(measure, arguments, private=not self.ensemble.shareable)
-            index, first_piece = stop, 0
-
-    def absorb(self, output: Sums) -> None:
-        if len(self._pieces) > 1:
-            self._partial = output = {name: self._partial[name] + output[name] for name in output}
-            self._pieces_done += 1
-            if self._pieces_done < len(self._pieces):
-                return
-            self._pieces_done, self._partial = 0, self.plan.empty_sums(1)
-        indices = self._done + np.arange(len(next(iter(output.values()))))
-        self._done += len(indices)
-        # New arrays, because earlier results keep the old ones.
-        groups = self.plan.empty_sums(min(self._done, GROUPS))
-        for name, rows in groups.items():
-            rows[: len(self._groups[name])] = self._groups[name]
-            for index, sums in zip(indices, output[name], strict=True):
-                rows[index % GROUPS] += sums
-        self._groups = groups
-
-    def result(self) -> ResultT:
-        groups = self._groups if self._done else self._partial
-        return summarize(self.ensemble, self.plan, self.seed, self._done, groups)
-
-    @property
-    def progress(self) -> float:
-        return (self._done + self._pieces_done / len(self._pieces)) / self.realizations

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from ..cautions import Caution, codes
 from ..ensembles.ensemble import Ensemble, Single
@@ -15,14 +15,10 @@ from ..matrices.equal_levels import NO_SPREAD
 from ..observables.estimates import Jackknife, replicas
 from ..observables.observable import Sums
 from ..results.base import BaseResult
-from .plan import Plan
-from .schedule import Schedule
+from .pipeline import GROUPS as GROUPS
+from .pipeline import Run
+from .plan import Plan, Schedule
 
-if TYPE_CHECKING:
-    from .run import Run
-
-#: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
-GROUPS = 32
 LACKS_ERRORS = Caution("lacks_errors", "Errors need at least two realizations.")
 
 
@@ -40,6 +36,27 @@ class RunResult(BaseResult):
     _ensemble: Ensemble | None = field(repr=False)
     _plan: Plan = field(repr=False)
     _groups: Sums = field(repr=False)
+
+    @classmethod
+    def from_sums(
+        cls, ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
+    ) -> Self:
+        sums = {name: replicas(rows) for name, rows in groups.items()}
+        found: dict[str, Any] = {}
+        for observable in plan.observables:
+            found |= observable.estimates(sums, whole=realizations > 0)
+        if NO_SPREAD.code in codes(plan.cautions):
+            for in_levels in found.keys() & {"w_l", "w_f", "w_90"}:
+                found[in_levels] = Jackknife(found[in_levels].replicas * math.nan)
+        return cls(
+            **cls.fields_from(found, ensemble),
+            seed=seed,
+            realizations=realizations,
+            _estimates=found,
+            _ensemble=ensemble,
+            _plan=plan,
+            _groups=groups,
+        )
 
     @classmethod
     def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
@@ -80,10 +97,8 @@ class RunResult(BaseResult):
     def _warnings(self) -> Iterator[Caution]:
         return iter(())
 
-    def job(self, realizations: int | None = None) -> "Run[Self]":
+    def job(self, realizations: int | None = None) -> Run[Self]:
         """A job that goes on from here, up to `realizations` in all."""
-        from .run import Run
-
         if self._ensemble is None:
             raise InputError(
                 "This run was made from your own matrices, which a file does not hold. "
@@ -116,20 +131,4 @@ def summarize(
     ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
 ) -> Any:
     """The result of the plan's kind."""
-    sums = {name: replicas(rows) for name, rows in groups.items()}
-    found: dict[str, Any] = {}
-    for observable in plan.observables:
-        found |= observable.estimates(sums, whole=realizations > 0)
-    if NO_SPREAD.code in codes(plan.cautions):
-        for in_levels in found.keys() & {"w_l", "w_f", "w_90"}:
-            found[in_levels] = Jackknife(found[in_levels].replicas * math.nan)
-    kind = RunResult.kinds[plan.kind]
-    return kind(
-        **kind.fields_from(found, ensemble),
-        seed=seed,
-        realizations=realizations,
-        _estimates=found,
-        _ensemble=ensemble,
-        _plan=plan,
-        _groups=groups,
-    )
+    return RunResult.kinds[plan.kind].from_sums(ensemble, plan, seed, realizations, groups)

@@ -1,46 +1,16 @@
 """How the work on one realization is cut into tasks. That changes no number beyond rounding."""
 
 import math
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..ensembles.model import Model
-from ..matrices.hamiltonian import Hamiltonian
-from ..observables.observable import SolvedStates
 from ..states.solver import OFF_CENTRE, dense_seconds, slice_states
 from .costs import TASK_SECONDS, region_seconds, state_seconds
-
-if TYPE_CHECKING:
-    from .plan import Plan
-
-
-@dataclass(frozen=True)
-class EnergySlices:
-    """A part of one realization: the energy slices between `cuts`, and what to take from them."""
-
-    cuts: tuple[float, ...]
-    shapes: bool = True
-    regions: bool = True
-
-
-class Block(ABC):
-    """A part of one realization for observables that need its states cut in another way."""
-
-    @abstractmethod
-    def solve(self, h: Hamiltonian, levels: range, plan: "Plan") -> SolvedStates:
-        """`levels` are all those that are averaged over."""
-
-
-@dataclass(frozen=True)
-class Schedule:
-    pieces: tuple[EnergySlices | Block, ...]
-    #: Of one whole realization, roughly.
-    seconds: float
+from .plan import Block as Block
+from .plan import EnergySlices, Schedule
 
 
 @lru_cache(maxsize=64)

@@ -7,31 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..errors import InputError, real_number
+from ..errors import InputError
 from ..jobs.job import Batch, Task, in_groups
 from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.storage import read_only
 from ..npt.region import npt_regions
 from ..states.solver import count_below, states_by_index, states_in_slices
 from .prepared import PreparedMatrix
+from .share import EnergyRange, between, checked_range, checked_share, own_range
 
 #: Stepping by this share of a circle visits all parts of it evenly.
 GOLDEN_STEP = 0.6180339887498949
-
-#: An end that is None reaches to the spectrum's. With both None, the central half of the states.
-EnergyRange = tuple[float | None, float | None]
-
-
-def checked_range(energy_range: Any) -> EnergyRange:
-    try:
-        low, high = (None, None) if energy_range is None else energy_range
-    except (TypeError, ValueError):
-        raise InputError(f"energy_range must be (low, high), not {energy_range!r}.") from None
-    low = None if low is None else real_number("The lowest energy", low)
-    high = None if high is None else real_number("The highest energy", high)
-    if low is not None and high is not None and low > high:
-        raise InputError(f"The range runs from {low:.10g} to {high:.10g}. Give it lowest first.")
-    return low, high
 
 
 def _empty_range(low: float, high: float, lowest: float, highest: float) -> InputError:
@@ -39,10 +25,6 @@ def _empty_range(low: float, high: float, lowest: float, highest: float) -> Inpu
         f"No state has an energy from {low:.10g} to {high:.10g}. The spectrum runs from "
         f"{lowest:.10g} to {highest:.10g}: choose a range in it."
     )
-
-
-def between(ascending: Floats, low: float, high: float) -> range:
-    return range(ascending.searchsorted(low), ascending.searchsorted(high, side="right"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +41,10 @@ class Spectrum:
     def energies(self) -> Floats:
         return read_only(self.matrix.units.restored(self.eigenvalues))
 
-    def settled(self, energy_range: EnergyRange) -> tuple[float, float]:
+    def settled(self, energy_range: EnergyRange | None, share: Any = None) -> tuple[float, float]:
         """Both ends of a range that holds a state."""
-        (low, high), energies = checked_range(energy_range), self.energies
-        if low is None and high is None:
-            low, high = energies[len(energies) // 4], energies[-1 - len(energies) // 4]
-        low = float(energies[0] if low is None else low)
-        high = float(energies[-1] if high is None else high)
+        ends, energies = checked_range(energy_range), self.energies
+        low, high = own_range(ends, checked_share(share, ends), len(energies), energies.item)
         if not between(energies, low, high):
             raise _empty_range(low, high, energies[0], energies[-1])
         return low, high

@@ -12,7 +12,7 @@ from ...ensembles.model import MAX_LAM, Model
 from ...jobs.job import Task
 from ...matrices.hamiltonian import Hamiltonian, Units
 from ...runs.costs import region_seconds, state_seconds
-from ...runs.prepared import exact_region_seconds
+from ...runs.sample_sizes import exact_effort
 from ...states.solver import SLICE_STATES, dense_seconds
 
 
@@ -54,7 +54,8 @@ class Realization:
         if isinstance(self.ensemble, Model):
             return 0.0
         h = self.ensemble.h
-        return exact_region_seconds(Units.of(h).applied(h), np.array([h.n // 2]))
+        h = Units.of(h).applied(h)
+        return exact_effort(h, [h.levels[h.n // 2]])
 
     def _typical_lam(self) -> float:
         """That of the model most like this matrix."""
