@@ -3,19 +3,23 @@
 Operators of QuTiP and QuSpin are known by their attributes, so neither library is imported.
 """
 
+from collections.abc import Sized
 from os import PathLike
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ..arrays import Numbers
 from ..errors import InputError
 from .sorting import cell, check_shape
+
+COLUMN_BY_COLUMN = "numpy.column_stack([H(v) for v in numpy.eye(N)])"
 
 
 def is_operator(source: Any) -> bool:
     """Whether this is a matrix, although it can be called like a function that draws one."""
-    return any(hasattr(source, name) for name in ("shape", "tocsr", "isconstant"))
+    return any(hasattr(source, name) for name in ("shape", "tocsr", "isconstant", "matvec"))
 
 
 def as_array(matrix: Any) -> Any:
@@ -27,9 +31,9 @@ def as_array(matrix: Any) -> Any:
         matrix = sparse.csr_array(sparse.coo_array(matrix))  # COO checks indices; CSR adds repeats
         matrix.sum_duplicates()
         return matrix.tocoo()
-    if np.ma.is_masked(matrix) and matrix.ndim == 2:
-        masked = cell(*np.argwhere(matrix.mask)[0])
-        raise InputError(f"The element at {masked} is masked. Give it a value.")
+    if callable(matrix) or hasattr(matrix, "matvec"):
+        raise _only_acts(matrix)
+    check_unmasked(matrix, "The matrix")
     try:
         matrix = np.asarray(matrix)
     except ValueError:
@@ -46,6 +50,72 @@ def as_array(matrix: Any) -> Any:
                 f"The element at {cell(*place)} is not a number: {str(value)[:40]!r}. Correct it."
             ) from None
     return numbers
+
+
+def as_vector(vector: Any, name: str) -> Numbers:
+    """A list, array, pandas Series, QuTiP ket, or sparse row or column, as an array of numbers."""
+    if hasattr(vector, "isket"):  # QuTiP's Qobj
+        vector = vector.dag().full() if vector.isbra else vector.full() if vector.isket else None
+    if sparse.issparse(vector):
+        vector = vector.toarray() if _is_one_line(vector.shape) else None
+    check_unmasked(vector, name)
+    try:
+        numbers = np.asarray(vector)
+        if numbers.dtype.kind == "O" and numbers.ndim:
+            numbers = np.asarray(numbers.tolist())
+    except ValueError:
+        numbers = np.empty(0)
+    if not (numbers.size and _is_one_line(numbers.shape) and numbers.dtype.kind in "biufc"):
+        raise InputError(f"{name} must be a vector of numbers: one row or one column.")
+    return numbers.ravel()
+
+
+def levels_as_matrix(h0: Any) -> Any:
+    """A vector of levels as a diagonal matrix. Anything else as it is."""
+    if isinstance(h0, list | tuple | range):
+        is_vector = not any(isinstance(item, Sized) and np.ndim(item) for item in h0)
+        is_vector &= not any(map(_is_qutip_term, h0))
+    else:
+        shape = () if hasattr(h0, "isoper") else getattr(h0, "shape", ())
+        is_vector = _is_one_line(shape) and shape != (1, 1)
+    if not is_vector:
+        return h0
+    levels = as_vector(h0, "The list of levels")
+    return sparse.diags_array(levels, dtype=np.result_type(levels, float))
+
+
+def _is_one_line(shape: tuple[int, ...]) -> bool:
+    return len(shape) == 1 or (len(shape) == 2 and 1 in shape)
+
+
+def check_unmasked(numbers: Any, name: str) -> None:
+    """NumPy would drop the mask, also from the rows of a list, and use what lies under it."""
+    if isinstance(numbers, list | tuple):
+        masked = (
+            (row, *place) for row, item in enumerate(numbers) for place in _masked_places(item)
+        )
+    else:
+        masked = (tuple(place) for place in _masked_places(numbers))
+    if place := next(masked, None):
+        where = cell(*place) if len(place) == 2 else f"place {place[0] + 1}"
+        raise InputError(f"{name} is masked at {where}. Give it a value, as with .filled(0).")
+
+
+def _masked_places(numbers: Any) -> Any:
+    return np.argwhere(numbers.mask)[:1] if np.ma.is_masked(numbers) else ()
+
+
+def _only_acts(operator: Any) -> InputError:
+    if not is_operator(operator):
+        return InputError(
+            "This is a function, and one matrix is needed here. Give what it returns. If it "
+            f"multiplies a vector by H, give {COLUMN_BY_COLUMN}."
+        )
+    remedy = "H @ numpy.eye(H.shape[0])" if hasattr(operator, "matmat") else COLUMN_BY_COLUMN
+    return InputError(
+        f"This {type(operator).__name__} only acts on vectors, and the method needs the matrix's "
+        f"elements. Convert it: {remedy}."
+    )
 
 
 def _check_is_one_matrix(source: Any) -> None:

@@ -1,7 +1,7 @@
 """A Hermitian matrix H = H₀ + λV, with H₀ its diagonal in ascending order."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Numbers
+from ..cautions import Caution
 from .conversion import as_array
 from .equal_levels import many_are_equal
+from .origin import Origin
 from .reach import NEGLIGIBLE, Reach
 from .sorting import to_sorted
 from .storage import MAX_BAND_ELEMENTS, Banded, Sparse, read_only
+
+NO_ORIGIN, ANY_REACH = Origin(), Reach()
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -21,7 +25,8 @@ class Hamiltonian:
     """A checked, read-only matrix H = H₀ + λV (Eq. 1), in the basis sorted by its diagonal.
 
     H₀ is the diagonal, and λV is the rest. Levels that differ only by rounding are made equal,
-    and equal levels keep their order. A sparse matrix stays sparse.
+    and equal levels keep their order. The rounding is that of the input: numbers in single
+    precision are known as such in an array of any type. A sparse matrix stays sparse.
 
     Parameters
     ----------
@@ -41,6 +46,8 @@ class Hamiltonian:
         For a sparse matrix it is built on first use, if N(b + 1) is at most 50,000,000.
     many_equal_levels : bool
         Whether half of the levels or more equal another. Widths in levels then mean little.
+    cautions : tuple of Caution
+        What was assumed in taking the matrix. Every result for it has them among its warnings.
 
     Examples
     --------
@@ -50,7 +57,7 @@ class Hamiltonian:
     """
 
     storage: Banded | Sparse
-    order: Ints | None
+    origin: Origin
     reach: Reach
 
     def __init__(self, matrix: Any) -> None:
@@ -63,7 +70,7 @@ class Hamiltonian:
         return matrix if isinstance(matrix, Hamiltonian) else cls(matrix)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _stored, (self.storage, self.order, self.reach)  # so a copy is read-only too
+        return _stored, (self.storage, self.origin, self.reach)  # so a copy is read-only too
 
     def __repr__(self) -> str:
         return f"Hamiltonian(n={self.n}, b={self.b})"
@@ -75,6 +82,14 @@ class Hamiltonian:
     @property
     def b(self) -> int:
         return self.storage.b
+
+    @property
+    def order(self) -> Ints | None:
+        return self.origin.order
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.origin.cautions
 
     @property
     def is_complex(self) -> bool:
@@ -131,6 +146,13 @@ class Hamiltonian:
         """For each level k, √Σⱼ|λVₖⱼ|²: the exact root-mean-square width of its LDOS."""
         return read_only(np.sqrt(self.storage.coupling_sums(power=2)))
 
+    def rounding_at(self, energies: Floats) -> Floats:
+        """How far apart the input's rounding may have moved equal eigenvalues at these energies."""
+        above, rounding = self.levels.searchsorted(energies), self.origin.rounding
+        spreads = self.spreads.take([above - 1, above], mode="clip").max(axis=0)
+        of_levels = rounding.levels * (np.abs(energies) + spreads)
+        return 4 * (of_levels + rounding.couplings * spreads) + rounding.absolute
+
     def rows_near(
         self, low: float, high: float, weight: float = NEGLIGIBLE, radius: float = 1.0
     ) -> range:
@@ -143,22 +165,32 @@ class Hamiltonian:
         return range(max(start - 1, 0), min(stop + 1, self.n))
 
 
-def from_bands(bands: Numbers, order: Ints | None = None, reach: Reach = Reach()) -> Hamiltonian:  # noqa: B008
+def from_bands(bands: Numbers, reach: Reach = ANY_REACH) -> Hamiltonian:
     """Take over band storage that is known to be sorted, finite and zero past the edge.
 
     It is float64, or complex128 with a real first column.
     """
-    return _stored(Banded(bands), order, reach)
+    return _stored(Banded(bands), NO_ORIGIN, reach)
 
 
-def sorted_hamiltonian(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> Hamiltonian:
-    """`Hamiltonian(matrix)`, refused if it needs more than `max_elements` numbers."""
-    return _stored(*to_sorted(as_array(matrix), max_elements))
+def sorted_hamiltonian(
+    matrix: Any,
+    max_elements: int = MAX_BAND_ELEMENTS,
+    *,
+    printed: bool = False,
+    known: Origin = NO_ORIGIN,
+) -> Hamiltonian:
+    """`Hamiltonian(matrix)`, refused if it needs more than `max_elements` numbers.
+
+    `printed` numbers were read from text, and so are rounded at their last digit. `known` has the
+    cautions, the rounding and the basis that the matrix itself cannot show.
+    """
+    return _stored(*to_sorted(as_array(matrix), known, printed, max_elements))
 
 
-def _stored(storage: Banded | Sparse, order: Ints | None, reach: Reach = Reach()) -> Hamiltonian:  # noqa: B008
+def _stored(storage: Banded | Sparse, origin: Origin, reach: Reach = ANY_REACH) -> Hamiltonian:
     h = object.__new__(Hamiltonian)
-    vars(h).update(storage=storage, order=None if order is None else read_only(order), reach=reach)
+    vars(h).update(storage=storage, origin=origin, reach=reach)
     return h
 
 
@@ -177,7 +209,7 @@ def coupling_on(h: Hamiltonian, rows: range) -> sparse.csr_array:
 
 
 def with_coupling_scaled(h: Hamiltonian, factor: float) -> Hamiltonian:
-    return _stored(h.storage.replaced(h.levels, factor), h.order)
+    return _stored(h.storage.replaced(h.levels, factor), h.origin)
 
 
 def mirrored(bands: Numbers) -> Numbers:
@@ -210,7 +242,8 @@ class Units:
         if self == Units():
             return h
         levels = (h.levels - self.offset) / self.unit
-        return _stored(h.storage.replaced(levels, 1 / self.unit), h.order)
+        origin = replace(h.origin, rounding=h.origin.rounding.scaled(1 / self.unit, self.offset))
+        return _stored(h.storage.replaced(levels, 1 / self.unit), origin)
 
     def restored(self, energies: Floats) -> Floats:
         """Energies of `applied(h)` as those of h."""

@@ -4,7 +4,7 @@ Messages count rows and columns from 1, in the user's own order.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,8 +12,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Numbers
+from ..cautions import Caution
 from ..errors import InputError
 from .equal_levels import merged
+from .origin import Origin
+from .rounding import DOUBLE, SINGLE, Rounding, last_digits
 from .storage import MAX_BAND_ELEMENTS, Banded, Sparse
 
 MAX_DIMENSION = 2_000_000
@@ -24,30 +27,103 @@ MAX_MAGNITUDE = 1e300
 BLOCK_ELEMENTS = 1_000_000
 #: Mirror elements may differ by this share of their size: two roundings to single precision.
 RELATIVE_ROUNDING = 2.4e-7
+#: So many elements of each block are enough to show how they were rounded.
+SAMPLE_ELEMENTS = 2_000
+ROUNDING_DROPPED = Caution(
+    "rounding_dropped",
+    "Some elements outside the band are no larger than the rounding of their row and column. "
+    "They were set to zero, and do not count for b.",
+)
 
 
-def to_sorted(matrix: Any, max_elements: int = MAX_BAND_ELEMENTS) -> tuple[Banded | Sparse, Ints]:
-    """For what `as_array` gives: its storage and `Hamiltonian.order`.
+def to_sorted(
+    matrix: Any, known: Origin, printed: bool, max_elements: int = MAX_BAND_ELEMENTS
+) -> tuple[Banded | Sparse, Origin]:
+    """For what `as_array` gives: its storage, and what is `known` of it with all that it shows.
 
     Equal levels keep the order that they came in.
     """
-    n, (noise, level_noise) = matrix.shape[0], _noise_of_rows(matrix)
-    levels = merged(matrix.diagonal().real.astype(float), level_noise)
+    n, rows_seen = matrix.shape[0], _Rows.of(matrix, known.rounding, printed)
+    levels = merged(rows_seen.levels, rows_seen.level_noise())
     order = levels.argsort(kind="stable").astype(np.int64)
-    position = order.argsort()
+    position, noise, specks = order.argsort(), rows_seen.mirror_noise(), rows_seen.specks()
 
-    b, count, is_complex = 0, 0, False
+    b, widest, count, is_complex = 0, 0, 0, False
     for rows, columns, values in _nonzero_blocks(matrix):
         is_complex |= _has_phases(rows, columns, values, noise)
-        b, count = max(b, int(np.abs(position[rows] - position[columns]).max())), count + len(rows)
+        distances = np.abs(position[rows] - position[columns])
+        counts_for_b = np.abs(values) > specks[rows] * specks[columns]
+        b = max(b, int(distances.max(initial=0, where=counts_for_b)))
+        widest, count = max(widest, int(distances.max())), count + len(rows)
     if min(n * (b + 1), count) > max_elements:
         raise InputError(
             f"The matrix has {count:,} elements that are not zero, over the limit of "
             f"{max_elements:,}. Cut the basis, or drop weak couplings."
         )
     store = _sparse if n * (b + 1) > min(max_elements, SPARSE_RATIO * (count + n)) else _banded
-    triangles = _Triangles(matrix, order, noise[order], complex if is_complex else float)
-    return store(triangles, levels[order], b), order
+    triangles = _Triangles(matrix, order, b, noise[order], complex if is_complex else float)
+    cautions = (*known.cautions, ROUNDING_DROPPED) if widest > b else known.cautions
+    origin = replace(
+        known, order=order, rounding=rows_seen.rounding, cautions=tuple(dict.fromkeys(cautions))
+    )
+    return store(triangles, levels[order], b), origin
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The sizes in each row, which set what rounding may have done there.
+
+    An element's allowance is the product of the roots for its row and its column. One allowance
+    for the whole matrix would hide real errors among the small elements of a graded one.
+    """
+
+    levels: Floats
+    #: The largest in each row.
+    couplings: Floats
+    rounding: Rounding
+    printed: bool
+    #: The relative step of the array's own type, or of its couplings if that is larger.
+    step: float
+
+    @classmethod
+    def of(cls, matrix: Any, known: Rounding, printed: bool) -> "_Rows":
+        couplings, sample = np.zeros(matrix.shape[0]), [np.empty(0)]
+        for rows, columns, values in _nonzero_blocks(matrix):
+            _check_finite(rows, columns, values)
+            rows, values = rows[rows != columns], values[rows != columns]
+            np.maximum.at(couplings, rows, np.abs(values))
+            sample.append(values[:: len(values) // SAMPLE_ELEMENTS + 1])
+        levels = matrix.diagonal().real.astype(float)
+        rounding = known + Rounding.shown_by(levels, np.concatenate(sample), printed)
+        of_type = float(np.finfo(matrix.dtype).eps) if matrix.dtype.kind in "fc" else DOUBLE
+        step = max(of_type, min(rounding.couplings, SINGLE))
+        return cls(levels, couplings, rounding, printed, step)
+
+    @property
+    def _usual_level(self) -> float:
+        """The upper quartile of the levels' sizes, which a few far levels do not move."""
+        rank = 3 * (len(self.levels) - 1) // 4
+        return float(np.partition(np.abs(self.levels), rank)[rank])
+
+    def level_noise(self) -> Floats:
+        """How far each level may lie from an equal one."""
+        sum_of_terms = 8 * min(self.rounding.levels, SINGLE)
+        noise = min(sum_of_terms, RELATIVE_ROUNDING) * np.abs(self.levels)
+        # A level near zero may be what is left of terms far larger than itself.
+        terms = np.maximum(self._usual_level, self.couplings)
+        left = np.clip(sum_of_terms * terms, 1e-12 * self.couplings, 1e-3 * self.couplings)
+        one_digit = 1.01 * last_digits(self.levels) if self.printed else 0.0
+        return np.maximum(np.maximum(noise, left), one_digit)
+
+    def mirror_noise(self) -> Floats:
+        """The roots, for an element's distance from its mirror. A shift must not excuse much."""
+        of_couplings = max(16 * self.step, 1e-11) * self.couplings
+        return np.sqrt(np.maximum(16 * self.step * np.abs(self.levels), of_couplings))
+
+    def specks(self) -> Floats:
+        """The roots, for an element that is all rounding. A weak coupling as a whole is not."""
+        sizes = np.maximum(np.maximum(np.abs(self.levels), self._usual_level), self.couplings)
+        return np.sqrt(np.minimum(16 * self.step * sizes, 1e-5 * self.couplings))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +132,7 @@ class _Triangles:
 
     matrix: Any
     order: Ints
+    b: int
     noise: Floats
     kind: type
 
@@ -63,7 +140,9 @@ class _Triangles:
         """The triangle (0 for the upper), the row, the distance from the diagonal, the value."""
         position = self.order.argsort()
         for rows, columns, values in _nonzero_blocks(self.matrix):
-            i, j, values = (x[rows != columns] for x in (position[rows], position[columns], values))
+            i, j = position[rows], position[columns]
+            in_band = (i != j) & (np.abs(i - j) <= self.b)
+            i, j, values = i[in_band], j[in_band], values[in_band]
             values = np.where(i > j, values.conj(), values) if self.kind is complex else values.real
             yield (i > j).astype(np.int64), np.minimum(i, j), np.abs(i - j), values
 
@@ -122,9 +201,9 @@ def check_shape(shape: tuple[int, ...], max_n: int = MAX_DIMENSION) -> None:
         odd, lacking = ("row", "column") if rows > columns else ("column", "row")
         first = min(shape) + 1
         raise InputError(
-            f"The matrix is not square: it has {rows} row{'s' * (rows > 1)} and {columns} "
-            f"column{'s' * (columns > 1)}, so {odd} {first} has no {lacking} {first}. "
-            "Give an N × N matrix."
+            f"The matrix is not square: it has {rows} {'rows' if rows > 1 else 'row'} and "
+            f"{columns} {'columns' if columns > 1 else 'column'}, so {odd} {first} has no "
+            f"{lacking} {first}. Give an N × N matrix."
         )
     if rows > max_n:
         raise InputError(f"N = {rows:,} is over the limit of {max_n:,} rows. Cut the basis.")
@@ -147,29 +226,13 @@ def _nonzero_blocks(matrix: Any) -> Iterator[tuple[Ints, Ints, Any]]:
             yield start + rows, columns, block[rows, columns].astype(kind)
 
 
-def _noise_of_rows(matrix: Any) -> tuple[Floats, Floats]:
-    """The root of the rounding error that arithmetic may have left in each row, and that error
-    in the row's level.
-
-    An element's allowance is the product for its row and its column. One allowance for the whole
-    matrix would hide real errors among the small elements of a graded one.
-    """
-    eps = max(float(np.finfo(matrix.dtype if matrix.dtype.kind in "fc" else float).eps), 2.0**-52)
-    largest = np.zeros((2, matrix.shape[0]))
-    for rows, columns, values in _nonzero_blocks(matrix):
-        sizes = np.abs(values)
-        for k in np.flatnonzero(~(sizes <= MAX_MAGNITUDE))[:1]:
-            what = "NaN" if np.isnan(values[k]) else f"{values[k]:g}"
-            raise InputError(
-                f"The element at {cell(rows[k], columns[k])} is {what}. "
-                f"Every element must be a finite number, at most {MAX_MAGNITUDE:g} in size."
-            )
-        np.maximum.at(largest, ((rows != columns).astype(np.int64), rows), sizes)
-    level, coupling = largest
-    # A shift of the diagonal must not excuse much.
-    noise = np.maximum(16 * eps * level, max(16 * eps, 1e-11) * coupling)
-    # A level near zero may be what is left of terms far larger than itself.
-    return np.sqrt(noise), np.maximum(min(8 * eps, RELATIVE_ROUNDING) * level, 1e-12 * coupling)
+def _check_finite(rows: Ints, columns: Ints, values: Numbers) -> None:
+    for k in np.flatnonzero(~(np.abs(values) <= MAX_MAGNITUDE))[:1]:
+        what = "NaN" if np.isnan(values[k]) else f"{values[k]:g}"
+        raise InputError(
+            f"The element at {cell(rows[k], columns[k])} is {what}. "
+            f"Every element must be a finite number, at most {MAX_MAGNITUDE:g} in size."
+        )
 
 
 def _has_phases(rows: Ints, columns: Ints, values: Numbers, noise: Floats) -> bool:

@@ -1,11 +1,13 @@
 """The eigenstates of a matrix, as users ask for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ..arrays import Floats, Numbers
 from ..errors import whole_number
 from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.origin import Origin
 from .dense import check_size
 from .solver import states_by_index
 
@@ -20,6 +22,8 @@ class Eigenstates:
         Ascending.
     vectors : ndarray
         A column for each state, as from ``numpy.linalg.eigh``, in the sorted basis.
+    input_vectors : ndarray
+        The same in the basis that you gave, also where a `Family` has turned H₀.
     loc_lengths : ndarray
         The participation ratio 1/Σ|C|⁴ of each state (Eq. 50).
 
@@ -32,6 +36,11 @@ class Eigenstates:
     energies: Floats
     vectors: Numbers
     loc_lengths: Floats
+    _origin: Origin = field(default_factory=Origin, repr=False)
+
+    @cached_property
+    def input_vectors(self) -> Numbers:
+        return self._origin.to_input_basis(self.vectors)
 
 
 def eigenstates(h: Any, first: int = 1, last: int | None = None) -> Eigenstates:
@@ -59,4 +68,5 @@ def eigenstates(h: Any, first: int = 1, last: int | None = None) -> Eigenstates:
     check_size(last - first + 1, h.n)
     units = Units.of(h)
     found = states_by_index(units.applied(h), first - 1, last)
-    return Eigenstates(units.restored(found.energies), found.on_all_rows(h.n).T, found.loc_lengths)
+    energies, vectors = units.restored(found.energies), found.on_all_rows(h.n).T
+    return Eigenstates(energies, vectors, found.loc_lengths, h.origin)
