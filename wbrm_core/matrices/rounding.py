@@ -59,7 +59,9 @@ def last_digits(numbers: Floats) -> Floats:
     is_long = (digits >= LONG_DECIMAL) & (decimals >= LONG_DECIMAL)
     if not is_long.any() or digits.max() > MOST_DIGITS:
         return np.zeros(len(numbers))
-    return np.minimum(10.0 ** np.maximum(places - digits.max(), -decimals.max()), LARGEST_LAST_DIGIT)
+    return np.minimum(
+        10.0 ** np.maximum(places - digits.max(), -decimals.max()), LARGEST_LAST_DIGIT
+    )
 
 
 def _steps(numbers: Floats, printed: bool) -> tuple[float, float]:

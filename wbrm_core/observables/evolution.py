@@ -102,7 +102,7 @@ class Evolution(Observable, name="evolution"):
         sums["squared_spread"] += np.maximum(squares, 0)
 
         # Over long times only equal energies stay in phase.
-        equal = np.flatnonzero(is_new_energy(energies + zero))
+        equal = np.flatnonzero(is_new_energy(solved.h, energies + zero))
         blocks = np.add.reduceat(np.add.reduceat(form.real, equal, axis=1), equal)
         limits = (
             np.sum(weights * np.subtract.outer(energies, levels[starts]) ** 2),

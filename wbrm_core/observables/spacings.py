@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..matrices.hamiltonian import Hamiltonian
 from .estimates import Jackknife, ratio
 from .observable import Observable, SolvedStates, Sums
 
@@ -19,12 +20,13 @@ RATIO_BINS = 20
 SPACING_BINS, SPACING_STEP = 30, 1 / 7.5
 
 
-def is_new_energy(ascending: Floats, row_size: float = 0.0) -> NDArray[np.bool_]:
+def is_new_energy(h: Hamiltonian, ascending: Floats, row_size: float = 0.0) -> NDArray[np.bool_]:
     """False for each eigenvalue that equals the one before it.
 
     Eigenvalues near zero are rounded by the `row_size` of H where their states lie.
     """
-    return np.diff(ascending, prepend=-np.inf) > EQUAL * max(np.abs(ascending).max(), row_size)
+    by_solver = EQUAL * max(np.abs(ascending).max(), row_size)
+    return np.diff(ascending, prepend=-np.inf) > by_solver + h.rounding_at(ascending)
 
 
 def gap_ratios(gaps: Floats) -> Floats:
@@ -56,7 +58,9 @@ class Spacings(Observable, name="spacings"):
             return
         places = np.arange(len(solved.states)) + solved.states.first - solved.chosen.first
         row_sizes = solved.h.row_sizes[solved.states.rows.start : solved.states.rows.stop]
-        is_new = is_new_energy(solved.states.energies, (solved.chosen.weights @ row_sizes).max())
+        is_new = is_new_energy(
+            solved.h, solved.states.energies, (solved.chosen.weights @ row_sizes).max()
+        )
         distinct = solved.states.energies[is_new]
         is_chosen = ((places >= 0) & (places < len(solved.chosen)))[is_new]
         ratios = gap_ratios(np.diff(distinct))[is_chosen[1:-1]]

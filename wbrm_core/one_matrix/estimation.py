@@ -191,6 +191,7 @@ def _resolved(near: Neighbourhood, run: RunJob) -> Expansion:
 
 def _warnings(near: Neighbourhood, region: Region, in_energy: LocalWidths) -> Iterator[Caution]:
     h, ldos = near.h, in_energy.ldos
+    yield from h.cautions
     if h.b == 0:
         yield Caution(
             "diagonal", "The matrix is diagonal, so every state is one level and η has no meaning."

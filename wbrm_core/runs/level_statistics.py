@@ -169,7 +169,7 @@ def statistics_run(
         beyond = 2 * float(given.row_sizes.max())
         low, high = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
         plan = _plan(h.n, (low, high))
-    plan = replace(plan, units=units, cautions=_sectors(h))
+    plan = replace(plan, units=units, cautions=(*h.cautions, *_sectors(h)))
     schedule = _schedule(MatrixSize.of(h), max(len(averaged_states(h, plan)), 1))
     return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
 

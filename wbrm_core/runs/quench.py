@@ -207,7 +207,7 @@ def _plan_by_example(
     shown = len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
     packets = PACKETS_OF_ONE_MATRIX if isinstance(ensemble, Single) else PACKETS
     evolution = _observable(times, matrix, levels, shown, packets, units)
-    cautions = _late_times(times, float(h.row_sizes.max()) * units.unit)
+    cautions = (*h.cautions, *_late_times(times, float(h.row_sizes.max()) * units.unit))
     plan = Plan(h.n, (evolution,), (low, high), range(h.n), units, cautions, kind="quench")
     return replace(plan, schedule=_schedule(matrix, len(levels), plan))
 

@@ -15,6 +15,7 @@ import numpy as np
 from ..backends import Support, backend
 from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.reach import NEGLIGIBLE
+from ..matrices.rounding import Rounding
 from .dense import States, check_size, dense_states, is_graded, join, no_states
 
 #: Up to this b a state is so cheap that a slice's own costs count, and it holds twice as many.
@@ -172,6 +173,8 @@ def _snapped_to_levels(h: Hamiltonian, states: States) -> States:
     """
     levels, energies = h.levels, states.energies.copy()
     bound = 4 * ROUNDING * (max(abs(levels[0]), abs(levels[-1])) + h.coupling_norm)
+    if is_coarse := h.origin.rounding != Rounding():
+        bound += h.rounding_at(energies)
     are_close = levels.searchsorted(energies - bound) < levels.searchsorted(
         energies + bound, "right"
     )
@@ -185,6 +188,9 @@ def _snapped_to_levels(h: Hamiltonian, states: States) -> States:
     block, vectors = h.to_sparse()[rows, rows], states.vectors[close].T
     refined = np.einsum("ka,ka->a", vectors.conj(), block @ vectors).real
     noise = ROUNDING * (abs(block) @ np.abs(vectors)).sum(axis=0)
+    if is_coarse:  # the rounding of a level moves a state that lies on it just as far
+        elsewhere = states.weights[close] * (levels[rows] != nearest[close, None])
+        noise += h.rounding_at(refined) * elsewhere.sum(axis=1)
     energies[close] = np.where(np.abs(refined - nearest[close]) <= noise, nearest[close], refined)
     order = energies.argsort(kind="stable")
     return States(states.first, energies[order], states.rows, states.vectors[order])

@@ -16,6 +16,7 @@ from ..arrays import Floats
 from ..ensembles.model import MAX_LAM, shell_radius
 from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError, real_number, whole_number
+from ..matrices.conversion import check_unmasked
 from ..observables.bins import Bins, near_coupling, peak_bins, spliced
 from ..observables.estimates import Curve
 
@@ -86,6 +87,7 @@ def semicircle(b: int, lam: float, epsilon: ArrayLike, variant: Variant = PAPER)
 
 
 def _checked(b: int, lam: float, epsilon: ArrayLike) -> tuple[int, float, Floats]:
+    check_unmasked(epsilon, "epsilon")
     try:
         distance = np.abs(np.asarray(epsilon, dtype=float))
     except (TypeError, ValueError):
