@@ -205,6 +205,7 @@ MASKED = np.ma.masked_equal([1.0, 2, 3], 2)
         lambda: wbrm.Family(list(MASKED), np.ones((3, 3))),
         lambda: wbrm.Hamiltonian([MASKED, [2, 2, 2], [3, 2, 3]]),
         lambda: wbrm.sweep_family(wbrm.Family(np.eye(2)), MASKED),
+        lambda: wbrm.quench(np.eye(2), MASKED),
         lambda: wbrm.sweep(2, MASKED),
         lambda: wbrm.analyze(np.eye(2), MASKED[:2]),
         lambda: wbrm.wigner_ldos(2, 1, MASKED),

@@ -3,7 +3,6 @@
 Operators of QuTiP and QuSpin are known by their attributes, so neither library is imported.
 """
 
-from collections.abc import Sized
 from os import PathLike
 from typing import Any
 
@@ -73,8 +72,7 @@ def as_vector(vector: Any, name: str) -> Numbers:
 def levels_as_matrix(h0: Any) -> Any:
     """A vector of levels as a diagonal matrix. Anything else as it is."""
     if isinstance(h0, list | tuple | range):
-        is_vector = not any(isinstance(item, Sized) and np.ndim(item) for item in h0)
-        is_vector &= not any(map(_is_qutip_term, h0))
+        is_vector = all(np.isscalar(item) or item is np.ma.masked for item in h0)
     else:
         shape = () if hasattr(h0, "isoper") else getattr(h0, "shape", ())
         is_vector = _is_one_line(shape) and shape != (1, 1)

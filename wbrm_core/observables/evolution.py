@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers, squared_moduli
 from ..errors import InputError, whole_number
+from ..matrices.conversion import check_unmasked
 from .estimates import Jackknife, ratio
 from .observable import Observable, SolvedStates, Sums
 from .spacings import is_new_energy
@@ -26,6 +27,7 @@ LARGEST_STEP = 1.3
 
 def checked_times(times: Any) -> tuple[float, ...]:
     """One time or several, in any order."""
+    check_unmasked(times, "times")
     wanted = "times must be a list of real numbers, such as numpy.linspace(0, 1, 50)"
     try:
         values = np.atleast_1d(times)
