@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
+from scipy.sparse.csgraph import shortest_path
 from scipy.stats import ortho_group
 
 import wbrm_core as wbrm
@@ -96,6 +97,21 @@ def test_a_model_knows_its_size_spreads_its_levels_and_is_one_sector(name):
     for extra in 0, 1:
         small = BuiltIn.of(name, **{p.name: p.low + extra for p in MODELS[name].parameters})
         assert small.family().at(1).n == small.n
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_bounds_its_band_without_being_built(name):
+    model = BuiltIn.of(name)
+    h = model.at(1)
+    steps = shortest_path(h.to_dense() != 0).max()
+    assert steps == model.model.diameter(**dict(model.values))
+    assert model.least_b <= h.b
+    model.check_band_may_fit()
+
+
+def test_a_hopeless_model_is_refused_by_its_count():
+    with pytest.raises(wbrm.InputError, match="N = 1,352,078, and b is at least 10,244"):
+        BuiltIn.of("bose-hubbard", sites=12, bosons=12).check_band_may_fit()
 
 
 def test_lipkin_against_qutip():

@@ -1,5 +1,6 @@
 """The built-in physical models, by name."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import ClassVar
@@ -7,6 +8,7 @@ from typing import ClassVar
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...matrices.hamiltonian import Hamiltonian
+from ...matrices.storage import MAX_BAND_ELEMENTS
 from ..family import Family
 from .bose_hubbard import BOSE_HUBBARD
 from .description import PhysicalModel
@@ -45,6 +47,20 @@ class BuiltIn:
     @property
     def n(self) -> int:
         return self.model.size(**dict(self.values))
+
+    @property
+    def least_b(self) -> int:
+        """At any λ but 0, V leads from the first level to the last in `diameter` steps or fewer."""
+        return math.ceil((self.n - 1) / self.model.diameter(**dict(self.values)))
+
+    def check_band_may_fit(self) -> None:
+        """For work that needs eigenstates: refuse a hopeless size without building anything."""
+        if self.n * (self.least_b + 1) > MAX_BAND_ELEMENTS:
+            raise InputError(
+                f"This {self.model.title} has N = {self.n:,}, and b is at least {self.least_b:,}. "
+                f"Eigenstates have a limit of {MAX_BAND_ELEMENTS:,} band elements, N(b + 1). "
+                "Choose a smaller model, or use wbrm estimate, which needs no eigenstates."
+            )
 
     def family(self) -> Family:
         return self.model.build(**dict(self.values))

@@ -51,4 +51,5 @@ BOSE_HUBBARD = PhysicalModel(
     build=_family,
     size=lambda sites, bosons, **_: math.comb(sites + bosons - 1, bosons),
     basis=_occupations,
+    diameter=lambda sites, bosons, **_: bosons * (sites - 1),
 )

@@ -46,5 +46,7 @@ class PhysicalModel:
     build: Callable[..., Family]
     size: Callable[..., int]
     basis: Callable[..., Ints]
+    #: V leads from any basis state to any other in so many steps or fewer.
+    diameter: Callable[..., int]
     #: The label of the Néel state, if the model has one.
     neel: Callable[..., str] | None = None

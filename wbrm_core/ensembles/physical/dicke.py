@@ -46,4 +46,5 @@ DICKE = PhysicalModel(
     build=_family,
     size=lambda atoms, photons, **_: ((atoms + 1) * (photons + 1) + 1) // 2,
     basis=_excitations,
+    diameter=lambda atoms, photons, **_: max(atoms, photons),
 )

@@ -75,4 +75,5 @@ LIPKIN = PhysicalModel(
     build=_family,
     size=lambda particles: math.comb(particles // 2 + 2, 2),
     basis=_occupations,
+    diameter=lambda particles: max(particles // 2, 1),
 )

@@ -52,5 +52,6 @@ XXZ = PhysicalModel(
     build=_family,
     size=lambda sites, **_: math.comb(sites, sites // 2),
     basis=_spins,
+    diameter=lambda sites, **_: sites**2 // 4,
     neel=lambda sites, **_: ("01" * sites)[:sites],
 )
