@@ -9,7 +9,7 @@ BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || t
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import compile_all; compile_all()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
-.PHONY: run docs test slow lint browsers image wheels load programs compiled promises bench constraints
+.PHONY: run docs test slow lint browsers image lowest wheels load programs compiled promises bench constraints
 
 run: .venv/kernels-compiled
 	$(BIN)/wbrm serve $(ARGS)
@@ -41,6 +41,13 @@ browsers: compiled .venv/drivers
 
 image: programs
 	$(BIN)/python .ci/image $(ARGS)
+
+# Each library at its lower bound in pyproject.toml, in an environment of its own.
+lowest: LOWEST := $(subst .venv,.venv/lowest,$(BIN))/python
+lowest: .venv/uv
+	.venv/uv/bin/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	.venv/uv/bin/uv pip install --python $(LOWEST) --resolution lowest-direct --editable ".[cluster]"
+	PYTHONPATH=. NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest-kernels" $(LOWEST) .ci/use_product.py
 
 wheels: .venv/tools-installed
 	$(BIN)/python .ci/check_wheels.py $(ARGS)
@@ -88,6 +95,9 @@ constraints:
 	$(INSTALL) -e ".[test]"
 	$(BYTECODE)
 	touch $@ .venv/app-installed
+
+.venv/uv: | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --target $@ uv
 
 # Apart from the rest, because the pinned Playwright cannot open a page in Debian's Firefox.
 .venv/drivers: | .venv/pyvenv.cfg
