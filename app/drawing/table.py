@@ -10,6 +10,8 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wbrm_core.results.writers import as_text
+
 from .chart import Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 
 _COLUMNS = ("x", "y", "error", "x_low", "x_high", "y_low", "y_high", "value", "text")
@@ -22,10 +24,10 @@ def to_csv(chart: Chart) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["series", *used, "x_axis", "y_axis"])
-    axes = [_as_text(_without_tex(axis.label)) for axis in (chart.x, chart.y)]
+    axes = [as_text(_without_tex(axis.label)) for axis in (chart.x, chart.y)]
     for name, table in tables.items():
         for row in _rows(table, used):
-            writer.writerow([_as_text(name), *row, *axes])
+            writer.writerow([as_text(name), *row, *axes])
             axes = ["", ""]
     return text.getvalue()
 
@@ -48,7 +50,7 @@ def _columns(layer: Layer) -> dict[str, list[str]]:
         case Rules():
             return _numbers(x=layer.at) if layer.vertical else _numbers(y=layer.at)
         case Notes() if layer.text:
-            return _numbers(x=layer.x, y=layer.y) | {"text": [_as_text(t) for t in layer.text]}
+            return _numbers(x=layer.x, y=layer.y) | {"text": [as_text(t) for t in layer.text]}
         case Heatmap():
             x, y = np.meshgrid(layer.x_edges, layer.y_edges)
             return _numbers(
@@ -64,12 +66,6 @@ def _numbers(**columns: ArrayLike) -> dict[str, list[str]]:
         for name, values in columns.items()
         if np.size(values)
     }
-
-
-def _as_text(text: str) -> str:
-    """Keep a spreadsheet from reading text as a formula."""
-    text = re.sub(r"[\x00-\x1f]", " ", text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _without_tex(label: str) -> str:

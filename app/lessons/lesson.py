@@ -6,7 +6,7 @@ from typing import Any
 from ..settings.page import DYNAMICS_PLOTS, Settings
 from ..settings.state import PLOTS, STATE_SETTINGS, StateSettings
 
-_NOT_FOR_LESSONS = ("name", "lessons", "projector", "dark", "pin")
+_NOT_FOR_LESSONS = ("name", "lessons", "projector", "dark", "pin", "enlarge")
 #: What `set:` can set.
 CONTROLS = {name: Settings.param[name] for name in Settings.param if name not in _NOT_FOR_LESSONS}
 CONTROLS |= {name: StateSettings.param[name] for name in STATE_SETTINGS}
@@ -52,6 +52,10 @@ TARGETS = {
     "player": Target("control-player", ONE_STATE),
 }
 
+#: What `enlarge:` can name, and how many at once.
+PLOT_TARGETS = [name for name, target in TARGETS.items() if target.css_class.startswith("chart-")]
+MOST_ENLARGED = 2
+
 
 @dataclass
 class Choice:
@@ -72,6 +76,17 @@ class Step:
     targets: list[str] = field(default_factory=list)
     question: str = ""
     choices: list[Choice] = field(default_factory=list)
+    #: The plots after `enlarge:`, or None if the step has no such line.
+    enlarge: list[str] | None = None
+
+    @property
+    def enlarged(self) -> list[str]:
+        """The plots that stand large. Unless the step says otherwise, those that it looks at."""
+        if self.enlarge is not None:
+            return self.enlarge
+        return [name for name in dict.fromkeys(self.targets) if name in PLOT_TARGETS][
+            :MOST_ENLARGED
+        ]
 
 
 @dataclass

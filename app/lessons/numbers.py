@@ -5,12 +5,14 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from wbrm_core import Result
+from wbrm_core import Fit
+from wbrm_core.quantities import quantities_of
 from wbrm_core.theory.ldos import filled_shell_length, golden_rule_width
 
-from ..drawing.formatting import WIDTH_DIGITS, orders_text, radius_text, with_error
+from ..drawing.formatting import orders_text, radius_text
 from ..drawing.typeset import typeset
 from .lesson import DYNAMICS, LEVELS, ONE_STATE, SERIES
 
@@ -31,31 +33,25 @@ class Number:
 SOURCE_NEEDS = {"detail": ONE_STATE, "expansion": SERIES, "quench": DYNAMICS, "statistics": LEVELS}
 
 
-def _estimate(value: float, error: float, *most_digits: int) -> str:
-    return with_error(value, error, *most_digits) if math.isfinite(value) else PENDING
+#: Each source that is one of the core's results, and its kind. The first to have a key keeps it.
+_KINDS = {"result": "run", "sweep": "sweep", "quench": "quench", "statistics": "level_statistics"}
+
+
+def _measured(key: str, result: Any) -> str:
+    found = result.values.get(key)
+    return found.text if found and math.isfinite(found.value) else PENDING
+
+
+def _worst_deviation(fit: Fit | None) -> str:
+    return f"{fit.worst_deviation:.0%}" if fit else PENDING
 
 
 def _rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _fitted(name: str) -> Callable[[Any], str]:
-    return lambda fit: _estimate(fit.parameters[name], fit.errors[name])
-
-
-def _measured(name: str) -> Callable[[Any], str]:
-    return lambda found: _estimate(getattr(found, name), getattr(found, f"{name}_err"))
-
-
-_OF_A_RUN: dict[str, Callable[[Result], str]] = {
-    "np_mean": lambda run: _estimate(run.np_mean, run.np_err),
-    "w_l": lambda run: _estimate(run.w_l, run.w_l_err, WIDTH_DIGITS),
-    "w_f": lambda run: _estimate(run.w_f, run.w_f_err, WIDTH_DIGITS),
-    "eta": lambda run: _estimate(run.eta, run.eta_err, WIDTH_DIGITS),
-    "loc_length": lambda run: _estimate(run.loc_length, run.loc_length_err),
-    "predicted": lambda run: _estimate(run.predicted_width(), run.np_err),
-}
-NUMBERS = {
+#: Those that are not in the table of quantities.
+_OTHER_NUMBERS = {
     "b": Number("model", lambda model: str(model.b)),
     "lam": Number("model", lambda model: f"{model.lam:g}"),
     "n": Number("model", lambda model: f"{model.n:,}"),
@@ -64,11 +60,8 @@ NUMBERS = {
     "filled_length": Number(
         "model", lambda m: _rounded(filled_shell_length(m.b, m.lam, m.variant))
     ),
-    **{name: Number("result", read) for name, read in _OF_A_RUN.items()},
-    **{f"pinned_{name}": Number("pinned", read) for name, read in _OF_A_RUN.items()},
-    "erfc_c": Number("erfc_fit", _fitted("c")),
-    "erfc_beta": Number("erfc_fit", _fitted("beta")),
-    "log_c": Number("log_fit", _fitted("c")),
+    "erfc_worst": Number("sweep", lambda sweep: _worst_deviation(sweep.erfc_fit)),
+    "log_worst": Number("sweep", lambda sweep: _worst_deviation(sweep.log_fit)),
     "state": Number("detail", lambda detail: str(detail.state)),
     "energy": Number("detail", lambda detail: f"{detail.energy:.2f}"),
     "p1": Number("detail", lambda detail: str(detail.region.p1)),
@@ -77,20 +70,32 @@ NUMBERS = {
     "state_length": Number("detail", lambda detail: f"{detail.loc_length:.1f}"),
     "radius": Number("expansion", lambda expansion: radius_text(expansion.radius)),
     "decade": Number("expansion", lambda expansion: orders_text(expansion.orders_per_decade)),
-    **{
-        name: Number("quench", _measured(name))
-        for name in ("decay_time", "sigma", "plateau", "saturation")
-    },
-    "gap_ratio": Number("statistics", _measured("gap_ratio")),
 }
+
+
+def numbers() -> dict[str, Number]:
+    """All that a lesson can quote, by name. A new observable's quantities are among them."""
+    measured: dict[str, Number] = {}
+    for source, kind in _KINDS.items():
+        for quantity in quantities_of(kind):
+            if not quantity.over:
+                measured.setdefault(quantity.key, Number(source, partial(_measured, quantity.key)))
+    measured["predicted"] = measured["predicted_width"]
+    pinned = {
+        f"pinned_{name}": Number("pinned", number.read)
+        for name, number in measured.items()
+        if number.source == "result"
+    }
+    return measured | pinned | _OTHER_NUMBERS
 
 
 def filled_in(text: str, sources: dict[str, Any]) -> str:
     """Safe HTML, with formulas typeset and numbers in place. A missing source gives an ellipsis."""
+    known = numbers()
 
     def value(name: str) -> str:
-        source = sources.get(NUMBERS[name].source)
-        return PENDING if source is None else NUMBERS[name].read(source)
+        source = sources.get(known[name].source)
+        return PENDING if source is None else known[name].read(source)
 
     def in_formula(match: re.Match[str]) -> str:
         return rf"{{\text{{{value(match[1])}}}}}"

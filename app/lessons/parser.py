@@ -12,10 +12,12 @@ from wbrm_core import InputError, Model
 from ..drawing.typeset import plain
 from ..settings.page import RUN_SETTINGS
 from ..settings.values import checked
-from .lesson import CONTROLS, TARGETS, Choice, Lesson, Step
-from .numbers import NUMBERS, PLACEHOLDER, SOURCE_NEEDS
+from .lesson import CONTROLS, MOST_ENLARGED, PLOT_TARGETS, TARGETS, Choice, Lesson, Step
+from .numbers import PLACEHOLDER, SOURCE_NEEDS, numbers
 
-_KEYWORDS = ("set", "look", "compare", "question", "right", "wrong")
+_FORGIVING_KEYWORDS = ("set", "look", "compare", "question", "right", "wrong")
+#: "enlarge" counts only as spelled here, since an older file's prose may begin with "Enlarge:".
+_KEYWORDS = (*_FORGIVING_KEYWORDS, "enlarge")
 _HEADING = re.compile(r"(#+)\s*(.*)")
 _DIRECTIVE = re.compile(r"([A-Za-z]+):\s*(.*)")
 _WORDS_FOR_NONE = {("state", "middle"), ("order", "last")}
@@ -92,8 +94,10 @@ def _classified(line: str) -> tuple[str, str]:
     # Prose may begin with "Note:", so only a keyword, or a near miss in lower case, counts.
     if directive := _DIRECTIVE.fullmatch(line):
         word = directive[1]
-        missed = word.islower() and difflib.get_close_matches(word, _KEYWORDS, cutoff=0.66)
-        if word.lower() in _KEYWORDS or missed:
+        missed = word.islower() and difflib.get_close_matches(
+            word, _FORGIVING_KEYWORDS, cutoff=0.66
+        )
+        if word in _KEYWORDS or word.lower() in _FORGIVING_KEYWORDS or missed:
             return word.lower(), directive[2]
     return "text" if line else "", line
 
@@ -156,6 +160,10 @@ class _Reader:
                 for name in block.text.replace(",", " ").split():
                     step.targets.append(_known(name, TARGETS, "part of the page"))
                     later(_check_needs, name, TARGETS[name].needs)
+            case "enlarge":
+                step.enlarge = _plots(block.text)
+                for name in step.enlarge:
+                    later(_check_needs, name, TARGETS[name].needs)
             case "text":
                 step.paragraphs.append(block.text)
                 later(_check_text, block.text)
@@ -184,6 +192,13 @@ def _known(name: str, names: Collection[str], what: str) -> str:
     close = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f'Did you mean "{close[0]}"?' if close else f"Choose from {', '.join(names)}."
     raise _Mistake(f'There is no {what} called "{name}". {hint}', name)
+
+
+def _plots(text: str) -> list[str]:
+    names = [] if text == "none" else text.replace(",", " ").split()
+    if len(names) > MOST_ENLARGED:
+        raise _Mistake(f'A step enlarges at most {MOST_ENLARGED} plots. "none" shows them all.')
+    return [_known(name, PLOT_TARGETS, "plot") for name in names]
 
 
 def _assignments(text: str, allowed: Collection[str]) -> dict[str, Any]:
@@ -226,8 +241,9 @@ def _check_choices(step: Step) -> None:
 
 
 def _check_text(step: Step, text: str) -> None:
+    known = numbers()
     for match in PLACEHOLDER.finditer(text):
-        source = NUMBERS[_known(match[1], NUMBERS, "number")].source
+        source = known[_known(match[1], known, "number")].source
         _check_needs(step, match[0], SOURCE_NEEDS.get(source, {}))
         if source == "quench" and step.controls["dynamics"] == "levels":
             raise _Mistake(f'{match[0]} needs a quench. Add "set: dynamics=survival".', match[0])

@@ -69,7 +69,7 @@ def eigenfunction_chart(
             role="eigenfunction",
             label="Centred on the energy",
         ),
-        *width_bar("w_F", *bar, "eigenfunction"),
+        *width_bar("w_F", *bar, "eigenfunction", ", its width at half height"),
         Points("lone bins", curve.epsilon[lone], curve.density[lone], role="eigenfunction"),
     )
     title, settings = "Averaged eigenfunction", conditions(averages)
@@ -83,7 +83,11 @@ def _regions(averages: Averages | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
         inner, outer = averages.np_mean / 2, averages.predicted_width() / 2
         spans, is_narrow = region_spans([-inner, inner], [-outer, outer]), inner < 0.3 * x.limits[1]
         # The names go where the curve is not: under it, or over its flanks on a linear scale.
-        shares = np.array([0.38, 0.3, 0.3] if y.log else [0.25 if is_narrow else 0.1, 0.77, 0.77])
+        shares = np.array(
+            [0.36 if is_narrow else 0.1, 0.42, 0.42]
+            if y.log
+            else [0.25 if is_narrow else 0.1, 0.77, 0.77]
+        )
         low, high = y.limits
         heights = low * (high / low) ** shares if y.log else high * shares
         # Names stay a line's height apart, even where the shaded strips are narrower.

@@ -43,7 +43,7 @@ def ldos_chart(
         y_limits = 0, rounded_up(1.08 * np.nanmax([*curve.density, *pinned_curve.density]))
     w_l, half_maximum = (result.w_l, result.ldos_half_maximum) if result else [math.nan] * 2
     low, high = np.maximum(curve.density - curve.error, 0), curve.density + curve.error
-    label = r"$\rho_L$" + " ± error" * bool(np.isfinite(curve.error).any())
+    label = r"$\rho_L$ ± error" if np.isfinite(curve.error).any() else r"$\rho_L$"
     layers = (
         pinned_line(pinned, pinned_curve),
         Band("standard error", curve.epsilon, low, high, role="ldos", label=label),
@@ -74,14 +74,19 @@ def _prediction(result: Averages | None, eta: float) -> Rules:
     if result is None or not _half(result, eta):
         return Rules("N_p + 2ηb", [])
     width = result.predicted_width(eta)
-    excess = result.w_l / width - 1
-    verdict = f"$w_L$ is {abs(excess):.0%} {'wider' if excess > 0 else 'narrower'}"
-    if excess < -0.8:
-        verdict = (
-            f"{float(f'{width / result.w_l:.2g}'):g} times $w_L$" if result.w_l else "$w_L$ is 0"
-        )
-    label = rf"$N_p + 2\eta b$ = {rounded(width)}" + f" ({verdict})" * math.isfinite(excess)
+    label = rf"$N_p + 2\eta b$ = {rounded(width)}"
+    if math.isfinite(result.w_l):
+        label += f" ({_compared(result.w_l, width)})"
     return Rules("N_p + 2ηb", [-width / 2, width / 2], role="shoulder", label=label)
+
+
+def _compared(w_l: float, predicted: float) -> str:
+    percent = round(100 * (w_l / predicted - 1))
+    if percent == 0:
+        return "$w_L$ is within 1%"
+    if percent >= -80:
+        return f"$w_L$ is {abs(percent)}% {'wider' if percent > 0 else 'narrower'}"
+    return f"{float(f'{predicted / w_l:.2g}'):g} times $w_L$" if w_l else "$w_L$ is 0"
 
 
 def _laws(
@@ -103,8 +108,11 @@ def _laws(
         if semicircle:
             epsilon = result.model.shell_radius * np.cos(np.linspace(math.pi, 0, 121))
             arc = epsilon, laws.semicircle(b, lam, epsilon, variant)
-    equation = "Wigner's equation" + ", derived for a ladder" * (variant.levels != "ladder")
-    golden_rule = "Breit–Wigner" + ", derived for a flat band" * (variant.decay > 0)
+    equation, golden_rule = "Wigner's equation", "Breit–Wigner"
+    if variant.levels != "ladder":
+        equation += ", derived for a ladder"
+    if variant.decay > 0:
+        golden_rule += ", derived for a flat band"
     return (
         Line("Wigner's equation", *solution, weight=0.7, role="theory", label=equation),
         Line("Breit–Wigner", *lorentzian, dash="dashdot", role="weak", label=golden_rule),

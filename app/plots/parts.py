@@ -91,10 +91,12 @@ def fit_lines(
     )
 
 
-def width_bar(name: str, width: float, height: float, role: Role) -> Sequence[Line | Points]:
+def width_bar(
+    name: str, width: float, height: float, role: Role, meaning: str = ""
+) -> Sequence[Line | Points]:
     """A width as a bar about ε = 0, with a mark at each end."""
     ends = [-width / 2, width / 2] if math.isfinite(width + height) else []
-    heights, label = [height] * len(ends), f"${name}$ = {rounded(width)}"
+    heights, label = [height] * len(ends), f"${name}$ = {rounded(width)}{meaning}"
     return (
         Line(name, ends, heights, weight=0.8, role=role, label=label),
         Points(f"{name} ends", ends, heights, marker="diamond", size=1.3, role=role, label=label),

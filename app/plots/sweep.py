@@ -106,7 +106,7 @@ def _described(law: _Law, fit: Fit) -> str:
 def _count(sweep: SweepResult | None) -> str:
     counts = sorted({point.realizations for point in sweep.points}) if sweep else []
     span = " to ".join(map(str, dict.fromkeys(counts[:1] + counts[-1:])))
-    label = f"Simulation, {span} realization{'s' * (counts != [1])}"
+    label = f"Simulation, {span} {'realization' if counts == [1] else 'realizations'}"
     if sweep and sweep.precision:
         label += f"\nA point stops early at an error of {100 * sweep.precision:g}%"
     return label

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from wbrm_app.lessons.lesson import CONTROLS, TARGETS, Choice
 from wbrm_app.lessons.library import load_library
-from wbrm_app.lessons.numbers import NUMBERS, filled_in
+from wbrm_app.lessons.numbers import filled_in, numbers
 from wbrm_app.lessons.parser import LessonError, parse_lesson
-from wbrm_core import Model
+from wbrm_core import QUANTITIES, Model, simulate
 
 MANUAL = (Path(__file__).parents[2] / "docs/lesson-format.md").read_text("utf-8")
 SHIPPED = 6
@@ -74,6 +74,9 @@ def test_a_lesson_reads_as_written_and_controls_carry_on():
         ("look: ldos, lam", "look:", 7, "Nothing follows"),
         ("ldos,", "LDOS", 7, 'Did you mean "ldos"'),
         ("ldos,", "spectrum", 7, "set: tab=state view=series"),
+        ("look: ldos, lam", "enlarge: lam", 7, "no plot called"),
+        ("look: ldos, lam", "enlarge: spectrum", 7, "set: tab=state view=series"),
+        ("look: ldos, lam", "enlarge: ldos sweep eigenfunction", 7, "at most 2"),
         ("{{lam}}", "{{lamb}}", 10, "no number called"),
         ("{{lam}}", "{lam}", 10, "Write a number as {{name}}"),
         ("{{lam}}", "{{radius}}", 10, "set: tab=state view=series"),
@@ -98,6 +101,31 @@ def test_a_mistake_is_reported_with_its_file_and_line(good, bad, line, message):
     (mistake,) = caught.value.mistakes
     assert mistake.startswith(f"mine.txt:{line}: ")
     assert message in mistake
+
+
+@pytest.mark.parametrize(
+    ("lines", "enlarged"),
+    [
+        ("look: ldos, lam", ["ldos"]),
+        ("look: w_l sweep ldos eigenfunction", ["sweep", "ldos"]),
+        ("look: w_l", []),
+        ("look: ldos\nenlarge: sweep", ["sweep"]),
+        ("look: ldos\nenlarge: none", []),
+        ("look: ldos\nEnlarge: this is prose.\nlarge: and so is this.", ["ldos"]),
+    ],
+)
+def test_a_step_enlarges_the_plots_that_it_names_or_else_looks_at(lines, enlarged):
+    first, second = parse(LESSON.replace("look: ldos, lam", lines)).steps
+    assert (first.enlarged, second.enlarged) == (enlarged, [])
+
+
+def test_a_lesson_quotes_any_number_of_the_table_of_quantities():
+    result = simulate(Model(2, 3, 120), 2)
+    markup = filled_in(
+        "{{w_90}}|{{pinned_predicted}}|{{log_c}}", {"result": result, "pinned": result}
+    )
+    texts = [result.values[key].text for key in ("w_90", "predicted_width")]
+    assert re.sub("<.*?>", "", markup).split("|") == [*texts, "…"]
 
 
 def test_all_mistakes_are_reported_at_once():
@@ -166,5 +194,5 @@ def test_a_missing_folder_is_reported(folder):
 
 def test_the_manuals_example_works_and_it_names_all_that_a_lesson_can_use():
     assert parse(re.search(r"```text\n(.*?)```", MANUAL, re.DOTALL)[1]).steps[1].question
-    numbers = {name.removeprefix("pinned_") for name in NUMBERS}
-    assert not {name for name in (*CONTROLS, *TARGETS, *numbers) if f"`{name}`" not in MANUAL}
+    quoted = {name.removeprefix("pinned_") for name in numbers()} - QUANTITIES.keys()
+    assert not {name for name in (*CONTROLS, *TARGETS, *quoted) if f"`{name}`" not in MANUAL}
