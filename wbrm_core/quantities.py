@@ -66,6 +66,8 @@ def quantities_of(kind: str) -> list[Quantity]:
 #: The kinds that average over eigenstates, and those that measure the LDOS.
 OF_STATES = ("run", "analysis", "family_sweep")
 OF_LDOS = (*OF_STATES, "estimation")
+#: The kinds that take an initial state.
+OF_A_STATE = ("estimation", "quench")
 #: A width is read off a histogram, which leaves it uncertain by about 1% however small its error.
 WIDTH_DIGITS = 3
 
@@ -99,6 +101,21 @@ declare(
              of=("run",), unit="1/levels", over=("epsilon",)),
     Quantity("np_distribution", "P(N_p)", "P(N_p)", "Share of the states with each N_p",
              of=("run",), over=("width",)),
+
+    Quantity("gaussian_width", "w_G", "w_G", "Half-width of the Gaussian fitted to a chosen state",
+             of=OF_A_STATE, unit="energy", value_from="fits.gaussian.width", digits=WIDTH_DIGITS),
+    Quantity("gaussian_misfit", "misfit_G", "D_G", "Most weight that this Gaussian misplaces",
+             of=OF_A_STATE, value_from="fits.gaussian.misfit", digits=2),
+    Quantity("breit_wigner_width", "Γ", r"\Gamma", "Half-width of the fitted Breit–Wigner curve",
+             of=OF_A_STATE, unit="energy", value_from="fits.breit_wigner.width",
+             digits=WIDTH_DIGITS),
+    Quantity("breit_wigner_misfit", "misfit_BW", "D_{BW}", "Most weight that this curve misplaces",
+             of=OF_A_STATE, value_from="fits.breit_wigner.misfit", digits=2),
+    Quantity("gaussian", "ρ_G(ε)", r"\rho_G(\varepsilon)", "The fitted Gaussian",
+             of=OF_A_STATE, unit="1/energy", over=("epsilon",), value_from="fits.gaussian.curve"),
+    Quantity("breit_wigner", "ρ_BW(ε)", r"\rho_{BW}(\varepsilon)", "The fitted Breit–Wigner curve",
+             of=OF_A_STATE, unit="1/energy", over=("epsilon",),
+             value_from="fits.breit_wigner.curve"),
 
     Quantity("erfc_c", "C", "C", "Factor of the weak-coupling law 1 + C√(π/β)·erfc(√β/λ)",
              of=("sweep",), value_from="erfc_fit.parameters.c", error_from="erfc_fit.errors.c"),

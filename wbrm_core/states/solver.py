@@ -85,6 +85,10 @@ def states_between(h: Hamiltonian, low: float, high: float) -> States:
 
 def states_in_slices(h: Hamiltonian, cuts: Iterable[float]) -> Iterator[States]:
     """The states between each of the ascending energies `cuts` and the next."""
+    cuts = tuple(cuts)
+    if cuts == (-math.inf, math.inf) and h.coupling_norm:
+        yield states_by_index(h)
+        return
     for bottom, top in pairwise(_cut(h, energy) for energy in cuts):
         # Uncoupled, any number of levels may be equal, and their vectors would fill the memory.
         step = h.n if h.coupling_norm else SLICE_STATES
@@ -97,6 +101,8 @@ def states_by_index(h: Hamiltonian, first: int = 0, stop: int | None = None) -> 
     stop = h.n if stop is None else min(stop, h.n)
     if stop <= first:
         return no_states(first)
+    if h.coupling_norm and prefers_dense(h, stop - first):  # which needs no cut, and so no band
+        return _dense_part(h, first, stop)
     return _solve(h, _cut_beside(h, first, -1), _cut_beside(h, stop - 1, 1), first, stop)
 
 
@@ -132,10 +138,13 @@ def _solve(h: Hamiltonian, bottom: _Cut, top: _Cut, first: int, stop: int) -> St
         check_size(stop - first, stop - first)
         return States(first, h.levels[first:stop], range(first, stop), np.eye(stop - first))
     if prefers_dense(h, stop - first):
-        states = dense_states(h, range(h.n))
-    else:
-        states = join([_solve_slice(h, *ends) for ends in _slices(h, bottom, top, first, stop)])
+        return _dense_part(h, first, stop)
+    states = join([_solve_slice(h, *ends) for ends in _slices(h, bottom, top, first, stop)])
     return _snapped_to_levels(h, states.select(first, stop))
+
+
+def _dense_part(h: Hamiltonian, first: int, stop: int) -> States:
+    return _snapped_to_levels(h, dense_states(h, range(h.n)).select(first, stop))
 
 
 def _slices(
