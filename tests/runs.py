@@ -17,3 +17,8 @@ def shapes_only(model, realizations, fine=True):
     ]
     plan = replace(plan, searched=plan.searched[:1], observables=tuple(observables))
     return complete(Run(model, plan, realizations))
+
+
+def summary(result):
+    """Two results with the same numbers, curves and warnings have equal summaries."""
+    return result.to_json()

@@ -10,10 +10,10 @@ import psutil
 import pytest
 
 import wbrm_core as wbrm
+from tests.runs import summary
 from tests.servers import started, wait_for
 from wbrm_app.cli import main
 from wbrm_app.drawing.formatting import with_error
-from wbrm_core.files.summary import summary
 
 WBRM = [sys.executable, "-m", "wbrm_app"]
 SMALL = ["--b", "3", "--lam", "2", "--n", "120", "--seed", "5"]

@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.runs import summary
 from tests.servers import WBRM, free_port, running_server, started, wait_for
 from tests.visitors import visiting
 from tests.worker_tasks import StallingJob, square
@@ -19,7 +20,6 @@ from wbrm_app.drawing.formatting import with_error
 from wbrm_app.workers import cluster as cluster_module
 from wbrm_app.workers.executors import open_executor
 from wbrm_core import InputError, Model, simulate, sweep
-from wbrm_core.files.summary import summary
 from wbrm_core.jobs.job import complete
 from wbrm_core.runs.run import model_run
 

@@ -11,13 +11,13 @@ from functools import partial
 import psutil
 import pytest
 
+from tests.runs import summary
 from tests.servers import WBRM, running_server, started, still_alive, wait_for
 from tests.worker_tasks import StallingJob, die, spin
 from wbrm_app.workers import worker
 from wbrm_app.workers.executors import open_executor
 from wbrm_app.workers.pool import LocalPool, Pool
 from wbrm_core import InputError, Model, simulate
-from wbrm_core.files.summary import summary
 from wbrm_core.jobs.job import Batch, Task, complete
 from wbrm_core.runs.run import model_run
 

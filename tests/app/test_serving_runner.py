@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from tests.runs import summary
 from tests.servers import wait_for
 from tests.worker_tasks import square
 from wbrm_app.workers import updates
@@ -14,7 +15,6 @@ from wbrm_app.workers.pool import Pool
 from wbrm_app.workers.scheduler import Scheduler
 from wbrm_app.workers.services import Services
 from wbrm_core import InputError, Model, simulate
-from wbrm_core.files.summary import summary
 from wbrm_core.jobs.job import Batch, Task
 from wbrm_core.runs.run import model_run
 

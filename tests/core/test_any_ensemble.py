@@ -11,8 +11,8 @@ from hypothesis import given, settings
 
 import wbrm_core as wbrm
 from tests.matrices import band_matrix, general
+from tests.runs import summary
 from wbrm_core.files import runs
-from wbrm_core.files.summary import summary
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.estimates import Jackknife
 from wbrm_core.observables.observable import Observable
@@ -91,7 +91,7 @@ def test_a_function_is_refined_spread_over_workers_and_saved():
     reopened = runs.loads(runs.dumps(whole))
     assert summary(whole) == summary(refined) == summary(reopened)
     assert reopened.in_energy.w_l_err == whole.in_energy.w_l_err > 0
-    with pytest.raises(wbrm.InputError, match="Call simulate again"):
+    with pytest.raises(wbrm.InputError, match="give your function again"):
         reopened.refine(4)
 
 

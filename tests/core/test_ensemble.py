@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 import wbrm_core as wbrm
 from tests.matrices import density_in_bins, seeds
-from wbrm_core.files.summary import summary
+from tests.runs import summary
 from wbrm_core.jobs.job import complete
 from wbrm_core.runs.run import model_run
 

@@ -2,16 +2,18 @@ import io
 import json
 import zipfile
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from packaging.version import Version
 
 import wbrm_core as wbrm
+from tests.runs import summary
 from wbrm_core.files import format_1, runs
-from wbrm_core.files.summary import summary
 from wbrm_core.runs import sample_sizes, schedule
 from wbrm_core.sweeps import points as sweep_points
 
@@ -89,6 +91,16 @@ FORMAT_2 = {
 }
 
 
+FILE_KEYS = {"format", "software", "kind", "plan", "done", "sampling"}
+
+
+def limited_to(saved, found):
+    """Without the keys that later releases added."""
+    if isinstance(saved, dict):
+        return {key: limited_to(saved[key], found[key]) for key in saved}
+    return found
+
+
 def flattened(value):
     if isinstance(value, dict):
         value = [value[key] for key in sorted(value)]
@@ -103,7 +115,8 @@ def test_files_of_format_2_open_whole_and_go_on(kind):
     assert header["format"] == 2
     result = wbrm.load(path)
     found = json.loads(json.dumps(summary(result)))
-    assert flattened(found) == pytest.approx(flattened({key: header[key] for key in found}))
+    saved = {key: header[key] for key in header.keys() - FILE_KEYS}
+    assert flattened(limited_to(saved, found)) == pytest.approx(flattened(saved))
     resumed, fresh = summary(result.refine(5)), summary(FORMAT_2[kind](5))
     assert flattened(resumed) == pytest.approx(flattened(fresh))
 
@@ -113,6 +126,55 @@ def test_numpy_alone_reads_the_sums(tmp_path):
     with np.load(tmp_path / "run.wbrm") as arrays:
         ldos = arrays["ldos"].sum(axis=0)
     assert ldos / ldos.sum() == pytest.approx(example("run").ldos.density)
+
+
+def test_a_new_format_comes_with_a_new_version():
+    """Formats 1 and 2 shared a version, so that a file's `software` did not tell them apart."""
+    versions = [Version(runs.FIRST_WRITTEN_BY[form]) for form in range(2, runs.FORMAT + 1)]
+    assert all(earlier < later for earlier, later in pairwise(versions))
+    assert versions[-1] <= Version(wbrm.__version__)
+    assert f"version: {wbrm.__version__}\n" in (DATA.parents[1] / "CITATION.cff").read_text()
+
+
+def header_of(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return json.loads(archive.read("run.json"))
+
+
+@pytest.mark.parametrize("name", ["centred", "aligned"])
+def test_a_file_from_before_an_observable_opens_and_goes_on_without_it(name):
+    data = runs.dumps(example("run"))
+    plan = header_of(data)["plan"]
+    del plan["observables"][name]
+    result = runs.loads(rewritten(data, {"plan": plan})).refine(6)
+    assert summary(result) == {
+        k: v for k, v in summary(example("run").refine(6)).items() if k != name
+    }
+    assert name not in result.tables and getattr(result, name, None) is None
+
+
+def test_an_observable_from_a_later_version_is_named():
+    data = runs.dumps(example("run"))
+    plan = header_of(data)["plan"]
+    plan["observables"]["entanglement"] = {}
+    with pytest.raises(wbrm.InputError, match=r"'entanglement'.*upgrade"):
+        runs.loads(rewritten(data, {"plan": plan}))
+
+
+def test_sums_may_be_negative():
+    members = {"loc_length.npy": npy(-example("run")._groups["loc_length"])}
+    result = runs.loads(rewritten(runs.dumps(example("run")), members=members))
+    assert result.loc_length == -example("run").loc_length
+
+
+def test_a_warning_is_known_by_its_code_whatever_its_words():
+    data = runs.dumps(wbrm.simulate(np.diag(np.arange(30) // 5) + 0.1 * np.ones((30, 30))))
+    plan = header_of(data)["plan"]
+    coded = [caution | {"sentence": "Reworded."} for caution in plan["cautions"]]
+    assert runs.loads(rewritten(data, {"plan": plan | {"cautions": coded}})).many_equal_levels
+    sentences = ["Many levels of H₀ are equal, so widths in levels mean little."]
+    old = {"format": 2, "plan": plan | {"cautions": sentences}}
+    assert runs.loads(rewritten(data, old)).many_equal_levels
 
 
 def test_a_later_format_asks_for_an_upgrade():

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
+from tests.runs import summary
 from wbrm_core.files.runs import dumps, loads
-from wbrm_core.files.summary import summary
 from wbrm_core.npt.region import npt_regions
 from wbrm_core.states.solver import states_by_index
 from wbrm_core.sweeps.points import sampling

@@ -5,8 +5,7 @@ import pytest
 
 import wbrm_core as wbrm
 from tests.matrices import density_in_bins
-from tests.runs import shapes_only
-from wbrm_core.files.summary import summary
+from tests.runs import shapes_only, summary
 from wbrm_core.npt.definition import region_by_definition
 from wbrm_core.theory.ldos import wigner_distance
 

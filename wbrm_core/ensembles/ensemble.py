@@ -4,12 +4,14 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..errors import InputError, whole_number
 from ..matrices.hamiltonian import Hamiltonian, with_coupling_scaled
+from .sketch import Sketch, are_alike, sketch_of
 
 MAX_REALIZATIONS = 1_000_000
 MAX_SEED = 2**63 - 1
@@ -26,6 +28,21 @@ class Ensemble(ABC):
 
     def described(self) -> str:
         return "matrices of your own"
+
+    @cached_property
+    def sketch(self) -> Sketch:
+        """By which a run file knows these matrices again."""
+        return sketch_of(self.sample()) + sketch_of(self.sample(index=1))
+
+    def check_unchanged(self) -> None:
+        """Before adding to a result: a user's function may read variables that have changed."""
+        if "sketch" in vars(self):
+            first = sketch_of(self.sample())
+            if not are_alike(self.sketch[: len(first)], first):
+                raise InputError(
+                    "The function now draws other matrices than it did for this result. Restore "
+                    "the variables that it reads, or start a new run."
+                )
 
 
 def generator(seed: int, index: int, *stream: int) -> np.random.Generator:
@@ -45,26 +62,20 @@ class Drawn(Ensemble):
 
     def checked(self) -> "Drawn":
         """A realization is drawn anew for each of its tasks, so it must come out the same."""
-        first = self.sample()
-        if not _alike(first, self.sample()):
+        half = len(self.sketch) // 2
+        first, second = self.sketch[:half], self.sketch[half:]
+        if not are_alike(first, sketch_of(self.sample())):
             raise InputError(
                 "The function gave two different matrices for the same random numbers. Take all "
                 "of them from its argument, as in rng.normal(), and none from numpy.random."
             )
-        if _alike(first, self.sample(index=1)):
+        if are_alike(first, second):
             warnings.warn(
                 "The function gave the same matrix twice, so the errors may be zero. Take its "
                 "random numbers from its argument, as in rng.normal().",
                 stacklevel=4,
             )
         return self
-
-
-def _alike(first: Hamiltonian, second: Hamiltonian) -> bool:
-    """Up to rounding, which may differ from call to call in a threaded library."""
-    ours, theirs = (np.append(h.levels, h.spreads) for h in (first, second))
-    rounding = 1e-9 * (np.ptp(first.levels) + first.spreads.max())
-    return first.n == second.n and np.allclose(ours, theirs, rtol=1e-14, atol=rounding)
 
 
 @dataclass(frozen=True)

@@ -1,41 +1,43 @@
 """Run files: a zip archive of `run.json` and NumPy arrays, as docs/run-files.md describes."""
 
-import io
-import json
-import math
 import os
 import zipfile
 import zlib
-from functools import partial
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from ..arrays import Floats
 from ..errors import InputError, whole_number
+from ..results.base import BaseResult
 from ..version import __version__
-from . import format_1
+from . import format_1, format_2
+from .archive import Archive, zipped
 from .atomic import write_atomically
-from .records import Saved, from_record, to_record
+from .records import Reader, UnknownObservableError, Writer
 from .targets import RUN_FILE, claimed
 
-FORMAT = 2
+#: The first version that wrote each format.
+FIRST_WRITTEN_BY = {1: "1.0.0", 2: "1.0.0", 3: "1.1.0"}
+FORMAT = max(FIRST_WRITTEN_BY)
 SUFFIX = ".wbrm"
-#: Before and after decompression. The largest run or sweep that is allowed stays below it.
-MAX_FILE_BYTES = 200_000_000
-MAX_HEADER_BYTES = 1_000_000
+#: Before and after decompression. An analysis holds its matrix, and a scan all of its results.
+MAX_FILE_BYTES = 2_000_000_000
+#: For a file that a visitor sends. The largest run or sweep that is allowed stays below it.
+MAX_SENT_BYTES = 200_000_000
 
 
-class _LaterFormatError(Exception):
-    pass
+class _UnreadableError(Exception):
+    """A file that is intact. The message goes on from its name."""
 
 
-def save(result: Saved, path: str | os.PathLike[str], *, force: bool = False) -> None:
-    """Write a run or a sweep, with all that is needed to add realizations to it later.
+def save(result: BaseResult, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Write any result, with its settings and all that is needed to add realizations to it later.
 
     Parameters
     ----------
-    result : Result, SweepResult, Quench or LevelStatistics
+    result : any result
+        Of `simulate`, `sweep`, `quench`, `level_statistics`, `analyze`, `sweep_family`, `estimate`
+        or `scan`. An `Analysis` is saved with its matrix.
     path : str or path
         By custom it ends in ``.wbrm``. An old file is replaced only once the new one is whole.
     force : bool
@@ -50,53 +52,71 @@ def save(result: Saved, path: str | os.PathLike[str], *, force: bool = False) ->
         write_atomically(target, dumps(result))
 
 
-def load(path: str | os.PathLike[str]) -> Saved:
+def load(path: str | os.PathLike[str], source: Any = None) -> Any:
     """Read what `save`, `--out` or the page wrote, in this release or an earlier one.
 
     Parameters
     ----------
     path : str or path
+    source : function, optional
+        The function that drew the matrices, which a file cannot hold. It is needed only to
+        `refine` the result, and is refused if it now draws other matrices.
 
     Returns
     -------
-    Result, SweepResult, Quench or LevelStatistics
+    The result that was saved.
 
     Examples
     --------
-    >>> wbrm.save(wbrm.simulate(wbrm.Model(b=2, lam=2, n=100), 2), "run.wbrm")
-    >>> wbrm.load("run.wbrm").refine(3).realizations
+    >>> def draw(rng):
+    ...     a = rng.normal(size=(20, 20))
+    ...     return a + a.T
+    >>> wbrm.save(wbrm.level_statistics(draw, realizations=2), "run.wbrm")
+    >>> wbrm.load("run.wbrm", draw).refine(3).realizations
     3
     """
     try:
         with Path(path).open("rb") as file:
-            data = file.read(min(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES) + 1)
+            if (size := os.fstat(file.fileno()).st_size) > MAX_FILE_BYTES:
+                raise _too_large(str(path), MAX_FILE_BYTES)
+            data = file.read(size)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return loads(data, name=str(path))
+    result = loads(data, str(path), limit=MAX_FILE_BYTES)
+    return result if source is None else result._with_source(source)
 
 
-def dumps(result: Saved) -> bytes:
-    record, arrays = to_record(result)
-    header = {"format": FORMAT, "software": f"wbrm {__version__}", **record}
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("run.json", json.dumps(header, indent=1))
-        for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, np.ascontiguousarray(array, dtype="<f8"))
-    return buffer.getvalue()
-
-
-def loads(data: bytes, name: str = "This file") -> Saved:
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{name} is over the limit of {MAX_FILE_BYTES:,} bytes for a run file.")
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _read(archive)
-    except _LaterFormatError as error:
+def dumps(result: BaseResult) -> bytes:
+    if not isinstance(result, BaseResult):
         raise InputError(
-            f"{name} has format {error}, from a later version of wbrm. Version {__version__} "
-            f"reads formats up to {FORMAT}: upgrade wbrm to open it."
+            f"Only a result can be saved, such as that of simulate, not a {type(result).__name__}."
+        )
+    if getattr(result, "realizations", None) == 0:
+        raise InputError("There is nothing to save yet. Wait for the first whole realization.")
+    writer, written_by = Writer(), {"format": FORMAT, "software": f"wbrm {__version__}"}
+    header = written_by | result.to_json(curves=False) | writer.record(result)
+    if data := zipped(header, writer.arrays, MAX_FILE_BYTES):
+        return data
+    raise InputError(
+        f"This result is over the limit of {MAX_FILE_BYTES:,} bytes for a run file. "
+        "Keep its tables, with to_csv, or compute it in parts."
+    )
+
+
+def loads(
+    data: bytes, name: str = "This file", kinds: Collection[str] = (), limit: int = MAX_SENT_BYTES
+) -> Any:
+    """With `kinds`, a result of any other kind is refused before it is read."""
+    if len(data) > limit:
+        raise _too_large(name, limit)
+    try:
+        return _read(Archive(data, limit), kinds)
+    except _UnreadableError as error:
+        raise InputError(f"{name} {error}") from None
+    except UnknownObservableError as error:
+        raise InputError(
+            f"{name} holds the observable {str(error)[:40]!r}, which wbrm {__version__} does not "
+            "know. Open it with the version that wrote it, or upgrade wbrm."
         ) from None
     except (
         *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
@@ -109,36 +129,25 @@ def loads(data: bytes, name: str = "This file") -> Saved:
         ) from None
 
 
-def _read(archive: zipfile.ZipFile) -> Saved:
-    if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-        raise ValueError(f"it unpacks to over {MAX_FILE_BYTES:,} bytes")
-    header = json.loads(_member(archive, "run.json", MAX_HEADER_BYTES))
-    if whole_number("format", header["format"], 1) > FORMAT:
-        raise _LaterFormatError(header["format"])
-    header = format_1.upgraded(header) if header["format"] == 1 else header
-    return from_record(header, partial(_array, archive))
+def _read(archive: Archive, kinds: Collection[str]) -> BaseResult:
+    header = archive.header()
+    if (written := whole_number("format", header["format"], 1)) > FORMAT:
+        raise _UnreadableError(
+            f"has format {written}, from a later version of wbrm. Version {__version__} reads "
+            f"formats up to {FORMAT}: upgrade wbrm to open it."
+        )
+    kind = BaseResult.kinds[header["kind"]]
+    if kinds and kind.kind not in kinds:
+        raise _UnreadableError(
+            f"holds a result of {kind.made_by}, which cannot be shown here. "
+            "Open it with wbrm_core.load."
+        )
+    for upgraded in (format_1.upgraded, format_2.upgraded)[written - 1 :]:
+        header = upgraded(header)
+    result = Reader(archive.array, BaseResult.kinds.values()).result(header)
+    repr(result)  # a field of the wrong type shall fail now, and not in use
+    return result
 
 
-def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
-    if name not in archive.namelist():
-        raise KeyError(name)
-    member = archive.getinfo(name)
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ValueError(f"{name} is compressed in an unknown way")
-    if member.file_size > limit:
-        raise ValueError(f"{name} is larger than it can be")
-    with archive.open(member) as file:
-        return file.read(member.file_size + 1)
-
-
-def _array(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...]) -> Floats:
-    """The shape is known, so the bytes are read as such: nothing in the file sizes an array."""
-    size = 8 * math.prod(shape)
-    data = _member(archive, f"{name}.npy", size + 1024)
-    description = data[: max(len(data) - size, 0)]
-    if not all(part in description for part in (b"'<f8'", b"False", repr(shape).encode())):
-        raise ValueError(f"{name}.npy is not a float array of shape {shape}")
-    array = np.frombuffer(data, dtype="<f8", offset=len(description)).astype(float)
-    if not ((array >= 0) & (array < 1e30)).all():
-        raise ValueError(f"{name}.npy holds impossible values")
-    return array.reshape(shape)
+def _too_large(name: str, limit: int) -> InputError:
+    return InputError(f"{name} is over the limit of {limit:,} bytes for a run file.")

@@ -1,7 +1,7 @@
 """The base of every result. A kind declares its settings and facts, and the table does the rest."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ..cautions import Caution
 from ..errors import InputError
@@ -82,6 +82,10 @@ class BaseResult(Record):
         str
         """
         return csv_text(self._table(table))
+
+    def _with_source(self, source: Any) -> Self:
+        """A result from a file, given the user's function again."""
+        raise InputError(f"A result of {self.made_by} takes no function. Give load only the path.")
 
     def _table(self, name: str | None) -> Table:
         tables, name = self.tables, name or self.main_table

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
 from ..cautions import Caution, codes
+from ..ensembles import as_ensemble
+from ..ensembles.absent import in_place_of
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
-from ..errors import InputError
 from ..jobs.job import complete
 from ..matrices.equal_levels import NO_SPREAD
 from ..observables.estimates import Jackknife, replicas
@@ -32,8 +33,8 @@ class RunResult(BaseResult):
     realizations: int
     #: What every observable gave, by name.
     _estimates: dict[str, Any] = field(repr=False)
-    #: All that is needed to go on. A file cannot hold a function, so that ensemble may be lost.
-    _ensemble: Ensemble | None = field(repr=False)
+    #: All that is needed to go on. A file cannot hold a function, which is then `Absent`.
+    _ensemble: Ensemble = field(repr=False)
     _plan: Plan = field(repr=False)
     _groups: Sums = field(repr=False)
 
@@ -65,7 +66,9 @@ class RunResult(BaseResult):
         for name, estimate in found.items():
             if isinstance(estimate, Jackknife):
                 values |= {name: estimate.value, f"{name}_err": estimate.error}
-        return {each.name: values[each.name] for each in fields(cls) if each.name in values}
+        # A file from before an observable existed lacks its values.
+        own = (each.name for each in fields(cls) if each.name not in RunResult.__annotations__)
+        return {name: values.get(name) for name in own}
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
@@ -99,13 +102,12 @@ class RunResult(BaseResult):
 
     def job(self, realizations: int | None = None) -> Run[Self]:
         """A job that goes on from here, up to `realizations` in all."""
-        if self._ensemble is None:
-            raise InputError(
-                "This run was made from your own matrices, which a file does not hold. "
-                f"Call {self.made_by} again with the same seed."
-            )
+        self._ensemble.check_unchanged()
         total = max(self.realizations, 1) if realizations is None else realizations
         return Run(self._ensemble, self._plan, total, self.seed, self.realizations, self._groups)
+
+    def _with_source(self, source: Any) -> Self:
+        return replace(self, _ensemble=in_place_of(self._ensemble, as_ensemble(source)))
 
     def refine(
         self, realizations: int, executor: Executor | None = None, *, progress: bool = False
@@ -127,8 +129,6 @@ class RunResult(BaseResult):
         return complete(self.job(realizations), executor, progress=progress)
 
 
-def summarize(
-    ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
-) -> Any:
+def summarize(ensemble: Ensemble, plan: Plan, seed: int, realizations: int, groups: Sums) -> Any:
     """The result of the plan's kind."""
     return RunResult.kinds[plan.kind].from_sums(ensemble, plan, seed, realizations, groups)

@@ -69,7 +69,7 @@ class ResultsMenu(Component):
         changes = self._session.settings.model.variant.changes
         return "".join(f"-{name}-{as_text(value)}" for name, value in changes.items())
 
-    def _save(self, saved: runs.Saved | None, name: str) -> None:
+    def _save(self, saved: RunResult | SweepResult | None, name: str) -> None:
         session = self._session
         if saved is None:
             session.notify(
@@ -90,7 +90,11 @@ class ResultsMenu(Component):
         self._session.notify(f"{name} was not opened. {reason}")
 
     def _open(self, name: str, content: bytes) -> None:
-        task = Task(runs.loads, (content, name), private=True)
+        task = Task(
+            runs.loads,
+            (content, name, ("run", "sweep", "quench", "level_statistics")),
+            private=True,
+        )
         self._session.compute(task, partial(self._show_saved, name))
 
     def _show_saved(self, name: str, saved: RunResult | SweepResult) -> None:
