@@ -47,6 +47,7 @@ MAKERS = {
     "analysis, no regions": lambda: wbrm.analyze(MODEL.sample(), regions="none"),
     "family_sweep": lambda: wbrm.sweep_family(wbrm.Family(matrix()), [0.1, 1]),
     "estimation": lambda: wbrm.estimate(matrix(), 10),
+    "estimation, one state": lambda: wbrm.estimate(matrix(), initial=np.ones(40)),
 }
 each_result = pytest.mark.parametrize("name", MAKERS)
 

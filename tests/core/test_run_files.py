@@ -150,7 +150,7 @@ def test_a_file_from_before_an_observable_opens_and_goes_on_without_it(name):
     assert summary(result) == {
         k: v for k, v in summary(example("run").refine(6)).items() if k != name
     }
-    assert name not in result.tables and getattr(result, name, None) is None
+    assert name not in result.tables and getattr(result, name) is None
 
 
 def test_an_observable_from_a_later_version_is_named():

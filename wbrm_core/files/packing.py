@@ -70,7 +70,7 @@ class Unpacker:
         if not isinstance(data, dict):
             return data
         parts = self.fields_in(data, without=["type"])
-        match data["type"], parts.get("value"):
+        match data["type"], parts.get("value", ()):
             case "caution", _:
                 return Caution(str(parts["code"]), str(parts["sentence"]))
             case "float", text:

@@ -127,20 +127,17 @@ class Record:
     if not TYPE_CHECKING:  # mypy would accept any misspelt name
 
         def __getattr__(self, name: str) -> Any:
-            """A quantity needs no field of its own: it is looked up among the `_estimates`."""
+            """A quantity needs no field of its own: it is looked up among the `_estimates`.
+
+            It is None in a file from before its observable existed.
+            """
             for quantity in quantities_of(self.kind):
-                if quantity.scaled or name not in (
-                    quantity.key,
-                    quantity.error_key,
-                    *quantity.over,
-                ):
-                    continue
-                key = quantity.key if name == quantity.error_key else name
-                found = getattr(self, "_estimates", {}).get(key)
-                if isinstance(found, Jackknife):
-                    return found.value if name == key else found.error
-                if found is not None and name == key:
-                    return found
+                is_its = name in (quantity.key, quantity.error_key, *quantity.over)
+                if is_its and not quantity.scaled and hasattr(self, "_estimates"):
+                    key = quantity.key if name == quantity.error_key else name
+                    if isinstance(found := self._estimates.get(key), Jackknife):
+                        return found.value if name == key else found.error
+                    return found if name == key else None
             return object.__getattribute__(self, name)
 
 

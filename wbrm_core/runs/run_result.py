@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
 from ..cautions import Caution, codes
@@ -40,7 +40,7 @@ class RunResult(BaseResult):
 
     @classmethod
     def from_sums(
-        cls, ensemble: Ensemble | None, plan: Plan, seed: int, realizations: int, groups: Sums
+        cls, ensemble: Ensemble, plan: Plan, seed: int, realizations: int, groups: Sums
     ) -> Self:
         sums = {name: replicas(rows) for name, rows in groups.items()}
         found: dict[str, Any] = {}
@@ -66,9 +66,10 @@ class RunResult(BaseResult):
         for name, estimate in found.items():
             if isinstance(estimate, Jackknife):
                 values |= {name: estimate.value, f"{name}_err": estimate.error}
-        # A file from before an observable existed lacks its values.
-        own = (each.name for each in fields(cls) if each.name not in RunResult.__annotations__)
-        return {name: values.get(name) for name in own}
+        # A file from before an observable existed has None in place of its values.
+        own = (each for each in fields(cls) if each.name not in RunResult.__annotations__)
+        wanted = (each.name for each in own if each.name in values or each.default is MISSING)
+        return {name: values.get(name) for name in wanted}
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
