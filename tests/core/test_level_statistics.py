@@ -1,12 +1,18 @@
 """Level statistics against the published limits, the definitions and the reference table."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import integrate, linalg
 
 import wbrm_core as wbrm
 from wbrm_core.jobs.job import complete
+from wbrm_core.runs.blocks import StateBlock
 from wbrm_core.runs.level_statistics import RATIO_SCATTER, gap_ratio_sweep, statistics_run
+from wbrm_core.runs.pipeline import Run
+from wbrm_core.runs.plan import Schedule
+from wbrm_core.states import eigenvalues
 from wbrm_core.theory import level_laws
 
 
@@ -18,6 +24,11 @@ def gaussian(beta, n=120):
         return np.diag(rng.normal(size=n)) + np.diag(beside, 1) + np.diag(beside, -1)
 
     return draw
+
+
+def in_three_blocks(model):
+    schedule = Schedule(tuple(StateBlock(place, 3) for place in range(3)), 1.0)
+    return complete(Run(model, replace(statistics_run(model, 1).plan, schedule=schedule), 1))
 
 
 def mean_ratio(energies, states):
@@ -79,10 +90,9 @@ def test_the_reference_table(b, lam, symmetry, expected):
     [{}, {"symmetry": "unitary"}, {"decay": 1}, {"fill": 0.4}, {"levels": "poisson"}],
     ids=str,
 )
-def test_shares_lose_no_gap(options):
+def test_blocks_lose_no_gap(options):
     model = wbrm.Model(2, 2, 880, **options)
-    assert len(statistics_run(model, 1).plan.schedule.pieces) > 1
-    found = wbrm.level_statistics(model, 1)
+    found = in_three_blocks(model)
     energies = linalg.eigvals_banded(model.sample().bands.T, lower=True)
     assert found.count == len(model.bulk)
     assert found.gap_ratio == pytest.approx(mean_ratio(energies, model.bulk), abs=1e-9)
@@ -132,6 +142,22 @@ def test_the_sweep_goes_from_the_ladder_to_poisson_within_its_limit():
     found = complete(gap_ratio_sweep(wbrm.Model(1, 1, 20), [0.1, 10, 100], max_n=400))
     assert sorted(found) == [0.1, 10]
     assert found[0.1].gap_ratio > 0.9 and found[10].gap_ratio < 0.45
+
+
+@pytest.mark.parametrize("max_n", [400, 50])
+def test_a_limit_that_leaves_no_coupling_gives_an_empty_sweep(max_n):
+    job = gap_ratio_sweep(wbrm.Model(100, 1, 400), [0.1, 10], max_n=max_n)
+    assert complete(job) == {} and job.progress == 1
+
+
+def test_a_wide_band_is_solved_once_and_for_no_state(monkeypatch):
+    h, calls, eigvalsh = wbrm.builtin("xxz").at(1), [], np.linalg.eigvalsh
+    monkeypatch.setattr(np.linalg, "eigvalsh", lambda a: calls.append(1) or eigvalsh(a))
+    monkeypatch.setattr(eigenvalues, "states_by_index", None)
+    monkeypatch.setattr(eigenvalues, "count_below", None)
+    found = wbrm.level_statistics(h, share=(0.1, 0.5))
+    assert len(calls) == 1
+    assert found.gap_ratio == pytest.approx(mean_ratio(eigvalsh(h.to_dense()), range(25, 126)))
 
 
 def test_the_rounding_of_many_zero_modes_is_not_taken_for_a_spectrum():

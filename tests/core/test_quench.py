@@ -3,6 +3,7 @@
 import json
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from scipy.sparse.linalg import expm_multiply
 import wbrm_core as wbrm
 from wbrm_core.jobs.job import complete
 from wbrm_core.one_matrix import region_size
-from wbrm_core.runs import blocks as shares
+from wbrm_core.runs import blocks
 from wbrm_core.runs.prepared import prepare
 from wbrm_core.runs.quench import quench_run, times_for
 from wbrm_core.theory import decay
@@ -119,7 +120,7 @@ def test_wide_bins_of_the_packet_are_centred_and_hold_all_of_it():
     [{}, {"symmetry": "unitary"}, {"decay": 1}, {"fill": 0.4}, {"levels": "poisson"}, {"b": 1}],
     ids=str,
 )
-def test_a_model_in_shares_equals_dense_diagonalization(options):
+def test_a_model_in_blocks_equals_dense_diagonalization(options):
     model, times = wbrm.Model(**{"b": 3, "lam": 2, "n": 420} | options), [0.1, 7.0, 900.0]
     job = quench_run(model, times, 1)
     assert len(job.plan.schedule.pieces) > 1
@@ -137,10 +138,10 @@ def test_too_few_states_are_noticed_and_more_are_taken(monkeypatch):
         wbrm.Hamiltonian,
         "rows_near",
         lambda h, *args: (
-            range(300, 310) if args[2:] == (shares.LEFT_OUT / 100,) else near(h, *args)
+            range(300, 310) if args[2:] == (blocks.LEFT_OUT / 100,) else near(h, *args)
         ),
     )
-    states = shares.states_on(h, range(300, 310))
+    states = blocks.states_on(h, range(300, 310))
     assert 10 < len(states) < 600
     assert np.sum(states.on_all_rows(600)[:, 300:310] ** 2) == pytest.approx(10, abs=1e-8)
 
@@ -213,6 +214,49 @@ def test_any_matrix_in_any_unit(n, seed, unit):
     assert np.isfinite(times_for(wbrm.Hamiltonian((a + a.T) * unit))).all()
 
 
+def ladder(lam, n=120):
+    v = np.triu(np.tril(np.random.default_rng(0).normal(size=(n, n)), 3), 1)
+    return np.diag(np.arange(float(n))) + lam * (v + v.T)
+
+
+@pytest.mark.parametrize("lam, n", [(1e-7, 120), (1e-12, 120), (1e-40, 120), (1e-12, 900)])
+def test_the_weakest_coupling_gives_first_order_theory(lam, n):
+    q, starts = wbrm.quench(ladder(lam, n), TIMES), slice(n // 4, n - n // 4)
+    squares = (ladder(1, n) - ladder(0, n))[starts] ** 2 / (n // 2)
+    gaps = np.subtract.outer(np.arange(n)[starts], np.arange(n))
+    spread = [np.sqrt(np.sum(4 * squares * np.sin(gaps * t / 2) ** 2)) for t in TIMES]
+    assert q.spread / lam == pytest.approx(spread, rel=1e-5)
+    assert q.speed / lam == pytest.approx(np.sqrt(np.sum(squares * gaps**2)))
+    assert q.sigma / lam == pytest.approx(np.sqrt(squares.sum()))
+    assert q.saturation / lam == pytest.approx(np.sqrt(2 * squares.sum()), rel=1e-5)
+
+
+def test_the_strongest_coupling_leaves_the_spread_its_digits():
+    strong, stronger = (wbrm.quench(ladder(lam), np.divide(TIMES, lam)) for lam in (1e7, 1e12))
+    assert stronger.spread == pytest.approx(strong.spread, rel=1e-5)
+    assert stronger.saturation == pytest.approx(strong.saturation, rel=1e-3)
+    assert stronger.speed / 1e12 == pytest.approx(strong.speed / 1e7)
+
+
+def test_rounding_does_not_widen_the_states_of_a_long_ladder_for_ever(monkeypatch):
+    h, solve = wbrm.Hamiltonian(ladder(2, 1500)), blocks.states_by_index
+    exact = blocks.states_on(h, range(700, 710))
+
+    def rounded(*arguments):
+        states = solve(*arguments)
+        return replace(states, vectors=states.vectors * (1 - 1e-9))
+
+    monkeypatch.setattr(blocks, "states_by_index", rounded)
+    assert len(blocks.states_on(h, range(700, 710))) == len(exact) < 500
+
+
+def test_equal_starting_levels_are_counted():
+    h = wbrm.builtin("xxz", sites=6, field=0).at(1)
+    (caution,) = wbrm.quench(h, [1], energy_range=(h.levels[5], h.levels[5])).warnings
+    assert caution.code == "equal_starts" and "initial=" in caution
+    assert f"over {np.sum(h.levels == h.levels[5])} equal levels" in caution
+
+
 def test_the_plateau_of_a_degenerate_spectrum_is_the_mean_over_time():
     q = wbrm.quench(np.ones((5, 5)), np.arange(8) * np.pi / 20)  # one period
     assert q.plateau == pytest.approx(q.survival.mean()) == pytest.approx(17 / 25)
@@ -269,7 +313,7 @@ def test_a_function_is_an_ensemble_with_errors_from_its_scatter(tmp_path):
     assert abs(q.survival - (1 + np.exp(-2 * 0.8**2)) / 2) < 3 * q.survival_err < 0.08
     wbrm.save(q, tmp_path / "q.wbrm")
     assert wbrm.load(tmp_path / "q.wbrm").survival == q.survival
-    with pytest.raises(wbrm.InputError, match="Call quench again"):
+    with pytest.raises(wbrm.InputError, match="give your function again"):
         wbrm.load(tmp_path / "q.wbrm").refine(400)
 
 

@@ -66,4 +66,4 @@ class Together(Job[ResultT]):
     @property
     def progress(self) -> float:
         left = sum((1 - job.progress) * job.seconds for job in self._jobs.values())
-        return 1 - left / self.seconds
+        return 1 - left / self.seconds if self._jobs else 1.0

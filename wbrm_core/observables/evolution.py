@@ -8,18 +8,21 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, Numbers, squared_moduli
+from ..arrays import Floats, Ints, Numbers, product, squared_moduli
 from ..errors import InputError, whole_number
 from ..matrices.conversion import check_unmasked
+from ..matrices.hamiltonian import Hamiltonian, coupling_on
+from ..states.dense import States
+from ..states.eigenvalues import is_new_energy, rounding_of
 from .estimates import Jackknife, ratio
 from .observable import Observable, SolvedStates, Sums
-from .spacings import is_new_energy
 
 MAX_TIMES = 2000
 #: The packet is kept at this many of the times, at most.
 PACKET_TIMES = 101
-#: States and rows that the packets reach with less than this weight are left out.
+#: States and rows that the packets reach with less than this share of their weight are left out.
 UNREACHED = 1e-15
 #: Between times that differ by a larger factor, a straight line misses τ by over 1%.
 LARGEST_STEP = 1.3
@@ -45,7 +48,7 @@ def checked_times(times: Any) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Evolution(Observable, name="evolution"):
-    """F(t) and δE(t) from every level of a part, and the dearer packet P_j(t) from some."""
+    """F(t) and δE(t) from every level of a block, and the dearer packet P_j(t) from some."""
 
     times: tuple[float, ...]
     #: Packets start at level `anchor`, counted from 1, and at every `stride`th on either side.
@@ -84,31 +87,37 @@ class Evolution(Observable, name="evolution"):
     def add(self, sums: Sums, solved: SolvedStates) -> None:
         if not solved.levels:
             return
-        energies, rows, vectors, starts = _reached(solved)
+        h, states = solved.h, solved.states
+        coupled = (coupling_on(h, states.rows) @ states.vectors.T).T  # λV acting on each state
+        kept, reached = _reached(states, coupled, solved.levels)
+        vectors, coupled = (
+            each[kept].compress(reached, axis=1) for each in (states.vectors, coupled)
+        )
+        rows = np.array(states.rows)[reached]
+        starts = np.flatnonzero((rows >= solved.levels.start) & (rows < solved.levels.stop))
         # Energies count from a level nearby, so that the phases keep their digits.
-        zero = solved.h.levels[solved.levels[len(solved.levels) // 2]]
-        energies, levels = energies - zero, solved.h.levels[rows] - zero
+        zero = h.levels[solved.levels[len(solved.levels) // 2]]
+        energies, levels = states.energies[kept] - zero, h.levels[rows] - zero
         times = np.array(self.times) * self.unit
         changes = np.expm1(-1j * np.outer(energies, times))  # of each phase factor since t = 0
 
         weights = squared_moduli(vectors[:, starts])
-        amplitudes = 1 + _product(weights.T, changes)
+        amplitudes = 1 + product(weights.T, changes)
         sums["starts"] += len(solved.levels)
         sums["survival"] += np.sum(squared_moduli(amplitudes), axis=0)
         # Without the level's own phase, each is the Fourier transform of its LDOS in E_α − E_k.
         transforms = np.sum(amplitudes * np.exp(1j * np.outer(levels[starts], times)), axis=0)
         sums["amplitude"] += np.maximum(len(solved.levels) + transforms.view(float), 0)
 
-        form = spread_form(vectors, energies, levels, starts)
-        squares = np.sum(changes.conj() * _product(form, changes), axis=0).real
+        form = spread_form(vectors, coupled, levels, starts)
+        squares = np.sum(changes.conj() * product(form, changes), axis=0).real
         sums["squared_spread"] += np.maximum(squares, 0)
 
         # Over long times only equal energies stay in phase.
-        equal = np.flatnonzero(is_new_energy(solved.h, energies + zero))
+        equal = np.flatnonzero(is_new_energy(states.energies[kept], rounding_of(h, states)[kept]))
         blocks = np.add.reduceat(np.add.reduceat(form.real, equal, axis=1), equal)
         limits = (
-            np.sum(weights * np.subtract.outer(energies, levels[starts]) ** 2),
-            energies @ form.real @ energies,
+            *_short_times(h, solved.levels),
             np.sum(np.add.reduceat(weights, equal) ** 2),
             blocks.trace(),
         )
@@ -122,7 +131,7 @@ class Evolution(Observable, name="evolution"):
         for start in starts[(rows[starts] + 1 - self.anchor) % self.stride == 0]:
             places = (rows - rows[start] + self.bin_width // 2) // self.bin_width + self.side_bins
             near = slice(*places.searchsorted([0, len(bins)]))
-            packet = _product(vectors[:, near].T, vectors[:, start, None].conj() * phases)
+            packet = product(vectors[:, near].T, vectors[:, start, None].conj() * phases)
             filled, firsts = np.unique(places[near], return_index=True)
             bins[filled] += np.add.reduceat(squared_moduli(packet), firsts)
             sums["packets"] += 1
@@ -166,15 +175,26 @@ def decay_time(times: Floats, survival: Floats) -> float:
     return float(np.interp(1 / math.e, survival[around], times[around]))
 
 
-def spread_form(vectors: Numbers, energies: Floats, levels: Floats, starts: Ints) -> Numbers:
+def _short_times(h: Hamiltonian, starts: range) -> tuple[float, float]:
+    """The sums of σ² and of speed² over these levels. Both follow from the elements alone."""
+    rows = range(max(starts.start - h.b, 0), min(starts.stop + h.b, h.n))
+    elements = coupling_on(h, rows)[starts.start - rows.start : starts.stop - rows.start].tocoo()
+    squares = squared_moduli(elements.data)
+    distances = h.levels[elements.col + rows.start] - h.levels[elements.row + starts.start]
+    return squares.sum(), squares @ distances**2
+
+
+def spread_form(vectors: Numbers, coupled: Numbers, levels: Floats, starts: Ints) -> Numbers:
     """The matrix M for which Σ_k δE_k(t)² = u†Mu, where u_α = exp(−iE_α t).
 
     That sum is Σ_jk |Σ_α a_αjk u_α|², with a_αjk = C_αj C*_αk (E_j − E_k). In terms of
-    W_αj = (E_α − E_j)C_αj, which is λV acting on state α, a_αjk = C_αj W*_αk − W_αj C*_αk. So
-    the sums over j and k separate, and no large energies cancel. Since δE(0) = 0, u − 1 may stand
-    for u, which keeps the digits of short times.
+    W_αj = (e_α − E_j)C_αj, a_αjk = C_αj W*_αk − W_αj C*_αk, so the sums over j and k separate.
+    That holds for any e_α, and the least digits cancel where W is smallest. With e_α = E_α, W is
+    `coupled`, λV acting on state α, which suits weak coupling. With e_α = 0 it suits strong.
+    Since δE(0) = 0, u − 1 may stand for u, which keeps the digits of short times.
     """
-    c, w = vectors, np.subtract.outer(energies, levels) * vectors
+    is_weak = np.linalg.norm(coupled, axis=1) < np.abs(levels).max()
+    c, w = vectors, np.where(is_weak[:, None], coupled, -levels * vectors)
     c_k, w_k = c[:, starts], w[:, starts]
     mixed = (c.conj() @ w.T) * (w_k @ c_k.conj().T)
     form = (w.conj() @ w.T) * (c_k @ c_k.conj().T) - mixed - mixed.conj().T
@@ -182,19 +202,15 @@ def spread_form(vectors: Numbers, energies: Floats, levels: Floats, starts: Ints
     return form
 
 
-def _reached(solved: SolvedStates) -> tuple[Floats, Ints, Numbers, Ints]:
-    """The energies, rows and vectors that matter, and the places of the part's levels in those."""
-    states = solved.states
-    rows = np.array(states.rows)
-    is_start = (rows >= solved.levels.start) & (rows < solved.levels.stop)
-    shares = states.weights[:, is_start].sum(axis=1)
-    kept, reached = shares > UNREACHED, shares @ states.weights > UNREACHED
-    vectors = states.vectors[kept].compress(reached, axis=1)
-    return states.energies[kept], rows[reached], vectors, np.flatnonzero(is_start[reached])
+def _reached(
+    states: States, coupled: Numbers, starts: range
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which of the states, and which of their rows, matter to packets from these levels.
 
-
-def _product(matrix: Numbers, columns: Numbers) -> Numbers:
-    """`matrix` @ complex `columns`. NumPy would first make a real matrix complex."""
-    if np.iscomplexobj(matrix):
-        return matrix @ columns
-    return (matrix @ np.ascontiguousarray(columns).view(float)).view(complex)
+    However weak the coupling is, the spread lies wholly in what it reaches. So that counts too.
+    """
+    own = slice(starts.start - states.rows.start, starts.stop - states.rows.start)
+    moved = squared_moduli(coupled)
+    both = states.weights + moved / (moved[:, own].mean(axis=1).sum() or 1.0)
+    shares = both[:, own].sum(axis=1)
+    return shares > UNREACHED, shares @ both > UNREACHED

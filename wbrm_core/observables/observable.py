@@ -28,6 +28,11 @@ class SolvedStates:
     #: Those of the chosen whose NPT regions were searched for, and the p1 and p2 of each.
     searched: States = field(default_factory=no_states)
     regions: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    #: For level statistics, which needs no states: consecutive eigenvalues, with equal ones given
+    #: once. Those at `chosen_places` are averaged over, and `repeated` more equal one of them.
+    eigenvalues: Floats = field(default_factory=lambda: np.empty(0))
+    chosen_places: range = range(0)
+    repeated: int = 0
 
 
 class Observable(ABC):

@@ -1,33 +1,37 @@
 """A realization in runs of consecutive levels or states, for a quench and for level statistics."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..cautions import Caution
-from ..ensembles.ensemble import Ensemble
+from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError
-from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.reach import random_reach
 from ..observables.observable import SolvedStates
 from ..observables.spacings import NEIGHBOURS
 from ..states.dense import MAX_DENSE_ROWS, States
-from ..states.solver import SLICE_STATES, band_seconds, count_below, dense_seconds, states_by_index
+from ..states.eigenvalues import EQUAL, Eigenvalues, is_new_energy
+from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, states_by_index
 from .costs import MAX_WORKER_BYTES
 from .plan import Plan
 from .schedule import Block, Schedule
 
 #: The states that a level's quench leaves out hold less than this share of it.
 LEFT_OUT = 1e-10
+#: No more of a level than this is lost to the rounding of its states.
+BY_ROUNDING = 1e-5
+#: The bins of an ensemble that has no formulas are the median of those of so many matrices.
+EXAMPLES = 5
 
 
 @dataclass(frozen=True)
 class _OneOf(Block):
-    """Number `place`, from 0, of `count` equal shares."""
+    """Number `place`, from 0, of `count` equal blocks."""
 
     place: int
     count: int
@@ -45,39 +49,61 @@ class LevelBlock(_OneOf):
         return SolvedStates(h, own, states_on(h, own)) if own else SolvedStates(h)
 
 
+@dataclass(frozen=True)
 class StateBlock(_OneOf):
-    """Some of the states, with enough on each side to tell their mean spacing."""
+    """The energies of some of the states, and of `margin` more on each side."""
+
+    margin: int = NEIGHBOURS + 1
 
     def solve(self, h: Hamiltonian, levels: range, plan: Plan) -> SolvedStates:
-        if not (own := self.of(averaged_states(h, plan))):
+        eigenvalues = Eigenvalues(h, len(self.of(levels)) + 2 * self.margin)
+        if not (own := self.of(_averaged_states(eigenvalues, plan))):
             return SolvedStates(h)
-        margin = NEIGHBOURS + 1
-        states = states_by_index(h, max(own.start - margin, 0), own.stop + margin)
-        return SolvedStates(h, states=states, chosen=states.select(own.start, own.stop))
+        states = range(max(own.start - self.margin, 0), min(own.stop + self.margin, h.n))
+        energies, rounding = eigenvalues.of(states)
+        distinct = np.flatnonzero(is_new_energy(energies, rounding))
+        chosen = range(*(distinct + states.start).searchsorted([own.start, own.stop]))
+        repeated = len(own) - len(chosen)
+        return SolvedStates(
+            h, eigenvalues=energies[distinct], chosen_places=chosen, repeated=repeated
+        )
 
 
 def states_on(h: Hamiltonian, levels: range) -> States:
-    """The states near these levels, and further ones for as long as they are not complete."""
+    """The states near these levels, and further ones for as long as those add any weight."""
     near = h.rows_near(h.levels[levels[0]], h.levels[levels[-1]], LEFT_OUT / 100)
     first, stop = near.start, near.stop
     while True:
+        rows = min(h.n, 2 * (stop - first))
+        _check_memory(h.n, 8 * (1 + h.is_complex) * (stop - first) * rows)
         states = states_by_index(h, first, stop)
         offset = states.rows.start
-        held = states.weights[:, max(levels.start - offset, 0) : levels.stop - offset].sum(axis=0)
-        if len(states) == h.n or np.count_nonzero(held > 1 - LEFT_OUT) == len(levels):
+        weights = states.weights[:, max(levels.start - offset, 0) : levels.stop - offset]
+        missing = np.max(1 - weights.sum(axis=0)) if weights.shape[1] == len(levels) else 1.0
+        # At high energies, rounding alone leaves more than LEFT_OUT missing. The outermost states
+        # then show that no more is to come.
+        lowest = weights[: h.b].sum() if first > 0 else 0.0
+        highest = weights[::-1][: h.b].sum() if stop < h.n else 0.0
+        allowed = LEFT_OUT if lowest + highest > LEFT_OUT else BY_ROUNDING
+        if len(states) == h.n or missing < allowed:
             return states
-        first, stop = max(2 * first - levels.start - 1, 0), 2 * stop - levels.stop + 1
+        first, stop = max(2 * first - levels.start - 1, 0), min(2 * stop - levels.stop + 1, h.n)
 
 
-def averaged_states(h: Hamiltonian, plan: Plan) -> range:
-    """`h` is in the solvers' units."""
+def _averaged_states(eigenvalues: Eigenvalues, plan: Plan) -> range:
     if isinstance(plan.averaged, range):
         return plan.averaged
+    h = eigenvalues.h
     size = float(h.row_sizes.max()) or 1.0
-    ends = (np.array(plan.averaged) - plan.units.offset) / plan.units.unit
-    low, high = ends.clip(-2 * size, 2 * size)
+    ends = ((np.array(plan.averaged) - plan.units.offset) / plan.units.unit).clip(
+        -2 * size, 2 * size
+    )
     # The slack takes in a state at either end, and all that are equal to it.
-    return range(count_below(h, low - 1e-11 * size), count_below(h, high + 1e-11 * size))
+    nearby = h.row_sizes.take(h.levels.searchsorted(ends), mode="clip")
+    slack = EQUAL * (10 * np.maximum(nearby, np.abs(ends)) + size / 1000) + h.rounding_at(ends)
+    start = eigenvalues.count_below(ends[0] - slack[0]) if plan.share[0] is None else 0
+    stop = eigenvalues.count_below(ends[1] + slack[1]) if plan.share[1] is None else h.n
+    return range(start, stop)
 
 
 @dataclass(frozen=True)
@@ -110,35 +136,39 @@ class MatrixSize:
 
 
 def in_blocks(
-    share: type[_OneOf],
+    block: type[_OneOf],
     matrix: MatrixSize,
     total: int,
     size: int,
     cost: Callable[[int], tuple[float, float]],
 ) -> Schedule:
-    """`total` levels or states in shares of about `size`, or in one if that is quicker.
+    """`total` levels or states in blocks of about `size`, or in one if that is far quicker.
 
-    `cost` gives the seconds for a share of some size, and how many numbers it holds at once.
+    `cost` gives the seconds for a block of some size, and how many numbers it holds at once.
     """
     factor, options = 1 + matrix.is_complex, []
     for count in 1, max(1, round(total / size)):
         seconds, numbers = cost(math.ceil(total / count))
         options.append((factor**1.5 * count * seconds, 8 * factor * numbers, count))
-    if not (fitting := [option for option in options if option[1] <= MAX_WORKER_BYTES]):
-        raise InputError(
-            f"At N = {matrix.n:,} these states need about {options[-1][1] / 1e9:.1f} GB, over the "
-            f"limit of {MAX_WORKER_BYTES / 1e9:.0f} GB. Use a smaller matrix or a weaker coupling."
-        )
-    seconds, _, count = min(fitting)
+    _check_memory(matrix.n, min(size for _, size, _ in options))
+    fitting = (option for option in options if option[1] <= MAX_WORKER_BYTES)
+    seconds, _, count = min(fitting, key=lambda option: option[0] * (1.3 if option[2] == 1 else 1))
     middle_first = sorted(range(count), key=lambda place: abs(place - count // 2))
-    return Schedule(tuple(share(place, count) for place in middle_first), seconds)
+    return Schedule(tuple(block(place, count) for place in middle_first), seconds)
 
 
-def first_matrix(ensemble: Ensemble, seed: Any) -> tuple[Hamiltonian, Hamiltonian, Units]:
-    """As it is given, and in the solvers' units."""
-    given = ensemble.sample(seed, 0)
-    units = Units.of(given)
-    return given, units.applied(given), units
+def _check_memory(n: int, needed_bytes: float) -> None:
+    if needed_bytes > MAX_WORKER_BYTES:
+        raise InputError(
+            f"At N = {n:,} these states need about {needed_bytes / 1e9:.1f} GB, over the limit of "
+            f"{MAX_WORKER_BYTES / 1e9:.0f} GB. Use a smaller matrix or a weaker coupling."
+        )
+
+
+def examples(ensemble: Ensemble, seed: int) -> Iterator[Hamiltonian]:
+    """The first few realizations, however many the run has, so that it can be refined."""
+    count = 1 if isinstance(ensemble, Single) else EXAMPLES
+    return (ensemble.sample(seed, index) for index in range(count))
 
 
 def size_warning(model: Model | None) -> list[Caution]:

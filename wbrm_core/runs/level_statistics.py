@@ -11,21 +11,25 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Floats
 from ..cautions import Caution
 from ..ensembles import as_ensemble
-from ..ensembles.ensemble import MAX_REALIZATIONS, Single
+from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
 from ..ensembles.model import Model
-from ..errors import whole_number
+from ..errors import InputError, whole_number
 from ..jobs.job import Job, complete
 from ..jobs.together import Together
-from ..matrices.hamiltonian import Hamiltonian
+from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.storage import check_band_fits
 from ..observables.spacings import NEIGHBOURS, Spacings
+from ..states.dense import MAX_DENSE_ROWS
+from ..states.eigenvalues import STATES_AT_ONCE, whole_seconds
 from ..theory.level_laws import MEAN_GAP_RATIO
-from .blocks import MatrixSize, StateBlock, averaged_states, first_matrix, in_blocks, size_warning
+from .blocks import MatrixSize, StateBlock, examples, in_blocks, size_warning
 from .costs import TASK_SECONDS
 from .plan import Plan
 from .prepared import prepare
 from .run import Run
 from .run_result import RunResult
 from .schedule import Schedule
+from .share import Share, checked_share, ranks
 from .spectrum import EnergyRange, check_holds_a_state, checked_range
 
 #: The mean of m neighbouring ratios scatters by about this, over √m.
@@ -124,6 +128,8 @@ def level_statistics(
     executor: Executor | None = None,
     *,
     energy_range: EnergyRange | None = None,
+    share: tuple[float, float] | None = None,
+    progress: bool = False,
 ) -> LevelStatistics:
     """The distributions of the gaps between eigenvalues, and of the ratios of neighbouring gaps.
 
@@ -131,11 +137,13 @@ def level_statistics(
     ----------
     source : Model, function or matrix
         As in `simulate`.
-    realizations, seed, executor
+    realizations, seed, executor, progress
         As in `simulate`.
     energy_range : (float, float), optional
         The eigenvalues to take. By default a `Model`'s bulk, and the central half of each other
         matrix's.
+    share : (float, float), optional
+        Or else which of each matrix's eigenvalues, by rank: (0.25, 0.75) is the central half.
 
     Returns
     -------
@@ -149,29 +157,54 @@ def level_statistics(
     >>> round(wbrm.level_statistics(goe, realizations=40).gap_ratio, 1)
     0.5
     """
-    return complete(statistics_run(source, realizations, seed, energy_range), executor)
+    job = statistics_run(source, realizations, seed, energy_range, share=share)
+    return complete(job, executor, progress=progress)
 
 
 def statistics_run(
-    source: Any, realizations: int, seed: int = 0, energy_range: Any = None
+    source: Any, realizations: int, seed: int = 0, energy_range: Any = None, *, share: Any = None
 ) -> Run[LevelStatistics]:
     ends = checked_range(energy_range)
+    ranked = checked_share(share, ends)
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
     ensemble = as_ensemble(source)
-    if isinstance(ensemble, Model) and ends == (None, None):
+    if isinstance(ensemble, Model) and ends == (None, None) and share is None:
         plan = _plan(ensemble.n, ensemble.bulk)
-        schedule = LevelStatistics.schedule(ensemble, plan)
-        return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
-    given, h, units = first_matrix(ensemble, seed)
-    plan = _plan(h.n, range(h.n // 4, h.n - h.n // 4))
+        plan = replace(plan, schedule=LevelStatistics.schedule(ensemble, plan))
+    else:
+        plan = _plan_by_example(ensemble, seed, ends, ranked)
+    return Run(ensemble, plan, realizations, seed)
+
+
+def _plan_by_example(ensemble: Ensemble, seed: int, ends: EnergyRange, share: Share) -> Plan:
+    """The first matrix gives only the cost and the warnings."""
+    given = ensemble.sample(seed, 0)
+    if given.n > MAX_DENSE_ROWS:
+        check_band_fits(given.n, given.b)
+    units, states = Units.of(given), ranks(share, given.n)
+    h = units.applied(given)
+    averaged: range | tuple[float, float] = states
     if ends != (None, None):
-        check_holds_a_state(prepare(given), ends)
-        beyond = 2 * float(given.row_sizes.max())
-        low, high = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
-        plan = _plan(h.n, (low, high))
-    plan = replace(plan, units=units, cautions=(*h.cautions, *_sectors(h)))
-    schedule = _schedule(MatrixSize.of(h), max(len(averaged_states(h, plan)), 1))
-    return Run(ensemble, replace(plan, schedule=schedule), realizations, seed)
+        _check_holds_states(examples(ensemble, seed), ends)
+        beyond = 2 * float(given.row_sizes.max())  # only for show: the share opens that end
+        averaged = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
+    # In one block, since the spectrum is unfolded as a whole.
+    block = StateBlock(0, 1)
+    schedule = Schedule((block,), _seconds(MatrixSize.of(h), len(states) + 2 * block.margin))
+    cautions = (*h.cautions, *_sectors(h))
+    plan = _plan(h.n, averaged)
+    return replace(plan, units=units, cautions=cautions, share=share, schedule=schedule)
+
+
+def _check_holds_states(matrices: Iterable[Hamiltonian], ends: EnergyRange) -> None:
+    """A spectrum that moves may miss the range in some realizations, but not in all."""
+    refusals = []
+    for given in matrices:
+        try:
+            return check_holds_a_state(prepare(given), ends)
+        except InputError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
 
 
 def statistics_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
@@ -182,12 +215,11 @@ def gap_ratio_sweep(
     model: Model, lams: Iterable[float], seed: int = 0, max_n: float = math.inf
 ) -> Job[dict[float, LevelStatistics]]:
     """By λ, for `model` at that coupling and at the size that it then needs, up to `max_n`."""
-    points = (sweep_model(model, lam) for lam in lams)
-    runs = {
-        point.lam: statistics_run(point, SWEEP_REALIZATIONS, seed)
-        for point in (replace(point, n=int(min(point.n, max_n))) for point in points)
-        if point.has_bulk
-    }
+    runs = {}
+    for point in (sweep_model(model, lam) for lam in lams):
+        if point.needed_n <= max_n:
+            allowed = replace(point, n=int(min(point.n, max_n)))
+            runs[point.lam] = statistics_run(allowed, SWEEP_REALIZATIONS, seed)
     return Together(runs, lambda results, _: results)
 
 
@@ -214,11 +246,15 @@ def _sectors(h: Hamiltonian) -> tuple[Caution, ...]:
     )
 
 
+def _seconds(matrix: MatrixSize, states: int) -> float:
+    return 1e-3 + min(matrix.solving_seconds(states), whole_seconds(matrix.n, matrix.b))
+
+
 def _schedule(matrix: MatrixSize, states: int) -> Schedule:
     def cost(own: int) -> tuple[float, float]:
         solved = min(matrix.n, own + 2 * NEIGHBOURS)
-        rows = matrix.rows(solved)
-        return 5e-4 + matrix.solving_seconds(solved) + 4e-9 * solved * rows, 3 * solved * rows
+        at_once = min(solved, STATES_AT_ONCE)
+        return _seconds(matrix, solved), 3 * at_once * matrix.rows(at_once)
 
     size = int(TASK_SECONDS * SWEEP_STATES / matrix.solving_seconds(SWEEP_STATES))
-    return in_blocks(StateBlock, matrix, states, min(max(size, SWEEP_STATES), 500), cost)
+    return in_blocks(StateBlock, matrix, states, max(size, SWEEP_STATES), cost)

@@ -1,6 +1,7 @@
 """Time evolution from the levels of H₀: the survival probability, and the spreading packet."""
 
 import math
+import statistics
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -17,13 +18,24 @@ from ..ensembles.model import Model
 from ..errors import InputError, whole_number
 from ..jobs.job import complete
 from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.storage import check_band_fits
 from ..observables.evolution import PACKET_TIMES, Evolution, checked_times
-from .blocks import LevelBlock, MatrixSize, first_matrix, in_blocks, size_warning
-from .plan import Plan
+from ..observables.level_scale import level_scale
+from .blocks import LevelBlock, MatrixSize, examples, in_blocks, size_warning
+from .plan import Plan, levels_between
 from .run import Run
 from .run_result import RunResult
 from .schedule import Schedule
-from .spectrum import EnergyRange, between, checked_range
+from .share import (
+    CENTRAL_HALF,
+    EnergyRange,
+    Share,
+    between,
+    checked_range,
+    checked_share,
+    own_range,
+    ranks,
+)
 
 #: The packet's bins on each side of the starting level, at most.
 SIDE_BINS = 75
@@ -118,6 +130,8 @@ def quench(
     executor: Executor | None = None,
     *,
     energy_range: EnergyRange | None = None,
+    share: tuple[float, float] | None = None,
+    progress: bool = False,
 ) -> Quench:
     """Start in one level of H₀ and evolve under H, with ħ = 1. Average over the starting level.
 
@@ -127,11 +141,13 @@ def quench(
         As in `simulate`.
     times : array_like
         Up to 2,000 finite times, none negative, in the inverse of the matrix's unit of energy.
-    realizations, seed, executor
+    realizations, seed, executor, progress
         As in `simulate`.
     energy_range : (float, float), optional
         The levels of H₀ to start in. By default, a `Model`'s bulk. For other ensembles, the
-        energies that hold the central half of the first matrix's levels.
+        central half of each matrix's levels.
+    share : (float, float), optional
+        Or else which of each matrix's levels, by rank: (0.25, 0.75) is the central half.
 
     Returns
     -------
@@ -144,18 +160,26 @@ def quench(
     >>> wbrm.quench([[0, 1], [1, 0]], [0, np.pi / 4, np.pi / 2]).survival.round(6)
     array([1. , 0.5, 0. ])
     """
-    return complete(quench_run(source, times, realizations, seed, energy_range), executor)
+    job = quench_run(source, times, realizations, seed, energy_range, share=share)
+    return complete(job, executor, progress=progress)
 
 
 def quench_run(
-    source: Any, times: Any, realizations: int, seed: int = 0, energy_range: Any = None
+    source: Any,
+    times: Any,
+    realizations: int,
+    seed: int = 0,
+    energy_range: Any = None,
+    *,
+    share: Any = None,
 ) -> Run[Quench]:
     times, ends = checked_times(times), checked_range(energy_range)
+    ranked = checked_share(share, ends)
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
     ensemble = as_ensemble(source)
-    if isinstance(ensemble, Model) and ends == (None, None):
+    if isinstance(ensemble, Model) and ends == (None, None) and share is None:
         return Run(ensemble, _plan_by_formula(ensemble, times), realizations, seed)
-    return Run(ensemble, _plan_by_example(ensemble, times, seed, ends), realizations, seed)
+    return Run(ensemble, _plan_by_example(ensemble, times, seed, ends, ranked), realizations, seed)
 
 
 def quench_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
@@ -169,8 +193,8 @@ def times_for(source: Model | Hamiltonian) -> Floats:
         return _times_between(source.shell_radius / 2, 1.0)
     units = Units.of(source)
     h = units.applied(source)
-    sigma = float(np.sqrt(np.mean(h.spreads**2)))
-    spacing = max(float(np.ptp(h.levels)), sigma) / h.n or 1.0
+    sigma = float(np.sqrt(np.mean(h.spreads[ranks(CENTRAL_HALF, h.n)] ** 2)))
+    spacing = max(level_scale(h).spacing(range(h.n)), sigma / h.n)
     return _times_between(sigma * units.unit, spacing * units.unit)
 
 
@@ -182,34 +206,73 @@ def _times_between(sigma: float, spacing: float) -> Floats:
 
 def _plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:
     matrix, radius = MatrixSize.of(model), model.shell_radius
-    shown = max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
-    evolution = _observable(times, matrix, model.bulk, shown, PACKETS, Units())
+    evolution = _observable(times, matrix, model.bulk, _shown_in(model), PACKETS, Units())
     cautions = _late_times(times, model.n + radius)
     plan = Plan(model.n, (evolution,), model.bulk, range(model.n), Units(), cautions, kind="quench")
     return replace(plan, schedule=Quench.schedule(model, plan))
 
 
 def _plan_by_example(
-    ensemble: Ensemble, times: tuple[float, ...], seed: int, ends: EnergyRange
+    ensemble: Ensemble, times: tuple[float, ...], seed: int, ends: EnergyRange, share: Share
 ) -> Plan:
-    given, h, units = first_matrix(ensemble, seed)
-    if ends == (None, None):
-        ends = given.levels[h.n // 4], given.levels[-1 - h.n // 4]
-    low = float(given.levels[0] if ends[0] is None else ends[0])
-    high = float(given.levels[-1] if ends[1] is None else ends[1])
-    if not (levels := between(given.levels, low, high)):
-        raise InputError(
-            f"No level of H₀ has an energy from {low:.10g} to {high:.10g}. They run from "
-            f"{given.levels[0]:.10g} to {given.levels[-1]:.10g}: choose a range among them."
-        )
-    matrix, middle = MatrixSize.of(h), h.levels[levels[len(levels) // 2]]
-    reach = 3 * float(np.median(h.spreads[levels]))
-    shown = len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
+    matrices = list(examples(ensemble, seed))
+    first, units = matrices[0], Units.of(matrices[0])
+    check_band_fits(first.n, first.b)
+    ranges = [own_range(ends, share, given.n, given.levels.item) for given in matrices]
+    cautions = _range_cautions(matrices, ranges)
+    starts = [levels_between(given, *own) for given, own in zip(matrices, ranges, strict=True)]
+    levels = sorted(starts, key=len)[len(starts) // 2]
+
+    scaled = [Units.of(given).applied(given) for given in matrices]
+    shown = statistics.median(map(_shown_around, scaled, starts))
+    matrix = max(map(MatrixSize.of, scaled), key=lambda size: size.reach)
     packets = PACKETS_OF_ONE_MATRIX if isinstance(ensemble, Single) else PACKETS
     evolution = _observable(times, matrix, levels, shown, packets, units)
-    cautions = (*h.cautions, *_late_times(times, float(h.row_sizes.max()) * units.unit))
-    plan = Plan(h.n, (evolution,), (low, high), range(h.n), units, cautions, kind="quench")
-    return replace(plan, schedule=_schedule(matrix, len(levels), plan))
+    largest = max(float(h.row_sizes.max()) for h in scaled) * units.unit
+    cautions = (*first.cautions, *cautions, *_late_times(times, largest))
+    low, high = map(statistics.median_low, zip(*ranges, strict=True))
+    plan = Plan(
+        first.n,
+        (evolution,),
+        (low, high),
+        range(first.n),
+        units,
+        cautions,
+        kind="quench",
+        share=share,
+    )
+    return replace(plan, schedule=_schedule(matrix, max(map(len, starts)), plan))
+
+
+def _range_cautions(
+    matrices: list[Hamiltonian], ranges: list[tuple[float, float]]
+) -> tuple[Caution, ...]:
+    """Refuses a range in which none of the matrices has a level."""
+    held = [h.levels[between(h.levels, *ends)] for h, ends in zip(matrices, ranges, strict=True)]
+    if not any(map(len, held)):
+        (low, high), levels = ranges[0], matrices[0].levels
+        raise InputError(
+            f"No level of H₀ has an energy from {low:.10g} to {high:.10g}. They run from "
+            f"{levels[0]:.10g} to {levels[-1]:.10g}: choose a range among them."
+        )
+    if not all(map(len, held)):
+        sentence = "A matrix that has no level of H₀ in this range starts in the nearest one."
+        return (Caution("no_level", f"{sentence} A share of the levels moves with each matrix."),)
+    if all(levels[0] == levels[-1] for levels in held) and (count := max(map(len, held))) > 1:
+        sentence = f"This is the mean over {count:,} equal levels of H₀."
+        return (Caution("equal_starts", f"{sentence} To start in one, give it as initial=."),)
+    return ()
+
+
+def _shown_in(model: Model) -> float:
+    """How many levels a packet covers on each side of its start."""
+    radius = model.shell_radius
+    return max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
+
+
+def _shown_around(h: Hamiltonian, starts: range) -> float:
+    middle, reach = h.levels[starts[len(starts) // 2]], 3 * float(np.median(h.spreads[starts]))
+    return len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
 
 
 def _observable(
