@@ -12,7 +12,8 @@ import psutil
 import wbrm_core as wbrm
 from wbrm_core.jobs.job import complete
 from wbrm_core.npt.quick import quick_region
-from wbrm_core.one_matrix.local_ldos import Neighbourhood, expansion_job, start_vectors
+from wbrm_core.one_matrix.local_ldos import expansion_job, start_vectors
+from wbrm_core.one_matrix.neighbourhood import Neighbourhood
 from wbrm_core.states.chebyshev import plain_moments
 
 LAM = 0.5
@@ -95,7 +96,7 @@ def against_plain_recurrence() -> tuple[float, str]:
 
     ours, expansion = fastest(ldos, 3)
     near = expansion.near
-    x, vectors = near.interval.scaled(near.matrix), start_vectors(near.rows, expansion.groups)
+    x, vectors = near.interval.scaled(near.matrix), start_vectors(near.rows, expansion.starts)
     at_once, moments = fastest(lambda: plain_moments(x, vectors, count), 2)
     singly, _ = fastest(lambda: [plain_moments(x, v[:, None], count) for v in vectors.T.copy()], 2)
     if np.abs((moments - expansion.moments) / moments[0]).max() > 1e-3:

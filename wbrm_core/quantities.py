@@ -102,6 +102,8 @@ declare(
     Quantity("np_distribution", "P(N_p)", "P(N_p)", "Share of the states with each N_p",
              of=("run",), over=("width",)),
 
+    Quantity("mean_energy", "⟨H⟩", r"\langle H\rangle", "Mean energy of a chosen state",
+             of=OF_A_STATE, unit="energy"),
     Quantity("gaussian_width", "w_G", "w_G", "Half-width of the Gaussian fitted to a chosen state",
              of=OF_A_STATE, unit="energy", value_from="fits.gaussian.width", digits=WIDTH_DIGITS),
     Quantity("gaussian_misfit", "misfit_G", "D_G", "Most weight that this Gaussian misplaces",
@@ -129,7 +131,7 @@ declare(
     Quantity("plateau", "F(∞)", r"F(\infty)", "Mean of F over long times",
              of=("quench",)),
     Quantity("sigma", "σ", r"\sigma", "Root-mean-square width of the LDOS: at first F = 1 − σ²t²",
-             of=("quench",), unit="energy"),
+             of=OF_A_STATE, unit="energy"),
     Quantity("speed", "speed", "v", "At first δE = speed·t",
              of=("quench",), unit="energy/time"),
     Quantity("saturation", "δE(∞)", r"\delta E(\infty)", "Root of the mean of δE² over long times",

@@ -264,14 +264,15 @@ def plot_level_statistics(statistics: LevelStatistics, *, ax: Any = None) -> Any
 
 
 def plot_estimate(
-    estimation: Estimation, *, units: str = "levels", eta: float = 1.0, ax: Any = None
+    estimation: Estimation, *, units: str | None = None, eta: float = 1.0, ax: Any = None
 ) -> Any:
     """The LDOS near one energy, and its half-width against N_p + 2ηb (Eq. 19).
 
     Parameters
     ----------
     estimation : Estimation
-    units : {"levels", "energy"}
+    units : {"levels", "energy"}, optional
+        By default levels, but energy for an initial state, whose fitted curves are drawn in energy.
     eta : float
         The η of the prediction.
     ax : matplotlib.axes.Axes, optional
@@ -289,6 +290,8 @@ def plot_estimate(
     True
     """
     _check_source(estimation, Estimation, "estimate")
+    if units is None:
+        units = "energy" if estimation.fits else "levels"
     _check_choice("units", units, UNITS)
     return _drawn(ax, estimation_chart(estimation, units, real_number("eta", eta)))
 

@@ -3,11 +3,25 @@
 import numpy as np
 
 from wbrm_core import Estimation
+from wbrm_core.observables.strength import ShapeFit, StrengthFits
 from wbrm_core.observables.widths import quantiles
 
-from ..drawing.chart import Axis, Band, Chart, Line, Rules
+from ..drawing.chart import Axis, Band, Chart, Dash, Line, Role, Rules
 from ..drawing.formatting import rounded, width_with_error
 from .parts import EPSILON
+
+
+def fit_lines(fits: StrengthFits) -> list[Line]:
+    """The two curves fitted to a strength function, in energy."""
+    return [
+        _fit_line("Gaussian", fits.gaussian, role="strong", dash="dotted"),
+        _fit_line("Breit–Wigner", fits.breit_wigner, role="weak", dash="dashdot"),
+    ]
+
+
+def _fit_line(name: str, fit: ShapeFit, role: Role, dash: Dash) -> Line:
+    label = f"{name} fit, width {rounded(fit.width)}, misfit {fit.misfit:.2f}"
+    return Line(name, fit.curve.epsilon, fit.curve.density, dash=dash, role=role, label=label)
 
 
 def estimation_chart(found: Estimation, units: str = "levels", eta: float = 1.0) -> Chart:
@@ -21,13 +35,14 @@ def estimation_chart(found: Estimation, units: str = "levels", eta: float = 1.0)
     layers = (
         Band("standard error", ldos.epsilon, low, high, role="ldos"),
         Line("ldos", ldos.epsilon, ldos.density, role="ldos", label=measured),
+        *(fit_lines(found.fits) if found.fits and units == "energy" else ()),
         Rules("N_p + 2ηb", [-predicted / 2, predicted / 2], role="shoulder", label=prediction),
     )
     body = quantiles(ldos.epsilon, ldos.density, [0.01, 0.99], ldos.bin_widths)
     reach = 1.15 * np.nanmax([*np.abs(body), predicted / 2, 0])
     return Chart(
         "estimation",
-        "Local density of states",
+        "Strength function" if found.fits else "Local density of states",
         Axis(f"{EPSILON}, in {units}", limits=(-reach, reach)),
         Axis(r"$\rho_L(\varepsilon)$"),
         layers,

@@ -11,10 +11,12 @@ from scipy import sparse
 from scipy.special import ndtr
 
 import wbrm_core as wbrm
-from tests.matrices import any_matrix
+from tests.matrices import any_matrix, band_matrix, seeds
+from wbrm_core.cautions import codes
 from wbrm_core.npt.definition import radius_by_definition
 from wbrm_core.npt.quick import NOT_PROVED
 from wbrm_core.observables.widths import half_width
+from wbrm_core.one_matrix.neighbourhood import Neighbourhood
 from wbrm_core.states import chebyshev
 
 CHAIN = wbrm.builtin("xxz", sites=10)
@@ -137,3 +139,110 @@ def test_a_large_sparse_family_is_never_made_dense():
     ldos, rows = guess.in_energy.ldos, slice(guess.averaged.p1 - 1, guess.averaged.p2)
     variance = np.trapezoid(ldos.epsilon**2 * ldos.density, ldos.epsilon)
     assert variance == pytest.approx(np.mean(h.spreads[rows] ** 2), rel=0.03)
+
+
+def raised(h, by):
+    matrix = h.to_dense()
+    matrix[-1, -1] += by
+    return matrix
+
+
+@pytest.mark.parametrize("by", [50, 1e3, 1e6])
+def test_a_far_level_does_not_move_the_answer(by):
+    h = CHAIN.at(1)
+    before, after = wbrm.estimate(h, 0), wbrm.estimate(raised(h, by), 0)
+    assert after.in_energy.w_l == pytest.approx(before.in_energy.w_l, rel=0.08)
+    assert after.w_l == pytest.approx(before.w_l, rel=0.08)
+    assert after.in_energy.predicted_width() < 1.1 * before.in_energy.predicted_width()
+    assert codes(after.warnings) == codes(before.warnings)
+
+
+@pytest.mark.parametrize("gap", [1e4, 1e7])
+def test_a_gap_does_not_move_the_answer(gap):
+    k, v = np.arange(120.0), band_matrix(np.zeros(120), 3, 2, np.random.default_rng(0))
+    found, alone = (
+        wbrm.estimate(h, 55) for h in (np.diag(k + gap * (k > 60)) + v, (np.diag(k) + v)[:61, :61])
+    )
+    assert found.averaged == alone.averaged and found.region == alone.region
+    assert (found.w_l, found.in_energy.w_l) == pytest.approx((alone.w_l, alone.in_energy.w_l))
+
+
+def test_a_width_that_the_resolution_alone_makes_is_not_given():
+    matrix = raised(CHAIN.at(1), 1e6)
+    matrix[-1, -2] = matrix[-2, -1] = 1e6  # too strongly coupled to be left out
+    found = wbrm.estimate(matrix, 0)
+    assert np.isnan([found.w_l, found.in_energy.w_l, found.in_energy.w_90, found.eta]).all()
+    assert any(w.code == "resolution_only" and "far levels" in w for w in found.warnings)
+
+
+def test_side_peaks_are_told_first_by_both_with_the_same_90_percent_width():
+    matrix, lower = wbrm.Model(6, 1, 600).sample().to_dense(), np.arange(600) % 60 < 30
+    matrix += 14 * (np.diag(lower[:-30], 30) + np.diag(lower[:-30], -30))
+    guess, dense = wbrm.estimate(matrix, 300), wbrm.analyze(matrix, regions="none")
+    assert guess.warnings[0].code == "several_peaks"
+    assert guess.w_90 == pytest.approx(dense.in_levels.w_90, rel=0.08)
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_analyze_and_estimate_agree_or_say_why_not(seed):
+    random = np.random.default_rng(seed)
+    levels = [np.arange(200.0), random.exponential(size=200).cumsum()][random.integers(2)]
+    levels[random.integers(150, 200) :] += 10.0 ** random.integers(0, 7)
+    b, lam = int(random.integers(3, 30)), 10 ** random.uniform(-0.7, 0.8)
+    h = wbrm.Hamiltonian(band_matrix(levels, b, lam, random).astype(random.choice(["f", "d"])))
+    guess = wbrm.estimate(h, h.levels[80])
+    dense = wbrm.analyze(
+        h, h.levels[[guess.averaged.p1 - 1, guess.averaged.p2 - 1]], regions="none"
+    )
+    if codes(guess.warnings) & {"unresolved", "resolution_only", "several_peaks"}:
+        assert dense.in_energy.w_l < 10 or "several_peaks" in codes(dense.warnings)
+        return
+    for ours, true in (guess.in_levels, dense.in_levels), (guess.in_energy, dense.in_energy):
+        assert abs(ours.w_l - true.w_l) < 0.05 * true.w_l + 2 * ours.w_l_err
+        assert ours.w_90 == pytest.approx(true.w_90, rel=0.05)
+
+
+def test_uncoupled_levels_cost_nothing_and_keep_their_weight():
+    matrix = sparse.coo_array(([1.0, 1.0], ([0, 1], [1, 0])), shape=(1000, 1000))
+    near = Neighbourhood(wbrm.Hamiltonian(matrix), 0.0)
+    assert len(near.rows) == 3
+    ldos = wbrm.estimate(matrix, 0, resolution=0.1).in_energy.ldos
+    weights = ldos.density * ldos.bin_widths
+    assert weights[np.abs(ldos.epsilon) < 0.5].sum() == pytest.approx(0.998, abs=5e-4)
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_a_states_strength_function_is_the_dense_one_in_a_turned_family(is_complex):
+    random = np.random.default_rng(0)
+    h0, v = band_matrix(np.arange(150.0), 1, 1, random), band_matrix(np.zeros(150), 9, 1, random)
+    state = np.zeros(150, complex if is_complex else float)
+    state[[60, 64]] = 3, 4j if is_complex else 4
+    found = wbrm.estimate(wbrm.Family(h0, v).at(2), initial=state)
+    energies, vectors = np.linalg.eigh(h0 + 2 * v)
+    weights = np.abs(state @ vectors / 5) ** 2
+    epsilon = energies - weights @ energies
+    assert found.energy == found.mean_energy == pytest.approx(weights @ energies)
+    assert found.sigma**2 == pytest.approx(weights @ epsilon**2)
+    ldos, blur = found.in_energy.ldos, found.in_energy.resolution / 2.355
+    below = ndtr(np.subtract.outer(ldos.epsilon + ldos.bin_widths / 2, epsilon) / blur) @ weights
+    assert (ldos.density * ldos.bin_widths).cumsum() == pytest.approx(below, abs=0.005)
+    assert "initial_rescaled" in codes(found.warnings)
+    assert {"gaussian", "breit_wigner"} < set(found.tables) and "gaussian_width" in found.to_json()
+
+
+def test_the_fits_tell_the_golden_rule_from_strong_coupling():
+    state = np.eye(1, 1500, 750)[0]
+    weak = wbrm.estimate(wbrm.Model(300, 2, 1500).sample(), initial=state).fits
+    assert weak.breit_wigner.misfit < weak.gaussian.misfit
+    assert weak.breit_wigner.width == pytest.approx(2 * math.pi * 2**2, rel=0.3)
+    strong = wbrm.estimate(wbrm.Model(40, 30, 1500).sample(), initial=state).fits
+    assert strong.gaussian.misfit < strong.breit_wigner.misfit
+
+
+def test_an_eigenstate_has_no_width_to_fit():
+    h = CHAIN.at(1)
+    found = wbrm.estimate(h, initial=wbrm.eigenstates(h, 100, 100).input_vectors)
+    assert np.isnan([found.w_l, found.fits.gaussian.width, found.fits.breit_wigner.width]).all()
+    with pytest.raises(wbrm.InputError, match="energy to look at, or a state"):
+        wbrm.estimate(h)

@@ -1,32 +1,29 @@
 """`estimate`: both sides of w_L ≈ N_p + 2ηb (Eq. 19) at one energy, without diagonalization."""
 
 import math
-from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..cautions import Caution
 from ..errors import InputError, real_number
-from ..jobs.job import Batch, RunJob, Task, complete
-from ..matrices.equal_levels import level_cautions
+from ..jobs.job import Batch, RunJob, Task, stages
 from ..matrices.hamiltonian import Hamiltonian, Units
+from ..matrices.initial import initial_state
 from ..matrices.storage import Banded
 from ..npt.definition import Region
 from ..npt.quick import NOT_PROVED, quick_region, quick_seconds
 from ..npt.region import npt_region
-from ..observables.widths import half_width
+from ..observables.level_scale import level_scale
+from ..observables.strength import StrengthFits, fit_strength
 from ..results.base import BaseResult
 from ..runs.sample_sizes import chosen_search, exact_effort
-from .local_ldos import Expansion, Neighbourhood, expansion_job
-from .local_widths import LocalWidths, local_widths
-
-#: A peak this many resolutions wide is broadened by 4% if Lorentzian, and by 2% if Gaussian.
-RESOLVED = 5
-#: The most moments that are taken unasked, and at all.
-USUAL_MOMENTS, MAX_MOMENTS = 2_000, 50_000
+from .local_cautions import local_cautions
+from .local_ldos import MAX_MOMENTS, Expansion, expansion_job, resolved
+from .local_widths import LocalWidths, local_widths, unless_a_line
+from .neighbourhood import Neighbourhood, StateNeighbourhood
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,7 +38,12 @@ class Estimation(LocalWidths, BaseResult, kind="estimation"):
     proved : bool
         Whether that window is proved to be the narrowest, and so the NPT region itself.
     averaged : Region
-        The levels that the LDOS is averaged over.
+        The levels that the LDOS is averaged over, or that the initial state lies on.
+    mean_energy, sigma : float or None
+        Of an initial state: ⟨H⟩, from which its ε counts, and its root-mean-square width. Exact.
+    fits : object or None
+        For an initial state, `gaussian` and `breit_wigner`, in energy. Each has a `centre`, a
+        `width` at half maximum, a `curve`, and a `misfit`: the most weight that it misplaces.
     eta : float
         The measured η = (w_L − N_p)/2b, in levels.
     energy, n, b, moments
@@ -71,14 +73,24 @@ class Estimation(LocalWidths, BaseResult, kind="estimation"):
     in_energy: LocalWidths = field(repr=False)
     many_equal_levels: bool = field(repr=False)
     warnings: tuple[Caution, ...] = field(repr=False)
+    mean_energy: float | None = None
+    sigma: float | None = None
+    fits: StrengthFits | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"n": self.n, "b": self.b, "energy": self.energy}
+        initial = {} if self.fits is None else {"initial": "a chosen state"}
+        return {"n": self.n, "b": self.b, "energy": self.energy, **initial}
 
 
 def estimate(
-    h: Any, energy: float, executor: Executor | None = None, *, resolution: float | None = None
+    h: Any,
+    energy: float | None = None,
+    executor: Executor | None = None,
+    *,
+    resolution: float | None = None,
+    initial: Any = None,
+    progress: bool = False,
 ) -> Estimation:
     """Predict the width of the LDOS near an energy (Eq. 19), and measure it, with no eigenstate.
 
@@ -88,11 +100,17 @@ def estimate(
     ----------
     h : Hamiltonian or matrix
     energy : float
+        With `initial` it may be left out, and is then that state's mean energy.
     executor : concurrent.futures.Executor, optional
         Where to compute. It changes no number.
     resolution : float, optional
         Of the LDOS, in energy, as a full width at half maximum. The time grows as its inverse. By
         default it is a fifth of w_L or less, as far as the level spacing and 2,000 moments allow.
+    initial : array_like, optional
+        A state, in the basis that you gave. The LDOS is then its strength function, and not a mean
+        over levels. Any norm but 1 is rescaled, with a warning.
+    progress : bool
+        Whether to show a bar.
 
     Returns
     -------
@@ -103,35 +121,41 @@ def estimate(
     >>> guess = wbrm.estimate(wbrm.builtin("xxz", sites=12).at(0.5), 0)
     >>> guess.proved, guess.region.width < guess.predicted_width(eta=1)
     (False, True)
+    >>> neel = wbrm.basis_state("xxz", "neel", sites=10)
+    >>> round(wbrm.estimate(wbrm.builtin("xxz", sites=10).at(1), initial=neel).sigma, 6)
+    1.5
     """
     h = Hamiltonian.from_matrix(h)
-    return estimate_in_stages(h, energy, resolution, lambda job, _: complete(job, executor))
+    return estimate_in_stages(h, energy, resolution, stages(executor, progress), initial)
 
 
 def estimate_in_stages(
-    given: Hamiltonian, energy: float, resolution: float | None, run: RunJob
+    given: Hamiltonian,
+    energy: float | None,
+    resolution: float | None,
+    run: RunJob,
+    initial: Any = None,
 ) -> Estimation:
     """`run(job, description)` completes each job in turn."""
-    energy, units = real_number("energy", energy), Units.of(given)
-    near = Neighbourhood(units.applied(given), (energy - units.offset) / units.unit)
-    _check_energy(near, energy, units)
-    count = None if resolution is None else _checked_moments(near, resolution, units.unit)
-    region, proved = run(_region_job(near.h, near.energy), "NPT region")
-    expansion = run(expansion_job(near, count), "LDOS") if count else _resolved(near, run)
-
-    h, shoulders = near.h, region.widened(given.b, given.n)
-    inner, outer = (float(h.levels[r.p2 - 1] - h.levels[r.p1 - 1]) for r in (region, shoulders))
-    sizes = inner, (outer - inner) / 2, expansion.resolution
-    in_energy = local_widths(expansion.in_energy(), *sizes, units.unit)
-    if near.spacing:
-        sizes = region.width, h.b, expansion.resolution / near.spacing
-        in_levels = local_widths(expansion.in_levels(), *sizes)
+    units = Units.of(given)
+    h = units.applied(given)
+    at = None if energy is None else _checked_energy(h, energy, units)
+    if initial is not None:
+        state, of_state = initial_state(given, initial)
+        near: Neighbourhood = StateNeighbourhood.of(h, state)
+    elif at is not None:
+        near, of_state = Neighbourhood(h, at), ()
     else:
-        undefined = np.arange(-1.0, 2), np.full((1, 3), math.nan)
-        in_levels = local_widths(undefined, region.width, h.b, math.nan)
+        raise InputError("Give the energy to look at, or a state as initial=.")
+    count = None if resolution is None else _checked_moments(near, resolution, units.unit)
+    region, proved = run(_region_job(h, near.energy if at is None else at), "NPT region")
+    expansion = run(expansion_job(near, count), "LDOS") if count else resolved(near, run)
+
+    in_levels, in_energy = _on_both_scales(expansion, region, units.unit)
+    warnings = (*local_cautions(near, region, in_levels, in_energy, units.unit), *of_state)
     return Estimation(
         **vars(in_levels),
-        energy=energy,
+        energy=units.offset + units.unit * near.energy if energy is None else float(energy),
         region=region,
         proved=proved,
         eta=(in_levels.w_l - region.width) / (2 * h.b) if h.b else math.nan,
@@ -142,18 +166,56 @@ def estimate_in_stages(
         in_levels=in_levels,
         in_energy=in_energy,
         many_equal_levels=h.many_equal_levels,
-        warnings=(*_warnings(near, region, in_energy), *[NOT_PROVED] * (not proved)),
+        warnings=warnings if proved else (*warnings, NOT_PROVED),
+        **({} if initial is None else _of_the_state(near, in_energy, units)),
     )
 
 
-def _check_energy(near: Neighbourhood, energy: float, units: Units) -> None:
-    ends = near.h.levels[[0, -1]]
-    if not ends[0] - near.h.coupling_norm <= near.energy <= ends[1] + near.h.coupling_norm:
+def _on_both_scales(
+    expansion: Expansion, region: Region, unit: float
+) -> tuple[LocalWidths, LocalWidths]:
+    h, spacing = expansion.near.h, expansion.near.spacing
+    sizes = *_in_energy(h, region), expansion.resolution
+    in_energy = local_widths(expansion.in_energy(), *sizes, unit)
+    if not spacing:
+        undefined = np.arange(-1.0, 2), np.full((1, 3), math.nan)
+        return local_widths(undefined, region.width, h.b, math.nan), in_energy
+    sizes = region.width, h.b, expansion.resolution / spacing
+    return local_widths(expansion.in_levels(), *sizes), in_energy
+
+
+def _in_energy(h: Hamiltonian, region: Region) -> tuple[float, float]:
+    """The width of the region, and the mean width of its shoulders, which end at a far gap."""
+    scale, edges = level_scale(h), np.array([region.p1, region.p2]) - 1
+    stretches = scale.stretch_of(edges)
+    outer = (edges + np.array([-h.b, h.b])).clip(scale.firsts[stretches], scale.lasts[stretches])
+    inner, whole = (float(np.ptp(h.levels[rows])) for rows in (edges, outer))
+    return inner, (whole - inner) / 2
+
+
+def _of_the_state(near: Neighbourhood, in_energy: LocalWidths, units: Units) -> dict[str, Any]:
+    fits = vars(fit_strength(in_energy.ldos.epsilon, in_energy.ldos.density))
+    measured = {
+        name: replace(fit, width=unless_a_line(fit.width, in_energy.resolution))
+        for name, fit in fits.items()
+    }
+    return {
+        "mean_energy": units.offset + units.unit * near.energy,
+        "sigma": units.unit * near.spread,
+        "fits": StrengthFits(**measured),
+    }
+
+
+def _checked_energy(h: Hamiltonian, energy: float, units: Units) -> float:
+    """In the units of `h`."""
+    at, ends = (real_number("energy", energy) - units.offset) / units.unit, h.levels[[0, -1]]
+    if not ends[0] - h.coupling_norm <= at <= ends[1] + h.coupling_norm:
         low, high = units.restored(ends)
         raise InputError(
             f"No state has an energy near {energy:.10g}. The levels of H₀ run from {low:.10g} to "
             f"{high:.10g}: choose an energy among them."
         )
+    return at
 
 
 def _checked_moments(near: Neighbourhood, resolution: float, unit: float) -> int:
@@ -173,47 +235,3 @@ def _region_job(h: Hamiltonian, energy: float) -> Batch[tuple[Region, bool]]:
     seconds = exact_effort(h, [energy]) if proved else quick_seconds(h, rows)
     task = Task(npt_region if proved else quick_region, (h, energy), private=True)
     return Batch([task], lambda found: (found[0], proved), seconds)
-
-
-def _resolved(near: Neighbourhood, run: RunJob) -> Expansion:
-    """Finer again if the peak is narrow beside the spread, as a Lorentzian is."""
-    interval = near.interval
-    finest = max(near.spacing, interval.resolution_of(USUAL_MOMENTS))
-    resolution = max(near.spread / RESOLVED, finest)
-    while True:
-        expansion: Expansion = run(expansion_job(near, interval.moments_for(resolution)), "LDOS")
-        epsilon, density = expansion.in_energy()
-        w_l = half_width(epsilon, density[0])
-        if not w_l < RESOLVED * expansion.resolution or resolution <= finest:
-            return expansion
-        resolution = max(w_l / (1.5 * RESOLVED), finest)
-
-
-def _warnings(near: Neighbourhood, region: Region, in_energy: LocalWidths) -> Iterator[Caution]:
-    h, ldos = near.h, in_energy.ldos
-    yield from h.cautions
-    if h.b == 0:
-        yield Caution(
-            "diagonal", "The matrix is diagonal, so every state is one level and η has no meaning."
-        )
-        return
-    yield from level_cautions(h.levels)
-    if not h.levels[0] <= near.energy <= h.levels[-1]:
-        yield Caution(
-            "no_level", "E lies beyond the levels of H₀, so the LDOS is that of the nearest."
-        )
-    if region.p1 <= h.b or region.p2 + h.b > h.n:
-        yield Caution(
-            "shoulder_past_end",
-            "A shoulder runs past an end of the matrix, so N_p + 2ηb is a rough guide.",
-        )
-    if in_energy.w_l < RESOLVED * in_energy.resolution:
-        yield Caution(
-            "unresolved",
-            f"w_L is under {RESOLVED} times the resolution, which therefore broadens it.",
-        )
-    if np.trapezoid(ldos.density, ldos.epsilon) < 0.99:
-        yield Caution(
-            "weight_beyond_bins",
-            "Over 1% of the weight lies beyond the outermost bins. Try a coarser resolution.",
-        )

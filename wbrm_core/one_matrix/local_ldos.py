@@ -1,106 +1,50 @@
-"""The LDOS (Eq. 18) of the levels near one energy, without any eigenstate.
-
-Levels that are equal within the resolution share a start vector, with random signs. So a few dozen
-vectors serve for thousands of levels, and their scatter gives the errors.
-"""
+"""The LDOS (Eq. 18) of a `Neighbourhood` from its Chebyshev moments, without any eigenstate."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
-from ..jobs.job import Batch, Task, in_groups
-from ..matrices.hamiltonian import Hamiltonian, coupling_on
+from ..arrays import Floats, Ints, Numbers
+from ..jobs.job import Batch, RunJob, Task, in_groups
 from ..observables.bins import MOST_SIDE_BINS
 from ..observables.estimates import replicas
-from ..runs.spectrum import between
-from ..states.chebyshev import Interval, moments, weight_below
+from ..observables.level_scale import level_scale
+from ..observables.widths import half_width
+from ..states.chebyshev import moments, weight_below
+from .neighbourhood import Neighbourhood, Start
 
-#: About how many start vectors there are. It is also the fewest levels that are averaged over.
-VECTORS = 32
 #: In single precision, their components on one level fill one line of the processor's cache.
 VECTORS_PER_TASK = 16
 BINS_PER_RESOLUTION = 4
+#: A peak this many resolutions wide is broadened by 4% if Lorentzian, and by 2% if Gaussian.
+RESOLVED = 5
+#: The most moments that are taken unasked, and at all.
+USUAL_MOMENTS, MAX_MOMENTS = 2_000, 50_000
 
 
-def nearest_levels(levels: Floats, energy: float, within: float = 0.0) -> range:
-    """All `within` this distance, but at least the VECTORS nearest, and any that equal those."""
-    distances, count = np.abs(levels - energy), min(VECTORS, len(levels))
-    near = levels[distances <= max(within, np.partition(distances, count - 1)[count - 1])]
-    return between(levels, near[0], near[-1])
-
-
-@dataclass(frozen=True, eq=False)
-class Neighbourhood:
-    """The part of H that the LDOS of the levels near `energy` depends on."""
-
-    h: Hamiltonian
-    energy: float
-
-    @cached_property
-    def spread(self) -> float:
-        """The exact root-mean-square width of the LDOS of the nearest levels."""
-        spreads = self.h.spreads[nearest_levels(self.h.levels, self.energy)]
-        return float(np.sqrt(np.mean(spreads**2)))
-
-    @cached_property
-    def levels(self) -> range:
-        return nearest_levels(self.h.levels, self.energy, self.spread / 4)
-
-    @cached_property
-    def spacing(self) -> float:
-        """The mean distance of the levels that the LDOS covers. 0 if they are all equal."""
-        near = self.h.levels[nearest_levels(self.h.levels, self.energy, self.spread)]
-        near = near if near[0] < near[-1] else self.h.levels
-        return float(near[-1] - near[0]) / max(len(near) - 1, 1)
-
-    @cached_property
-    def rows(self) -> range:
-        h = self.h
-        low, high = h.levels[[self.levels[0], self.levels[-1]]]
-        return h.rows_near(low - h.coupling_norm, high + h.coupling_norm, weight=1e-8)
-
-    @cached_property
-    def matrix(self) -> sparse.csr_array:
-        diagonal = sparse.diags_array(self.h.levels[self.rows.start : self.rows.stop])
-        return sparse.csr_array(coupling_on(self.h, self.rows) + diagonal)
-
-    @cached_property
-    def interval(self) -> Interval:
-        return Interval.around(self.matrix, least_radius=self.spread or self.spacing or 1.0)
-
-    def groups(self, resolution: float) -> list[Ints]:
-        """The rows of each start vector. Their levels are within a quarter of the resolution."""
-        rows, levels = np.array(self.levels), self.h.levels[self.levels]
-        cells = np.floor((levels - levels[0]) / (resolution / 4))
-        groups = []
-        for cell in np.split(rows, np.flatnonzero(np.diff(cells)) + 1):
-            count = min(len(cell), max(1, VECTORS * len(cell) // len(rows)))
-            groups += [cell[first::count] for first in range(count)]
-        return groups
-
-
-def start_vectors(rows: range, groups: list[Ints]) -> Floats:
-    vectors = np.zeros((len(rows), len(groups)))
-    for column, group in enumerate(groups):
-        signs = np.random.default_rng(group[0]).choice([-1.0, 1.0], len(group))
-        vectors[group - rows.start, column] = signs
+def start_vectors(rows: Ints, starts: list[Start]) -> Numbers:
+    """A column for each, on these rows of H."""
+    vectors = np.zeros((len(rows), len(starts)), starts[0].components.dtype)
+    for column, start in enumerate(starts):
+        vectors[rows.searchsorted(start.rows), column] = start.components
     return vectors
 
 
-def group_moments(x: sparse.csr_array, rows: range, groups: list[Ints], count: int) -> Floats:
-    return moments(x, start_vectors(rows, groups), count)
+def start_moments(x: sparse.csr_array, rows: Ints, starts: list[Start], count: int) -> Floats:
+    vectors = start_vectors(rows, starts)
+    if np.iscomplexobj(vectors) and not np.iscomplexobj(x):  # a real H keeps the two parts apart
+        return moments(x, vectors.real, count) + moments(x, vectors.imag, count)
+    return moments(x, vectors, count)
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """The Chebyshev moments, with a column for each group of levels."""
+    """The Chebyshev moments, with a column for each start vector."""
 
     near: Neighbourhood
-    groups: list[Ints]
+    starts: list[Start]
     moments: Floats
 
     @property
@@ -108,26 +52,27 @@ class Expansion:
         return self.near.interval.resolution_of(len(self.moments))
 
     def in_energy(self) -> tuple[Floats, Floats]:
-        """ε, and the density there for each replica of an `Jackknife`."""
-        interval = self.near.interval
+        """ε, and the density there for each replica of a `Jackknife`."""
+        interval, origins = self.near.interval, np.array([start.energy for start in self.starts])
         ends = interval.centre + np.array([-interval.radius, interval.radius])
-        return self._binned(self.near.h.levels, ends, ends, self.resolution)
+        return self._binned(origins, ends, ends, self.resolution)
 
     def in_levels(self) -> tuple[Floats, Floats]:
-        """On the scale of `Shapes`: linear between levels, and at their mean spacing beyond."""
-        h, room = self.near.h, 2 * self.near.interval.radius
-        levels, first = np.unique(h.levels, return_index=True)
-        numbers, beyond = h.level_numbers[first], room * (h.n - 1) / (levels[-1] - levels[0])
+        """On the `LevelScale` of the nearest stretch of levels."""
+        near, h, rows = self.near, self.near.h, self.near.stretch_rows
+        levels, first = np.unique(h.levels[rows.start : rows.stop], return_index=True)
+        numbers, room = h.level_numbers[rows.start + first], 2 * near.interval.radius
+        beyond = room / level_scale(h).spacings[near.stretch]
         energies = np.r_[levels[0] - room, levels, levels[-1] + room]
         places = np.r_[numbers[0] - beyond, numbers, numbers[-1] + beyond]
-        return self._binned(h.level_numbers, energies, places, self.resolution / self.near.spacing)
+        origins = np.array([start.number for start in self.starts])
+        return self._binned(origins, energies, places, self.resolution / near.spacing)
 
     def _binned(
-        self, of_levels: Floats, energies: Floats, places: Floats, resolution: float
+        self, origins: Floats, energies: Floats, places: Floats, resolution: float
     ) -> tuple[Floats, Floats]:
-        """The scale has the levels at `of_levels`, and the `energies` at these `places`."""
+        """The scale has the start vectors at `origins`, and the `energies` at these `places`."""
         centre, radius = self.near.interval.centre, self.near.interval.radius
-        origins = np.array([of_levels[group].mean() for group in self.groups])
         low, high = np.interp([centre - radius, centre + radius], energies, places)
         width = resolution / BINS_PER_RESOLUTION
         reach = max(high - origins.min(), origins.max() - low)
@@ -142,8 +87,30 @@ class Expansion:
 
 
 def expansion_job(near: Neighbourhood, count: int) -> Batch[Expansion]:
-    groups, x = near.groups(near.interval.resolution_of(count)), near.interval.scaled(near.matrix)
-    shares = in_groups(groups, VECTORS_PER_TASK)
-    tasks = [Task(group_moments, (x, near.rows, share, count), private=True) for share in shares]
-    seconds = 3e-10 * count * len(groups) * (x.nnz + 5 * len(near.rows))
-    return Batch(tasks, lambda found: Expansion(near, groups, np.hstack(found)), seconds)
+    interval, rows = near.interval, near.rows
+    starts, x = near.starts(interval.resolution_of(count)), interval.scaled(near.matrix)
+
+    def assemble(found: list[Floats]) -> Expansion:
+        # An uncoupled level is an eigenstate, whose moments are Tₙ(x) = cos(n arccos x).
+        places = (np.array([start.energy for start in starts]) - interval.centre) / interval.radius
+        lines = np.cos(np.outer(np.arange(count), np.arccos(places)))
+        uncoupled = lines * [start.uncoupled for start in starts]
+        return Expansion(near, starts, np.hstack(found) + uncoupled)
+
+    shares = in_groups(starts, VECTORS_PER_TASK)
+    tasks = [Task(start_moments, (x, rows, share, count), private=True) for share in shares]
+    return Batch(tasks, assemble, 3e-10 * count * len(starts) * (x.nnz + 5 * len(rows)))
+
+
+def resolved(near: Neighbourhood, run: RunJob) -> Expansion:
+    """Finer again if the peak is narrow beside the spread, as a Lorentzian is."""
+    interval = near.interval
+    finest = max(near.finest, interval.resolution_of(USUAL_MOMENTS))
+    resolution = max(near.spread / RESOLVED, finest)
+    while True:
+        expansion: Expansion = run(expansion_job(near, interval.moments_for(resolution)), "LDOS")
+        epsilon, density = expansion.in_energy()
+        w_l = half_width(epsilon, density[0])
+        if not w_l < RESOLVED * expansion.resolution or resolution <= finest:
+            return expansion
+        resolution = max(w_l / (1.5 * RESOLVED), finest)

@@ -1,5 +1,6 @@
 """The predicted and the measured width near one energy, on one scale."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +9,10 @@ from ..arrays import Floats
 from ..errors import real_number
 from ..observables.estimates import Curve, Jackknife
 from ..observables.widths import half_width, weight_width
+
+#: Of a single line, in resolutions, the half-width is 1 and the 90% width is 1.4. A width that is
+#: under this many times the line's is mostly the resolution's own.
+BEYOND_A_LINE, LINE_W_90 = 1.5, 1.4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,6 +29,7 @@ class LocalWidths:
         The full width at half maximum of the near Gaussian that blurs the LDOS, at most.
     w_l, w_l_err, w_90 : float
         The half-width of its body, with its error, and the width that holds 90% of it.
+        A width that the resolution alone makes is NaN.
 
     Examples
     --------
@@ -57,6 +63,10 @@ class LocalWidths:
         return self.np_width + 2 * real_number("η (eta)", eta) * self.shoulder
 
 
+def unless_a_line(width: float, of_a_line: float) -> float:
+    return width if width >= BEYOND_A_LINE * of_a_line else math.nan
+
+
 def local_widths(
     binned: tuple[Floats, Floats],
     np_width: float,
@@ -65,7 +75,10 @@ def local_widths(
     unit: float = 1.0,
 ) -> LocalWidths:
     epsilon, density = binned
-    w_l = Jackknife(np.array([half_width(epsilon, row) for row in density]), unit)
+    half_widths = np.array([half_width(epsilon, row) for row in density])
+    if math.isnan(unless_a_line(half_widths[0], blur)):
+        half_widths[:] = math.nan
+    w_l = Jackknife(half_widths, unit)
     ldos = Jackknife(density, 1 / unit)
     return LocalWidths(
         np_width=unit * np_width,
@@ -74,5 +87,5 @@ def local_widths(
         ldos=Curve(unit * epsilon, ldos.value, ldos.error),
         w_l=w_l.value,
         w_l_err=w_l.error,
-        w_90=unit * weight_width(epsilon, density[0]),
+        w_90=unit * unless_a_line(weight_width(epsilon, density[0]), LINE_W_90 * blur),
     )
