@@ -140,9 +140,9 @@ def test_a_compressed_dataset_in_a_group_with_attributes():
         root["run/up"] = root["/"]
 
     data = hdf5_by(fill)
-    assert (
-        read(data) == read(data, name="/run/H") == (H.tolist(), "Skipped the attributes 'units'.")
-    )
+    matrix, notes = read(data)
+    assert (matrix, notes) == read(data, name="/run/H")
+    assert matrix == H.tolist() and notes.startswith("Skipped the attributes 'units'.")
 
 
 def test_hdf5_never_leads_to_another_file(tmp_path):

@@ -10,7 +10,7 @@ from scipy import sparse
 from ...arrays import Ints
 from ...cautions import Caution
 from ...errors import InputError
-from ...matrices.sorting import cell, check_shape
+from ...matrices.sorting import cell
 from .reading import AmbiguityError, Line, Reading, Request, set_option
 from .triangles import complete_bonds, complete_triangle
 
@@ -82,27 +82,34 @@ def read_entry_list(lines: NumberLines, request: Request) -> Reading:
         )
     places = entries[:, :2].real.astype(np.int64)
     low, high = int(places.min()), int(places.max())
-    n = _stated_size(sizes, high + (low == 0), len(entries))
-    first = _first_index(low, high, n, request.options.first_index)
+    header, given = request.header, request.options.first_index
+    n: int | None
+    if header and not sizes:
+        n, source = max(header.shape), "its header"
+        given = header.first_index if given is None else given
+    else:
+        n = _stated_size(sizes, high + (low == 0), len(entries))
+        source = f"its size line, '{' '.join(map(str, sizes))}'" if sizes else "its largest index"
+    first = _first_index(low, high, n, given)
     n = n or high + 1 - first
-    check_shape((n, n), request.limits.max_n)
-    if low < first or high >= n + first:
+    shape = header.shape if header and not sizes else (n, n)
+    request.check_shape(shape)
+    if low < first or (places.max(axis=0) - first >= shape).any():
         raise InputError(
             f"The list's indices run from {low:,} to {high:,}, which does not fit N = {n:,} "
-            f"counted from {first}. Correct the size line or the option first_index."
+            f"counted from {first}. Correct the stated size or the option first_index."
         )
     has_imaginary = entries.shape[1] == 4
     values = entries[:, 2] + 1j * entries[:, 3] if has_imaginary else entries[:, 2]
     rows, columns = (places - first).T
-    reading = lines.reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)))
+    reading = lines.reading(sparse.coo_array((values, (rows, columns)), shape=shape))
     reading.note(
         "layout",
         f"Read a list of row, column and {'real and imaginary part' if has_imaginary else 'value'}"
-        f", counted from {first}, with N = {n:,} from its "
-        + (f"size line, '{' '.join(map(str, sizes))}'." if sizes else "largest index."),
+        f", counted from {first}, with N = {n:,} from {source}.",
     )
     check_repeats(reading, is_asked_for=request.options.layout == "list")
-    return complete_bonds(complete_triangle(reading, fewest=1))
+    return reading if 1 in shape else complete_bonds(complete_triangle(reading, fewest=1))
 
 
 def _stated_size(sizes: list[int], needed: int, count: int) -> int | None:
@@ -136,7 +143,7 @@ def _first_index(low: int, high: int, n: int | None, given: int | None) -> int:
 
 def check_repeats(reading: Reading, is_asked_for: bool) -> None:
     matrix = reading.matrix.tocoo()
-    n = matrix.shape[0]
+    n = matrix.shape[1]
     places = np.sort((matrix.row.astype(np.int64) * n + matrix.col)[matrix.data != 0])
     repeats = places[1:][np.diff(places) == 0]
     if repeats.size and not is_asked_for:

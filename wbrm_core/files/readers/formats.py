@@ -1,18 +1,19 @@
 """Which reader a file needs. The content decides, not the name."""
 
-import gzip
 import io
+import struct
 import zipfile
-import zlib
+from dataclasses import replace
 
 from ...errors import InputError
 from .binary.matlab import read_mat
 from .binary.numpy_files import read_npy, read_npz
-from .reading import Reading, ReadLimits, Request, refusing_damage
+from .reading import Reading, Request, refusing_damage
 from .stored import check_count
 from .text.decoding import line_blocks
 from .text.literals import has_literal, read_literals
 from .text.matrix_market import has_banner, read_matrix_market
+from .text.octave import is_from_octave, read_octave
 from .text.sections import read_text
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -25,13 +26,16 @@ OTHER_FORMATS = {
     (b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, and not by gzip. Unpack it",
     (b"MATLAB ",): "a MATLAB file that is damaged or cut short. Save it again",
     (b"Octave-1-",): "in Octave's own binary format. Save the matrix with save -v7",
+    (b"CDF\x01", b"CDF\x02", b"CDF\x05"): (
+        "in the classic netCDF format. Convert it with: nccopy -k nc4 old.nc new.nc"
+    ),
+    (
+        b"\x00\x12\x7b\x50",
+    ): "in PETSc's binary format. Save the matrix with -mat_view :H.m:ascii_matlab",
 }
 
 
 def read_any(data: bytes, name: str, request: Request) -> Reading:
-    request.limits.check_bytes(len(data))
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, request.limits)
     if data.startswith(b"\x93NUMPY"):
         return read_npy(data, request)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -44,23 +48,18 @@ def read_any(data: bytes, name: str, request: Request) -> Reading:
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return read_mat(data, request)
     _refuse_other_formats(data)
+    return replace(_read_any_text(data, name, request), printed=True)
+
+
+def _read_any_text(data: bytes, name: str, request: Request) -> Reading:
     # Without its header, a file of this name has lost what its entries mean.
     if has_banner(data) or name.lower().removesuffix(".gz").endswith((".mtx", ".mm")):
-        return read_matrix_market(data, request.limits)
+        return read_matrix_market(data, request)
+    if is_from_octave(data):
+        return read_octave(data, request)
     if has_literal(data):
         return read_literals(data, request)
     return read_text(line_blocks(data), request)
-
-
-def _gunzip(data: bytes, limits: ReadLimits) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            size = file.seek(limits.max_bytes + 1)  # measures without keeping anything
-            limits.check_bytes(size, "Decompressed, the file")
-            file.seek(0)
-            return file.read(size)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("The gzip file is damaged or cut short. Copy it again.") from None
 
 
 def _read_zip(data: bytes, request: Request) -> Reading:
@@ -76,7 +75,7 @@ def _read_zip(data: bytes, request: Request) -> Reading:
         if "xl/workbook.xml" in names:
             from .binary.workbooks import read_workbook
 
-            return read_workbook(_with_true_sizes(archive), request)
+            return replace(read_workbook(_with_true_sizes(archive), request), printed=True)
     if any(name.endswith(".pkl") for name in names):
         raise InputError(
             "The file holds a Python pickle, as PyTorch's do, which is never loaded. "
@@ -98,6 +97,11 @@ def _with_true_sizes(archive: zipfile.ZipFile) -> bytes:
 
 
 def _refuse_other_formats(data: bytes) -> None:
+    if _is_matlab_v4(data):
+        raise InputError(
+            "The file is in MATLAB's format of version 4. Convert it with: "
+            "scipy.io.savemat('new.mat', scipy.io.loadmat('old.mat'))"
+        )
     if _is_fortran_record(data):
         raise InputError(
             "The file is Fortran unformatted output, which does not tell the type or the shape of "
@@ -110,6 +114,16 @@ def _refuse_other_formats(data: bytes) -> None:
             raise InputError(f"The file is {advice}.")
     if data[257:262] == b"ustar":
         raise InputError("The file is a tar archive. Unpack it, and give the matrix's own file.")
+
+
+def _is_matlab_v4(data: bytes) -> bool:
+    """It has no signature, but begins with a type, a shape, a complex flag and a name."""
+    for order in "<>" if len(data) > 20 else ():
+        kind, _, _, is_complex, length = struct.unpack_from(order + "5I", data)
+        name, end, _ = data[20:84].partition(b"\0")
+        if kind < 5000 and is_complex < 2 and name.isascii() and 1 < len(name + end) == length:
+            return name.decode().isidentifier()
+    return False
 
 
 def _is_fortran_record(data: bytes) -> bool:

@@ -9,21 +9,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ...cautions import Caution
 from ...errors import InputError
+from ...matrices.conversion import levels_as_matrix
 from ...matrices.hamiltonian import Hamiltonian, sorted_hamiltonian
+from .content import read_content
 from .formats import read_any
 from .reading import AmbiguityError, Reading, ReadLimits, ReadOptions, Request
 from .text.skipped import skipped_notes
 from .triangles import complete_triangle
 
 SUFFIXES = (
-    *(".mtx", ".mm", ".gz", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".xlsx"),
+    *(".mtx", ".mm", ".gz", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc", ".xlsx"),
     *(".csv", ".tsv", ".txt", ".dat", ".json", ".m", ".wl"),
 )
 DEFAULT_LIMITS = ReadLimits()
 NO_OPTIONS = ReadOptions()
+#: For a complex matrix only: a real one is its own transpose.
+BY_ROWS = Caution(
+    "order_assumed",
+    "The file does not say whether it runs by rows or by columns, and rows were assumed. If it "
+    "runs by columns, as in Fortran, Julia and CSC storage, this is the complex conjugate of your "
+    "matrix, which matters once it is added to another.",
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,7 @@ def read_matrix(
     layout: str | None = None,
     first_index: int | None = None,
     decimal: str | None = None,
+    levels: bool = False,
 ) -> Hamiltonian:
     """Read a Hermitian matrix from a file, and sort its basis by the diagonal.
 
@@ -59,6 +70,8 @@ def read_matrix(
         The number of the first row in a list.
     decimal : {"point", "comma"}, optional
         The decimal mark. The other mark may then group thousands.
+    levels : bool
+        Take a file of one row or one column as the diagonal, as for the H₀ of a `Family`.
 
     Returns
     -------
@@ -75,10 +88,11 @@ def read_matrix(
     >>> wbrm.read_matrix("h.npy").to_dense().tolist()
     [[1.0, 0.5], [0.5, 2.0]]
     """
-    file = open_matrix(Path(path), options=ReadOptions(name, layout, first_index, decimal))
-    for note in file.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=2)
-    return file.hamiltonian
+    options = ReadOptions(name, layout, first_index, decimal)
+    reading = open_array(Path(path), options=options, levels=levels)
+    h = as_hamiltonian(reading)
+    _warn(path, reading)
+    return h
 
 
 def read_array(
@@ -89,7 +103,10 @@ def read_array(
     first_index: int | None = None,
     decimal: str | None = None,
 ) -> Any:
-    """Read a matrix or a vector of levels in the file's own order, as a family's H₀ and V need.
+    """Read a matrix or a vector of levels in the file's own order.
+
+    A plain array forgets how many digits a text had. For a `Family` from text with few digits, use
+    `read_matrix`, so that levels which differ only by that rounding still count as equal.
 
     Parameters
     ----------
@@ -110,15 +127,15 @@ def read_array(
     """
     options = ReadOptions(name, layout, first_index, decimal)
     reading = open_array(Path(path), options=options, levels=True)
-    for note in reading.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=2)
+    _warn(path, reading)
     return reading.matrix.copy()  # it may be a read-only view of the file
 
 
 def open_matrix(
     path: Path, limits: ReadLimits = DEFAULT_LIMITS, options: ReadOptions = NO_OPTIONS
 ) -> MatrixFile:
-    return parse_matrix(_content(path, limits), path.name, limits, options)
+    reading = open_array(path, limits, options)
+    return MatrixFile(as_hamiltonian(reading, limits), tuple(reading.notes))
 
 
 def open_array(
@@ -127,7 +144,12 @@ def open_array(
     options: ReadOptions = NO_OPTIONS,
     levels: bool = False,
 ) -> Reading:
-    return parse_array(_content(path, limits), path.name, limits, options, levels)
+    try:
+        with path.open("rb") as file:
+            data = read_content(file, limits)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    return _read(data, path.name, Request(limits, options, levels))
 
 
 def parse_matrix(
@@ -137,9 +159,7 @@ def parse_matrix(
     options: ReadOptions = NO_OPTIONS,
 ) -> MatrixFile:
     reading = parse_array(data, name, limits, options)
-    with np.errstate(all="ignore"):
-        h = sorted_hamiltonian(reading.matrix, limits.max_elements)
-    return MatrixFile(h, tuple(reading.notes))
+    return MatrixFile(as_hamiltonian(reading, limits), tuple(reading.notes))
 
 
 def parse_array(
@@ -150,14 +170,7 @@ def parse_array(
     levels: bool = False,
 ) -> Reading:
     """The matrix in the basis of the file called `name`. With `levels`, a vector will do too."""
-    # Damage can overflow or be NaN. That is refused in words, and needs no warning as well.
-    with np.errstate(all="ignore"):
-        reading = complete_triangle(read_any(data, name, Request(limits, options, levels)))
-    matrix = reading.matrix
-    if np.iscomplexobj(matrix) and not abs(matrix.imag).max():
-        matrix = matrix.real
-    notes = [*skipped_notes(reading.skipped), *reading.notes]
-    return replace(reading, matrix=matrix, notes=notes, skipped=[])
+    return _read(read_content(io.BytesIO(data), limits), name, Request(limits, options, levels))
 
 
 def parse_matrix_or_levels(
@@ -173,14 +186,29 @@ def parse_matrix_or_levels(
         raise
 
 
-def _content(path: Path, limits: ReadLimits) -> bytes:
-    data = io.BytesIO()
-    try:
-        limits.check_bytes(path.stat().st_size)
-        with path.open("rb") as file:
-            while block := file.read(1 << 24):  # a pipe does not tell its size
-                limits.check_bytes(data.tell() + len(block))
-                data.write(block)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return data.getvalue()
+def as_hamiltonian(reading: Reading, limits: ReadLimits = DEFAULT_LIMITS) -> Hamiltonian:
+    """Unlike `reading.matrix`, it knows how the numbers were rounded. Levels become a diagonal."""
+    with np.errstate(all="ignore"):
+        matrix = levels_as_matrix(reading.matrix)
+        return sorted_hamiltonian(matrix, limits.max_elements, printed=reading.printed)
+
+
+def _read(data: bytes, name: str, request: Request) -> Reading:
+    # Damage can overflow or be NaN. That is refused in words, and needs no warning as well.
+    with np.errstate(all="ignore"):
+        reading = read_any(data, name, request)
+        if request.takes_as_levels(reading.matrix.shape):
+            levels = reading.matrix
+            reading.matrix = (levels.toarray() if sparse.issparse(levels) else levels).ravel()
+        matrix = complete_triangle(reading).matrix
+    notes = [*skipped_notes(reading.skipped), *reading.notes]
+    if np.iscomplexobj(matrix) and abs(matrix.imag).max():
+        notes += [BY_ROWS] if reading.is_order_assumed else []
+    else:
+        matrix = matrix.real
+    return replace(reading, matrix=matrix, notes=notes, skipped=[])
+
+
+def _warn(path: str | os.PathLike[str], reading: Reading) -> None:
+    for note in reading.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=3)

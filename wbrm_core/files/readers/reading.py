@@ -1,5 +1,6 @@
 """What all matrix readers share: their limits, the user's options, and what they hand back."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -7,7 +8,7 @@ from typing import Any
 
 from ...cautions import Caution
 from ...errors import InputError
-from ...matrices.sorting import MAX_DIMENSION
+from ...matrices.sorting import MAX_DIMENSION, check_shape
 from ...matrices.storage import MAX_BAND_ELEMENTS
 
 MEGABYTE = 2**20
@@ -18,13 +19,8 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "decimal": ("point", "comma"),
 }
 MOST_QUOTED = 8
-#: For a complex matrix only: a real one is its own transpose.
-BY_ROWS = Caution(
-    "order_assumed",
-    "The file does not say whether it runs by rows or by columns, and rows were assumed. If it "
-    "runs by columns, as Fortran and Julia write, this is the complex conjugate of your matrix, "
-    "which matters once it is added to another.",
-)
+#: Room for titles, headers and labels around the largest table.
+SPARE_LINES = 200
 
 #: A line's number in the file, and its text.
 Line = tuple[int, str]
@@ -37,6 +33,11 @@ class ReadLimits:
     max_n: int = MAX_DIMENSION
     #: N(b + 1) in the sorted basis, and the elements that a file may list.
     max_elements: int = MAX_BAND_ELEMENTS
+
+    @property
+    def table_side(self) -> int:
+        """The most lines of a table."""
+        return math.isqrt(self.max_elements) + SPARE_LINES
 
     def check_bytes(self, size: int, what: str = "The file") -> None:
         if size > self.max_bytes:
@@ -72,6 +73,16 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
+class Header:
+    """What a text states about its own matrix."""
+
+    shape: tuple[int, ...]
+    #: For a list.
+    entries: int | None = None
+    first_index: int | None = None
+
+
+@dataclass(frozen=True)
 class Request:
     """What a reader is asked for."""
 
@@ -79,6 +90,14 @@ class Request:
     options: ReadOptions
     #: Whether a vector of levels will do in place of a matrix.
     levels: bool = False
+    header: Header | None = None
+
+    def takes_as_levels(self, shape: tuple[int, ...]) -> bool:
+        return self.levels and 0 < len(shape) <= 2 and math.prod(shape) == max(shape) > 1
+
+    def check_shape(self, shape: tuple[int, ...]) -> None:
+        """Refuse all but a square, or a vector of levels, within the limit."""
+        check_shape((max(shape),) * 2 if self.takes_as_levels(shape) else shape, self.limits.max_n)
 
 
 @dataclass
@@ -92,6 +111,10 @@ class Reading:
     #: The value of the option `name` that gives this matrix, and all that would give one.
     name: str | None = None
     names: tuple[str, ...] = ()
+    #: Whether the numbers were text, and so are rounded at their last digit.
+    printed: bool = False
+    #: Whether the file may as well mean the transpose.
+    is_order_assumed: bool = False
 
     def note(self, code: str, sentence: str) -> None:
         self.notes.append(Caution(code, sentence))

@@ -11,17 +11,16 @@ from scipy import sparse
 
 from ...arrays import Ints
 from ...errors import InputError
-from ...matrices.sorting import check_shape
-from .reading import ReadLimits
+from .reading import Request
 
 Arrays = dict[str, NDArray[Any]]
 INDICES = {"row", "col", "coords", "indices"}
 
 
-def from_parts(arrays: Arrays, layout: str, limits: ReadLimits) -> sparse.coo_array:
+def from_parts(arrays: Arrays, layout: str, request: Request) -> sparse.coo_array:
     """`arrays` and `layout` have the names that `scipy.sparse.save_npz` gives them."""
     try:
-        return _assemble(arrays, layout, limits)
+        return _assemble(arrays, layout, request)
     except InputError:
         raise
     except (ValueError, KeyError, IndexError, TypeError):
@@ -31,9 +30,13 @@ def from_parts(arrays: Arrays, layout: str, limits: ReadLimits) -> sparse.coo_ar
         ) from None
 
 
-def _assemble(arrays: Arrays, layout: str, limits: ReadLimits) -> sparse.coo_array:
+def _assemble(arrays: Arrays, layout: str, request: Request) -> sparse.coo_array:
     shape = tuple(_indices(arrays["shape"]).tolist())
-    check_shape(shape, limits.max_n)
+    request.check_shape(shape)
+    if len(shape) == 1:  # SciPy stores a vector as one row
+        shape = (1, *shape)
+        if "coords" in arrays:
+            arrays = arrays | {"coords": np.stack([0 * arrays["coords"][0], arrays["coords"][0]])}
     values = arrays["data"]
     if values.dtype.kind not in "biufc":
         raise ValueError
@@ -41,32 +44,34 @@ def _assemble(arrays: Arrays, layout: str, limits: ReadLimits) -> sparse.coo_arr
         if any(arrays[name].size for name in arrays.keys() & INDICES):
             raise ValueError
         return sparse.coo_array(shape)
-    rows, columns = _places(arrays, layout, values.shape, shape[0])
+    rows, columns = _places(arrays, layout, values.shape, shape)
     if not rows.shape == columns.shape == values.shape:
         raise ValueError
     if layout == "dia":  # diagonals are padded to one length
-        inside = (rows >= 0) & (rows < shape[0]) & (columns < shape[0])
+        inside = (rows >= 0) & (rows < shape[0]) & (columns < shape[1])
         rows, columns, values = rows[inside], columns[inside], values[inside]
-    if any(((place < 0) | (place >= shape[0])).any() for place in (rows, columns)):
+    if ((rows < 0) | (rows >= shape[0]) | (columns < 0) | (columns >= shape[1])).any():
         raise ValueError
     kind = np.result_type(values.dtype, np.float32) if values.dtype.kind in "fc" else float
     return sparse.coo_array((values.astype(kind).ravel(), (rows.ravel(), columns.ravel())), shape)
 
 
-def _places(arrays: Arrays, layout: str, shape: tuple[int, ...], n: int) -> tuple[Ints, Ints]:
-    """The row and the column of each stored value."""
+def _places(
+    arrays: Arrays, layout: str, shape: tuple[int, ...], size: tuple[int, ...]
+) -> tuple[Ints, Ints]:
+    """The row and the column of each stored value. These have `shape`, and the matrix `size`."""
     match layout:
         case "coo" if "coords" in arrays:
             rows, columns = map(_indices, arrays["coords"][:3])
         case "coo":
             rows, columns = _indices(arrays["row"]), _indices(arrays["col"])
         case "csr":
-            rows, columns = _expand(arrays, n)
+            rows, columns = _expand(arrays, size[0])
         case "csc":
-            columns, rows = _expand(arrays, n)
+            columns, rows = _expand(arrays, size[1])
         case "bsr":
             _, height, width = shape
-            rows, columns = _expand(arrays, n // height)
+            rows, columns = _expand(arrays, size[0] // height)
             rows = np.broadcast_to(rows[:, None, None] * height + np.c_[:height], shape)
             columns = np.broadcast_to(columns[:, None, None] * width + np.r_[:width], shape)
         case "dia" if len(arrays["offsets"]) == shape[0]:

@@ -1,6 +1,8 @@
 """Files of named arrays: .npz, MATLAB and HDF5. The matrix is chosen before anything is loaded."""
 
+import contextlib
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +13,6 @@ from scipy import sparse
 
 from ...cautions import Caution
 from ...errors import InputError
-from ...matrices.sorting import check_shape
 from .entry_lists import NumberLines, check_repeats, read_entry_list
 from .reading import Reading, Request, choose_name, listed, quoted
 from .sparse_parts import from_parts
@@ -20,6 +21,7 @@ MAX_ARRAYS = 1000
 #: The parts that `scipy.sparse.save_npz` writes, or that people save by hand, after any prefix.
 PARTS = ("data", "indices", "indptr", "row", "col", "coords", "offsets", "shape", "format")
 OTHER_NAMES = {"rows": "row", "cols": "col", "values": "data", "vals": "data", "val": "data"}
+COMPRESSED_LAYOUT = re.compile(r"(?<![a-z])cs[rc](?![a-z])")
 UNUSED_PARTS = ("_is_array",)
 COMPLEX_PARTS = {"real": "imag", "re": "im"}
 
@@ -34,6 +36,7 @@ class Stored:
     load: Callable[[], Any]
     #: What loading assumes or leaves out.
     notes: tuple[Caution, ...] = ()
+    is_order_assumed: bool = False
 
     @classmethod
     def refused(cls, reason: str, shape: tuple[int, ...] | None = None) -> Self:
@@ -43,10 +46,6 @@ class Stored:
             raise InputError(reason)
 
         return cls(shape, refuse)
-
-    def is_vector(self) -> bool:
-        shape = self.shape or ()
-        return 0 < len(shape) <= 2 and math.prod(shape) == max(shape) > 1
 
     def is_square(self) -> bool:
         return self.shape is None or (len(self.shape) == 2 and self.shape[0] == self.shape[1] > 1)
@@ -64,7 +63,9 @@ def read_stored(arrays: dict[str, Stored], request: Request) -> Reading:
     if not arrays:
         raise InputError("The file holds no arrays. Check that it is the right file.")
     wanted = request.options.name
-    names = [k for k, x in arrays.items() if x.is_square() or (request.levels and x.is_vector())]
+    names = [
+        k for k, x in arrays.items() if x.is_square() or request.takes_as_levels(x.shape or ())
+    ]
     if not (names or wanted) and len(arrays) > 1:
         raise InputError(
             f"The file holds no square matrix, only {listed(list(arrays))}. Save an N × N array, "
@@ -78,12 +79,11 @@ def read_stored(arrays: dict[str, Stored], request: Request) -> Reading:
 
 def read_dense(stored: Stored, request: Request) -> Reading:
     shape = stored.shape
-    is_levels = request.levels and stored.is_vector()
     is_list = request.options.layout == "list" and shape is not None and len(shape) == 2
     if shape and is_list:
         request.limits.check_elements(math.prod(shape) // 4)
     elif shape:
-        check_shape((max(shape),) * 2 if is_levels else shape, request.limits.max_n)
+        request.check_shape(shape)
     array = stored.load()
     if isinstance(array, Reading):
         return array
@@ -91,9 +91,8 @@ def read_dense(stored: Stored, request: Request) -> Reading:
     if is_list and array.size and not sparse.issparse(array):
         lines = NumberLines(array.ravel() * 1.0, np.full(len(array), array.shape[1]))
         return read_entry_list(lines, request)
-    if not is_levels:
-        check_shape(array.shape, request.limits.max_n)
-    reading = Reading(array.ravel() if is_levels else array, list(stored.notes))
+    request.check_shape(array.shape)
+    reading = Reading(array, list(stored.notes), is_order_assumed=stored.is_order_assumed)
     if sparse.issparse(array):
         check_repeats(reading, is_asked_for=True)  # as SciPy does
     return reading
@@ -126,14 +125,27 @@ def _join_sparse_parts(arrays: dict[str, Stored], request: Request) -> dict[str,
         kinds = ({"format", "shape"}, {"indices", "indptr"}, {"row", "col"})
         if "data" in names and any(kind <= names.keys() for kind in kinds):
             parts = {part: joined.pop(name) for part, name in names.items() if name in joined}
-            layout = "csr" if "indptr" in parts else "coo"
-            note = Caution(
-                "joined_parts", f"Read {listed(list(names.values()))} as a {layout.upper()} matrix."
-            )
+            layout = _stated_layout(joined, prefix) if "indptr" in parts else "coo"
             name = prefix if prefix and prefix not in joined else names["data"]
-            load = partial(_load_sparse, parts, layout, request)
-            joined[name] = Stored(None, load, () if "format" in parts else (note,))
+            load = partial(_load_sparse, parts, layout or "csr", request)
+            kind = (layout or "csr").upper()
+            note = Caution("joined_parts", f"Read {listed([*names.values()])} as a {kind} matrix.")
+            is_told = "format" in parts
+            joined[name] = (
+                Stored(None, load) if is_told else Stored(None, load, (note,), not layout)
+            )
     return joined
+
+
+def _stated_layout(arrays: dict[str, Stored], prefix: str) -> str | None:
+    """ "csr" or "csc", if the parts' own name says so, or a text that is saved beside them."""
+    texts = [prefix]
+    for name, array in arrays.items():
+        if array.shape in ((), (1,)) and _split_name(name)[0] in (prefix, ""):
+            with contextlib.suppress(InputError):
+                texts.append(str(array.load()))
+    stated = set(COMPRESSED_LAYOUT.findall(" ".join(texts).lower()))
+    return stated.pop() if len(stated) == 1 else None
 
 
 def _load_sparse(parts: dict[str, Stored], layout: str, request: Request) -> Any:
@@ -156,7 +168,7 @@ def _load_sparse(parts: dict[str, Stored], layout: str, request: Request) -> Any
             "Sparse parts with a shape are counted from 0. Leave out the option first_index, or "
             "save row, col and data alone."
         )
-    return from_parts(arrays, layout, request.limits)
+    return from_parts(arrays, layout, request)
 
 
 def _load_entries(arrays: dict[str, Any], request: Request) -> Any:
@@ -181,7 +193,7 @@ def _join_complex_parts(arrays: dict[str, Stored]) -> dict[str, Stored]:
                 "joined_parts", f"Read {listed([name, other])} as real and imaginary part."
             )
             whole = prefix if prefix and prefix not in joined else name
-            joined[whole] = Stored(real.shape, load, (note, *real.notes))
+            joined[whole] = Stored(real.shape, load, (note, *real.notes), real.is_order_assumed)
     return joined
 
 

@@ -13,7 +13,7 @@ TOLERANCE = 1e-3
 
 def filled_triangle(matrix: Any, fewest: int = 2) -> str | None:
     """ "upper" or "lower", if the other is zero. One lone element is more likely a slip."""
-    if matrix.ndim != 2:
+    if matrix.ndim != 2 or 1 in matrix.shape:
         return None
     if sparse.issparse(matrix):
         offsets = (matrix.col - matrix.row)[matrix.data != 0]

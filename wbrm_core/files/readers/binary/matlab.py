@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..reading import Reading, ReadLimits, Request, damaged, quoted, refusing_damage
+from ..reading import Reading, Request, damaged, quoted, refusing_damage
 from ..sparse_parts import from_parts
 from ..stored import Stored, check_count, read_stored
 
@@ -40,7 +40,7 @@ def read_mat(data: bytes, request: Request) -> Reading:
                 request.limits.check_bytes(total, "Decompressed, the file")
                 kind, content = next(_elements(memoryview(zlib.decompress(content)), order))
             if kind == MATRIX and content:
-                name, array = _variable(header, content, order, request.limits)
+                name, array = _variable(header, content, order, request)
                 arrays[name] = array
     arrays.pop("", None)  # the workspace of function handles
     return read_stored(arrays, request)
@@ -69,7 +69,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _variable(
-    header: bytes, content: memoryview, order: str, limits: ReadLimits
+    header: bytes, content: memoryview, order: str, request: Request
 ) -> tuple[str, Stored]:
     (_, flags), (_, sizes), (_, label), *parts = islice(_elements(content, order), 8)
     (word,) = struct.unpack_from(order + "I", flags)
@@ -87,16 +87,16 @@ def _variable(
     # Whole numbers may be stored in a byte each, and become complex ones of 16.
     elements = len(parts[0][1]) // 4 if is_sparse else math.prod(shape)
     file = partial(b"".join, [header, struct.pack(order + "II", MATRIX, len(content)), content])
-    return name, Stored(shape, lambda: _load(file(), name, elements, limits))
+    return name, Stored(shape, lambda: _load(file(), name, elements, request))
 
 
-def _load(file: bytes, name: str, elements: int, limits: ReadLimits) -> Any:
+def _load(file: bytes, name: str, elements: int, request: Request) -> Any:
     from scipy.io import loadmat
 
-    limits.check_elements(elements)
+    request.limits.check_elements(elements)
     with refusing_damage("MATLAB"):
         array = loadmat(io.BytesIO(file), spmatrix=False)[name]
         if not sparse.issparse(array):
             return np.asarray(array)
     parts = {"data": array.data, "indices": array.indices, "indptr": array.indptr}
-    return from_parts(parts | {"shape": np.array(array.shape)}, "csc", limits)
+    return from_parts(parts | {"shape": np.array(array.shape)}, "csc", request)

@@ -4,7 +4,6 @@ A formula counts by the value that was saved with it. No formula, macro or link 
 """
 
 import io
-import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ import openpyxl
 
 from ....errors import InputError
 from ..reading import (
+    SPARE_LINES,
     AmbiguityError,
     Reading,
     ReadLimits,
@@ -28,7 +28,7 @@ from ..stored import check_count
 from ..text.cells import THOUSANDS
 from ..text.decoding import PLAIN_CHARACTERS, Blocks
 from ..text.number_lines import check_size, too_large
-from ..text.sections import SPARE_LINES, read_text
+from ..text.sections import read_text
 from ..text.spellings import to_number
 
 #: Excel's own limit.
@@ -60,12 +60,13 @@ def _sheets(data: bytes, values: bool) -> dict[str, Any]:
 
 def _rows(sheet: Any, limits: ReadLimits) -> Iterator[tuple[Any, ...]]:
     cells = 0
-    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+    for number, row in enumerate(sheet.iter_rows(), 1):
         cells += len(row)
         check_size(number, cells, limits)
-        if number > MAX_ROWS or len(row) > math.isqrt(limits.max_elements) + SPARE_LINES:
+        if number > MAX_ROWS or len(row) > limits.table_side:
             raise too_large(limits)
-        yield row
+        # A formula whose saved value is the empty text has none, but it has the type of a text.
+        yield tuple("" if x.value is None and x.data_type == "str" else x.value for x in row)
 
 
 def _has_numbers(sheet: Any, limits: ReadLimits) -> bool:

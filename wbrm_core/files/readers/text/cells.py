@@ -83,7 +83,7 @@ def parse_rows(lines: Sequence[Line], decimal: str | None, separator: str = "") 
 
 
 def _without_inner_commas(line: str) -> str:
-    if "," not in line or ("(" not in line and "Complex" not in line):
+    if "," not in line or "shape" in line or ("(" not in line and "Complex" not in line):
         return line
     place = PLACE.fullmatch(line)
     return " ".join(place.groups()) if place else join_pairs(line)

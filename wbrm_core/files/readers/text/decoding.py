@@ -33,10 +33,12 @@ COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 Blocks = Iterator[tuple[int, list[str]]]
 
 
-def line_blocks(data: bytes) -> Blocks:
-    """The text a block at a time, so that a long file is never held as lines."""
+def line_blocks(data: bytes, number: int = 1) -> Blocks:
+    """The text a block at a time, so that a long file is never held as lines.
+
+    `number` is that of its first line.
+    """
     stream = _open(data)
-    number = 1
     while text := stream.read(BLOCK_CHARACTERS) + stream.readline(MAX_LINE_LENGTH + 1):
         lines = _plain(text).splitlines()
         if max(map(len, lines), default=0) > MAX_LINE_LENGTH:

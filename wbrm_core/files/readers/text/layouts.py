@@ -15,7 +15,7 @@ from ....cautions import Caution
 from ....errors import InputError
 from ....matrices.sorting import check_shape
 from ..entry_lists import NumberLines, entry_places, read_entry_list
-from ..reading import BY_ROWS, AmbiguityError, Line, Reading, Request, quoted, set_option
+from ..reading import AmbiguityError, Line, Reading, Request, quoted, set_option
 from ..triangles import complete_triangle, is_hermitian
 from .blanks import counts
 from .cells import Row
@@ -60,8 +60,12 @@ def read_layout(
     if header and (len(lines.widths) > FEW_LINES or entry_places(lines) is not None):
         _check_fourth_column(header[1])
         return read_entry_list(lines, request)
+    stated = request.header
+    if stated and stated.entries is not None and entry_places(lines) is not None:
+        return read_entry_list(lines, request)
     is_table = isinstance(table, Reading)
-    if request.levels and (levels := _read_levels(lines, rows, is_table, request)):
+    may_be_levels = request.levels and (not stated or 1 in stated.shape)
+    if may_be_levels and (levels := _read_levels(lines, rows, is_table, request)):
         return levels
     return _only_fit(table, lines, rows, request)
 
@@ -218,8 +222,7 @@ def _read_wrapped(lines: NumberLines, request: Request) -> Reading:
             reading.note(
                 "layout", f"Read the {len(values):,} numbers{after} in turn as {n:,} rows{pairs}."
             )
-            if np.iscomplexobj(matrix) and matrix.imag.any():
-                reading.notes.append(BY_ROWS)
+            reading.is_order_assumed = True
             return complete_triangle(reading) if n > FEW_LINES and parts == 1 else reading
     raise InputError(
         f"The file's {len(lines.values):,} numbers make no table, no list of rows, columns and "

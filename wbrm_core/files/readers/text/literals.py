@@ -5,7 +5,7 @@ The text is searched for brackets and numbers. It is never run, and any arithmet
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 from ....errors import InputError
@@ -13,6 +13,7 @@ from ..reading import Line, Reading, Request, choose_name, quoted, unique_names
 from .cells import Row, parse_rows, split_comment
 from .decoding import MAX_LINE_LENGTH, decode
 from .displays import apply_factor
+from .headers import check_header, find_header
 from .layouts import read_layout
 from .number_lines import check_size, is_numeric, too_large
 from .spellings import join_pairs, to_number
@@ -50,6 +51,7 @@ INNER_PAIR = re.compile(r"[\[{]\s*([^\[\]{},\s]+)\s*,\s*([^\[\]{},\s]+)\s*[\]}]"
 #: Of three or more, as two are a complex number.
 TUPLE = re.compile(r"(?<!\w)\(([^(),]*+,[^(),]*+,[^()]*+)\)")
 LONE_UNIT = re.compile(r"(^|, ?)I(?=,|$)")
+LIST_ENTRY = re.compile(r"\d+ \d+ \S+(?: \S+)?")
 CONTINUATION = re.compile(r"\.\.\. *\n|\\\n")
 
 
@@ -100,7 +102,12 @@ def read_literals(data: bytes, request: Request) -> Reading:
             f"The brackets that open on line {line} are part of a formula, and nothing in a file "
             "is ever run. Evaluate it, and save the numbers."
         )
-    reading = read_layout(_rows(text, literal, line, request), request, [])
+    previous = max((x.stop for x in literals if x.stop <= literal.start), default=0)
+    since = text.count("\n", 0, previous) + 1 if previous else 0
+    lines = [*comments, *_outside(text, literals)]
+    header = find_header(above for above in lines if since < above[0] <= line)
+    request = replace(request, header=header)
+    reading = check_header(read_layout(_rows(text, literal, line, request), request, []), header)
     if factor is not None:  # which is applied, and so not among what is skipped
         start = literal.start - len(before.string) + before.start("factor")
         text = text[:start] + " " * len(before["factor"]) + text[start + len(before["factor"]) :]
@@ -179,7 +186,8 @@ def _rows(text: str, literal: Literal, line: int, request: Request) -> list[Row]
         raise too_large(request.limits)
     if request.levels and by_lines and not re.search("[;,]", body):
         is_square = all(len(row.split()) == len(lines) for row in lines)
-        lines = lines if is_square else [" ".join(lines)]  # NumPy wraps a vector
+        is_list = all(LIST_ENTRY.fullmatch(row) for row in lines)
+        lines = lines if is_square or is_list else [" ".join(lines)]  # NumPy wraps a vector
     if "I" in body:
         lines = [LONE_UNIT.sub(r"\g<1>1*I", row) for row in lines]
     separator = "," if any("," in row for row in lines) else " "

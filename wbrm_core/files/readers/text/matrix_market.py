@@ -13,9 +13,9 @@ from scipy import sparse
 
 from ....arrays import Floats, Ints
 from ....errors import InputError
-from ....matrices.sorting import cell, check_shape
+from ....matrices.sorting import cell
 from ..entry_lists import check_repeats
-from ..reading import Line, Reading, ReadLimits, quoted
+from ..reading import Line, Reading, Request, quoted
 from ..triangles import filled_triangle
 from .decoding import Blocks, decode, line_blocks
 from .skipped import keep_line
@@ -32,9 +32,9 @@ def has_banner(data: bytes) -> bool:
     return any(map(BANNER.match, decode(data[:4000]).splitlines()))
 
 
-def read_matrix_market(data: bytes, limits: ReadLimits) -> Reading:
+def read_matrix_market(data: bytes, request: Request) -> Reading:
     comments: list[Line] = []
-    reading = _read(_collect_comments(line_blocks(data), comments), limits)
+    reading = _read(_collect_comments(line_blocks(data), comments), request)
     if triangle := filled_triangle(reading.matrix):
         raise InputError(
             f"The file lists only the {triangle} triangle, but its header says 'general'. "
@@ -55,7 +55,7 @@ def _collect_comments(blocks: Blocks, comments: list[Line]) -> Blocks:
         yield first, lines
 
 
-def _read(blocks: Blocks, limits: ReadLimits) -> Reading:
+def _read(blocks: Blocks, request: Request) -> Reading:
     banner, (line, sizes), blocks = _split_header(blocks)
     is_array, field, symmetry = _parse_banner(banner)
     wanted = ["rows", "columns", "entries"][: 2 if is_array else 3]
@@ -65,13 +65,15 @@ def _read(blocks: Blocks, limits: ReadLimits) -> Reading:
             f"{quoted(' '.join(sizes))}. Correct it."
         )
     n, width, *declared = map(int, sizes)
-    check_shape((n, width), limits.max_n)
+    request.check_shape((n, width))
+    if n != width and symmetry != "general":
+        raise InputError(f"A vector cannot be {symmetry}. Change that word to 'general'.")
 
     # An array lists its columns in turn, from the diagonal down if it has a symmetry.
     gap = int(symmetry == "skew-symmetric")
     if is_array:
-        declared = [n * n if symmetry == "general" else (n - gap) * (n - gap + 1) // 2]
-    limits.check_elements(declared[0])
+        declared = [n * width if symmetry == "general" else (n - gap) * (n - gap + 1) // 2]
+    request.limits.check_elements(declared[0])
     entries = _read_entries(blocks, FIELDS[field] + (0 if is_array else 2), declared[0])
     if field == "pattern":
         values = np.ones(len(entries))
@@ -80,10 +82,10 @@ def _read(blocks: Blocks, limits: ReadLimits) -> Reading:
             entries[:, -2:].copy().view(complex)[:, 0] if field == "complex" else entries[:, -1]
         )
     if is_array and symmetry == "general":
-        return Reading(values.reshape(n, n).T)
-    columns, rows = np.triu_indices(n, gap) if is_array else _places(entries, n)[::-1]
+        return Reading(values.reshape(width, n).T)
+    columns, rows = np.triu_indices(n, gap) if is_array else _places(entries, (n, width))[::-1]
 
-    reading = Reading(sparse.coo_array((values, (rows, columns)), shape=(n, n)))
+    reading = Reading(sparse.coo_array((values, (rows, columns)), shape=(n, width)))
     if field == "pattern":
         reading.note("pattern_only", "The file gives only a pattern, so each entry counts as 1.")
     check_repeats(reading, is_asked_for=True)
@@ -168,13 +170,13 @@ def _read_block(first: int, lines: list[str], width: int) -> Floats:
     return np.array(entries, float).reshape(-1, width)
 
 
-def _places(entries: Floats, n: int) -> tuple[Ints, Ints]:
+def _places(entries: Floats, shape: tuple[int, int]) -> tuple[Ints, Ints]:
     places = entries[:, :2]
-    valid = (places >= 1) & (places <= n) & (places == np.floor(places))
+    valid = (places >= 1) & (places <= shape) & (places == np.floor(places))
     for k in np.flatnonzero(~valid.all(axis=1))[:1]:
         raise InputError(
             f"Entry {k + 1:,} is at row {places[k, 0]:.10g}, column {places[k, 1]:.10g}, but "
-            f"Matrix Market counts rows and columns from 1 to N = {n:,}. Correct it."
+            f"Matrix Market counts rows and columns from 1 to N = {max(shape):,}. Correct it."
         )
     rows, columns = places.T.astype(np.int64) - 1
     return rows, columns

@@ -7,16 +7,15 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from ....errors import InputError
-from ..reading import AmbiguityError, Line, Reading, Request, choose_name, unique_names
+from ..reading import SPARE_LINES, AmbiguityError, Line, Reading, Request, choose_name, unique_names
 from .cells import Row, parse_rows, split_comment
 from .decoding import Blocks
 from .displays import COLUMNS, apply_factor, join_columns, match_heading, split_factor
+from .headers import check_header, find_header
 from .layouts import read_layout
 from .number_lines import check_size, is_numeric, too_large
 from .skipped import keep_line
 
-#: Room for titles, headers and labels around the largest matrix.
-SPARE_LINES = 200
 #: MATLAB's blocks of columns take many lines for each row.
 MAX_DISPLAY_LINES = 200_000
 MAX_MATRICES = 100
@@ -48,7 +47,7 @@ def _most_cells(request: Request, rows: int) -> int:
 
 def _scan(blocks: Blocks, request: Request) -> tuple[list[Line], list[Line], Blocks | None]:
     """The lines with content, the comments, and the rest if there are too many for a table."""
-    most = math.isqrt(request.limits.max_elements) + SPARE_LINES
+    most = request.limits.table_side
     lines: list[Line] = []
     comments: list[Line] = []
     cells = 0
@@ -93,9 +92,12 @@ def _refuse_shortened(rows: list[Row]) -> None:
 def _read_matrix(
     rows: list[Row], comments: list[Line], request: Request, rest: Blocks | None = None
 ) -> Reading:
+    header = request.header or find_header(_lines_above(rows, comments))
     rows, factor = split_factor(rows)
     rows, blocks = join_columns(rows)
-    reading = read_layout(rows, request, comments, rest)
+    reading = check_header(
+        read_layout(rows, replace(request, header=header), comments, rest), header
+    )
     if blocks:
         reading.note(
             "joined_parts", f"Joined {blocks} blocks of columns, with the digits that they show."
@@ -111,19 +113,22 @@ def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Rea
         whole = error
     if isinstance(whole, Reading) and wanted is None:
         return whole
+    if isinstance(whole, InputError) and request.header:
+        raise whole
     for sections in _ways_to_split(rows):
-        titles = [_title(section, rows, comments) for section in sections]
-        named = dict(zip(unique_names(titles), sections, strict=True))
+        parts = _with_own_comments(sections, comments)
+        titles = [_title(*part) for part in parts]
+        named = dict(zip(unique_names(titles), parts, strict=True))
         is_named = isinstance(whole, InputError) and wanted in named and wanted in titles
         # One sound matrix beside a damaged one must not be taken for the one that was meant.
-        if is_named or sum(_is_matrix(section, comments, request) for section in sections) > 1:
+        if is_named or sum(_is_matrix(*part, request) for part in parts) > 1:
             name = choose_name(list(named), wanted)
-            reading = _read_matrix(named[name], comments, request)
+            reading = _read_matrix(*named[name], request)
             reading.note_choice(name, named, named)
             return reading
     if isinstance(whole, InputError):
         raise whole
-    choose_name(unique_names([_title(rows, rows, comments)]), wanted)
+    choose_name(unique_names([_title(rows, comments)]), wanted)
     return whole
 
 
@@ -161,12 +166,26 @@ def _ways_to_split(rows: list[Row]) -> Iterator[list[list[Row]]]:
             yield [rows[start:stop] for start, stop in pairwise([0, *cuts, len(rows)])]
 
 
-def _title(section: list[Row], rows: list[Row], comments: list[Line]) -> str:
-    """The name in "H =" or in Octave's "# name: H", or else the first line above the numbers."""
-    start = next((row.line for row in section if row.numbers > row.texts), 0)
-    before = max((row.line for row in rows if row.line < section[0].line), default=0)
-    lines = sorted([*comments, *((row.line, row.source) for row in section)])
-    above = [text[:SPARE_LINES] for number, text in lines if before < number < start]
+def _with_own_comments(
+    sections: list[list[Row]], comments: list[Line]
+) -> list[tuple[list[Row], list[Line]]]:
+    ends = [0, *(section[-1].line for section in sections)]
+    return [
+        (section, [comment for comment in comments if before < comment[0] <= end])
+        for section, (before, end) in zip(sections, pairwise(ends), strict=True)
+    ]
+
+
+def _lines_above(rows: list[Row], comments: list[Line]) -> list[Line]:
+    """The titles and comments before the first line of numbers."""
+    start = next((row.line for row in rows if row.numbers > row.texts), 0)
+    lines = [*comments, *((row.line, row.source) for row in rows)]
+    return sorted(line for line in lines if line[0] < start)
+
+
+def _title(rows: list[Row], comments: list[Line]) -> str:
+    """The name in "H =" or in "# name: H", or else the first line above the numbers."""
+    above = [text[:SPARE_LINES] for _, text in _lines_above(rows, comments)]
     for text in reversed(above):
         if match := re.fullmatch(r"\W*(?:name: *(\w+)|(\w+) *=)\W*", text):
             return match[1] or match[2]
