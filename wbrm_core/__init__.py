@@ -25,8 +25,10 @@ from .runs.level_statistics import LevelStatistics, level_statistics
 from .runs.quench import Quench, quench
 from .runs.result import Averages, Result
 from .runs.run import simulate
+from .scanning import scan
 from .states.eigenstates import Eigenstates, eigenstates
 from .sweeps.family_sweep import FamilyPoint, FamilySweep, sweep_family
+from .sweeps.scan_result import Scan, ScanPoint
 from .sweeps.sweep import Point, SweepResult, sweep
 from .theory.fits import Fit
 from .theory.ldos import wigner_ldos
@@ -56,6 +58,8 @@ __all__ = [
     "Quench",
     "Region",
     "Result",
+    "Scan",
+    "ScanPoint",
     "SweepResult",
     "__version__",
     "analyze",
@@ -72,6 +76,7 @@ __all__ = [
     "read_array",
     "read_matrix",
     "save",
+    "scan",
     "series_errors",
     "simulate",
     "spectral_radius",

@@ -46,6 +46,7 @@ MAKERS = {
     "analysis, sparse": lambda: wbrm.analyze(wbrm.builtin("xxz", sites=6).at(1), regions="quick"),
     "analysis, no regions": lambda: wbrm.analyze(MODEL.sample(), regions="none"),
     "family_sweep": lambda: wbrm.sweep_family(wbrm.Family(matrix()), [0.1, 1]),
+    "scan": lambda: wbrm.scan(wbrm.simulate, wbrm.Model, {"b": [2, 99], "lam": 1, "n": 60}, 2),
     "estimation": lambda: wbrm.estimate(matrix(), 10),
     "estimation, one state": lambda: wbrm.estimate(matrix(), initial=np.ones(40)),
 }
@@ -85,7 +86,7 @@ def test_every_form_has_the_values_and_the_warnings(name):
     for before, column in zip(frame, list(frame)[1:], strict=False):
         if column.endswith("_err"):
             assert column == ("np_err" if before == "np_mean" else f"{before}_err")
-    row = result.to_frame("values").iloc[0]
+    row = result.row()
     for key, value in result.values.items():
         np.testing.assert_equal(row[key], value.value)
         assert value.text in repr(result) and value.text in result._repr_html_()
@@ -100,7 +101,8 @@ def test_every_quantity_is_reported_by_the_kinds_that_it_names():
     found = {kind: set() for kind in BaseResult.kinds}
     for result in map(made, MAKERS):
         for record in result, *getattr(result, "points", ()):
-            found[result.kind] |= {*record.values, *record.curves}
+            if result.kind != "scan":
+                found[result.kind] |= {*record.values, *record.curves}
     for kind, keys in found.items():
         assert {quantity.key for quantity in quantities_of(kind)} <= keys, kind
 

@@ -1,6 +1,6 @@
 """The base of every result. A kind declares its settings and facts, and the table does the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ..cautions import Caution
@@ -47,8 +47,10 @@ class BaseResult(Record):
     @property
     def tables(self) -> dict[str, Table]:
         """Columns by name, for each table: "values" has one row, and each curve one a point."""
-        row = cells(self.settings) | self.row() | cells({"warnings": self.warnings})
-        return {"values": table_of([row]), **self._curve_tables()}
+        return {"values": table_of([self.row()]), **self._curve_tables()}
+
+    def row(self) -> dict[str, Any]:
+        return cells(self.settings) | super().row() | cells({"warnings": self.warnings})
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
         """One of the `tables` for pandas, with each value beside its ``…_err``.
@@ -139,9 +141,9 @@ class PointsResult(BaseResult):
         @property
         def points(self) -> Sequence[Any]: ...
 
-    def _place(self, point: Any) -> dict[str, Any]:
-        """What tells this point from the others."""
-        return {"lam": point.lam}
+    def _placed(self) -> Iterator[tuple[dict[str, Any], Any]]:
+        """Each point, after what tells it from the others."""
+        return (({"lam": point.lam}, point) for point in self.points)
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -155,16 +157,17 @@ class PointsResult(BaseResult):
     def notes(self) -> list[str]:
         """Each kind of warning stands once, in the words of the first point that has it."""
         found: dict[str, list[tuple[str, Caution]]] = {}
-        for point in self.points:
+        placed = list(self._placed())
+        for place, point in placed:
             for caution in getattr(point, "warnings", ()):
-                place = settings_text(self._place(point))
-                found.setdefault(caution.code, []).append((place, caution))
-        return [*self.warnings, *(_where(cases, len(self.points)) for cases in found.values())]
+                found.setdefault(caution.code, []).append((settings_text(place), caution))
+        return [*self.warnings, *(_where(cases, len(placed)) for cases in found.values())]
 
     def overview(self, by_key: bool = False) -> list[TextTable]:
         """A table of the points for each scale, and then the values of the whole."""
-        places = [self._place(point) for point in self.points]
-        values: list[dict[str, Value]] = [point.values for point in self.points]
+        placed = list(self._placed())
+        places = table_of(place for place, _ in placed)
+        values: list[dict[str, Value]] = [point.values for _, point in placed]
         columns = {key: each for row in values for key, each in row.items()}
         scales = dict.fromkeys(each.scale for each in columns.values())
         tables = []
@@ -172,12 +175,12 @@ class PointsResult(BaseResult):
             shown = [each for each in columns.values() if each.scale == scale]
             names = [each.quantity.key if by_key else each.quantity.symbol for each in shown]
             rows = [
-                [*map(setting_text, place.values())]
+                [setting_text(place.get(name, "")) for name in places]
                 + [row[each.key].text if each.key in row else "" for each in shown]
-                for place, row in zip(places, values, strict=True)
+                for (place, _), row in zip(placed, values, strict=True)
             ]
             title = f"In {scale}" if len(scales) == 2 else ""
-            tables.append(TextTable(title, [*places[0], *names], rows))
+            tables.append(TextTable(title, [*places, *names], rows))
         return [*tables, *super().overview(by_key)]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
-MOST_ROWS = 16
+MOST_ROWS, MOST_LISTED = 16, 6
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class TextTable:
 
 def setting_text(value: Any) -> str:
     if isinstance(value, tuple | list):
+        if len(value) > MOST_LISTED:
+            return f"({setting_text(value[0])} … {setting_text(value[-1])})"
         return f"({', '.join(map(setting_text, value))})"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 

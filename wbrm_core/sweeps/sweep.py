@@ -107,6 +107,10 @@ class SweepResult(PointsResult, kind="sweep"):
         total = max(self.realizations, 1) if realizations is None else realizations
         return Sweep(self._widths, total, self.seed, self.precision)
 
+    def _with_source(self, source: Any) -> "SweepResult":
+        """Its source is b, which a file holds."""
+        return self if source == self.b else super()._with_source(source)
+
     def refine(
         self, realizations: int, executor: Executor | None = None, *, progress: bool = False
     ) -> "SweepResult":
