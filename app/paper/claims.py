@@ -133,7 +133,7 @@ def worst(claims: Iterable[Claim]) -> list[Claim]:
 
 def untestable(claims: Iterable[Claim], reason: str) -> list[Claim]:
     """The same claims, undecided for `reason`. An empty reason leaves them as they are."""
-    return [replace(claim, untestable=claim.untestable or reason) for claim in claims]
+    return [replace(claim, untestable=reason or claim.untestable) for claim in claims]
 
 
 def worst_at(lam: float) -> str:
