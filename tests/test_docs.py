@@ -1,20 +1,15 @@
 """The manual's links lead somewhere, and its Python runs."""
 
-import math
 import pkgutil
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from typer.main import get_command
 
+from tests.recipes import blocks
 from wbrm_app.cli import cli
-from wbrm_core import Model
 from wbrm_core.jobs.job import complete
-from wbrm_core.observables.observable import Observable
-from wbrm_core.runs.planning import plan_by_formula
-from wbrm_core.runs.run import Run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -68,18 +63,10 @@ def test_every_function_in_the_table_of_equations_exists():
         assert pkgutil.resolve_name(f"wbrm_core.{name}")
 
 
-def test_the_three_additions_of_the_architecture_page_work(monkeypatch):
-    monkeypatch.setattr(Observable, "kinds", dict(Observable.kinds))
-    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names := {"__name__": "sys"})
+def test_the_ensemble_and_the_figure_of_the_architecture_page_work():
+    code = "".join(blocks("An ensemble", "python") + blocks("A figure", "python"))
+    exec(code, names := {"__name__": "sys"})
     assert 1 < names["chain"].loc_length < 2 and names["chain"].loc_length_err > 0
-
-    model = Model(2, 3, 100)
-    plan = plan_by_formula(model)
-    plan = replace(plan, observables=(*plan.observables, names["Entropy"]()))
-    result = complete(Run(model, plan, 2))
-    assert result.loc_length < math.exp(result._estimates["entropy"].value) < 2 * result.loc_length
-
     (chart,) = complete(names["WidthDistribution"]().job()).charts
     assert sum(chart.layers[0].y) == pytest.approx(1)
 
