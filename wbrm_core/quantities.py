@@ -142,6 +142,8 @@ declare(
              of=("quench",), over=("times",)),
     Quantity("spread", "δE(t)", r"\delta E(t)", "Root-mean-square spread over the levels",
              of=("quench",), unit="energy", over=("times",)),
+    Quantity("strength", "ρ(ε)", r"\rho(\varepsilon)", "Strength function of a chosen state",
+             of=("quench",), unit="1/energy", over=("epsilon",)),
     Quantity("packet", "P_j(t)", "P_j(t)", "Probability at each distance from the starting level",
              of=("quench",), unit="1/levels", over=("packet_times", "packet_offsets")),
 

@@ -129,12 +129,16 @@ class Evolution(Observable, name="evolution"):
     ) -> None:
         bins = sums["packet"].reshape(phases.shape[1], -1).T
         for start in starts[(rows[starts] + 1 - self.anchor) % self.stride == 0]:
-            places = (rows - rows[start] + self.bin_width // 2) // self.bin_width + self.side_bins
-            near = slice(*places.searchsorted([0, len(bins)]))
+            near, filled, firsts = self._packet_bins(rows - rows[start])
             packet = product(vectors[:, near].T, vectors[:, start, None].conj() * phases)
-            filled, firsts = np.unique(places[near], return_index=True)
             bins[filled] += np.add.reduceat(squared_moduli(packet), firsts)
             sums["packets"] += 1
+
+    def _packet_bins(self, offsets: Ints) -> tuple[slice, Ints, Ints]:
+        """Those of the ascending j − k that the bins hold, their bins, and the first in each."""
+        places = (offsets + self.bin_width // 2) // self.bin_width + self.side_bins
+        near = slice(*places.searchsorted([0, 2 * self.side_bins + 1]))
+        return near, *np.unique(places[near], return_index=True)
 
     def check(self, sums: Sums, n: int) -> None:
         if not sums["starts"].all():

@@ -33,6 +33,8 @@ class SolvedStates:
     eigenvalues: Floats = field(default_factory=lambda: np.empty(0))
     chosen_places: range = range(0)
     repeated: int = 0
+    #: For a chosen state's mean energy: what was subtracted from the user's matrix to give `h`.
+    offset: float = 0.0
 
 
 class Observable(ABC):

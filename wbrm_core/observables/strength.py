@@ -18,6 +18,8 @@ from .widths import quantiles
 #: The fit is by least squares, at the energies that have these shares of the weight below them.
 SHARES = np.linspace(0.05, 0.95, 91)
 GAUSSIAN_SIGMAS = math.sqrt(8 * math.log(2))
+#: A width under this many times that of a single blurred line is mostly the resolution's own.
+BEYOND_A_LINE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +48,19 @@ def breit_wigner_weight_below(x: Floats) -> Floats:
     return 0.5 + np.arctan(2 * x) / math.pi
 
 
-def fit_strength(epsilon: Floats, density: Floats) -> StrengthFits:
-    """For a density in even bins."""
+def unless_a_line(width: float, of_a_line: float) -> float:
+    return width if width >= BEYOND_A_LINE * of_a_line else math.nan
+
+
+def fit_strength(epsilon: Floats, density: Floats, resolution: float = 0.0) -> StrengthFits:
+    """For a density in even bins. A width that the `resolution` alone could make is NaN."""
     shapes = gaussian_weight_below, breit_wigner_weight_below
-    return StrengthFits(*(_fitted(shape, epsilon, density) for shape in shapes))
+    return StrengthFits(*(_fitted(shape, epsilon, density, resolution) for shape in shapes))
 
 
-def _fitted(weight_below: Callable[[Floats], Floats], epsilon: Floats, density: Floats) -> ShapeFit:
+def _fitted(
+    weight_below: Callable[[Floats], Floats], epsilon: Floats, density: Floats, resolution: float
+) -> ShapeFit:
     # The search counts from the median, in interquartile ranges, so no unit of energy matters.
     low, median, high = quantiles(epsilon, density, [0.25, 0.5, 0.75])
     x = (quantiles(epsilon, density, SHARES.tolist()) - median) / (high - low)
@@ -67,4 +75,6 @@ def _fitted(weight_below: Callable[[Floats], Floats], epsilon: Floats, density: 
     edges = np.r_[epsilon - step / 2, epsilon[-1] + step / 2]
     in_bins = np.diff(weight_below((edges - centre) / width)) / step
     curve = Curve(epsilon, in_bins, np.full(len(epsilon), math.nan))
-    return ShapeFit(float(centre), float(width), float(np.abs(best.fun).max()), curve)
+    return ShapeFit(
+        float(centre), unless_a_line(float(width), resolution), float(np.abs(best.fun).max()), curve
+    )

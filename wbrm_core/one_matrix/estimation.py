@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from ..results.base import BaseResult
 from ..runs.sample_sizes import chosen_search, exact_effort
 from .local_cautions import local_cautions
 from .local_ldos import MAX_MOMENTS, Expansion, expansion_job, resolved
-from .local_widths import LocalWidths, local_widths, unless_a_line
+from .local_widths import LocalWidths, local_widths
 from .neighbourhood import Neighbourhood, StateNeighbourhood
 
 
@@ -194,15 +194,11 @@ def _in_energy(h: Hamiltonian, region: Region) -> tuple[float, float]:
 
 
 def _of_the_state(near: Neighbourhood, in_energy: LocalWidths, units: Units) -> dict[str, Any]:
-    fits = vars(fit_strength(in_energy.ldos.epsilon, in_energy.ldos.density))
-    measured = {
-        name: replace(fit, width=unless_a_line(fit.width, in_energy.resolution))
-        for name, fit in fits.items()
-    }
+    ldos = in_energy.ldos
     return {
         "mean_energy": units.offset + units.unit * near.energy,
         "sigma": units.unit * near.spread,
-        "fits": StrengthFits(**measured),
+        "fits": fit_strength(ldos.epsilon, ldos.density, in_energy.resolution),
     }
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import real_number
 from ..observables.estimates import Curve, Jackknife
+from ..observables.strength import unless_a_line
 from ..observables.widths import half_width, weight_width
 
-#: Of a single line, in resolutions, the half-width is 1 and the 90% width is 1.4. A width that is
-#: under this many times the line's is mostly the resolution's own.
-BEYOND_A_LINE, LINE_W_90 = 1.5, 1.4
+#: The w_90 of a single blurred line, in resolutions.
+LINE_W_90 = 1.4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,10 +61,6 @@ class LocalWidths:
             N_p + 2ηb, on this scale.
         """
         return self.np_width + 2 * real_number("η (eta)", eta) * self.shoulder
-
-
-def unless_a_line(width: float, of_a_line: float) -> float:
-    return width if width >= BEYOND_A_LINE * of_a_line else math.nan
 
 
 def local_widths(

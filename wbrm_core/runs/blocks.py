@@ -1,4 +1,4 @@
-"""A realization in runs of consecutive levels or states, for a quench and for level statistics."""
+"""A realization in blocks of consecutive levels or states, for a quench and level statistics."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -67,6 +67,14 @@ class StateBlock(_OneOf):
         return SolvedStates(
             h, eigenvalues=energies[distinct], chosen_places=chosen, repeated=repeated
         )
+
+
+@dataclass(frozen=True)
+class WholeMatrix(Block):
+    """The matrix itself, for a quench that needs no state."""
+
+    def solve(self, h: Hamiltonian, levels: range, plan: Plan) -> SolvedStates:
+        return SolvedStates(h, offset=plan.units.offset)
 
 
 def states_on(h: Hamiltonian, levels: range) -> States:

@@ -1,11 +1,11 @@
-"""Time evolution from the levels of H₀: the survival probability, and the spreading packet."""
+"""Time evolution from the levels of H₀ or a chosen state: its survival, and its spread."""
 
 import math
-import statistics
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,36 +13,36 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..cautions import Caution
 from ..ensembles import as_ensemble
-from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
+from ..ensembles.ensemble import MAX_REALIZATIONS
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
 from ..jobs.job import complete
 from ..matrices.hamiltonian import Hamiltonian, Units
-from ..matrices.storage import check_band_fits
-from ..observables.evolution import PACKET_TIMES, Evolution, checked_times
+from ..observables.chosen_state import ChosenEvolution
+from ..observables.estimates import Curve, jackknife_error
+from ..observables.evolution import PACKET_TIMES, checked_times
 from ..observables.level_scale import level_scale
-from .blocks import LevelBlock, MatrixSize, examples, in_blocks, size_warning
-from .plan import Plan, levels_between
-from .run import Run
+from ..observables.strength import StrengthFits, fit_strength
+from ..results.values import Value
+from .blocks import size_warning
+from .pipeline import Run
+from .plan import Plan
+from .quench_plans import (
+    evolution_in,
+    model_schedule,
+    plan_by_example,
+    plan_by_formula,
+    plan_from_state,
+)
 from .run_result import RunResult
 from .schedule import Schedule
 from .share import (
     CENTRAL_HALF,
     EnergyRange,
-    Share,
-    between,
     checked_range,
     checked_share,
-    own_range,
     ranks,
 )
-
-#: The packet's bins on each side of the starting level, at most.
-SIDE_BINS = 75
-#: How many packets one realization starts at least, and how many a single matrix does.
-PACKETS, PACKETS_OF_ONE_MATRIX = 6, 100
-#: Beyond this phase E·t, rounding leaves fewer than three digits of it.
-LARGEST_SURE_PHASE = 1e12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,6 +51,9 @@ class Quench(RunResult, kind="quench"):
 
     Means run over the starting levels k and the realizations. Each measured attribute has its
     standard error under the same name with ``_err``, which is NaN below two realizations.
+
+    For an `initial` state, its ⟨H₀⟩ stands for E_k, and its largest component for k. `plateau` and
+    `saturation` would need the eigenstates and are NaN. So is `speed` unless δE starts at 0.
 
     Attributes
     ----------
@@ -73,6 +76,12 @@ class Quench(RunResult, kind="quench"):
     packet : ndarray
         The mean of P_j(t), per level, with a row for each of `packet_times` (101 of the times at
         most) and a column for each of `packet_offsets`, j − k. It is taken from some levels only.
+    strength : Curve or None
+        For an `initial` state, its strength function: its weight per unit of ε = E − ⟨H⟩.
+    fits : object or None
+        The `gaussian` and the `breit_wigner` curve fitted to that, as on an `Estimation`.
+    mean_energy, resolution : float or None
+        ⟨H⟩, and the half-width of the kernel that blurs the strength function.
     warnings, model, seed, realizations, energy_range
         As on a `Result`.
 
@@ -107,19 +116,75 @@ class Quench(RunResult, kind="quench"):
     packet_offsets: Ints = field(repr=False)
     packet: Floats = field(repr=False)
     packet_err: Floats = field(repr=False)
+    strength: Curve | None = field(default=None, repr=False)
+    mean_energy: float | None = None
+    mean_energy_err: float | None = None
+    resolution: float | None = None
+
+    @cached_property
+    def fits(self) -> StrengthFits | None:
+        if self.strength is None or self.resolution is None or not self.realizations:
+            return None
+        return fit_strength(self.strength.epsilon, self.strength.density, self.resolution)
+
+    @cached_property
+    def _width_errors(self) -> list[float]:
+        """Of the two fits. They are worked out only on demand, since each takes 32 more fits."""
+        if self.strength is None or self.resolution is None:
+            return [math.nan, math.nan]
+        left_out = self._estimates["strength_replicas"]
+        fits = (
+            fit_strength(self.strength.epsilon, left_out.unit * density, self.resolution)
+            for density in left_out.replicas[1:]
+        )
+        widths = [(each.gaussian.width, each.breit_wigner.width) for each in fits]
+        return jackknife_error(np.reshape(widths, (-1, 2))).tolist()
+
+    @property
+    def gaussian_width_err(self) -> float:
+        return self._width_errors[0]
+
+    @property
+    def breit_wigner_width_err(self) -> float:
+        return self._width_errors[1]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        initial = {} if self.strength is None else {"initial": "a chosen state"}
+        return super().settings | initial
+
+    def _read(self) -> Iterator[Value]:
+        """What a chosen state cannot have is not reported."""
+        optional = (
+            () if self.strength is None else ("plateau", "saturation", "speed", "spread", "packet")
+        )
+        for each in super()._read():
+            if not (each.quantity.key in optional and np.isnan(each.value).all()):
+                yield each
 
     def _warnings(self) -> Iterator[Caution]:
         yield from size_warning(self.model)
+        if self.fits and self.resolution and not self.fits.breit_wigner.width > 5 * self.resolution:
+            yield Caution(
+                "unresolved",
+                f"The strength function is under 5 times as wide as its resolution, "
+                f"{self.resolution:.3g}, which broadens the fits. estimate(h, initial=, "
+                "resolution=) resolves it further.",
+            )
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
-        return _schedule(MatrixSize.of(model), len(model.bulk), plan)
+        return model_schedule(model, plan)
 
     @staticmethod
     def described(plan: Plan) -> str:
-        times = _evolution(plan).times
+        evolution = evolution_in(plan)
+        times, what = evolution.times, "a quench"
+        if isinstance(evolution, ChosenEvolution):
+            what += f" from the state {evolution.digest[:8]}"
+            what += "" if evolution.spread else " without its spread"
         checksum = zlib.crc32(repr(times).encode())
-        return f"a quench at {len(times)} times from {times[0]!r} to {times[-1]!r} ({checksum:08x})"
+        return f"{what} at {len(times)} times from {times[0]!r} to {times[-1]!r} ({checksum:08x})"
 
 
 def quench(
@@ -131,9 +196,11 @@ def quench(
     *,
     energy_range: EnergyRange | None = None,
     share: tuple[float, float] | None = None,
+    initial: Any = None,
+    spread: bool = True,
     progress: bool = False,
 ) -> Quench:
-    """Start in one level of H₀ and evolve under H, with ħ = 1. Average over the starting level.
+    """Evolve under H, with ħ = 1, from each of some levels of H₀ in turn or from a chosen state.
 
     Parameters
     ----------
@@ -148,6 +215,12 @@ def quench(
         central half of each matrix's levels.
     share : (float, float), optional
         Or else which of each matrix's levels, by rank: (0.25, 0.75) is the central half.
+    initial : array_like, optional
+        Or else one state, in the basis that you gave. Any norm but 1 is rescaled, with a warning.
+        No matrix is then diagonalized, and the time that it takes grows with the latest time. That
+        × the width of the spectrum must be at most 10⁶.
+    spread : bool
+        With `initial`, False leaves out δE(t) and the packet, which take most of the time.
 
     Returns
     -------
@@ -159,8 +232,16 @@ def quench(
 
     >>> wbrm.quench([[0, 1], [1, 0]], [0, np.pi / 4, np.pi / 2]).survival.round(6)
     array([1. , 0.5, 0. ])
+
+    The Néel state of a spin chain:
+
+    >>> neel = wbrm.basis_state("xxz", "neel", sites=10)
+    >>> wbrm.quench(wbrm.builtin("xxz", sites=10).at(1), [0, 0.01], initial=neel).survival.round(6)
+    array([1.      , 0.999775])
     """
-    job = quench_run(source, times, realizations, seed, energy_range, share=share)
+    job = quench_run(
+        source, times, realizations, seed, energy_range, share=share, initial=initial, spread=spread
+    )
     return complete(job, executor, progress=progress)
 
 
@@ -172,14 +253,25 @@ def quench_run(
     energy_range: Any = None,
     *,
     share: Any = None,
+    initial: Any = None,
+    spread: bool = True,
 ) -> Run[Quench]:
     times, ends = checked_times(times), checked_range(energy_range)
     ranked = checked_share(share, ends)
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+    has_range = ends != (None, None) or share is not None
+    if initial is not None and has_range:
+        raise InputError("Give an initial state or the levels to start in, not both.")
+    if initial is None and not spread:
+        raise InputError("spread=False applies only to a quench from an initial state.")
     ensemble = as_ensemble(source)
-    if isinstance(ensemble, Model) and ends == (None, None) and share is None:
-        return Run(ensemble, _plan_by_formula(ensemble, times), realizations, seed)
-    return Run(ensemble, _plan_by_example(ensemble, times, seed, ends, ranked), realizations, seed)
+    if initial is not None:
+        plan = plan_from_state(ensemble, times, seed, initial, bool(spread))
+    elif isinstance(ensemble, Model) and not has_range:
+        plan = plan_by_formula(ensemble, times)
+    else:
+        plan = plan_by_example(ensemble, times, seed, ends, ranked)
+    return Run(ensemble, plan, realizations, seed)
 
 
 def quench_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
@@ -187,141 +279,19 @@ def quench_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
     return quench_run(h, times_for(h), 1, energy_range=energy_range).plan
 
 
-def times_for(source: Model | Hamiltonian) -> Floats:
-    """The times that the page and the command take unless they are given any."""
+def times_for(source: Model | Hamiltonian, chosen: bool = False) -> Floats:
+    """The times that the page and the command take unless they are given any.
+
+    They are even in ln t, from well before the decay at 1/σ until single levels are long resolved.
+    From a `chosen` state late times are dear, so they end at a hundred times 1/σ at the latest.
+    """
     if isinstance(source, Model):
-        return _times_between(source.shell_radius / 2, 1.0)
-    units = Units.of(source)
-    h = units.applied(source)
-    sigma = float(np.sqrt(np.mean(h.spreads[ranks(CENTRAL_HALF, h.n)] ** 2)))
-    spacing = max(level_scale(h).spacing(range(h.n)), sigma / h.n)
-    return _times_between(sigma * units.unit, spacing * units.unit)
-
-
-def _times_between(sigma: float, spacing: float) -> Floats:
-    """Even in ln t, from well before the decay at 1/σ until single levels are long resolved."""
-    first, last = 0.05 / max(sigma, spacing / 2), 30 / spacing
+        sigma, spacing = source.shell_radius / 2, 1.0
+    else:
+        units = Units.of(source)
+        h = units.applied(source)
+        sigma = units.unit * float(np.sqrt(np.mean(h.spreads[ranks(CENTRAL_HALF, h.n)] ** 2)))
+        spacing = max(units.unit * level_scale(h).spacing(range(h.n)), sigma / h.n)
+    rate = max(sigma, spacing / 2)
+    first, last = 0.05 / rate, min(30 / spacing, 100 / rate if chosen else math.inf)
     return np.geomspace(float(f"{first:.0e}"), float(f"{last:.0e}"), 2 * PACKET_TIMES - 1)
-
-
-def _plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:
-    matrix, radius = MatrixSize.of(model), model.shell_radius
-    evolution = _observable(times, matrix, model.bulk, _shown_in(model), PACKETS, Units())
-    cautions = _late_times(times, model.n + radius)
-    plan = Plan(model.n, (evolution,), model.bulk, range(model.n), Units(), cautions, kind="quench")
-    return replace(plan, schedule=Quench.schedule(model, plan))
-
-
-def _plan_by_example(
-    ensemble: Ensemble, times: tuple[float, ...], seed: int, ends: EnergyRange, share: Share
-) -> Plan:
-    matrices = list(examples(ensemble, seed))
-    first, units = matrices[0], Units.of(matrices[0])
-    check_band_fits(first.n, first.b)
-    ranges = [own_range(ends, share, given.n, given.levels.item) for given in matrices]
-    cautions = _range_cautions(matrices, ranges)
-    starts = [levels_between(given, *own) for given, own in zip(matrices, ranges, strict=True)]
-    levels = sorted(starts, key=len)[len(starts) // 2]
-
-    scaled = [Units.of(given).applied(given) for given in matrices]
-    shown = statistics.median(map(_shown_around, scaled, starts))
-    matrix = max(map(MatrixSize.of, scaled), key=lambda size: size.reach)
-    packets = PACKETS_OF_ONE_MATRIX if isinstance(ensemble, Single) else PACKETS
-    evolution = _observable(times, matrix, levels, shown, packets, units)
-    largest = max(float(h.row_sizes.max()) for h in scaled) * units.unit
-    cautions = (*first.cautions, *cautions, *_late_times(times, largest))
-    low, high = map(statistics.median_low, zip(*ranges, strict=True))
-    plan = Plan(
-        first.n,
-        (evolution,),
-        (low, high),
-        range(first.n),
-        units,
-        cautions,
-        kind="quench",
-        share=share,
-    )
-    return replace(plan, schedule=_schedule(matrix, max(map(len, starts)), plan))
-
-
-def _range_cautions(
-    matrices: list[Hamiltonian], ranges: list[tuple[float, float]]
-) -> tuple[Caution, ...]:
-    """Refuses a range in which none of the matrices has a level."""
-    held = [h.levels[between(h.levels, *ends)] for h, ends in zip(matrices, ranges, strict=True)]
-    if not any(map(len, held)):
-        (low, high), levels = ranges[0], matrices[0].levels
-        raise InputError(
-            f"No level of H₀ has an energy from {low:.10g} to {high:.10g}. They run from "
-            f"{levels[0]:.10g} to {levels[-1]:.10g}: choose a range among them."
-        )
-    if not all(map(len, held)):
-        sentence = "A matrix that has no level of H₀ in this range starts in the nearest one."
-        return (Caution("no_level", f"{sentence} A share of the levels moves with each matrix."),)
-    if all(levels[0] == levels[-1] for levels in held) and (count := max(map(len, held))) > 1:
-        sentence = f"This is the mean over {count:,} equal levels of H₀."
-        return (Caution("equal_starts", f"{sentence} To start in one, give it as initial=."),)
-    return ()
-
-
-def _shown_in(model: Model) -> float:
-    """How many levels a packet covers on each side of its start."""
-    radius = model.shell_radius
-    return max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
-
-
-def _shown_around(h: Hamiltonian, starts: range) -> float:
-    middle, reach = h.levels[starts[len(starts) // 2]], 3 * float(np.median(h.spreads[starts]))
-    return len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
-
-
-def _observable(
-    times: tuple[float, ...],
-    matrix: MatrixSize,
-    levels: range,
-    shown: float,
-    packets: int,
-    units: Units,
-) -> Evolution:
-    """The packet's bins reach `shown` levels to each side."""
-    shown = max(1, min(shown, levels[-1] + 1, matrix.n - levels[0]))
-    bin_width = math.ceil(shown / SIDE_BINS) // 2 * 2 + 1
-    stride = max(1, min(len(levels) // packets, max(matrix.reach, 50)))
-    anchor = int(levels[len(levels) // 2]) + 1
-    return Evolution(times, anchor, stride, bin_width, math.ceil(shown / bin_width), units.unit)
-
-
-def _late_times(times: tuple[float, ...], largest_energy: float) -> tuple[Caution, ...]:
-    phase = max(times) * largest_energy
-    if phase > 1e300:
-        raise InputError(f"At t = {max(times):g} the phases E·t overflow. Use earlier times.")
-    if phase <= LARGEST_SURE_PHASE:
-        return ()
-    return (
-        Caution(
-            "blurred_phases",
-            f"Beyond t = {LARGEST_SURE_PHASE / largest_energy:.2g} rounding blurs the phases, so "
-            "those values are typical of long times but not exact.",
-        ),
-    )
-
-
-def _evolution(plan: Plan) -> Evolution:
-    (evolution,) = (each for each in plan.observables if isinstance(each, Evolution))
-    return evolution
-
-
-def _schedule(matrix: MatrixSize, levels: int, plan: Plan) -> Schedule:
-    evolution = _evolution(plan)
-    times, packet_times = len(evolution.times), len(evolution.packet_places)
-
-    def cost(starts: int) -> tuple[float, float]:
-        states = min(matrix.n, starts + 2 * matrix.reach)
-        rows, packets = matrix.rows(states), starts / evolution.stride
-        products = states**2 * (3 * rows + 3 * starts + 4 * times)
-        spreading = 4 * packets * states * packet_times * min(rows, 2 * matrix.reach)
-        seconds = matrix.solving_seconds(states) + 3e-11 * (products + spreading)
-        seconds += 1e-3 + 3e-8 * states * (rows + 4 * times)
-        return seconds, states * (4 * rows + 4 * states + 10 * times)
-
-    return in_blocks(LevelBlock, matrix, levels, max(128, 3 * matrix.reach), cost)

@@ -75,13 +75,15 @@ def plain_moments(x: sparse.csr_array, vectors: Numbers, count: int) -> Floats:
     return moments
 
 
-def moments(x: sparse.csr_array, vectors: Numbers, count: int) -> Floats:
+def moments(x: sparse.csr_array, vectors: Numbers, count: int, single: bool = True) -> Floats:
     """`plain_moments` for an even count, with half the products: 2TₘTₙ = Tₘ₊ₙ + Tₘ₋ₙ.
 
     Single precision halves the traffic to memory, and moves an energy by far less than the kernel.
     """
-    kind = np.complex64 if x.dtype.kind == "c" else np.float32
-    twice_x = (2 * x).astype(kind)
+    kind = np.dtype(np.float32 if single else np.float64)
+    if np.iscomplexobj(x) or np.iscomplexobj(vectors):
+        kind = np.result_type(kind, np.complex64)
+    twice_x = (2 * x).astype(kind, copy=False)
     overlaps = np.empty((count, vectors.shape[1]))
     now = np.ascontiguousarray(vectors, kind)
     last = twice_x @ now / 2  # T₋₁ = T₁
@@ -95,7 +97,7 @@ def moments(x: sparse.csr_array, vectors: Numbers, count: int) -> Floats:
 
 def _overlaps(left: Numbers, right: Numbers) -> Floats:
     """Of matching columns. BLAS sums in blocks, so it keeps small terms that `einsum` loses."""
-    parts = (left.view(np.float32).T @ right.view(np.float32)).diagonal()
+    parts = (left.view(left.real.dtype).T @ right.view(left.real.dtype)).diagonal()
     return parts.reshape(left.shape[1], -1).sum(axis=1)
 
 
