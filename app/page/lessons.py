@@ -1,7 +1,8 @@
 """The lessons, which stand beside the tabs and work the page's own controls."""
 
+from collections import defaultdict
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
@@ -11,14 +12,11 @@ from ..drawing.typeset import typeset
 from ..lessons.lesson import CONTROLS, TARGETS, Lesson, Step
 from ..lessons.library import load_library
 from ..lessons.numbers import filled_in
-from ..settings.page import MAIN_SETTINGS, RUN_SETTINGS, pin_text
+from ..settings.page import MAIN_SETTINGS, pin_text
 from ..settings.state import STATE_SETTINGS
+from .subjects.model_runs import ModelRuns
 from .parts.component import Component, script, styles
-
-if TYPE_CHECKING:
-    from .dynamics.tab import DynamicsView
-    from .session import Session
-    from .state.tab import StateView
+from .session import Session
 
 
 class Bookmark(param.Parameterized):
@@ -37,15 +35,12 @@ class LessonSheet(Component):
 
 
 class LessonPanel(pn.viewable.Viewer):
-    def __init__(self, session: "Session") -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
         self.bookmark = Bookmark()
         self._session = session
         library = load_library()
         self._lessons = library.lessons
-        self._state_view: StateView | None = None
-        self._dynamics_view: DynamicsView | None = None
-        self._opened = False
         self._sheet = LessonSheet(
             {"open": self.open, "turn": self.turn},
             contents=[
@@ -56,17 +51,11 @@ class LessonPanel(pn.viewable.Viewer):
             sizing_mode="stretch_both",
         )
         session.link(self.bookmark, "lesson", "step")
-        # After all other watchers, so that results for the old settings are gone by then.
-        session.settings.param.watch(self._show, [*RUN_SETTINGS, "projector"], precedence=1)
-        session.param.watch(self._show, ["result", "sweep", "pinned"])
+        session.param.watch(self._show, ["revision"])
+        self._follow_link()
 
     def __panel__(self) -> LessonSheet:
         return self._sheet
-
-    def set_visible(self, visible: bool) -> None:
-        if visible and not self._opened:
-            self._opened = True
-            self._follow_link()
 
     def open(self, name: str, step: int = 1, keeping: Collection[str] = ()) -> None:
         """Go to a step and set its controls, apart from `keeping`. No name opens the list."""
@@ -76,11 +65,10 @@ class LessonPanel(pn.viewable.Viewer):
         elif lesson and not 1 <= step <= len(lesson.steps):
             self._session.notify(f"This lesson has the steps 1 to {len(lesson.steps)}, not {step}.")
             step = 1
-        with self._session.batch():
+        with self._session.changing():
             self.bookmark.param.update(lesson=name if lesson else "", step=step if lesson else 1)
             if lesson:
                 self._set_controls(lesson.steps[step - 1], keeping)
-            self._show()
 
     def turn(self, by: int) -> None:
         """Back or next. After a lesson's last step comes the next lesson, and at last the list."""
@@ -108,39 +96,19 @@ class LessonPanel(pn.viewable.Viewer):
         values = {name: value for name, value in controls.items() if name not in keeping}
         of_state = {name: values.pop(name) for name in STATE_SETTINGS if name in values}
         if step.controls["tab"] == "state":
-            self._watched_state_view().show_model(**of_state)
-        if step.controls["tab"] == "dynamics" and self._dynamics_view is None:
-            self._dynamics_view = self._session.view("dynamics")
-            self._dynamics_view.param.watch(self._show, ["revision"])
+            self._session.tab("state").settings.param.update(**of_state)
         self._session.apply(**values)
-        if self._state_view:
-            self._state_view.refresh()  # so that the text never quotes the last step's numbers
-
-    def _watched_state_view(self) -> "StateView":
-        if self._state_view is None:
-            self._state_view = self._session.view("state")
-            self._state_view.param.watch(self._show, ["revision"])
-        return self._state_view
 
     def _sources(self) -> dict[str, Any]:
-        session, sweep = self._session, self._session.sweep
-        found = self._state_view.jobs if self._state_view else None
-        dynamics = self._dynamics_view.jobs if self._dynamics_view else None
-        return {
-            "model": session.settings.model,
-            "result": session.result,
-            "pinned": session.pinned,
-            "erfc_fit": sweep and sweep.erfc_fit,
-            "log_fit": sweep and sweep.log_fit,
-            "detail": found and found.detail.value,
-            "expansion": found and found.expansion.value,
-            "quench": dynamics and dynamics.quench.value,
-            "statistics": dynamics and dynamics.statistics.value,
-        }
+        """A tab that was never opened has no results."""
+        sources = defaultdict(lambda: None, self._session.shared(ModelRuns).results)
+        for tab in self._session.tabs.values():
+            sources |= tab.results
+        return sources
 
     def _show(self, *_: Any) -> None:
         lesson, number = self._lessons.get(self.bookmark.lesson), self.bookmark.step
-        if not (lesson and self._opened and number <= len(lesson.steps)):
+        if not (lesson and number <= len(lesson.steps)):
             self._sheet.step = {}
             return
         step, sources = lesson.steps[number - 1], self._sources()

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Job
+from wbrm_core.jobs.job import Job, Task, alone
 
 from ..drawing.formatting import duration
 from ..workers.runner import Runner, Status
@@ -34,6 +34,8 @@ class Live(Generic[ValueT]):
         self._job: Job[ValueT] | None = None
         self.key: Hashable = None
         self.value: ValueT | None = None
+        #: The name of the visitor's file that `value` began from, if any.
+        self.file = ""
         self.status, self.error, self.running = _NOT_BEGUN, "", False
 
     @property
@@ -47,13 +49,9 @@ class Live(Generic[ValueT]):
         return f"{duration(left)} left" if left else "Computing…"
 
     def follow(
-        self,
-        key: Hashable,
-        make: Callable[[], Job[ValueT]] | None,
-        wanted: bool = True,
-        meanwhile: ValueT | None = None,
+        self, key: Hashable, make: Callable[[], Job[ValueT]] | None, meanwhile: ValueT | None = None
     ) -> None:
-        """Work on `make()` while it is wanted. `key` is all that decides its result.
+        """Let `start` work on `make()`. `key` is all that decides its result.
 
         What is done is kept for as long as the key is. A new key starts from `meanwhile`.
         """
@@ -61,22 +59,35 @@ class Live(Generic[ValueT]):
             self.stop()
             self.key, self._make, self._job, self.value = key, make, None, meanwhile
             self.status, self.error = _NOT_BEGUN, ""
-        if not wanted:
-            self.stop()
-        elif not self.error:
-            self.resume()
+            self.file = self.file if meanwhile else ""
+
+    def follow_task(self, key: Hashable, task: Task) -> None:
+        self.follow(key, partial(alone, task))
+
+    def follow_count(self, key: Hashable, count: int, new: Callable[[int], Job[ValueT]]) -> None:
+        """Work on `new(count)`. More realizations for the same key add to the result on show."""
+        shown: Any = self.value if isinstance(self.key, tuple) and self.key[0] == key else None
+        if shown and shown.realizations > count:
+            shown = None
+        self.follow((key, count), partial(shown.job if shown else new, count), shown)
+
+    def begin_from(self, key: Hashable, saved: ValueT, file: str = "") -> None:
+        """Show a result from elsewhere, to which `follow_count` then adds."""
+        self.clear()
+        self.follow((key, None), None, saved)
+        self.file = file
 
     def clear(self) -> None:
         self.follow(None, None)
 
-    def resume(self) -> None:
-        """Go on, after a stop or an error."""
-        self.error = ""
+    def start(self) -> None:
+        """Begin, or go on after a stop. A job that has failed rests until `error` is emptied."""
         if self._make and self.pending and not self.running:
             try:
                 self._job = self._job or self._make()
             except InputError as error:
                 self.error = str(error)
+                self._on_change()
             else:
                 self.running = True
                 self._runner.start(self._job, self._post, partial(self._post, None, _NOT_BEGUN))

@@ -1,11 +1,11 @@
-"""One visitor's page: its settings, its address, its computations and its tabs."""
+"""One visitor's page: its settings, its address, its jobs and its tabs."""
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 from urllib.parse import urlencode
 from weakref import WeakSet, WeakValueDictionary
 
@@ -14,7 +14,7 @@ import param
 from panel.io.state import set_curdoc
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Task, alone
+from wbrm_core.jobs.job import Task
 
 from ..settings.page import MAIN_SETTINGS, SETTING_NAMES, Settings, model_of, pinned_run
 from ..settings.values import as_text, checked
@@ -23,25 +23,14 @@ from .parts.browser import Browser
 
 if TYPE_CHECKING:
     from ..workers.services import Services
-    from .explore.computations import Computations
-    from .matrix.choice import MatrixChoice
 
-_VIEWS = {
-    "explore": "ExploreView",
-    "state": "StateView",
-    "dynamics": "DynamicsView",
-    "paper": "PaperView",
-    "matrix": "MatrixView",
-    "lessons": "LessonPanel",
-}
+SharedT = TypeVar("SharedT")
 
 
 class Session(param.Parameterized):
-    """Watch `settings`, `result` and `sweep`; change the settings through `apply`."""
+    """Whatever changes, a setting or a job's result, ends in one `refresh` of the whole page."""
 
-    result = param.Parameter(doc="The live Result for the present settings, or None.")
-    sweep = param.Parameter(doc="The live SweepResult for the present b, or None.")
-    pinned = param.Parameter(doc="The Result that others are compared against, or None.")
+    revision = param.Integer(doc="Raised at the end of each refresh.")
     loaded = param.Boolean(doc="Whether the browser has drawn the page.")
     #: By the name that Bokeh gives each visit.
     of_visit: ClassVar[WeakValueDictionary[str, "Session"]] = WeakValueDictionary()
@@ -54,7 +43,10 @@ class Session(param.Parameterized):
         self._query = dict(query or {})
         #: The keys of the address as the visitor opened it.
         self.opened_with = frozenset(self._query)
-        self._views: dict[str, Any] = {}
+        #: The `Tab`s that have been opened, by name.
+        self.tabs: dict[str, Any] = {}
+        self._shared: dict[Callable[..., Any], Any] = {}
+        self._is_changing = self._is_outdated = False
         self._lives: WeakSet[Live[Any]] = WeakSet()
         self._until_loaded: list[Callable[[], None]] = []
         self._loading = threading.RLock()  # runners call `soon` from another thread
@@ -78,16 +70,66 @@ class Session(param.Parameterized):
         n = max(min(values["n"], limits.max_n), Settings.param.n.bounds[0])
         return values | {"b": min(values["b"], limits.max_b), "n": n}
 
+    @property
+    def view_key(self) -> str:
+        """The address, but for the choice of a tab."""
+        return urlencode({key: text for key, text in self._query.items() if key != "tab"})
+
+    def change(self, **values: Any) -> None:
+        """Change settings, given as values or text. If one is refused, raise and change none."""
+        accepted = self._accepted(values)
+        with self.changing():
+            self.settings.param.update(**accepted)
+
     def apply(self, **values: Any) -> bool:
-        """Change settings, given as values or text. If one is refused, say why and change none."""
+        """As `change`, but a refusal becomes a message."""
         try:
-            accepted = self._accepted(values)
+            self.change(**values)
         except InputError as error:
             self.notify(str(error))
             return False
-        with self.batch():
-            self.settings.param.update(**accepted)
         return True
+
+    def guarded(self, actions: Mapping[str, Callable[..., Any]]) -> dict[str, Callable[..., None]]:
+        """For a component's script. A refusal becomes a message, and the page is refreshed."""
+
+        def act(action: Callable[..., Any], /, *values: Any, **named: Any) -> None:
+            with self.changing():
+                try:
+                    action(*values, **named)
+                except InputError as error:
+                    self.notify(str(error))
+
+        return {name: partial(act, action) for name, action in actions.items()}
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Refresh the page once, after all the changes of the block."""
+        if self._is_changing:
+            yield
+            self._is_outdated = True
+            return
+        self._is_changing = True
+        try:
+            with self.batch():
+                yield
+                self._is_outdated = True
+                while self._is_outdated:  # drawing may itself change a setting
+                    self._is_outdated = False
+                    self._refresh_tabs()
+        finally:
+            self._is_changing = False
+
+    def refresh(self) -> None:
+        """Bring the jobs and the plots in line with the settings."""
+        with self.changing():
+            pass
+
+    def refresh_soon(self) -> None:
+        """Once for all the changes that a moving hand has sent by then."""
+        if not self._is_outdated:
+            self._is_outdated = True
+            self.soon(lambda: self.refresh() if self._is_outdated else None)
 
     def notify(self, message: str) -> None:
         """Show plain text for a few seconds."""
@@ -96,8 +138,16 @@ class Session(param.Parameterized):
     def download(self, name: str, content: bytes | str) -> None:
         self.browser.download(name, content.encode() if isinstance(content, str) else content)
 
-    def live(self, on_change: Callable[[], Any], background: bool = False) -> Live[Any]:
-        live = Live[Any](self.services.runner(self, background), self.soon, on_change)
+    def file_name(self, what: str, suffix: str) -> str:
+        """For a download from the tab on show."""
+        return f"{what}-{self.tab(self.settings.tab).settings_name}.{suffix}"
+
+    def live(
+        self, on_change: Callable[[], Any] | None = None, background: bool = False
+    ) -> Live[Any]:
+        """A place for a job. Its news refreshes the page, unless `on_change` is given."""
+        runner = self.services.runner(self, background)
+        live = Live[Any](runner, self.soon, on_change or self.refresh)
         self._lives.add(live)
         return live
 
@@ -106,28 +156,20 @@ class Session(param.Parameterized):
         errand = self.live(
             lambda: self.notify(errand.error) if errand.error else then(errand.value)
         )
-        errand.follow("its task", partial(alone, task))
+        errand.follow_task("its task", task)
+        errand.start()
 
-    @cached_property
-    def computations(self) -> "Computations":
-        """What fills in `result`, `sweep` and `pinned`, from when this is first read."""
-        from .explore.computations import Computations
+    def shared(self, make: Callable[["Session"], SharedT]) -> SharedT:
+        """This page's one `make(session)`, such as the jobs that several tabs show."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        return self._shared[make]
 
-        return Computations(self)
-
-    @cached_property
-    def matrix(self) -> "MatrixChoice":
-        """The matrix of the "Your matrix" tab, which is built from when this is first read."""
-        from .matrix.choice import MatrixChoice
-
-        return MatrixChoice(self)
-
-    def view(self, tab: str) -> Any:
-        """A tab's view, or the panel of "lessons". It is built when first asked for."""
-        if tab not in self._views:
-            module = import_module(".lessons" if tab == "lessons" else f".{tab}.tab", __package__)
-            self._views[tab] = getattr(module, _VIEWS[tab])(self)
-        return self._views[tab]
+    def tab(self, name: str) -> Any:
+        """The `Tab`, which is imported and built when first asked for."""
+        if name not in self.tabs:
+            self.tabs[name] = tab_class(name)(self)
+        return self.tabs[name]
 
     def link(self, owner: param.Parameterized, *names: str) -> None:
         """Set these parameters from the address, and keep them there while not at their default.
@@ -171,7 +213,17 @@ class Session(param.Parameterized):
             live.stop()
         self._document = None
         self._until_loaded.clear()
-        self._views.clear()
+        self.tabs.clear()
+        self._shared.clear()
+
+    def _refresh_tabs(self) -> None:
+        on_show = self.tab(self.settings.tab)
+        for tab in list(self.tabs.values()):
+            if tab is not on_show:  # first, since it may share a job with the one on show
+                tab.refresh(visible=False)
+        on_show.refresh(visible=True)
+        self.browser.hold_files("saved", sorted({live.file for live in self._lives} - {""}))
+        self.revision += 1
 
     def _on_load(self) -> None:
         with self._loading:
@@ -212,7 +264,10 @@ class Session(param.Parameterized):
             self.settings.param.update(**self._accepted(given))
         except InputError:
             for name in sorted(given, key=lambda name: name != "n"):  # N first: it bounds b
-                self.apply(**{name: given[name]})
+                try:
+                    self.settings.param.update(**self._accepted({name: given[name]}))
+                except InputError as error:
+                    self.notify(str(error))
         self._keep_in_address(self.settings, SETTING_NAMES)
 
     def _keep_in_address(self, owner: param.Parameterized, names: tuple[str, ...]) -> None:
@@ -233,3 +288,7 @@ class Session(param.Parameterized):
         if name == "lessons":  # a lesson in the address would otherwise reopen the panel
             return "lesson" in self._query
         return owner is self.settings and name in MAIN_SETTINGS
+
+
+def tab_class(name: str) -> Any:
+    return getattr(import_module(f".{name}.tab", __package__), f"{name.capitalize()}Tab")

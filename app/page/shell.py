@@ -9,10 +9,12 @@ import param
 from panel.custom import Child
 
 from ..settings.page import TABS
+from .controls import Controls
 from .parts.component import Component, asset, page_head, script, styles
-from .parts.controls import Controls
-from .parts.results_menu import ResultsMenu
+from .results_menu import ResultsMenu
 from .session import Session
+from .subjects.notice import FileNotice
+from .tab import Tab
 
 if TYPE_CHECKING:
     from ..workers.services import Services
@@ -25,12 +27,9 @@ class Shell(Component):
     browser = Child()
     controls = Child()
     results = Child()
-    explore = Child()
-    state = Child()
-    dynamics = Child()
-    paper = Child()
-    matrix = Child()
     lessons = Child()
+    notice = Child()
+    vars().update({name: Child() for name in TABS})  # one more parameter for each tab's board
     shown = param.Dict({}, doc="The tab, the switches of the header, and whether all is loaded.")
 
     _esm = script("shell")
@@ -48,29 +47,36 @@ class Shell(Component):
             sizing_mode="stretch_both",
         )
         self._session = session
-        self._visible: set[str] = set()
-        session.settings.param.watch(self._show, ["tab", "lessons", "projector", "dark"])
-        session.param.watch(self._show, ["loaded"])
-        self._show()
+        session.param.watch(self._show, ["revision", "loaded"])
+        session.settings.param.watch(self._open_lessons, ["lessons"])
+        with session.changing():
+            self._open_lessons()  # which may choose another tab
 
     def _show(self, *_: Any) -> None:
-        settings = self._session.settings
-        wanted = {settings.tab, *["lessons"] * settings.lessons}
-        before, self._visible = self._visible, wanted
-        for name in before - wanted:
-            self._tell(name, False)
-        for name in sorted(wanted - before, key=lambda name: name == "lessons"):
-            view = self._session.view(name)
-            self._tell(name, name in self._visible)  # a lesson may have changed the tab by now
-            # Only now that it has its plots: Bokeh walks the whole page after each new one.
-            if getattr(self, name) is None:
-                setattr(self, name, view.__panel__())
+        session, settings = self._session, self._session.settings
+        tab: Tab = session.tab(settings.tab)
+        # Only once it has its plots: Bokeh walks the whole page after each new one.
+        if getattr(self, settings.tab) is None:
+            setattr(self, settings.tab, tab.board)
+        if tab.subject_kind == "matrix":
+            if self.notice is None:
+                self.notice = FileNotice(session)
+            self.notice.describe()
+        elif self.notice is not None:
+            self.notice.shown = {}
         switches = {name: getattr(settings, name) for name in ("lessons", "projector", "dark")}
-        self.shown = {"tab": settings.tab, "loaded": self._session.loaded, **switches}
+        self.shown = {
+            "tab": settings.tab,
+            "sidebar": bool(tab.subjects),
+            "loaded": session.loaded,
+            **switches,
+        }
 
-    def _tell(self, name: str, visible: bool) -> None:
-        if set_visible := getattr(self._session.view(name), "set_visible", None):
-            set_visible(visible)
+    def _open_lessons(self, *_: Any) -> None:
+        if self._session.settings.lessons and self.lessons is None:
+            from .lessons import LessonPanel
+
+            self.lessons = self._session.shared(LessonPanel).__panel__()
 
 
 @cache

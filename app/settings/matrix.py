@@ -1,5 +1,6 @@
-"""What a visitor can set in the "Your matrix" tab."""
+"""What a visitor can set of a built-in model or an upload."""
 
+import math
 from typing import Any
 
 import param
@@ -12,21 +13,26 @@ from ..plots.matrix import UNITS
 
 #: The key of each parameter of any built-in model, and that parameter's own name.
 PARAMETER_KEYS = {f"model_{p.name}": p.name for model in MODELS.values() for p in model.parameters}
+ALL_STATES = -math.inf, math.inf
 
 
 class MatrixSettings(param.Parameterized):
     """Each name is also a key of the page's address. None leaves the choice to the matrix."""
 
     model: Any = param.Selector(objects=list(MODELS), label="The model")
+    file = param.String("", doc="The name of the uploaded H or H₀, in place of a built-in model.")
+    v_file = param.String("", doc="The name of the uploaded V.")
+    file_id = param.String("", doc="A hash of the uploaded files' content.")
     model_lam = param.Number(None, bounds=(-MAX_COUPLING, MAX_COUPLING), label="λ")
     model_max_lam = param.Number(None, bounds=(-MAX_COUPLING, MAX_COUPLING), label="The last λ")
     emin = param.Number(None, label="The lowest energy")
     emax = param.Number(None, label="The highest energy")
+    all_states = param.Boolean(False, doc="Whether all states are averaged, at every λ.")
     units: Any = param.Selector(objects=[None, *UNITS], label="The units")
 
     @property
     def energy_range(self) -> EnergyRange:
-        return self.emin, self.emax
+        return ALL_STATES if self.all_states else (self.emin, self.emax)
 
     def built_in(self, **changes: Any) -> BuiltIn:
         """The chosen model, as it would be after these changes."""

@@ -12,6 +12,7 @@ from wbrm_core.runs.run_result import RunResult
 
 from .values import as_text, checked, shortened
 
+#: Each tab's folder in app/page, and its title.
 TABS = {
     "explore": "Explore",
     "state": "One state",
@@ -70,7 +71,7 @@ class Settings(param.Parameterized):
     pin = param.String("", doc="The pinned run, as `pin_text` writes it. Empty for none.")
 
     dynamics: Any = param.Selector(objects=list(DYNAMICS_VIEWS), label="The view of Dynamics")
-    subject: Any = param.Selector(objects=["model", "matrix"], doc="Whose dynamics are shown.")
+    subject: Any = param.Selector(objects=["model", "matrix"], doc="Of One state and Dynamics.")
     time_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the survival probability.")
     survival_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the same.")
     moment = param.Integer(
@@ -97,12 +98,19 @@ for _name, _option in OPTIONS.items():
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 
 
+def name_of(values: Mapping[str, Any]) -> str:
+    """Such as b8-lam5, for a file's name."""
+    return "-".join(f"{name}{'-' if isinstance(value, str) else ''}{as_text(value)}" for name, value in values.items())
+
+
 def model_of(run: Mapping[str, Any]) -> Model:
     return Model(run["b"], run["lam"], run["n"], **Variant.of(run).changes)
 
 
 def run_of(result: RunResult) -> dict[str, Any]:
     """The settings that give `result`."""
+    if result.model is None or result.energy_range:
+        raise InputError("The sliders cannot describe this run. Open it with wbrm_core.load.")
     return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
 
 
@@ -114,7 +122,7 @@ def pin_text(run: dict[str, Any]) -> str:
 def pinned_run(text: str) -> dict[str, Any]:
     """The settings that `pin_text` wrote."""
     parts = text.split(",")
-    if len(parts) not in (len(MAIN_SETTINGS), len(RUN_SETTINGS)):
+    if not len(MAIN_SETTINGS) <= len(parts) <= len(RUN_SETTINGS):
         raise InputError(
             f"The pin must be {','.join(MAIN_SETTINGS)}, not {shortened(text)!r}. "
             f"{','.join(OPTIONS)} may follow."

@@ -1,5 +1,7 @@
 """The sweep that stands beside a run, on the page and in a handout."""
 
+from functools import lru_cache
+
 from wbrm_core.ensembles.variant import Variant
 from wbrm_core.sweeps.points import sampling
 from wbrm_core.sweeps.sweep import default_lams
@@ -10,6 +12,7 @@ SWEEP_REALIZATIONS = 100
 SWEEP_PRECISION = 0.005
 
 
+@lru_cache
 def lams_of_sweep(b: int, variant: Variant, max_n: float) -> tuple[float, ...]:
     """If `max_n` allows no point, the first is left to be refused in words."""
     lams = default_lams(b)

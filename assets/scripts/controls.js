@@ -1,3 +1,5 @@
+const SUBJECTS = {name: "subject", label: "Of which matrix", values: {model: "The model", matrix: "Your matrix"}}
+
 // Buttons of which one is pressed. Like a `field`, it is told what to `show`.
 function choice({name, label, values}, set) {
   const row = element(`<div class="choice control-${name}" role="group" aria-label="${label}"></div>`)
@@ -13,11 +15,12 @@ function choice({name, label, values}, set) {
 }
 
 export function render({model}) {
-  const {fields, choices, options, presets} = model.esm_constants
+  const {fields, options, presets} = model.esm_constants
   const panel = element(`
     <div>
-      <section class="fields"><h2>Model</h2></section>
-      <details class="wider control-wider">
+      <section class="fields for-model"><h2>Model</h2></section>
+      ${matrixMarkup(model.esm_constants)}
+      <details class="wider control-wider for-model">
         <summary>Wider ensemble<small></small></summary>
         <section class="options"></section>
       </details>
@@ -26,8 +29,9 @@ export function render({model}) {
         <button class="halt"></button>
         <progress max="1" aria-label="Progress"></progress>
       </section>
-      <section class="presets control-presets"><h2>Cases from the paper</h2></section>
-      <section class="actions">
+      ${MATRIX_OPTIONS}
+      <section class="presets control-presets for-model"><h2>Cases from the paper</h2></section>
+      <section class="actions for-model">
         <button class="pin control-pin" title="Keep this result on the plots, to compare the next one with">
           ${icon("pin")}Pin result</button>
         <button class="reset">Reset</button>
@@ -40,13 +44,14 @@ export function render({model}) {
 
   const rows = fields.map((description) => field(description, set))
   part("fields").append(...rows)
-  const folded = [
-    ...choices.map((description) => choice(description, set)),
-    ...options.map((description) => Object.assign(field(description, set), {title: description.hint})),
-  ]
-  part("options").append(...folded)
-  const names = [...fields, ...choices, ...options].map(({name}) => name)
-  rows.push(...folded)
+  const folded = options.map((option) =>
+    Object.assign((option.values ? choice : field)(option, set), {title: option.hint}))
+  part("wider .options").append(...folded)
+  const subjects = choice(SUBJECTS, set)
+  panel.prepend(subjects)
+  const showMatrix = connectMatrix(model, part, set)
+  const names = [...fields, ...options, SUBJECTS].map(({name}) => name)
+  rows.push(...folded, subjects)
   const buttons = presets.map(({label, values}) => {
     const button = element(`<button>${label}<small>b = ${values.b}, λ = ${values.lam}</small></button>`)
     button.onclick = () => set(values)
@@ -65,19 +70,28 @@ export function render({model}) {
   const showValues = () => {
     if (model.answered < serial) return  // these values are older than the user's last entry
     rows.forEach((row, index) => row.show(model.values[names[index]]))
+    if (model.matrix.model) showMatrix(model.matrix)
     presets.forEach(({values}, index) => {
       const chosen = Object.keys(values).every((name) => model.values[name] === String(values[name]))
       buttons[index].setAttribute("aria-pressed", chosen)
     })
   }
   follow(model, "values", showValues)
-  model.on("answered", showValues)
+  for (const name of ["answered", "matrix"]) model.on(name, showValues)
   // A changed option must never be out of sight: the section opens, and counts them when folded.
   follow(model, "changed", () => {
     if (model.changed) part("wider").open = true
     part("wider small").textContent = model.changed ? `${model.changed} changed` : ""
   })
-  follow(model, "mode", () => (panel.className = `panel ${model.mode}`))
+  follow(model, "mode", () => {
+    panel.className = `panel ${model.mode}`
+    part(panel.matches(".of-matrix") ? "chosen-eta" : "fields").append(part("control-eta"))
+  })
+  follow(model, "unused", () => {
+    for (const control of panel.querySelectorAll("[class*=control-]")) {
+      control.hidden = model.unused.some((name) => control.classList.contains(`control-${name}`))
+    }
+  })
   follow(model, "pinned", () => part("pin").setAttribute("aria-pressed", model.pinned))
   follow(model, "status", () => {
     const {state, count, time, progress} = model.status

@@ -1,5 +1,4 @@
 const FRAME_MS = 70
-const SUBJECTS = {model: "The model", matrix: "Your matrix"}
 
 export function render({model, view}) {
   deferLayoutToChildren(view)
@@ -11,8 +10,7 @@ export function render({model, view}) {
       <div class="card controls">
         <div class="bar">
           <div class="views topics" role="group" aria-label="What to look at">${buttons(views)}</div>
-          <button class="name quiet" title="Choose the matrix, its λ and its energies"></button>
-          <div class="views subjects" role="group" aria-label="Of which matrix">${buttons(SUBJECTS)}</div>
+          <b class="name"></b>
         </div>
         <p class="verdict" role="status"></p>
       </div>
@@ -34,28 +32,22 @@ export function render({model, view}) {
   player.classList.add("card")
   part("plots").append(cards, player, ...cells)
 
-  const groups = {dynamics: part("topics"), subject: part("subjects")}
-  for (const [setting, group] of Object.entries(groups)) {
-    for (const button of group.children) button.onclick = () => setSettings(model, {[setting]: button.value})
-  }
-  part("name").onclick = () => setSettings(model, {tab: "matrix"})
+  for (const button of part("topics").children) button.onclick = () => setSettings(model, {dynamics: button.value})
   part("warnings button").onclick = () => setSettings(model, {n: model.shown.needed_n})
 
   follow(model, "shown", () => {
     const {view, plots, subject, own, verdict, warnings, needed_n, waiting} = model.shown
     if (!view) return
     Object.assign(board.dataset, {view, subject, busy: waiting})
-    for (const [group, value] of [[groups.dynamics, view], [groups.subject, subject]]) {
-      for (const button of group.children) button.setAttribute("aria-pressed", button.value === value)
-    }
+    for (const button of part("topics").children) button.setAttribute("aria-pressed", button.value === view)
     cells.forEach((cell, index) => (cell.hidden = !plots.includes(names[index])))
     cards.hidden = view !== "survival"
     player.hidden = view !== "packet"
     cards.show(model.shown.numbers)
     player.show("Time")
     showVerdict(part("verdict"), verdict)
-    part("name").textContent = `${own}: change…`
-    part("name").hidden = subject === "model" || !own
+    part("name").textContent = own
+    part("name").hidden = !own
 
     // Between two results the line keeps its room, so that the plots do not jump.
     part("warnings").classList.toggle("waiting", waiting)

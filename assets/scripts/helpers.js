@@ -26,6 +26,22 @@ function setMarkup(target, markup) {
   if (target.markup !== markup) target.innerHTML = target.markup = markup
 }
 
+// Names and messages quote the visitor's file, so they are only ever set as text.
+function setLines(target, tags, lines) {
+  const holding = (tag, ...content) => {
+    const node = document.createElement(tag)
+    node.append(...content)
+    return node
+  }
+  const withSubscripts = (text) =>
+    text.split(/\b([wN]_[LFp])\b/).flatMap((piece, index) =>
+      index % 2 ? [piece[0], holding("sub", piece[2])] : piece)
+  const key = JSON.stringify(lines)
+  if (target.key === key) return
+  target.key = key
+  target.replaceChildren(...lines.map((text, index) => holding(tags[index % tags.length], ...withSubscripts(text))))
+}
+
 function follow(model, name, show) {
   model.on(name, show)
   show()

@@ -1,16 +1,9 @@
-const PLOTS = ["eigenfunction", "ldos", "sweep", "states"]
-
 function markup(constants) {
   const headings = constants.headings.map((text) => `<th scope="col">${text}</th>`)
   return `
     <div class="desk">
-      ${controlsMarkup(constants)}
-      <div class="first-screen">
-        <div class="faults"><div class="errors" role="alert"></div>${readingMarkup(constants)}</div>
-        <div class="warnings" role="status" hidden><p></p></div>
-        ${PLOTS.slice(0, 3).map((name) => `<div class="place ${name}"></div>`).join("")}
-      </div>
-      <div class="place states"></div>
+      <div class="warnings" role="status" hidden><p></p><button class="exact"></button></div>
+      ${constants.names.map((name) => `<div class="place ${name}"></div>`).join("")}
       <div class="card listing">
         <div class="bar">
           <h2>States <span class="hint advice"></span></h2>
@@ -30,23 +23,6 @@ function markup(constants) {
     </div>`
 }
 
-function holding(tag, ...content) {
-  const node = document.createElement(tag)
-  node.append(...content)
-  return node
-}
-
-// Names and messages quote the visitor's file, so they are only ever set as text.
-function setLines(target, tags, lines) {
-  const withSubscripts = (text) =>
-    text.split(/\b([wN]_[LFp])\b/).flatMap((piece, index) =>
-      index % 2 ? [piece[0], holding("sub", piece[2])] : piece)
-  const key = JSON.stringify(lines)
-  if (target.key === key) return
-  target.key = key
-  target.replaceChildren(...lines.map((text, index) => holding(tags[index % tags.length], ...withSubscripts(text))))
-}
-
 // Rows are reused, so that the keyboard's focus survives each update.
 function showRows(body, rows, open) {
   while (body.rows.length > rows.length) body.deleteRow(-1)
@@ -59,18 +35,15 @@ function showRows(body, rows, open) {
   })
 }
 
-export function render({model}) {
+export function render({model, view}) {
+  deferLayoutToChildren(view)
   const desk = element(markup(model.esm_constants))
   const part = (name) => desk.querySelector(`.${name}`)
   const ask = (action, values) => model.send_msg({action, ...values})
-  for (const name of PLOTS) part(name).append(model.get_child(name))
+  model.get_child("plots").forEach((plot, index) => part(model.esm_constants.names[index]).append(plot))
   for (const action of ["exact", "csv"]) part(action).onclick = () => ask(action)
-  part("whole").onclick = () => {
-    mayLoseEdit("Your choice of all states")
-    ask("whole")
-  }
   const open = (state) => {
-    mayLoseEdit("Your choice of a state")
+    keepEdit({tab: "state", subject: "matrix", state, dp1: null, dp2: null, order: null})
     ask("open", {state})
   }
   for (const [name, by] of [["earlier", -1], ["later", 1]]) {
@@ -79,29 +52,7 @@ export function render({model}) {
       ask("turn", {by})
     }
   }
-  const showAsked = connectFiles(desk, part, ask)
-  connectFields(model, part)
-
-  follow(model, "about", () => {
-    const {terms = [], files = 0, errors = [], notes = [], asked = []} = model.about
-    for (const name of ["size", "limits"]) part(name).textContent = model.about[name] ?? ""
-    part("source").dataset.files = files
-    setLines(part("terms"), ["dt", "dd"], terms.flat())
-    setLines(part("errors"), ["p"], errors)
-    setLines(part("remarks"), ["li"], notes)
-    showAsked(asked)
-  })
-  follow(model, "status", () => {
-    const {state, text = "", time = "", progress = 0, offer = ""} = model.status
-    part("work").dataset.state = state
-    part("stage").textContent = text
-    part("left").textContent = time
-    desk.querySelector("progress").value = progress
-    part("interrupt").textContent = state === "stopped" ? "Continue" : "Stop"
-    part("interrupt").onclick = () => ask(state === "stopped" ? "resume" : "stop")
-    part("interrupt").disabled = state === "done"
-    Object.assign(part("exact"), {textContent: offer, hidden: !offer})
-  })
+  follow(model, "offer", () => Object.assign(part("exact"), {textContent: model.offer, hidden: !model.offer}))
   const cards = numberCards(model.esm_constants.numbers)
   part("warnings").before(cards)
   follow(model, "numbers", () => {
@@ -113,12 +64,6 @@ export function render({model}) {
     if (!warnings) return
     part("warnings").hidden = !warnings.length
     setLines(part("warnings p"), ["span"], warnings.map((text) => `${text} `))
-  })
-  follow(model, "verdicts", () => {
-    const {here = "", text = "", along = [], last} = model.verdicts
-    part("verdict").dataset.verdict = here
-    setLines(part("verdict"), ["span"], [text])
-    showAlong(part("along"), along, last)
   })
   follow(model, "listing", () => {
     const {rows = [], place = "", hint = "", earlier, later} = model.listing

@@ -104,7 +104,7 @@ export function render({model, view}) {
     cases.forEach(({chosen}, index) => part("cases").children[index].setAttribute("aria-pressed", chosen))
   }
   follow(model, "figure", showFigure)
-  model.on("refusals", showFigure)
+  model.on("entries", showFigure)
   follow(model, "overlaid", () => (overlay.checked = model.overlaid))
   follow(model, "progress", () => (tab.querySelector("progress").value = model.progress))
 

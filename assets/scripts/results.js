@@ -19,14 +19,12 @@ export function render({model}) {
       <details class="menu">
         <summary class="quiet" aria-label="Results" title="Results">${icon("download")}<span>Results</span></summary>
         <div class="items">
-          <button value="save-run">Save the run</button>
-          <button value="save-sweep">Save the sweep</button>
           <button class="open">Open a saved file…</button>
           <button value="reproduce">Reproduce this view…</button>
           <button class="handout-item">Make a handout…</button>
         </div>
       </details>
-      <input type="file" accept=".wbrm" aria-label="A saved run or sweep" hidden>
+      <input type="file" accept=".wbrm" aria-label="A saved result" hidden>
       <dialog class="card" aria-labelledby="heading">
         <form method="dialog">
           <h2 id="heading">Reproduce this view</h2>
@@ -37,9 +35,15 @@ export function render({model}) {
     </div>`)
   const part = (selector) => menu.querySelector(selector)
   closesItself(part(".menu"))
-  for (const button of menu.querySelectorAll(".items [value]")) {
-    button.onclick = () => model.send_msg({action: button.value})
-  }
+  part("[value=reproduce]").onclick = () => model.send_msg({action: "reproduce"})
+  follow(model, "savable", () => {
+    for (const button of menu.querySelectorAll(".save")) button.remove()
+    part(".items").prepend(...model.savable.map((what) => {
+      const button = element(`<button class="save">Save the ${what}</button>`)
+      button.onclick = () => model.send_msg({action: "save", what})
+      return button
+    }))
+  })
 
   const handout = menu.appendChild(handoutDialog(model))
   // After the menu has closed, which takes the focus.

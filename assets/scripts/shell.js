@@ -18,7 +18,7 @@ export function render({model, view}) {
         <div id="results"></div>${switches.join("")}
       </header>
       <aside id="controls" aria-label="Settings"></aside>
-      <main>${panels.join("")}</main>
+      <main><div id="notice"></div>${panels.join("")}</main>
       <aside id="lessons" aria-label="Lessons"></aside>
       <div id="browser"></div>
     </div>`)
@@ -26,7 +26,7 @@ export function render({model, view}) {
   const set = (values) => setSettings(model, values)
   const names = tabs.map(([name]) => name)
 
-  for (const name of ["browser", "controls", "results", "lessons", ...names]) {
+  for (const name of ["browser", "controls", "results", "lessons", "notice", ...names]) {
     follow(model, name, () => {
       const child = model.get_child(name)
       if (child) part(name).replaceChildren(child)
@@ -51,7 +51,7 @@ export function render({model, view}) {
     }
     for (const name in SWITCHES) part(`switch-${name}`).setAttribute("aria-pressed", model.shown[name])
     part("lessons").hidden = !lessons
-    part("controls").hidden = !["explore", "state", "dynamics"].includes(tab)
+    part("controls").hidden = !model.shown.sidebar
     page.classList.toggle("projector", projector)
     page.inert = !loaded
     const root = document.documentElement

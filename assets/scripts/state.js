@@ -10,7 +10,6 @@ function keepCommand({view, state, playback, region, frames}, name, value) {
   if (name === "view") keepEdit({view: value})
   else if (name === "state") keepEdit({state: value, ...(Number(value) === state ? {} : ON_NPT_REGION)})
   else if (name === "snap") keepEdit(ON_NPT_REGION)
-  else if (name === "model") keepEdit({state: null, ...ON_NPT_REGION})
   else if (name === "p1" || name === "p2") {
     if (region && value) keepEdit({[`d${name}`]: value - region[name === "p1" ? 0 : 1], order: null})
     else mayLoseEdit("Your change of the window")
@@ -29,7 +28,7 @@ export function render({model, view}) {
   const board = element(`
     <div class="board">
       <div class="card controls">
-        <div class="own"><span></span><button>Back to the model</button></div>
+        <div class="own"></div>
         <div class="bar">
           <div class="views" role="group" aria-label="What to look at">${viewButtons.join("")}</div>
           <div class="chooser control-state">
@@ -63,7 +62,6 @@ export function render({model, view}) {
   const [{answered}, {byHand}] = [commands, player]
   part("second").append(player)
   part("snap").onclick = () => byHand("snap")
-  part("own button").onclick = () => byHand("model")
   for (const button of part("views").children) button.onclick = () => byHand("view", button.value)
   part("states").oninput = ({target}) => byHand("state", (part("state").value = target.value))
   board.addEventListener("input", () => fillTrack(part("states")))
@@ -85,9 +83,8 @@ export function render({model, view}) {
     board.dataset.busy = busy || !answered()
     cells.forEach((cell, index) => (cell.hidden = !plots[view].includes(names[index])))
     for (const button of part("views").children) button.setAttribute("aria-pressed", button.value === view)
-    part("own").hidden = own === null
-    part("own span").textContent = `Your matrix: ${own}. Its coupling counts as λ = 1.`
-    tellIfLost("own-state", own && `One state showed ${own} until the connection was lost. Open the state again under Your matrix.`)
+    part("own").hidden = !own
+    part("own").textContent = view === "coupling" ? `${own}. Here its coupling counts as λ = 1.` : own
     part("second").hidden = !(view in FRAME_MS)
     part("window").hidden = view !== "series"
     player.show(view === "series" ? "Order of the series" : "Coupling along the scan")

@@ -1,56 +1,42 @@
 """The Python lines and the command that give what the Dynamics tab shows."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from wbrm_core.arrays import Floats
-from wbrm_core.runs.spectrum import EnergyRange
 
-from ...settings.page import Settings
 from ...settings.values import as_text
-
-if TYPE_CHECKING:
-    from ..matrix.source import Member
+from ..subjects.subject import Subject
 
 
-def for_model(settings: Settings, times: Floats) -> tuple[str, str]:
-    counts = {"realizations": settings.realizations, "seed": settings.seed}
-    keywords = "".join(f", {name}={value}" for name, value in counts.items())
-    run = settings.model.settings | counts
-    flags = " ".join(f"--{name} {as_text(value)}" for name, value in run.items())
-    return _code(settings, f"wbrm.{settings.model!r}", keywords, flags, times)
+def for_levels(subject: Subject) -> tuple[str, str]:
+    lines = f"found = wbrm.level_statistics(source{subject.keywords})"
+    python = _program(subject, lines, "plot_level_statistics", "found")
+    return python, f"wbrm level-statistics {subject.arguments}\n"
 
 
-def for_matrix(
-    settings: Settings, member: "Member", ends: EnergyRange, times: Floats
-) -> tuple[str, str]:
-    keywords = f", energy_range={ends!r}" * (ends != (None, None))
-    given = zip(("emin", "emax"), ends, strict=True)
-    flags = "".join(f" --{name} {as_text(end)}" for name, end in given if end is not None)
-    return _code(settings, member.python, keywords, member.arguments + flags, times)
-
-
-def _code(
-    settings: Settings, source: str, keywords: str, flags: str, times: Floats
-) -> tuple[str, str]:
-    if settings.dynamics == "levels":
-        plot, command = "plot_level_statistics", f"wbrm level-statistics {flags}"
-        lines, shown = f"found = wbrm.level_statistics(source{keywords})", "found"
-    else:
-        python, option = _times(times)
-        plot, command = "plot_quench", f"wbrm quench {flags} {option}"
-        lines = (
-            f"found = wbrm.quench(source, {python}{keywords})\n"
-            f"result = wbrm.simulate(source{keywords})  # for the NPT region"
-        )
-        shown = f"found, result, eta={as_text(settings.eta)}"
-    return (
-        f"import holoviews as hv\nimport numpy as np\nimport wbrm_core as wbrm\n"
-        f"from wbrm_app.plots import {plot}\n\nsource = {source}\n{lines}\n\n"
-        f'hv.extension("bokeh")\n{plot}({shown})\n',
-        command + "\n",
+def for_quench(subject: Subject, times: Floats, eta: float) -> tuple[str, str]:
+    expression, option = _times(times)
+    lines = (
+        f"found = wbrm.quench(source, {expression}{subject.keywords})\n"
+        f"result = wbrm.simulate(source{subject.keywords})  # for the NPT region"
     )
+    python = _program(subject, lines, "plot_quench", f"found, result, eta={as_text(eta)}")
+    return python, f"wbrm quench {subject.arguments} {option}\n"
+
+
+def _program(subject: Subject, lines: str, plot: str, shown: str) -> str:
+    return f"""\
+import holoviews as hv
+import numpy as np
+import wbrm_core as wbrm
+from wbrm_app.plots import {plot}
+
+source = {subject.python}
+{lines}
+
+hv.extension("bokeh")
+{plot}({shown})
+"""
 
 
 def _times(times: Floats) -> tuple[str, str]:

@@ -2,23 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Task, alone
+from wbrm_core.jobs.job import Task
 
 from ...settings.commas import is_number_or_pair, unclear_list
 from ...settings.handout import Computed, Handout
 from ..live import Live
-
-if TYPE_CHECKING:
-    from ..session import Session
+from ..session import Session
 
 
 class HandoutExport:
     """`show` gets the `state`, the `progress` and a `text` whenever they change."""
 
-    def __init__(self, session: "Session", show: Callable[[dict[str, Any]], object]) -> None:
+    def __init__(self, session: Session, show: Callable[[dict[str, Any]], object]) -> None:
         self._session, self._show = session, show
         self._computing: Live[Computed] = session.live(self._advance, background=True)
         self._drawing: Live[bytes] = session.live(self._advance)
@@ -40,8 +38,9 @@ class HandoutExport:
             self._computing.stop()
             self._report("refused", str(error))
             return
-        self._computing.follow(handout, partial(handout.job, max_n), wanted=False)
-        self._computing.resume()
+        self._computing.follow(handout, partial(handout.job, max_n))
+        self._computing.error = ""
+        self._computing.start()
         self._advance()
 
     def stop(self) -> None:
@@ -55,7 +54,8 @@ class HandoutExport:
             from .handout_file import handout_html
 
             task = Task(handout_html, (computing.key, computing.value), private=True)
-            drawing.follow(computing.key, partial(alone, task))
+            drawing.follow_task(computing.key, task)
+            drawing.start()
         if error := computing.error or drawing.error:
             self._report("refused", error)
         elif drawing.value:

@@ -27,9 +27,9 @@ from ...settings.handout import Computed, Handout
 from ...settings.page import Settings
 from ...settings.sweep import notes_on_sweep
 from ...settings.values import as_text
+from ..controls import slider
 from ..parts.chart_pane import SCALE, Choice, Switches, button_groups, setting_names
 from ..parts.component import asset, page_head, script, styles
-from ..parts.controls import slider
 from ..parts.numbers import NUMBER_CARDS
 from .tab import CENTRE, REGIME, number_texts, result_notes, symbols_typeset
 

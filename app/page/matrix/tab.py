@@ -1,95 +1,160 @@
 """The "Your matrix" tab: a built-in model, or a visitor's own H₀ + λV."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import panel as pn
+import param
+from bokeh.models import CustomJSTickFormatter, LogAxis
+from panel.custom import Children
 
 from wbrm_core import InputError
-from wbrm_core.files.state_table import states_csv
 from wbrm_core.jobs.job import Task
 from wbrm_core.runs.spectrum import between
+from wbrm_core.sweeps.family_sweep import even_lams
 
+from ...drawing.chart import Chart
+from ...drawing.typeset import typeset
 from ...plots.family import family_chart
 from ...plots.matrix import matrix_charts
-from ...settings.matrix import MatrixSettings
-from ...settings.values import as_text, checked
+from ...settings.values import as_text
 from ..parts.chart_pane import SCALE
-from . import code as matrix_code
-from . import texts
-from .board import MatrixBoard, chart_pane
+from ..parts.component import Component, asset, script, styles
+from ..parts.numbers import NUMBER_CARDS
+from ..session import Session
+from ..subjects.choice import MatrixChoice
+from ..tab import Jobs, Tab
+from . import code, texts
 from .jobs import MatrixJobs
 
-if TYPE_CHECKING:
-    from ..session import Session
-
 ROWS_PER_PAGE = 100
+#: In the order of `matrix_charts`.
+_OF_ANALYSIS = ("matrix-eigenfunction", "matrix-ldos", "matrix-states")
+_CENTRAL_HALF = {"emin": None, "emax": None, "all_states": False}
 
 
-class MatrixView(pn.viewable.Viewer):
-    def __init__(self, session: "Session") -> None:
-        super().__init__()
-        self._session, self._choice = session, session.matrix
-        self.settings = self._choice.settings
-        self.jobs = MatrixJobs(session, self._refresh)
+class MatrixBoard(Component):
+    plots = Children()
+    numbers = param.Dict({}, doc="The cards' texts, and the warnings below them.")
+    offer = param.String(doc="The caption of the button that asks for exact regions, if any.")
+    listing = param.Dict({}, doc="One page of the table of states.")
+
+    _esm = script("numbers", "matrix")
+    _stylesheets = styles("numbers", "matrix")
+    _constants = {  # noqa: RUF012
+        "numbers": NUMBER_CARDS,
+        "headings": list(map(typeset, texts.HEADINGS)),
+        "names": [name.removeprefix("matrix-") for name in (*_OF_ANALYSIS, "matrix-sweep")],
+    }
+
+
+class MatrixTab(Tab):
+    subjects = ("matrix",)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.choice = session.shared(MatrixChoice)
+        self.jobs = MatrixJobs(session)
         #: None until the visitor turns a page of the table.
         self._turned_to: int | None = None
-        self._visible = False
-        #: For each part of the tab, what decides its axes, and what else it was last drawn from.
-        self._drawn: dict[str, tuple[Any, Any]] = {}
+        #: The settings of the last range that held a state.
+        self._good_range: dict[str, Any] = _CENTRAL_HALF
+        self._charts: list[Chart] = []
 
-        pane = partial(chart_pane, session)
-        self._panes = {
-            "eigenfunction": pane("matrix-eigenfunction", SCALE),
-            "ldos": pane("matrix-ldos"),
-            "states": pane("matrix-states"),
-        }
-        self._panes["states"].on_tap(self._open_nearest)
-        self._sweep = pane("matrix-sweep", beside=True)
-        self._sweep.on_tap(self._choose_lam)
-        actions: dict[str, Callable[..., None]] = {
-            "set": self._set,
-            "expect": self._choice.expect,
-            "remove_v": self._choice.remove_v,
-            "whole": self._select_all,
-            "stop": self._stop,
-            "resume": self.jobs.resume,
-            "exact": self.jobs.ask_for_exact,
-            "turn": self._turn_page,
-            "open": self._open,
-            "csv": self._download_table,
-        }
-        self.board = MatrixBoard(
-            {name: partial(self._act, action) for name, action in actions.items()},
-            **{name: pane.__panel__() for name, pane in self._panes.items()},
-            sweep=self._sweep.__panel__(),
-            sizing_mode="stretch_width",
+        self.add_pane("matrix-eigenfunction", options=[SCALE])
+        self.add_pane("matrix-ldos")
+        self.add_pane("matrix-states").on_tap(self._open_nearest)
+        self.add_pane("matrix-sweep", beside=True).on_tap(self._choose_lam)
+        for pane in self.panes.values():
+            pane.on_figure(_shorten_ticks)
+        actions = self.actions(
+            exact=self._ask_for_exact,
+            turn=self._turn_page,
+            open=self._open,
+            csv=self._download_table,
         )
-        session.settings.param.watch(self._refresh, ["eta", "scale"])
-        self._choice.param.watch(self._refresh, ["news"])
+        plots = [pane.__panel__() for pane in self.panes.values()]
+        self.board = MatrixBoard(actions, plots=plots, sizing_mode="stretch_width")
 
-    def __panel__(self) -> MatrixBoard:
-        return self.board
+    @property
+    def savable(self) -> dict[str, Any]:
+        return {"analysis": self.jobs.finished_analysis, "sweep": self.jobs.sweep.value}
 
-    def set_visible(self, visible: bool) -> None:
-        self._visible = visible
-        self._refresh()
+    @property
+    def count(self) -> str:
+        if not (analysis := self.jobs.finished_analysis):
+            return "No matrix is open" if self.problem else "Not finished"
+        if analysis.proved:
+            return "All states analysed"
+        return f"Quick windows for {analysis.searched:,} states"
+
+    @property
+    def control_values(self) -> dict[str, Any]:
+        jobs, units = self.jobs, self._units
+        verdicts = texts.verdicts(jobs.finished_analysis, jobs.sweep.value, units, self._eta)
+        values: dict[str, Any] = {"units": units, "verdicts": verdicts}
+        if (spectrum := jobs.spectrum) and (chosen := jobs.energy_range):
+            for name, end in zip(("emin", "emax"), chosen, strict=True):
+                values[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
+            values["count"] = f"{len(between(spectrum.energies, *chosen)):,} states averaged"
+        return values
 
     def reproduce(self) -> tuple[str, str]:
-        """The Python lines and the commands that give this view."""
-        page = self._session.settings
-        quick = self.jobs.is_sampled
-        lines = matrix_code.python_lines(self._choice, quick, self._units, page.scale, page.eta)
-        return lines, matrix_code.commands(self._choice, quick)
+        lams, scale = even_lams(self.choice.max_lam), self.session.settings.scale
+        subject: Any = self.subject
+        return code.reproduce(subject, lams, self.jobs.is_sampled, self._units, scale, self._eta)
+
+    def follow(self) -> Jobs:
+        settings, building = self.choice.settings, self.choice.follow()
+        while True:
+            chosen = {name: getattr(settings, name) for name in _CENTRAL_HALF}
+            try:
+                jobs = self.jobs.follow()
+            except InputError as error:  # the range was just typed, or is from another λ
+                self.session.notify(str(error))
+                is_new = chosen != self._good_range
+                settings.param.update(self._good_range if is_new else _CENTRAL_HALF)
+            else:
+                self._good_range = chosen if self.jobs.energy_range else self._good_range
+                return building | jobs
+
+    def draw(self) -> None:
+        choice, jobs, units, eta = self.choice, self.jobs, self._units, self._eta
+        analysis, sweep, subject = jobs.analysis, jobs.sweep.value, choice.subject
+        waiting = {"running": "Computing…"}.get(self.status["state"], "No result")
+        inputs = analysis, units, self.session.settings.scale, eta
+        if self.changed("charts", *inputs):
+            self._charts = list(matrix_charts(*inputs))
+        for name, chart in zip(_OF_ANALYSIS, self._charts, strict=True):
+            if analysis or not self.panes[name].figure:
+                note = "" if analysis else waiting
+                self.plot(name, lambda each: each, chart, note=note, axes=(subject, *inputs[1:3]))
+            else:
+                self.wait(name, waiting)
+        note = jobs.sweep_error or ("" if sweep and sweep.points else waiting)
+        swept = sweep, units, eta, subject.lam if subject else 0.0, choice.max_lam
+        self.plot("matrix-sweep", family_chart, *swept, note=note, axes=(jobs.sweep.key, units))
+
+        if self.changed("origin", choice.origin):
+            self._turned_to = None
+        numbers = texts.numbers(analysis, sweep, units, eta)
+        if jobs.errors or self.problem:
+            numbers["warnings"] = [*jobs.errors, *numbers.get("warnings", ())]
+        self.board.param.update(numbers=numbers, offer=jobs.offer)
+        if self.changed("listing", analysis, self._first_row):
+            self.board.listing = self._listing()
+
+    @property
+    def _eta(self) -> float:
+        return self.session.settings.eta
 
     @property
     def _units(self) -> str:
         """Widths in levels mean little where many levels are equal."""
         # While λ moves there is no matrix, and the sweep knows.
-        known = self._choice.current.matrix.h if self._choice.current else self.jobs.sweep.value
-        return self.settings.units or ("energy" if known and known.many_equal_levels else "levels")
+        known = self.choice.matrix.h if self.choice.matrix else self.jobs.sweep.value
+        usual = "energy" if known and known.many_equal_levels else "levels"
+        return self.choice.settings.units or usual
 
     @property
     def _first_row(self) -> int:
@@ -97,38 +162,17 @@ class MatrixView(pn.viewable.Viewer):
         if self._turned_to is not None:
             return self._turned_to
         analysis = self.jobs.analysis
-        return analysis.averaged.start if analysis and analysis.regions == "quick" else 0
+        return analysis.averaged.start if analysis and not analysis.proved else 0
 
-    def _act(self, action: Callable[..., None], serial: int = 0, **arguments: Any) -> None:
-        with self._session.batch():
-            try:
-                action(**arguments)
-            except InputError as error:
-                self._session.notify(str(error))
-            self._refresh()
-            self.board.answered = max(self.board.answered, serial)
-
-    def _set(self, values: dict[str, Any]) -> None:
-        if "eta" in values:
-            self._session.apply(eta=values["eta"])
-            return
-        if "emin" in values and (spectrum := self.jobs.spectrum):  # refuses an empty range
-            ends = (checked(MatrixSettings.param[end], values[end]) for end in ("emin", "emax"))
-            spectrum.settled((next(ends), next(ends)))
-        self._choice.change(**values)
-
-    def _select_all(self) -> None:
-        if spectrum := self.jobs.spectrum:
-            self._choice.change(emin=spectrum.energies[0], emax=spectrum.energies[-1])
+    def _ask_for_exact(self) -> None:
+        self.jobs.ask_for_exact()
+        self.resume()
 
     def _choose_lam(self, x: float, _: float) -> None:
         if (sweep := self.jobs.sweep.value) and sweep.points:
             nearest = min(sweep.points, key=lambda point: abs(point.lam - x))
-            self._choice.change(model_lam=nearest.lam)
-
-    def _stop(self) -> None:
-        if not self._choice.stop_reading():
-            self.jobs.stop()
+            with self.session.changing():
+                self.choice.change(model_lam=nearest.lam)
 
     def _turn_page(self, by: int) -> None:
         if spectrum := self.jobs.spectrum:
@@ -140,77 +184,14 @@ class MatrixView(pn.viewable.Viewer):
             self._open(int(np.abs(spectrum.energies - energy).argmin()) + 1)
 
     def _open(self, state: int) -> None:
-        if member := self._choice.current:
-            view = self._session.view("state")
-            view.show_matrix(member.matrix.given, state, member.name, member.python)
+        with self.session.changing():
+            self.session.tab("state").open_state(state)
+            self.session.change(tab="state", subject="matrix")
 
     def _download_table(self) -> None:
         if analysis := self.jobs.analysis:
-            save = partial(self._session.download, "matrix-table.csv")
-            self._session.compute(Task(states_csv, (analysis,), private=True), save)
-
-    def _refresh(self, *_: Any) -> None:
-        try:
-            self.jobs.follow(self._visible)
-        except InputError as error:  # the range is from a link, or from another λ
-            self._session.notify(str(error))
-            self.settings.param.update(emin=None, emax=None)
-            self.jobs.follow(self._visible)
-        if self._visible:
-            self._draw()
-
-    def _draw(self) -> None:
-        choice, jobs, page, units = self._choice, self.jobs, self._session.settings, self._units
-        analysis, sweep, status = jobs.analysis, jobs.sweep, self._status()
-        waiting = "Computing…" if status["state"] == "running" else "No result"
-
-        note = "" if analysis else waiting
-        view = choice.source, choice.lam, jobs.energy_range, units, page.scale
-        if not analysis and "matrix" in self._drawn:
-            for pane in self._panes.values():
-                pane.wait(note)
-            self._drawn["matrix"] = self._drawn["matrix"][0], None
-        elif changed := self._changed("matrix", view, (analysis, page.eta, note)):
-            charts = matrix_charts(analysis, units, page.scale, page.eta)
-            for pane, chart in zip(self._panes.values(), charts, strict=True):
-                pane.show(chart, changed == "view", note)
-        note = jobs.sweep_error or ("" if sweep.value and sweep.value.points else waiting)
-        inputs = sweep.value, units, page.eta, choice.lam, choice.max_lam
-        if changed := self._changed("sweep", (sweep.key, units), (inputs, note)):
-            self._sweep.show(family_chart(*inputs), changed == "view", note)
-
-        if self._changed("source", choice.source, None):
-            self._turned_to = None
-        self.board.param.update(
-            about=texts.about(choice, jobs.errors),
-            fields=texts.model_fields(choice) | self._fields(),
-            status=status,
-            numbers=texts.numbers(analysis, sweep.value, units, page.eta),
-            verdicts=texts.verdicts(jobs.finished_analysis, sweep.value, units, page.eta)
-            | {"last": choice.max_lam},
-            listing=self._listing(),
-        )
-
-    def _changed(self, part: str, view: Any, content: Any) -> str:
-        before, self._drawn[part] = self._drawn.get(part), (view, content)
-        if before is None or before[0] != view:
-            return "view"
-        return "content" if before[1] != content else ""
-
-    def _status(self) -> dict[str, Any]:
-        if activity := self._choice.activity:
-            return {"state": "running", "text": activity}
-        if self._choice.current is None:
-            return {"state": "done", "text": "No matrix is open"}
-        return self.jobs.status
-
-    def _fields(self) -> dict[str, Any]:
-        fields: dict[str, Any] = {"units": self._units, "eta": as_text(self._session.settings.eta)}
-        if (spectrum := self.jobs.spectrum) and (chosen := self.jobs.energy_range):
-            for name, end in zip(("emin", "emax"), chosen, strict=True):
-                fields[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
-            fields["count"] = f"{len(between(spectrum.energies, *chosen)):,} states averaged"
-        return fields
+            save = partial(self.session.download, self.session.file_name("states", "csv"))
+            self.session.compute(Task(type(analysis).to_csv, (analysis,), private=True), save)
 
     def _listing(self) -> dict[str, Any]:
         if (analysis := self.jobs.analysis) is None:
@@ -220,9 +201,14 @@ class MatrixView(pn.viewable.Viewer):
         return {
             "rows": texts.table_cells(analysis, slice(start, stop)),
             "place": f"{start + 1:,}–{stop:,} of {n:,}",
-            "hint": "Click one to open it"
-            if analysis.regions != "quick"
-            else "≤ marks a quick window",
+            "hint": "Click one to open it" if analysis.proved else "≤ marks a quick window",
             "earlier": start > 0,
             "later": stop < n,
         }
+
+
+def _shorten_ticks(figure: Any) -> None:
+    """Energies come in any unit, and Bokeh's 1.000e-17 is too long to fit between two ticks."""
+    for axis in figure.axis:
+        if not isinstance(axis, LogAxis):
+            axis.formatter = CustomJSTickFormatter(code=asset("scripts/matrix-ticks.js"))

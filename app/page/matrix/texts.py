@@ -1,92 +1,17 @@
-"""What the "Your matrix" tab says: its controls, its numbers and its table's cells."""
+"""What the "Your matrix" tab says: its numbers and its table's cells."""
 
 import math
-from html import escape
 from typing import Any
 
 from wbrm_core import Analysis, FamilySweep
 from wbrm_core.arrays import Floats
-from wbrm_core.ensembles.physical import MODELS, BuiltIn
-from wbrm_core.files.readers.matrices import SUFFIXES
-from wbrm_core.files.readers.reading import CHOICES, megabytes
 from wbrm_core.files.state_table import COLUMNS, state_rows
-from wbrm_core.sweeps.family_sweep import STEPS, even_lams, judged
+from wbrm_core.sweeps.family_sweep import judged
 
 from ...drawing.formatting import with_error
-from ...drawing.typeset import plain, typeset
 from ...plots.family import VERDICT_WORDS
-from ...settings.values import as_text
-from ..parts.numbers import NUMBER_CARDS
-from .choice import FILES, MatrixChoice
-from .source import Source
 
 HEADINGS = ("State", "Energy", "$p_1$", "$p_2$", "$N_p$", "$N_p$ in energy", "$L$")
-#: A multiple of the sweep's steps, so that the slider can rest on each of its points.
-SLIDER_STEPS = 5 * STEPS
-
-
-def _field(name: str, label: str) -> dict[str, str]:
-    return {"name": name, "label": typeset(label), "spoken": escape(plain(label))}
-
-
-CONSTANTS = {
-    "numbers": NUMBER_CARDS,
-    "headings": list(map(typeset, HEADINGS)),
-    "models": [
-        {
-            "name": name,
-            "title": model.title,
-            "parameters": [_field(f"model_{p.name}", p.label) for p in model.parameters],
-        }
-        for name, model in MODELS.items()
-    ],
-    "lam": _field("model_lam", r"Coupling $\lambda$"),
-    "plotted": [_field("model_max_lam", r"Sweep $\lambda$ up to"), _field("eta", r"Chosen $\eta$")],
-    "suffixes": SUFFIXES,
-    "choices": CHOICES,
-}
-
-
-def about(choice: MatrixChoice, errors: list[str]) -> dict[str, Any]:
-    source, limits = choice.source, choice.limits
-    size = f"N = {source.family.n:,}"
-    if choice.current:
-        size += f", b = {choice.current.matrix.h.b:,} in the sorted basis"
-    return {
-        "terms": _terms(source),
-        "files": len(source.files),
-        "size": size,
-        "notes": source.notes,
-        "errors": [text for text in (choice.refusal, choice.error, *errors) if text],
-        "asked": choice.asked,
-        "limits": (
-            f"Limits: {megabytes(limits.max_bytes)}, {limits.max_n:,} rows, "
-            f"{limits.max_elements:,} band elements. No other visitor can see your files."
-        ),
-    }
-
-
-def _terms(source: Source) -> list[tuple[str, str]]:
-    if isinstance(source.family, BuiltIn):
-        model = source.family.model
-        return [("H₀", model.h0), ("V", model.v), ("In", model.sector)]
-    names = [file.name for file in source.files]
-    if len(names) == 1:
-        return [("H", names[0]), ("H₀", "its diagonal"), ("V", "the rest")]
-    return [("H₀", names[0]), ("V", names[1])]
-
-
-def model_fields(choice: MatrixChoice) -> dict[str, Any]:
-    family = choice.source.family
-    name, values = (family.name, family.values) if isinstance(family, BuiltIn) else (FILES, ())
-    return {
-        "model": name,
-        "has_files": bool(choice.uploaded),
-        **{f"model_{key}": as_text(value) for key, value in values},
-        "model_lam": as_text(choice.lam),
-        "model_max_lam": as_text(choice.max_lam),
-        "stops": [0, *even_lams(choice.max_lam, SLIDER_STEPS)],
-    }
 
 
 def numbers(

@@ -20,7 +20,7 @@ class PaperFrame(Component):
     first = Child()
     second = Child()
     figure = param.Dict({}, doc="Its name, its texts as HTML, its fields and its cases.")
-    refusals = param.Integer(doc="Raised to put the fields back after a refused entry.")
+    entries = param.Integer(doc="Raised at each entry, to put the fields back after a refused one.")
     state: Any = param.Selector(objects=["running", "stopped", "failed", "done"])
     message = param.String(doc="Plain text on the state.")
     progress = param.Number(0.0)

@@ -1,24 +1,23 @@
 """The Paper tab: one figure at a time, computed while it is looked at."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import panel as pn
 import param
 
 from wbrm_core import InputError
 
+from ...drawing.chart import Chart
 from ...paper import published
-from ...paper.catalogue import FIGURES
+from ...paper.catalogue import FIGURES, cases
 from ...paper.figure import Drawing, Figure
+from ...settings.page import name_of
+from ...settings.values import checked, shortened
 from ..live import Live
-from ..parts.chart_pane import ChartPane
+from ..session import Session
+from ..tab import Jobs, Tab
 from .frame import PaperFrame
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 _NOTHING = Drawing([], [], ())
 
@@ -31,116 +30,109 @@ class Address(param.Parameterized):
     published = param.Boolean(True, doc="Whether the authors' values are overlaid.")
 
 
-class PaperView(pn.viewable.Viewer):
-    def __init__(self, session: "Session") -> None:
-        super().__init__()
-        self._session = session
-        self._live: Live[Drawing] = session.live(self._draw)
-        self._visible = self._stopped = False
-        self._is_new = True
+class PaperTab(Tab):
+    subjects = ()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._drawing: Live[Drawing] = session.live()
+        self._entries = 0
         #: Each figure keeps its settings while others are looked at.
         self._figures = {name: kind() for name, kind in FIGURES.items()}
-        self._panes = [ChartPane(session, f"paper-{place}", height=None) for place in (1, 2)]
-        self._panes[0].on_tap(self._open_model)
-        actions: dict[str, Callable[..., Any]] = {
-            "turn": self.turn_to,
-            "set": self._set,
-            "case": self._take_case,
-            "overlay": self._overlay,
-            "stop": partial(self._pause, True),
-            "resume": partial(self._pause, False),
-        }
-        self._frame = PaperFrame(actions, self._panes)
+        self.add_pane("paper-1").on_tap(self._open_model)
+        self.add_pane("paper-2")
+        actions = self.actions(
+            turn=self.turn_to,
+            set=self._set,
+            case=self._take_case,
+            overlay=self._overlay,
+            stop=self.stop,
+            resume=self.resume,
+        )
+        self.board = PaperFrame(actions, list(self.panes.values()))
         self._address = Address()
         session.link(self._address, "figure", "figure_settings", "published")
-        self._frame.overlaid = self._address.published
-        pairs = (pair.partition(":") for pair in self._address.figure_settings.split(",") if pair)
-        if not self._set({name: text for name, _, text in pairs}):
-            self._begin(self._figure)
+        for pair in filter(None, self._address.figure_settings.split(",")):
+            name, _, text = pair.partition(":")
+            try:
+                self._figures[self.figure.name] = self.figure.changed({name: text})
+            except InputError as error:
+                session.notify(f"The link's {shortened(name)} was left out. {error}")
+        self._begin(self.figure)
 
-    def __panel__(self) -> PaperFrame:
-        return self._frame
+    @property
+    def figure(self) -> Figure:
+        return self._figures[self._address.figure]
+
+    @property
+    def settings_name(self) -> str:
+        return name_of(self.figure.texts)
+
+    def reproduce(self) -> tuple[str, str]:
+        """The command prints all figures, at the paper's own settings."""
+        figure, texts = self.figure, self.figure.texts
+        python = f"""\
+import holoviews as hv
+from wbrm_app.drawing.interactive import to_holoviews
+from wbrm_app.paper.catalogue import FIGURES
+from wbrm_core.jobs.job import complete
+
+figure = FIGURES["{figure.name}"]({", ".join(f"{name}={texts[name]}" for name in texts)})
+drawing = complete(figure.job())  # with its charts and its claims
+
+hv.extension("bokeh")
+hv.Layout([to_holoviews(chart) for chart in drawing.charts]).opts(shared_axes=False).cols(1)
+"""
+        is_printed = figure in cases(type(figure))
+        return python, "wbrm figures --quick --out figures\n" if is_printed else ""
+
+    def follow(self) -> Jobs:
+        self._drawing.follow(self.figure, self.figure.job)
+        return {self._drawing: ""}
+
+    def draw(self) -> None:
+        drawing, status, error = self._drawing.value or _NOTHING, self.status, self._drawing.error
+        for name, chart in zip(self.panes, drawing.charts, strict=False):
+            self.plot(name, _overlaid, chart, self._address.published, axes=self.figure)
+        if self.changed("findings", drawing):
+            self.board.report(drawing)
+        if self.changed("figure", self.figure, self._entries):
+            self.board.describe(self.figure)
+            self.board.entries = self._entries
+        self.board.param.update(
+            state="failed" if error else status["state"],
+            message=error or status["time"],
+            progress=status["progress"],
+            overlaid=self._address.published,
+        )
 
     def turn_to(self, name: str) -> None:
         """Show the figure with this name."""
-        if name not in FIGURES:
-            self._session.notify(f"The figure must be one of {', '.join(FIGURES)}.")
-        elif name != self._address.figure:
-            self._begin(self._figures[name])
+        self._begin(self._figures[checked(Address.param.figure, name)])
 
-    def set_visible(self, visible: bool) -> None:
-        self._visible = visible
-        self._follow()
-
-    @property
-    def _figure(self) -> Figure:
-        return self._figures[self._address.figure]
-
-    def _set(self, values: Mapping[str, Any], start: Figure | None = None) -> bool:
-        """False if that changed nothing."""
-        try:
-            figure = (start or self._figure).changed(values)
-        except InputError as error:
-            self._session.notify(str(error))
-            figure = self._figure
-        if figure == self._figure:
-            self._frame.refusals += 1
-            return False
-        self._begin(figure)
-        return True
+    def _set(self, values: Mapping[str, Any]) -> None:
+        self._entries += 1
+        self._begin(self.figure.changed(values))
 
     def _take_case(self, index: int) -> None:
-        kind = type(self._figure)
-        self._set(kind.cases[index], start=kind(seed=self._figure.seed))
+        kind = type(self.figure)
+        self._begin(kind(seed=self.figure.seed).changed(kind.cases[index]))
 
     def _begin(self, figure: Figure) -> None:
         self._figures[figure.name] = figure
-        self._is_new, self._stopped = True, False
         texts = {} if figure == type(figure)() else figure.texts
-        with self._session.batch():
-            self._address.param.update(
-                figure=figure.name,
-                figure_settings=",".join(f"{name}:{text}" for name, text in texts.items()),
-            )
-            self._frame.describe(figure)
-            self._follow()
-
-    def _pause(self, stopped: bool) -> None:
-        self._stopped, self._live.error = stopped, ""
-        self._follow()
-
-    def _follow(self) -> None:
-        self._live.follow(self._figure, self._figure.job, self._visible and not self._stopped)
-        self._draw()
-
-    def _progress(self) -> dict[str, Any]:
-        live = self._live
-        if live.error:
-            state, message = "failed", live.error
-        elif live.status.done:
-            state, message = "done", "Done"
-        else:
-            state, message = (
-                ("stopped", "Stopped") if self._stopped else ("running", live.time_left)
-            )
-        return {"state": state, "message": message, "progress": live.status.progress}
+        self._address.param.update(
+            figure=figure.name,
+            figure_settings=",".join(f"{name}:{text}" for name, text in texts.items()),
+        )
 
     def _overlay(self, wanted: bool) -> None:
-        self._frame.overlaid = self._address.published = bool(wanted)
-        self._draw()
-
-    def _draw(self) -> None:
-        drawing = self._live.value or _NOTHING
-        charts = drawing.charts
-        with self._session.batch():
-            for pane, chart in zip(self._panes, charts, strict=False):
-                if not self._address.published:
-                    chart = replace(chart, layers=tuple(map(published.emptied, chart.layers)))
-                pane.show(chart, reset_view=self._is_new)
-            self._frame.report(drawing)
-            self._frame.param.update(**self._progress())
-        self._is_new &= not charts
+        self._address.published = bool(wanted)
 
     def _open_model(self, x: float, y: float) -> None:
-        if settings := self._figure.model_at(x, y):
-            self._session.apply(tab="explore", **settings)
+        if settings := self.figure.model_at(x, y):
+            self.session.apply(tab="explore", **settings)
+
+
+def _overlaid(chart: Chart, wanted: bool) -> Chart:
+    return chart if wanted else replace(chart, layers=tuple(map(published.emptied, chart.layers)))

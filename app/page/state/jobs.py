@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wbrm_core import Region
 from wbrm_core.jobs.job import Job, alone
@@ -15,34 +15,35 @@ from wbrm_core.one_matrix.one_state.state import PivotRun, StateDetail, eliminat
 from ...plots.pictures import Picture, StateMap, matrix_picture, state_map, with_picture
 from ...settings.state import StateSettings
 from ..live import Live
-
-if TYPE_CHECKING:
-    from ..session import Session
+from ..session import Session
+from ..tab import Jobs
 
 
 class StateJobs:
-    def __init__(self, session: "Session", on_change: Callable[[], None]) -> None:
-        self.detail: Live[StateDetail] = session.live(on_change)
-        self.picture: Live[Picture] = session.live(on_change)
-        self.map: Live[StateMap] = session.live(on_change)
-        self.expansion: Live[Expansion] = session.live(on_change)
-        self.pivots: Live[list[PivotRun]] = session.live(on_change)
-        self.scan: Live[tuple[CouplingScan, Picture]] = session.live(on_change)
+    def __init__(self, session: Session) -> None:
+        self.detail: Live[StateDetail] = session.live()
+        self.picture: Live[Picture] = session.live()
+        self.map: Live[StateMap] = session.live()
+        self.expansion: Live[Expansion] = session.live()
+        self.pivots: Live[list[PivotRun]] = session.live()
+        self.scan: Live[tuple[CouplingScan, Picture]] = session.live()
         self.window: Region | None = None
 
-    def of_view(self, view: str) -> list[Live[Any]]:
-        own: dict[str, list[Live[Any]]] = {
-            "matrix": [self.picture, self.map],
-            "series": [self.expansion],
-            "pivots": [self.pivots],
-            "coupling": [self.scan],
+    def of_view(self, view: str) -> Jobs:
+        own: dict[str, Jobs] = {
+            "matrix": {self.picture: "", self.map: "All states"},
+            "series": {self.expansion: "Series"},
+            "pivots": {self.pivots: "Elimination"},
+            "coupling": {self.scan: "Couplings"},
         }
-        return [self.detail, *own[view]]
+        return {self.detail: "", **own[view]}
 
-    def follow(self, of: Realization, state: int, settings: StateSettings, visible: bool) -> None:
-        """Drop what no longer holds, and start what the view needs."""
-        view = settings.view if visible else None
+    def clear(self) -> None:
+        for job in self.detail, self.picture, self.map, self.expansion, self.pivots, self.scan:
+            job.clear()
+        self.window = None
 
+    def follow(self, of: Realization, state: int, settings: StateSettings) -> None:
         def once(function: Callable[..., Any], *args: Any) -> Callable[[], Job[Any]]:
             return lambda: alone(of.task(function, *args))
 
@@ -56,17 +57,16 @@ class StateJobs:
         def scanning() -> Job[Any]:
             return scan_coupling(of, state).then(with_picture)
 
-        self.detail.follow((of, state), examining, visible)
-        self.picture.follow(of, once(matrix_picture), view == "matrix")
-        self.map.follow(of, mapping, view == "matrix")
-        self.scan.follow((of, state), scanning, view == "coupling")
-
-        detail, self.window = self.detail.value, None
-        if detail:
+        self.detail.follow((of, state), examining)
+        self.picture.follow(of, once(matrix_picture))
+        self.map.follow(of, mapping)
+        self.scan.follow((of, state), scanning)
+        if detail := self.detail.value:
             region = detail.region
             self.window = detail.fit(region.p1 + settings.dp1, region.p2 + settings.dp2)
+            self.expansion.follow((detail, self.window), once(expand, detail, self.window))
+            self.pivots.follow(detail, once(eliminate, detail))
         else:
-            view = None
-        series = once(expand, detail, self.window)
-        self.expansion.follow((detail, self.window), series, view == "series")
-        self.pivots.follow(detail, once(eliminate, detail), view == "pivots")
+            self.window = None
+            self.expansion.clear()
+            self.pivots.clear()

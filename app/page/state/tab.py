@@ -1,35 +1,33 @@
 """The "One state" tab: one eigenstate of one matrix, in detail."""
 
+import html
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import panel as pn
 import param
 from bokeh.models.labeling import NoOverlap
 from panel.custom import Children
 
-from wbrm_core import Hamiltonian, InputError, Model
+from wbrm_core import InputError, Model
 from wbrm_core.ensembles.ensemble import Single
-from wbrm_core.ensembles.variant import OPTIONS
-from wbrm_core.errors import whole_number
 from wbrm_core.one_matrix.one_state.expansion import Expansion
 from wbrm_core.one_matrix.one_state.realization import Realization
 
-from ...drawing.chart import Chart, Layer
+from ...drawing.chart import Chart
 from ...drawing.typeset import typeset
 from ...plots.parts import described
 from ...settings.state import PLOTS, STATE_SETTINGS, VIEWS, StateSettings
 from ...settings.values import checked
-from ..parts.chart_pane import SCALE, ChartPane
+from ..subjects.choice import MatrixChoice
+from ..parts.chart_pane import SCALE
 from ..parts.component import Component, script, styles
+from ..session import Session
+from ..tab import Jobs, Tab
 from .code import python_lines
 from .jobs import StateJobs
 from .scenes import Playback, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
 from .window import WindowGrip
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 _ON_NPT_REGION = {"dp1": 0, "dp2": 0, "order": None}
 #: These show the whole matrix, and so keep their zoom from state to state.
@@ -45,110 +43,84 @@ class StateBoard(Component):
     _constants = {"views": VIEWS, "plots": PLOTS}  # noqa: RUF012
 
 
-class StateView(pn.viewable.Viewer):
-    revision = param.Integer(doc="Raised whenever `jobs` may have changed.")
+class StateTab(Tab):
+    subjects = "model", "matrix"
+    unused_controls = "realizations", "eta", "pin", "energies", "plotted"
 
-    def __init__(self, session: "Session") -> None:
-        super().__init__()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self.settings = StateSettings()
-        self.jobs = StateJobs(session, self.refresh)
-        self._session = session
-        self._visible = self._due = False
-        self._own: Hamiltonian | None = None
-        self._own_name = self._own_python = ""
+        session.link(self.settings, *STATE_SETTINGS)
+        self.jobs = StateJobs(session)
+        #: None while a visitor's matrix is not at hand.
+        self.realization: Realization | None = None
         self._playback: Playback | None = None
         self._last_expansion: Expansion | None = None
-        #: The realization and the state that each plot was last drawn for.
-        self._drawn: dict[str, tuple[Realization, int]] = {}
+        #: The realization that each plot was last drawn for.
+        self._drawn_for: dict[str, Realization] = {}
         self._messages_heard = 0
 
-        self._panes = {name: self._pane(name) for names in PLOTS.values() for name in names}
-        self._grip = WindowGrip(session, self._panes["window"], self._drag)
+        for name in (name for names in PLOTS.values() for name in names):
+            pane = self.add_pane(name, options=[SCALE] if name in ("state", "frame") else [])
+            # Beside a lesson and in large type, a plot is too low for all its ticks' labels.
+            pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
+        self._grip = WindowGrip(session, self.panes["window"], self._drag)
         for name in _OVERVIEWS:
-            self._panes[name].on_tap(self._pick)
-        self._board = StateBoard(
+            self.panes[name].on_tap(self._pick)
+        self.board = StateBoard(
             {"command": self._obey},
-            plots=[pane.__panel__() for pane in self._panes.values()],
+            plots=[pane.__panel__() for pane in self.panes.values()],
             sizing_mode="stretch_both",
         )
-        session.link(self.settings, *STATE_SETTINGS)
-        if (self.settings.state or 1) > self.realization.n:
-            session.notify(f"There is no state {self.settings.state} at N = {self.realization.n}.")
-            self.settings.state = None
-        self.settings.param.watch(self._refresh_soon, list(STATE_SETTINGS))
-        session.settings.param.watch(self._refresh_soon, ["scale", "projector"])
-        session.settings.param.watch(self._follow_model, ["b", "lam", "n", "seed", *OPTIONS])
-
-    def __panel__(self) -> StateBoard:
-        return self._board
 
     @property
-    def realization(self) -> Realization:
-        page = self._session.settings
-        return Realization(Single(self._own)) if self._own else Realization(page.model, page.seed)
+    def n(self) -> int:
+        return self.realization.n if self.realization else 1
 
     @property
     def state(self) -> int:
-        """The middle one, unless the matrix has the one that was chosen."""
-        chosen, n = self.settings.state, self.realization.n
-        return chosen if chosen and chosen <= n else (n + 1) // 2
+        """The middle one, unless another was chosen."""
+        return self.settings.state or (self.n + 1) // 2
 
-    def set_visible(self, visible: bool) -> None:
-        self._visible = visible
-        self.refresh()
+    @property
+    def results(self) -> dict[str, Any]:
+        return {"detail": self.jobs.detail.value, "expansion": self.jobs.expansion.value}
 
-    def show_matrix(self, h: Hamiltonian, state: int, name: str, python: str) -> None:
-        """Open a state, counted from 1, of the matrix that the expression `python` gives.
+    @property
+    def count(self) -> str:
+        return f"State {self.state:,} of {self.n:,}" if self.realization else ""
 
-        It stays until the model is changed.
-        """
-        state = whole_number("The state", state, 1, h.n)
-        self._own, self._own_name, self._own_python = h, name, python
+    @property
+    def settings_name(self) -> str:
+        return f"{self.subject.file_name}-state{self.state}"
+
+    def open_state(self, state: int) -> None:
+        """Counted from 1."""
         self.settings.param.update(state=state, **_ON_NPT_REGION)
-        self._session.apply(tab="state")
-        self.refresh()
-
-    def show_model(self, **settings: Any) -> None:
-        """Open the first matrix of the page's settings."""
-        self._own, self._own_name = None, ""
-        self.settings.param.update(**settings)
-        self._refresh_soon()
 
     def reproduce(self) -> tuple[str, str]:
-        """The Python lines that give this view. No command does."""
-        expansion = self.jobs.expansion.value
-        return python_lines(self.realization, self._own_python, self.state, expansion), ""
+        """No command gives this view."""
+        return python_lines(self.subject.one_matrix, self.state, self.jobs.expansion.value), ""
 
-    def refresh(self) -> None:
-        """Bring the computations and the plots in line with the settings, at once."""
-        self._due = False
-        found = self.jobs
-        found.follow(self.realization, self.state, self.settings, self._visible)
-        if found.expansion.value or not found.detail.value:
-            self._last_expansion = found.expansion.value
-        with self._session.batch():
-            self._release_outdated()
-            if self._visible:
-                self._draw(self._scene())
-        self.revision += 1
-
-    def _release_outdated(self) -> None:
-        on_show = PLOTS[self.settings.view] if self._visible else ()
-        for name, (realization, _) in self._drawn.items():
-            if name not in on_show and realization != self.realization:
-                self._panes[name].release()
-
-    def _pane(self, name: str) -> ChartPane:
-        options = [SCALE] if name in ("state", "frame") else []
-        pane = ChartPane(self._session, name, height=None, options=options)
-        # Beside a lesson and in large type, a plot is too low for all its ticks' labels.
-        pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
-        return pane
-
-    def _follow_model(self, *_: Any) -> None:
-        if self._own or (self.settings.state or 1) > self.realization.n:
-            self.show_model(state=None, **_ON_NPT_REGION)
-        self.refresh()
+    def follow(self) -> Jobs:
+        page, jobs, building = self.session.settings, self.jobs, {}
+        if page.subject == "model":
+            self.realization = Realization(page.model, page.seed)
+        else:
+            choice = self.session.shared(MatrixChoice)
+            building = choice.follow()
+            self.realization = choice.matrix and Realization(Single(choice.matrix.given))
+        if self.realization is None:
+            jobs.clear()
+            return building
+        if self.state > self.n:
+            if page.tab == "state":
+                self.session.notify(f"There is no state {self.state} at N = {self.n}.")
+            self.settings.param.update(state=None, **_ON_NPT_REGION)
+        jobs.follow(self.realization, self.state, self.settings)
+        if jobs.expansion.value or not jobs.detail.value:
+            self._last_expansion = jobs.expansion.value
+        return jobs.of_view(self.settings.view) | building
 
     def _obey(self, name: str, value: Any, serial: int) -> None:
         """A command from the page's controls. They show `shown` once it has heard them all."""
@@ -156,21 +128,21 @@ class StateView(pn.viewable.Viewer):
         try:
             self.settings.param.update(**self._changes(name, value))
         except InputError as error:
-            self._session.notify(str(error))
-        self._refresh_soon()
+            self.session.notify(str(error))
+        self.session.refresh_soon()
 
     def _changes(self, name: str, value: Any) -> dict[str, Any]:
         detail, window, playback = self.jobs.detail.value, self.jobs.window, self._playback
-        number = partial(_whole_number, value, self.realization.n)
+        number = partial(_whole_number, value, self.n)
         match name:
             case "view":
                 return {"view": checked(StateSettings.param.view, value)}
             case "state" if (state := number("The state")) != self.state:
                 return {"state": state, **_ON_NPT_REGION}
             case "p1" if window:
-                return self._onto_window(number("p₁"), window.p2)
+                return self._typed_window(number("p₁"), window.p2)
             case "p2" if window:
-                return self._onto_window(window.p1, number("p₂"))
+                return self._typed_window(window.p1, number("p₂"))
             case "snap" if detail:
                 return _ON_NPT_REGION
             case "seek" | "step" if playback:
@@ -185,9 +157,16 @@ class StateView(pn.viewable.Viewer):
                         min(max(position, 0), len(playback.values) - 1)
                     ]
                 }
-            case "model":
-                self._follow_model()
         return {}
+
+    def _typed_window(self, p1: int, p2: int) -> dict[str, Any]:
+        changes, window = self._onto_window(p1, p2), self.jobs.window
+        if window and (window.p1, window.p2) != (p1, p2):
+            self.session.notify(
+                f"The window is {window.p1} to {window.p2}, the nearest that can be used. It must "
+                "hold the state's energy, and lie within the levels on the plot."
+            )
+        return changes
 
     def _onto_window(self, p1: int, p2: int) -> dict[str, Any]:
         if not (detail := self.jobs.detail.value):
@@ -200,24 +179,15 @@ class StateView(pn.viewable.Viewer):
 
     def _drag(self, p1: int, p2: int) -> None:
         self.settings.param.update(**self._onto_window(p1, p2))
-        self._refresh_soon()
+        self.session.refresh_soon()
 
     def _pick(self, x: float, _: float) -> None:
-        if 1 <= round(x) <= self.realization.n:
-            self.settings.param.update(state=round(x), **_ON_NPT_REGION)
-
-    def _refresh_soon(self, *_: Any) -> None:
-        """Once for all the changes that a moving hand has sent by then."""
-        if not self._due:
-            self._due = True
-            self._session.soon(self._refresh_if_due)
-
-    def _refresh_if_due(self) -> None:
-        if self._due:
-            self.refresh()
+        if 1 <= round(x) <= self.n:
+            self.open_state(round(x))
+            self.session.refresh_soon()
 
     def _scene(self) -> Scene:
-        page = self._session.settings
+        page = self.session.settings
         log = page.scale == "log"
         match self.settings.view:
             case "matrix":
@@ -228,50 +198,52 @@ class StateView(pn.viewable.Viewer):
                 return pivot_scene(self.jobs)
         return coupling_scene(self.jobs, self.settings, log)
 
-    def _draw(self, scene: Scene) -> None:
-        view, realization, window = self.settings.view, self.realization, self.jobs.window
-        detail = self.jobs.detail.value
+    def draw(self) -> None:
+        view, window, detail = self.settings.view, self.jobs.window, self.jobs.detail.value
         jobs = self.jobs.of_view(view)
-        error = next((job.error for job in jobs if job.error), "")
+        error = self.problem or next((job.error for job in jobs if job.error), "")
+        note = "Not computed" if error else "Stopped" if self.stopped else "Computing…"
+        if not self.changed("scene", self.session.view_key, note, *(job.value for job in jobs)):
+            self.on_show += PLOTS[view]
+            self.board.shown = self.board.shown | self._activity()
+            return
+        scene = self._scene()
         for name in PLOTS[view]:
-            self._draw_plot(name, scene.charts.get(name), error)
+            self._draw_plot(name, scene.charts.get(name), note)
         if window and view == "series":
             self._grip.place(window)
         self._playback = playback = scene.playback
-        self._board.shown = {
-            "heard": self._messages_heard,
+        self.board.shown = self._activity() | {
             "view": view,
             "state": self.state,
-            "n": realization.n,
-            "own": self._own_name if self._own else None,
+            "n": self.n,
+            "own": self.subject.title if self.realization and self.subject_kind == "matrix" else "",
             "window": window and [window.p1, window.p2],
             "region": detail and [detail.region.p1, detail.region.p2],
             "frames": playback and playback.values,
             "playback": playback
             and [playback.position, len(playback.values) - 1, playback.caption],
-            "verdict": typeset(error or scene.verdict),
-            "busy": any(job.running for job in jobs),
+            "verdict": "No matrix is open." if self.problem else html.escape(error) or typeset(scene.verdict),
         }
 
-    def _draw_plot(self, name: str, chart: Chart | None, error: str) -> None:
-        pane, now = self._panes[name], (self.realization, self.state)
-        realization, state = self._drawn.get(name, now)
-        if chart:
-            self._drawn[name] = now
-            moved = realization.n != self.realization.n or (
-                state != self.state and name not in _OVERVIEWS
-            )
-            pane.show(replace(chart, conditions=_conditions(*now)), reset_view=moved)
-            return
-        note = "Not computed" if error else "Computing…"
-        if pane.chart:
+    def _activity(self) -> dict[str, Any]:
+        jobs = self.jobs.of_view(self.settings.view)
+        is_busy = any(job.running for job in jobs) or not (self.realization or self.problem)
+        return {"heard": self._messages_heard, "busy": is_busy}
+
+    def _draw_plot(self, name: str, chart: Chart | None, note: str) -> None:
+        last = self.panes[name].chart
+        if chart and self.realization:
+            self._drawn_for[name] = self.realization
+            conditions = _conditions(self.realization, self.state)
+            axes = self.n if name in _OVERVIEWS else (self.n, self.state)
+            self.plot(name, lambda new: replace(new, conditions=conditions), chart, axes=axes)
+        elif last and note == "Computing…" and self._drawn_for.get(name) == self.realization:
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
-            stale = pane.chart
-            if error or realization != self.realization:
-                stale = replace(stale, layers=tuple(map(Layer.emptied, stale.layers)))
-            pane.show(stale, note=note)
-        elif pane.figure:
-            pane.wait(note)
+            self.panes[name].show(last, note=note)
+            self.on_show.append(name)
+        else:
+            self.wait(name, note)
 
 
 def _conditions(realization: Realization, state: int) -> str:

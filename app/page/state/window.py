@@ -1,15 +1,14 @@
 """The part of the series' plot that the hand takes hold of."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bokeh.models.annotations.geometry import BoxAnnotation
 
 from wbrm_core import Region
 
-if TYPE_CHECKING:
-    from ..parts.chart_pane import ChartPane
-    from ..session import Session
+from ..parts.chart_pane import ChartPane
+from ..session import Session
 
 #: In pixels. Bokeh takes a press within half the line's width for a press on that edge.
 _EDGE_WIDTH = 20
@@ -19,7 +18,7 @@ class WindowGrip:
     """An invisible box over the window. The chart draws the window, always on whole levels."""
 
     def __init__(
-        self, session: "Session", pane: "ChartPane", on_drag: Callable[[int, int], None]
+        self, session: Session, pane: ChartPane, on_drag: Callable[[int, int], None]
     ) -> None:
         self._session, self._on_drag = session, on_drag
         self._edges = {"left": 0.0, "right": 0.0}

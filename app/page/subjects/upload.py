@@ -1,19 +1,22 @@
-"""Where the tab's matrix comes from: a built-in model, or files, which never reach a disk."""
+"""A visitor's files, which never reach a disk, and the limits on any matrix of the page."""
 
+import hashlib
 import shlex
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from wbrm_core import Family, Hamiltonian, InputError
 from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.files.readers.matrices import parse_array
-from wbrm_core.files.readers.reading import ReadLimits, ReadOptions
+from wbrm_core.files.readers.reading import OptionNeeded, ReadLimits, ReadOptions
 from wbrm_core.matrices.hamiltonian import sorted_hamiltonian
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
 from wbrm_core.runs.spectrum import EnergyRange
 from wbrm_core.sweeps.family_sweep import point_seconds
 
-from ...settings.values import as_text
 from ...workers.limits import Limits
+from ..parts.code import keywords
+from .subject import Origin
 
 
 @dataclass(frozen=True)
@@ -29,68 +32,66 @@ class File:
 
     @property
     def python(self) -> str:
-        keywords = "".join(f", {name}={value!r}" for name, value in self.answers.items())
-        return f"wbrm.read_array({self.name!r}{keywords})"
+        return f"wbrm.read_array({self.name!r}{keywords(self.answers)})"
 
 
 @dataclass(frozen=True)
-class Source:
-    """A family, and how to name it to a reader, to Python and to a command."""
-
-    family: Family | BuiltIn
-    #: None, or H, or H₀ and V.
-    files: tuple[File, ...] = ()
+class Upload(Origin):
+    #: H, or H₀ and V.
+    files: tuple[File, ...]
+    #: A hash of the files' bytes and of the way they were read.
+    content_id: str
+    family: Family = field(compare=False)
 
     @property
-    def name(self) -> str:
-        if isinstance(self.family, BuiltIn):
-            return self.family.model.title
+    def title(self) -> str:
         return " + λ ".join(file.name for file in self.files)
 
     @property
-    def notes(self) -> list[str]:
-        named = len(self.files) > 1
-        notes = [f"{file.name}: " * named + note for file in self.files for note in file.notes]
-        return [*notes, *self.family.notes]
+    def file_name(self) -> str:
+        return "-".join(file.name.partition(".")[0] for file in self.files)
 
     @property
     def python(self) -> str:
-        if isinstance(self.family, BuiltIn):
-            keywords = "".join(f", {name}={as_text(value)}" for name, value in self.family.values)
-            return f'wbrm.builtin("{self.family.name}"{keywords})'
         return f"wbrm.Family({', '.join(file.python for file in self.files)})"
 
     @property
     def arguments(self) -> str:
-        if isinstance(self.family, BuiltIn):
-            values = ",".join(f"{name}={as_text(value)}" for name, value in self.family.values)
-            return f"--model {self.family.name} --param {values}"
-        words = ["./" * file.name.startswith("-") + file.name for file in self.files]
+        # A command would take a name that begins with a dash for a flag.
+        words = [f"./{f.name}" if f.name.startswith("-") else f.name for f in self.files]
         for prefix, file in zip(("--", "--v-"), self.files, strict=False):
             words += [f"{prefix}{k.replace('_', '-')}={value}" for k, value in file.answers.items()]
         return shlex.join(words)
 
-
-@dataclass(frozen=True, eq=False)
-class Member:
-    """A source's matrix at one λ, ready for analysis."""
-
-    source: Source
-    lam: float
-    matrix: PreparedMatrix
+    @property
+    def address(self) -> dict[str, Any]:
+        first, *v = (file.name for file in self.files)
+        return {"file": first, "v_file": v[0] if v else "", "file_id": self.content_id}
 
     @property
-    def name(self) -> str:
-        is_the_file = len(self.source.files) == 1 and self.lam == 1
-        return self.source.name + f" at λ = {self.lam:g}" * (not is_the_file)
+    def terms(self) -> list[tuple[str, str]]:
+        names = [file.name for file in self.files]
+        if len(names) == 1:
+            return [("H", names[0]), ("H₀", "its diagonal"), ("V", "the rest")]
+        return [("H₀", names[0]), ("V", names[1])]
 
     @property
-    def python(self) -> str:
-        return f"{self.source.python}.at({as_text(self.lam)})"
+    def notes(self) -> list[str]:
+        notes = [
+            f"{file.name}: {note}" if len(self.files) > 1 else note
+            for file in self.files
+            for note in file.notes
+        ]
+        return [*notes, *self.family.notes]
 
-    @property
-    def arguments(self) -> str:
-        return f"{self.source.arguments} --lam {as_text(self.lam)}"
+
+@dataclass(frozen=True)
+class Refusal:
+    reason: str
+    #: The reading option that would settle it, and the names of the file's matrices.
+    option: str = ""
+    names: tuple[str, ...] = ()
+    file: str = ""
 
 
 def read_limits(limits: Limits) -> ReadLimits:
@@ -98,9 +99,18 @@ def read_limits(limits: Limits) -> ReadLimits:
     return ReadLimits(limits.max_upload_bytes, limits.max_upload_n, limits.max_upload_bytes // 8)
 
 
-def read_upload(data: bytes, file: File, limits: ReadLimits, first: Source | None) -> Source:
+def read_upload(
+    data: bytes, file: File, limits: ReadLimits, first: Upload | None
+) -> Upload | Refusal:
     """With `first`, this file is V, and the first one's matrix becomes H₀."""
-    reading = parse_array(data, file.name, limits, file.options, levels=first is None)
+    try:
+        reading = parse_array(data, file.name, limits, file.options, levels=first is None)
+    except OptionNeeded as error:
+        names = tuple(error.choices) if error.option == "name" else ()
+        return Refusal(str(error), error.option, names)
+    content = hashlib.sha256(data)
+    content.update(repr((file.answers, first and first.content_id)).encode())
+    content_id = content.hexdigest()[:12]
     file = File(file.name, file.options, tuple(reading.notes))
     matrix = reading.matrix
     if matrix.ndim == 2:
@@ -108,14 +118,14 @@ def read_upload(data: bytes, file: File, limits: ReadLimits, first: Source | Non
     if first is None:
         family = Family(matrix)
         _check_band(family.at(1), limits)
-        return Source(family, (file,))
+        return Upload((file,), content_id, family)
     h0 = first.family.at(1)
     if h0.b and h0.n**2 > limits.max_elements:
         raise InputError(
             f"H₀ is not diagonal, and in its eigenbasis V would have {h0.n**2:,} elements, over "
             f"the limit of {limits.max_elements:,}. Give both in that basis, or use wbrm analyze."
         )
-    return Source(Family(h0, matrix), (*first.files, file))
+    return Upload((*first.files, file), content_id, Family(h0, matrix))
 
 
 def check_rows(n: int, limits: ReadLimits) -> None:

@@ -1,0 +1,1 @@
+"""What is studied: the model, a built-in family or an upload."""
