@@ -17,10 +17,10 @@ from ..drawing.typeset import plain, typeset
 from ..settings.matrix import MATRIX_SETTINGS
 from ..settings.page import MAIN_SETTINGS, PRESETS, pin_text, run_of
 from ..settings.values import as_text
-from .subjects.model_runs import ModelRuns
 from .parts.component import Component, script, styles
 from .session import Session
 from .subjects.choice import FILES, MatrixChoice
+from .subjects.model_runs import ModelRuns
 from .tab import Tab
 
 
@@ -75,7 +75,9 @@ class Controls(Component):
     changed = param.Integer(doc="How many of the model's options differ from the paper's.")
     unused = param.List(doc="See `Tab.unused_controls`.")
     mode = param.String(doc="CSS classes that decide which controls are on show.")
-    matrix = param.Dict({}, doc="Plain texts on the matrix, and of its fields. Empty for the model.")
+    matrix = param.Dict(
+        {}, doc="Plain texts on the matrix. Empty for the model."
+    )
 
     _esm = script("field", "matrix-controls", "controls")
     _stylesheets = styles("controls", "matrix-controls")
@@ -99,7 +101,7 @@ class Controls(Component):
 
     def __init__(self, session: Session) -> None:
         self._runs = session.shared(ModelRuns)
-        actions = {
+        actions: dict[str, Any] = {
             "set": self._set,
             "reset": self._reset,
             "stop": lambda: self._tab.stop(),
@@ -152,7 +154,8 @@ class Controls(Component):
 
     def _matrix(self) -> dict[str, Any]:
         choice = self._session.shared(MatrixChoice)
-        settings, origin, subject, limits = choice.settings, choice.origin, choice.subject, choice.limits
+        settings, limits = choice.settings, choice.limits
+        origin, subject = choice.origin, choice.subject
         size = f"N = {origin.family.n:,}" if origin else ""
         if choice.matrix:
             size += f", b = {choice.matrix.h.b:,} in the sorted basis"

@@ -14,9 +14,9 @@ from ..lessons.library import load_library
 from ..lessons.numbers import filled_in
 from ..settings.page import MAIN_SETTINGS, pin_text
 from ..settings.state import STATE_SETTINGS
-from .subjects.model_runs import ModelRuns
 from .parts.component import Component, script, styles
 from .session import Session
+from .subjects.model_runs import ModelRuns
 
 
 class Bookmark(param.Parameterized):

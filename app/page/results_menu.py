@@ -36,7 +36,7 @@ class ResultsMenu(Component):
 
     def __init__(self, session: Session) -> None:
         handouts = HandoutExport(session, lambda status: self.param.update(handout=status))
-        actions = {
+        actions: dict[str, Any] = {
             "make-handout": handouts.start,
             "stop-handout": handouts.stop,
             "save": self._save,

@@ -11,11 +11,11 @@ from wbrm_core import InputError
 
 from ..drawing.chart import Chart
 from .live import Live
+from .parts.chart_pane import ChartPane
+from .session import Session
 from .subjects.choice import MatrixChoice
 from .subjects.model_runs import ModelRuns
 from .subjects.subject import RandomModel, Subject
-from .parts.chart_pane import ChartPane
-from .session import Session
 
 #: Jobs, each with its name in the line of progress. The first is the main one.
 Jobs = dict[Live[Any], str]
@@ -123,12 +123,14 @@ class Tab(ABC):
 
     def actions(self, **actions: Callable[..., Any]) -> Mapping[str, Callable[..., None]]:
         """For a board's script to call. "set" changes the page's settings."""
-        return self.session.guarded({"set": lambda values: self.session.change(**values), **actions})
+        return self.session.guarded(
+            {"set": lambda values: self.session.change(**values), **actions}
+        )
 
     def plot(
         self, name: str, build: Callable[..., Chart], *inputs: Any, note: str = "", axes: Any = ()
     ) -> None:
-        """Show `build(*inputs)`, unless the pane already does. New `axes` undo the user's zoom."""
+        """Show `build(*inputs)`, unless the pane already does. New `axes` undo the zoom."""
         moved = not _same(axes, self._axes.get(name, axes))
         self._axes[name] = axes
         if self.changed(name, *inputs, note) or moved:

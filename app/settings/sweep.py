@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from wbrm_core.cautions import Caution
 from wbrm_core.ensembles.variant import Variant
 from wbrm_core.sweeps.points import sampling
 from wbrm_core.sweeps.sweep import default_lams
@@ -19,7 +20,8 @@ def lams_of_sweep(b: int, variant: Variant, max_n: float) -> tuple[float, ...]:
     return tuple(lam for lam in lams if sampling(b, lam, variant).model.n <= max_n) or lams[:1]
 
 
-def notes_on_sweep(b: int, last_lam: float) -> list[str]:
+def notes_on_sweep(b: int, last_lam: float) -> list[Caution]:
     if last_lam == default_lams(b)[-1]:
         return []
-    return [f"The sweep ends at λ = {last_lam:g}, at the server's limit on N (--max-n)."]
+    sentence = f"The sweep ends at λ = {last_lam:g}, at the server's limit on N (--max-n)."
+    return [Caution("sweep_cut_short", sentence)]

@@ -9,6 +9,7 @@ function markup({choices, suffixes}) {
       <div class="faults" hidden>
         <div class="errors" role="alert"></div>
         <button class="again">Open it…</button>
+        <button class="reread">Reading options…</button>
         <button class="quiet dismiss" aria-label="Dismiss">${icon("close")}</button>
       </div>
       <div class="pair" role="group" aria-label="Two files" hidden></div>
@@ -62,11 +63,12 @@ export function render({model}) {
       input.value = ""  // or the same file, once mended, would not count as a change
     }
   }
-  addEventListener("wbrm-files", ({detail: what}) => {
-    if (what !== "options") return part(`for-${what}`).click()
+  const toggleOptions = () => {
     form.hidden = !form.hidden || !last
     form.elements.name?.focus()
-  })
+  }
+  part("reread").onclick = toggleOptions
+  addEventListener("wbrm-files", ({detail: what}) => (what === "options" ? toggleOptions() : part(`for-${what}`).click()))
   for (const type of ["dragover", "dragleave", "drop"]) {
     addEventListener(type, (event) => {
       if (!model.shown.errors) return  // no matrix is on show
@@ -89,15 +91,15 @@ export function render({model}) {
   }
 
   follow(model, "shown", () => {
-    const {errors = [], refused, asked, names = [], awaited, opened} = model.shown
+    const {errors = [], refused, ambiguous, names = [], awaited, opened} = model.shown
     notice.hidden = !model.shown.errors
     setLines(part("errors"), ["p"], errors)
     part("faults").hidden = !errors.length
     part("again").hidden = !awaited
     part("dismiss").hidden = !refused
+    part("reread").hidden = !refused || ambiguous
     if (names.length) part("name span").replaceChildren(nameEntry(names))
-    if (refused && last) form.hidden = !asked
-    for (const entry of form.elements) entry.classList.toggle("asked", entry.name === asked && Boolean(asked))
+    if (refused && last) form.hidden = !ambiguous
     if (errors.length) notice.scrollIntoView({block: "nearest"})
     if (dueV && opened > dueV.after) send("v", dueV.file)
   })

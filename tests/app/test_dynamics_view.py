@@ -9,14 +9,14 @@ import pytest
 from typer.testing import CliRunner
 
 import wbrm_core as wbrm
-from tests.app.test_page_session import HandServices
+from tests.app.test_page_session import HandServices, reopen
 from wbrm_app.cli import cli
 from wbrm_app.commands import checkpoint
 from wbrm_app.drawing.export import export
 from wbrm_app.page.dynamics import texts
-from wbrm_app.page.explore.computations import Computations
 from wbrm_app.page.session import Session
 from wbrm_app.page.shell import Shell
+from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.settings.page import DYNAMICS_PLOTS
 from wbrm_core.runs.quench import times_for
 from wbrm_core.runs.run import Run
@@ -28,14 +28,14 @@ LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "mode
 
 @pytest.fixture(autouse=True)
 def short_sweep(monkeypatch):
-    monkeypatch.setattr(Computations, "sweep_lams", (0.2, 5.0))
+    monkeypatch.setattr(ModelRuns, "sweep_lams", (0.2, 5.0))
 
 
 class Tab:
     def __init__(self, query=None, **limits):
         self.session = Session(HandServices(**limits), SMALL | (query or {}))
-        self.view = self.session.view("dynamics")
-        self.view.set_visible(True)
+        self.view = self.session.tab("dynamics")
+        self.session.refresh()
 
     @property
     def busy(self):
@@ -43,7 +43,7 @@ class Tab:
 
     @property
     def shown(self):
-        return self.view.__panel__().shown
+        return self.view.board.shown
 
     def finish(self, **changes):
         assert self.session.apply(**changes)
@@ -54,7 +54,7 @@ class Tab:
         return self
 
     def layer(self, chart, name):
-        (layer,) = (each for each in self.view._panes[chart].chart.layers if each.name == name)
+        (layer,) = (each for each in self.view.panes[chart].chart.layers if each.name == name)
         return layer
 
 
@@ -87,19 +87,18 @@ def test_every_view_has_a_verdict_and_exports_at_the_extremes(query):
         tab.finish(dynamics=view)
         assert tab.shown["verdict"] and "nan" not in repr(tab.shown).lower()
         for name in tab.shown["plots"]:
-            assert b"nan" not in export(tab.view._panes[name].chart, "csv")
+            assert b"nan" not in export(tab.view.panes[name].chart, "csv")
 
 
 def test_only_the_open_view_computes_and_a_stop_holds():
     tab = Tab()
     kinds = {runner.job.plan.kind for runner in tab.busy}
     assert kinds == {"quench", "run"}
-    tab.session.computations.stop()
+    tab.view.stop()
     assert not tab.busy
-    tab.session.computations.resume()
+    tab.view.resume()
     assert len(tab.busy) == 2
-    tab.session.apply(tab="paper")
-    tab.view.set_visible(False)
+    tab.view.refresh(visible=False)
     assert not tab.busy
 
 
@@ -119,7 +118,7 @@ def test_the_verdict_on_the_decay_time_can_go_either_way():
 
 def test_the_predicted_time_is_in_view_at_weak_coupling():
     tab = Tab({"b": "8", "lam": "0.1"}).finish()
-    low, high = tab.view._panes["survival"].chart.x.limits
+    low, high = tab.view.panes["survival"].chart.x.limits
     assert 0 < low < tab.layer("survival", "1/(N_p + 2ηb)").at[0] < high
 
 
@@ -149,7 +148,7 @@ def test_nothing_is_computed_beside_a_refused_quench():
 
 def test_a_saved_quench_opens_at_its_own_times_and_grows():
     tab, model = Tab(), wbrm.Model(3, 1, 100, fill=0.5)
-    tab.session.computations.reopen(wbrm.quench(model, [0.5, 0, 2], 2))
+    reopen(tab.session, wbrm.quench(model, [0.5, 0, 2], 2))
     tab.finish(realizations=3)
     expected = wbrm.quench(model, [0, 0.5, 2], 3).survival
     assert tab.layer("survival", "survival").y == pytest.approx(expected)

@@ -6,7 +6,8 @@ import pytest
 
 import wbrm_core as wbrm
 from tests.app.test_page_session import opened
-from wbrm_app.page.parts.results_menu import ResultsMenu
+from wbrm_app.page.results_menu import ResultsMenu
+from wbrm_app.page.subjects.choice import MatrixChoice
 from wbrm_core.files.runs import dumps
 
 
@@ -41,10 +42,11 @@ def test_a_saved_file_is_held_while_its_settings_are(make, kept_by, dropped_by):
 
 
 def test_a_matrix_and_its_v_are_held():
-    session, *_ = opened()
-    choice = session.matrix
+    session, *_ = opened({"tab": "matrix"})
+    choice = session.shared(MatrixChoice)
     upload(session, "matrix", "h0.txt", b"1 0 0\n0 2 0\n0 0 3")
     upload(session, "v", "v.txt", b"0 1 0\n1 0 1\n0 1 0")
     assert held(session) == ["h0.txt", "v.txt"]
     choice.remove_v()
+    session.refresh()
     assert held(session) == ["h0.txt"]

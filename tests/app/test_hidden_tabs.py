@@ -10,10 +10,10 @@ from bokeh.models import ColumnDataSource
 from tests.app.test_page_session import HandRunner
 from tests.app.test_state_view import Bench
 from wbrm_app.drawing import live_figure
-from wbrm_app.page.explore.computations import Computations
 from wbrm_app.page.live import Live
 from wbrm_app.page.parts.chart_pane import ChartFrame
 from wbrm_app.page.session import Session
+from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.workers.limits import Limits
 from wbrm_core.jobs.job import Task, alone
 
@@ -22,16 +22,17 @@ class Page:
     def __init__(self, **query):
         small = {"b": "2", "lam": "3", "n": "120", "realizations": "2"}
         self.session = Session(Bench(), small | query)
-        self.view = self.session.view(query["tab"])
+        self.view = self.session.tab(query["tab"])
+        self.name = query["tab"]
         self.show()
 
     def show(self):
-        self.view.set_visible(True)
+        self.session.apply(tab=self.name)
         self.session.services.work()
 
     @property
     def frames(self):
-        return [frame for frame in self.view.__panel__().select(ChartFrame) if frame.plot]
+        return [frame for frame in self.view.board.select(ChartFrame) if frame.plot]
 
     @property
     def data(self):
@@ -64,11 +65,11 @@ class Page:
     ids=lambda query: "-".join(query.values()),
 )
 def test_outdated_plots_are_released_and_come_back_right(query, monkeypatch):
-    monkeypatch.setattr(Computations, "sweep_lams", (0.2, 5.0))
+    monkeypatch.setattr(ModelRuns, "sweep_lams", (0.2, 5.0))
     monkeypatch.setattr(live_figure, "_FEW_VALUES", 0)
     page = Page(**query)
     held, figures = page.values_held, [frame.plot for frame in page.frames]
-    page.view.set_visible(False)
+    page.session.apply(tab="paper")
     assert page.values_held == held > 100
     page.session.apply(b=3)
     assert page.values_held == 0 and all(frame.stale for frame in page.frames)
@@ -82,9 +83,10 @@ def test_a_finished_job_is_let_go():
     runner = HandRunner(Limits())
     live = Live(runner, lambda deliver: deliver(), lambda: None)
     live.follow("key", lambda: alone(Task(abs, (-2,))))
+    live.start()
     job = weakref.ref(runner.job)
     runner.finish()
     runner.stop()
-    live.resume()
+    live.start()
     gc.collect()
     assert live.value == 2 and job() is None and not live.running

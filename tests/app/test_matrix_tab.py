@@ -10,7 +10,9 @@ from tests.app.test_state_view import Bench
 from wbrm_app.drawing.export import export
 from wbrm_app.page.matrix import jobs as matrix_jobs
 from wbrm_app.page.matrix import texts as matrix_texts
+from wbrm_app.page.controls import Controls
 from wbrm_app.page.session import Session
+from wbrm_app.page.subjects.notice import FileNotice
 from wbrm_app.plots.matrix import UNITS, matrix_charts
 from wbrm_app.workers.limits import Limits
 from wbrm_core.npt.quick import NOT_PROVED
@@ -50,25 +52,29 @@ class Tab:
         self.bench = Bench()
         self.bench.limits = limits or Limits()
         self.session = Session(self.bench, {name: str(value) for name, value in query.items()})
-        self.view = self.session.view("matrix")
-        self.choice, self.jobs, self.board = self.session.matrix, self.view.jobs, self.view.board
-        self.view.set_visible(True)
+        self.view, self.controls = self.session.tab("matrix"), Controls(self.session)
+        self.choice, self.jobs, self.board = self.view.choice, self.view.jobs, self.view.board
+        self.notice = FileNotice(self.session)
+        self.session.apply(tab="matrix")
         self.bench.work()
 
     def act(self, action, **arguments):
-        self.board._handle_msg({"action": action, **arguments})
+        owner = {"set": self.controls, "remove_v": self.controls, "expect": self.notice}
+        owner.get(action, self.board)._handle_msg({"action": action, **arguments})
         self.bench.work()
 
     def set(self, **values):
         self.act("set", values=values)
 
     def upload(self, path, slot="matrix"):
-        self.choice._take_file(slot, path.name, path.read_bytes())
+        self.choice.take(slot, path.name, path.read_bytes())
+        self.session.refresh()
         self.bench.work()
 
     @property
     def errors(self):
-        return " ".join(self.board.about["errors"])
+        self.notice.describe()
+        return " ".join(self.notice.shown["errors"] + self.jobs.errors)
 
     @property
     def messages(self):
@@ -89,7 +95,7 @@ def test_a_link_carries_a_built_in_model_and_its_settings():
 def test_moving_the_slider_keeps_the_sweep_and_lands_on_its_points():
     tab = Tab(model_particles=8)
     sweep = tab.jobs.sweep.value
-    assert {point.lam for point in sweep.points} <= set(tab.board.fields["stops"])
+    assert {point.lam for point in sweep.points} <= set(tab.controls.matrix["stops"])
     tab.set(model_lam="2")
     assert tab.jobs.sweep.value is sweep
     (point,) = (point for point in sweep.points if point.lam == 2)
@@ -103,9 +109,9 @@ def test_two_uploads_with_a_reading_option_give_the_code_that_repeats_them(tmp_p
     np.savez(both := tmp_path / "both.npz", V=v, W=np.ones((4, 4)))
     tab = Tab(model_particles=2)
     tab.upload(levels)
-    assert "My levels" in " ".join(tab.board.about["notes"])
+    assert "My levels" in " ".join(tab.controls.matrix["notes"])
     tab.upload(both, "v")
-    assert "'V', 'W'" in tab.errors and tab.board.about["asked"] == ["name"]
+    assert "'V', 'W'" in tab.errors and tab.notice.shown["names"] == ["V", "W"]
     tab.act("expect", options={"name": "V", "layout": ""})
     tab.bench.tasks.clear()
     tab.upload(both, "v")
@@ -121,7 +127,8 @@ def test_two_uploads_with_a_reading_option_give_the_code_that_repeats_them(tmp_p
     assert shlex.split(commands.splitlines()[0]) == words
 
     tab.act("open", state=2)
-    assert tab.session.view("state").realization.ensemble.sample().is_complex
+    assert tab.session.tab("state").realization.ensemble.sample().is_complex
+    tab.session.apply(tab="matrix")
     tab.act("remove_v")
     assert tab.jobs.analysis.energies == pytest.approx([1, 2, 3, 5])
 
@@ -137,11 +144,11 @@ def test_a_costly_matrix_gets_a_marked_sample_first_and_exact_regions_on_request
     assert {row[4][0] for row in tab.board.listing["rows"]} == {"≤", "–"}
     assert all("not proved" in c.full_title for c in matrix_charts(quick, "levels", "log", 1))
     assert 'regions="quick"' in tab.view.reproduce()[0]
-    assert tab.board.status["offer"].startswith("Exact regions: about")
+    assert tab.board.offer.startswith("Exact regions: about")
 
     tab.act("exact")
     exact = tab.jobs.analysis
-    assert exact.proved and exact.p1.all() and not tab.board.status["offer"]
+    assert exact.proved and exact.p1.all() and not tab.board.offer
     assert NOT_PROVED not in tab.board.numbers["warnings"]
     assert abs(quick.in_levels.np_mean - exact.in_levels.np_mean) < 3 * quick.in_levels.np_err
     tab.set(model_lam="0.2")
@@ -156,11 +163,9 @@ def test_the_limit_on_work_counts_every_coupling_of_the_sweep():
 
 
 def test_the_limit_on_work_counts_the_search_of_one_state():
-    tab = Tab(Limits(max_work_seconds=1), model_particles=2)
-    chain = wbrm.builtin("xxz", sites=14).at(1)
-    state = tab.session.view("state")
-    state.set_visible(True)
-    state.show_matrix(chain, 1700, "chain", "h")
+    tab = Tab(Limits(max_work_seconds=1), model="xxz", model_sites=14, model_lam=1)
+    state = tab.session.tab("state")
+    tab.session.apply(tab="state", subject="matrix")
     job = state.jobs.detail._job
     assert job.seconds > 2 * state.realization.solving_seconds()
     with pytest.raises(wbrm.InputError, match="--max-work"):
@@ -181,4 +186,4 @@ def test_the_servers_limits_apply_before_a_model_is_built():
     assert "N = 705,432 is over this page's limit of 100 rows" in tab.errors
     assert not tab.bench.tasks
     tab.set(model_sites="4")
-    assert not tab.errors and tab.board.status["text"] == "All states analysed"
+    assert not tab.errors and tab.view.count == "All states analysed"

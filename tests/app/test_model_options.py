@@ -8,10 +8,10 @@ import pytest
 from typer.testing import CliRunner
 
 import wbrm_core as wbrm
-from tests.app.test_page_session import SMALL, messages, opened
+from tests.app.test_page_session import SMALL, messages, opened, reopen
 from tests.app.test_state_view import Tab, assert_all_views_are_finite
 from wbrm_app.cli import cli
-from wbrm_app.page.explore import code as reproduce
+from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.plots.ldos import ldos_chart
 from wbrm_app.plots.sweep import sweep_chart
 from wbrm_app.settings.page import pinned_run
@@ -37,10 +37,10 @@ def labels(chart):
 
 def test_the_run_the_sweep_the_pin_and_one_state_follow_the_link():
     session, run, sweep = opened(QUERY)
-    assert run.job.ensemble == session.view("state").realization.ensemble == MODEL
+    assert run.job.ensemble == session.tab("state").subject.model == MODEL
     assert sweep.job.result().variant == MODEL.variant
     run.finish()
-    session.computations.toggle_pin()
+    session.runs.toggle_pin()
     session.apply(symmetry="orthogonal")
     assert sweep.job.result().variant.symmetry == "orthogonal"
     assert OPTIONS.items() <= pinned_run(session.settings.pin).items()
@@ -56,22 +56,23 @@ def test_a_bad_option_is_named_and_the_others_stay():
 
 def test_an_opened_file_sets_the_options_and_a_plain_one_clears_them(result, sweep):
     session, *_ = opened()
-    session.computations.reopen(result)
-    assert session.settings.model == MODEL and session.result is result
-    session.computations.reopen(wbrm.sweep(1, [5], 1))
+    reopen(session, result)
+    assert session.settings.model == MODEL and session.runs.run.value is result
+    reopen(session, wbrm.sweep(1, [5], 1))
     assert not session.settings.model.variant.changes
-    session.computations.reopen(sweep)
+    reopen(session, sweep)
     assert session.settings.model.variant == MODEL.variant
 
 
-def test_the_copied_code_and_commands_give_the_same_numbers(result, sweep):
-    arguments = opened(QUERY)[0].settings, [5, 7], 2
-    lines, found = reproduce.python_lines(*arguments).split("\n\n")[1], {"wbrm": wbrm}
+def test_the_copied_code_and_commands_give_the_same_numbers(result, sweep, monkeypatch):
+    monkeypatch.setattr(ModelRuns, "sweep_lams", (5, 7))
+    python, commands = opened(QUERY)[0].explore.reproduce()
+    lines, found = python.split("\n\n")[1], {"wbrm": wbrm}
     exec(lines, found)
     assert (found["result"].w_l, found["sweep"].points) == (result.w_l, sweep.points)
     run, swept = (
         json.loads(CliRunner().invoke(cli, shlex.split(f"{line} --json --workers 1")[1:]).stdout)
-        for line in reproduce.commands(*arguments).splitlines()
+        for line in commands.splitlines()
     )
     assert all(run[name] == swept[name] == value for name, value in OPTIONS.items())
     assert (run["w_l"], swept["points"][0]["np_mean"]) == (result.w_l, sweep.points[0].np_mean)

@@ -15,7 +15,7 @@ STEPS = [
     ("import wbrm_app.cli, wbrm_app.serving.server", OF_THE_PAGE | SELDOM_NEEDED | {"numba"}),
     (
         "import wbrm_app.serving.login, wbrm_app.serving.routes, wbrm_app.page.shell, "
-        "wbrm_app.page.explore.tab, wbrm_app.page.explore.computations",
+        "wbrm_app.page.explore.tab",
         SELDOM_NEEDED | OTHER_TABS | {"numba", "matplotlib.figure"},
     ),
 ]

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import wbrm_core as wbrm
 from wbrm_app.page.live import Live
-from wbrm_app.page.parts.results_menu import ResultsMenu
+from wbrm_app.page.results_menu import ResultsMenu
 from wbrm_app.page.session import Session
+from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.settings.page import PRESETS, SETTING_NAMES
 from wbrm_app.workers.limits import Limits
 from wbrm_app.workers.runner import Status
@@ -54,8 +55,13 @@ class HandServices:
 def opened(query=SMALL, **limits):
     """A session, and the runners of its run and its sweep."""
     session = Session(HandServices(**limits), query)
-    assert session.computations
+    session.runs, session.explore = session.shared(ModelRuns), session.tab("explore")
+    session.refresh()
     return session, *session.services.runners[:2]
+
+
+def reopen(session, saved, name="saved.wbrm"):
+    session.shared(ResultsMenu).show_saved(name, saved)
 
 
 def messages(session):
@@ -64,14 +70,13 @@ def messages(session):
 
 def test_a_result_goes_with_its_settings_and_only_b_and_the_seed_restart_the_sweep():
     session, run, sweep = opened()
-    view = session.view("explore")
-    view.set_visible(True)
+    view = session.explore
     run.finish()
     sweep_job = sweep.job
-    assert view.__panel__().values
+    assert view.board.values
     session.apply(lam=3, n=120)
-    assert session.result is None and not view.__panel__().values
-    assert view.__panel__().ldos.stale and not view.__panel__().sweep.stale
+    assert session.runs.run.value is None and not view.board.values
+    assert view.board.ldos.stale and not view.board.sweep.stale
     assert run.job.ensemble == wbrm.Model(1, 3, 120) and sweep.job is sweep_job
     session.apply(b=2)
     assert sweep.job.b == 2
@@ -81,8 +86,10 @@ def test_a_result_that_was_on_its_way_is_dropped_with_its_job():
     due, heard, inner = [], [], HandRunner(Limits())
     live = Live(inner, due.append, lambda: heard.append(live.value))
     live.follow("old", lambda: "old job")
+    live.start()
     inner.on_update("old result", Status(1.0, 0.0, done=True))
     live.follow("new", lambda: "new job")
+    live.start()
     due.pop()()
     assert not heard and live.running
 
@@ -90,35 +97,34 @@ def test_a_result_that_was_on_its_way_is_dropped_with_its_job():
 def test_raising_the_count_adds_and_lowering_it_starts_again():
     session, run, _ = opened()
     run.finish()
-    first, run.tasks_done = session.result, 0
+    first, run.tasks_done = session.runs.run.value, 0
     session.apply(realizations=5)
-    assert session.result is first
+    assert session.runs.run.value is first
     run.finish()
-    assert (session.result.realizations, run.tasks_done) == (5, 1)
+    assert (session.runs.run.value.realizations, run.tasks_done) == (5, 1)
     session.apply(realizations=2)
-    assert session.result is None
+    assert session.runs.run.value is None
     run.finish()
-    assert session.result.w_l == wbrm.simulate(first.model, 2).w_l
+    assert session.runs.run.value.w_l == wbrm.simulate(first.model, 2).w_l
 
 
 def test_a_stop_holds_until_the_run_changes():
     session, run, sweep = opened()
-    session.computations.stop()
+    session.explore.stop()
     session.apply(scale="linear", tab="paper")
     session.apply(tab="explore")
-    assert not run.job and not sweep.job and session.computations.status["state"] == "stopped"
+    assert not run.job and not sweep.job and session.explore.status["state"] == "stopped"
     session.apply(lam=1)
     assert run.job and sweep.job
 
 
 def test_the_lack_of_errors_is_told_once_no_more_realizations_are_coming():
     session, run, _ = opened()
-    view = session.view("explore")
-    view.set_visible(True)
+    view = session.explore
     run.on_update(wbrm.simulate(session.settings.model, 1), Status(0.25, 1.0, done=False))
-    assert "two realizations" not in str(view.__panel__().warnings)
-    session.computations.stop()
-    assert "two realizations" in str(view.__panel__().warnings)
+    assert "two realizations" not in str(view.board.warnings)
+    session.explore.stop()
+    assert "two realizations" in str(view.board.warnings)
 
 
 def test_nothing_starts_behind_another_tab():
@@ -132,30 +138,30 @@ def test_the_servers_limits_are_explained():
     session, run, _ = opened({"n": "2000", "realizations": "10000"}, max_n=1000, max_work_seconds=5)
     assert "--max-n" in messages(session) and session.settings.n == 500
     run.finish()
-    assert "--max-work" in session.computations.notes["run"]
+    assert "--max-work" in session.runs.run.error
     session.apply(realizations=1)
     run.finish()
-    assert session.result and not session.computations.notes["run"]
+    assert session.runs.run.value and not session.runs.run.error
 
 
 def test_the_sweep_ends_at_the_limit_on_n_and_says_so():
     session, _, sweep = opened(max_n=300)
     sweep.finish()
-    assert 200 < max(point.n for point in session.sweep.points) <= 300
-    assert "--max-n" in session.computations.sweep_warnings[0]
-    session.computations.reopen(wbrm.sweep(1, [1000], 1))
+    assert 200 < max(point.n for point in session.runs.sweep.value.points) <= 300
+    assert "--max-n" in session.runs.sweep_warnings[0]
+    reopen(session, wbrm.sweep(1, [1000], 1))
     sweep.finish()
-    assert "--max-n" in session.computations.notes["sweep"]
+    assert "--max-n" in session.runs.sweep.error
 
 
 @pytest.mark.parametrize("precision", [None, 0.1])
 def test_a_saved_sweep_keeps_its_precision_when_it_is_computed_anew(precision):
     session, _, sweep = opened()
-    session.computations.reopen(wbrm.sweep(1, [2], 4, precision=precision))
+    reopen(session, wbrm.sweep(1, [2], 4, precision=precision))
     session.apply(realizations=2)
     sweep.finish()
-    assert session.sweep.realizations == 2
-    assert session.sweep.precision == session.computations.sweep_precision == precision
+    assert session.runs.sweep.value.realizations == 2
+    assert session.runs.sweep.value.precision == session.runs.sweep_arguments["precision"] == precision
 
 
 def test_a_page_opens_within_limits_that_are_below_its_defaults():
@@ -175,9 +181,9 @@ def test_a_file_over_the_limit_is_refused_on_the_server():
 def test_a_saved_run_beyond_the_sliders_is_refused_and_changes_nothing():
     session, run, _ = opened()
     run.finish()
-    before = session.result
-    session.computations.reopen(wbrm.simulate(wbrm.Model(1, 500, 50), 1))
-    assert "from 0 to 100" in messages(session) and session.result is before
+    before = session.runs.run.value
+    reopen(session, wbrm.simulate(wbrm.Model(1, 500, 50), 1))
+    assert "from 0 to 100" in messages(session) and session.runs.run.value is before
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from wbrm_app.page.paper.tab import PaperView
 from wbrm_app.page.session import Session
 from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.workers.limits import Limits
@@ -29,20 +28,20 @@ class Recorder:
 
 def open_tab(query, **limits):
     recorder, messages = Recorder(Limits(**limits)), []
-    session = Session(SimpleNamespace(limits=recorder.limits, runner=lambda *_: recorder), query)
-    session.notify = messages.append
-    return PaperView(session), recorder, messages
+    session = Session(SimpleNamespace(limits=recorder.limits, runner=lambda *_: recorder), {"tab": "paper"} | query)
+    session.notify, session.refresh = messages.append, lambda: None
+    return session.tab("paper"), recorder, messages
 
 
 def test_a_figure_computes_only_while_it_is_looked_at():
     view, runner, _ = open_tab({})
     view.turn_to("eta")
     assert not runner.jobs
-    view.set_visible(True)
+    view.refresh(visible=True)
     assert runner.running
-    view.set_visible(False)
+    view.refresh(visible=False)
     assert not runner.running
-    view.set_visible(True)
+    view.refresh(visible=True)
     first, resumed = runner.jobs
     assert resumed is first
 
@@ -57,17 +56,17 @@ def test_a_figure_computes_only_while_it_is_looked_at():
 )
 def test_a_bad_address_gets_a_message_and_the_first_figure(query, cause):
     view, runner, messages = open_tab(query)
-    view.set_visible(True)
+    view.refresh(visible=True)
     assert cause in messages[0]
-    assert view.__panel__().figure["name"] == "eigenfunction"
+    assert view.board.figure["name"] == "eigenfunction"
     assert runner.running
 
 
 def test_the_servers_limits_hold_here_too():
     view, runner, _ = open_tab({"figure_settings": "n:5000"}, max_n=1000)
-    view.set_visible(True)
+    view.refresh(visible=True)
     assert not runner.jobs
-    assert "limit of 1,000" in view.__panel__().message
+    assert "limit of 1,000" in view.board.message
 
 
 @pytest.mark.parametrize("name", FIGURES)

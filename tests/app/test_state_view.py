@@ -1,5 +1,6 @@
 """The "One state" tab and the lessons, with tasks run on the spot and no browser."""
 
+import io
 import re
 from dataclasses import fields
 
@@ -8,7 +9,9 @@ import pytest
 
 from wbrm_app.drawing.export import export
 from wbrm_app.drawing.formatting import radius_text
+from wbrm_app.page.lessons import LessonPanel
 from wbrm_app.page.session import Session
+from wbrm_app.page.subjects.choice import MatrixChoice
 from wbrm_app.settings.state import PLOTS
 from wbrm_app.workers.limits import Limits
 from wbrm_app.workers.runner import Status
@@ -60,13 +63,13 @@ class Tab:
     def __init__(self, **query):
         self.bench = Bench()
         self.session = Session(self.bench, {name: str(value) for name, value in query.items()})
-        self.view = self.session.view("state")
-        self.view.set_visible(True)
+        self.view = self.session.tab("state")
+        self.session.apply(tab="state")
         self.bench.work()
 
     @property
     def shown(self):
-        return self.view.__panel__().shown
+        return self.view.board.shown
 
     @property
     def verdict(self):
@@ -78,11 +81,18 @@ class Tab:
 
     @property
     def charts(self):
-        return {name: self.view._panes[name].chart for name in PLOTS[self.shown["view"]]}
+        return {name: self.view.panes[name].chart for name in PLOTS[self.shown["view"]]}
+
+    def upload(self, matrix, state, name="mine.npy"):
+        np.save(content := io.BytesIO(), matrix)
+        self.session.shared(MatrixChoice).take("matrix", name, content.getvalue())
+        self.session.apply(subject="matrix")
+        self.bench.work()
+        self.command("state", state)
 
     def command(self, name, value=None):
         message = {"action": "command", "name": name, "value": value, "serial": 1}
-        self.view.__panel__()._handle_msg(message)
+        self.view.board._handle_msg(message)
         self.bench.work()
 
 
@@ -132,10 +142,8 @@ def test_extreme_settings_put_no_nan_on_the_page(query):
 def test_any_state_of_a_users_matrix_opens_and_stays_private(matrix):
     tab = Tab(n=20, b=2)
     tab.bench.tasks.clear()
-    tab.view.show_matrix(Hamiltonian.from_matrix(matrix), len(matrix), "mine.csv", "h")
-    tab.bench.work()
-    assert tab.session.settings.tab == "state"
-    assert (tab.shown["own"], tab.shown["state"]) == ("mine.csv", len(matrix))
+    tab.upload(matrix, len(matrix))
+    assert (tab.shown["own"], tab.shown["state"]) == ("mine.npy at λ = 1", len(matrix))
     assert tab.view.jobs.detail.value.energy == pytest.approx(np.linalg.eigvalsh(matrix)[-1])
     tab.command("view", "series")
     tab.command("p1", len(matrix))
@@ -144,13 +152,15 @@ def test_any_state_of_a_users_matrix_opens_and_stays_private(matrix):
     assert all(task.private for task in tab.bench.tasks)
 
 
-def test_a_users_matrix_gives_way_to_the_sliders():
-    tab = Tab(n=20, b=2)
-    with pytest.raises(InputError, match="from 1 to 3"):
-        tab.view.show_matrix(Hamiltonian.from_matrix(np.eye(3)), 4, "mine", "h")
-    tab.view.show_matrix(Hamiltonian.from_matrix(np.eye(3)), 2, "mine", "h")
+def test_an_upload_stays_under_its_own_slider_and_gives_way_to_a_changed_file_of_its_name():
+    tab, h = Tab(n=20, b=2), Model(1, 1, 6).sample().to_dense()
+    tab.upload(h, 2)
+    tab.session.shared(MatrixChoice).change(model_lam=0)
     tab.session.apply(lam=1)
-    assert (tab.shown["own"], tab.shown["n"], tab.shown["state"]) == (None, 20, 10)
+    tab.bench.work()
+    assert tab.view.jobs.detail.value.energy == pytest.approx(np.diag(h)[1])
+    tab.upload(h + 10 * np.eye(6), 2)
+    assert tab.view.jobs.detail.value.energy == pytest.approx(np.diag(h)[1] + 10)
 
 
 def test_the_window_moves_holds_the_energy_and_snaps_back():
@@ -162,6 +172,7 @@ def test_the_window_moves_holds_the_energy_and_snaps_back():
     assert "dp2=-1" in tab.session.browser.query
     tab.command("p1", 100)
     assert tab.view.jobs.expansion.value.window == Region(core.p1, region.p2 - 1)
+    assert f"The window is {core.p1} to {region.p2 - 1}, the nearest" in tab.messages[-1]
     tab.command("snap")
     assert tab.shown["window"] == [region.p1, region.p2]
 
@@ -210,11 +221,10 @@ def test_a_bad_address_is_refused_and_the_tab_opens():
     assert "state=101" not in tab.session.browser.query
 
 
-def test_a_new_matrix_empties_the_plots_at_once_and_a_failure_is_said():
+def test_a_new_matrix_hides_the_plots_at_once_and_a_failure_is_said():
     tab = Tab(b=4, lam=2, n=100)
     tab.session.apply(lam=3)
-    layers = [layer for chart in tab.charts.values() for layer in chart.layers]
-    assert not any(column.size for layer in layers for column in columns(layer))
+    assert not any(tab.charts.values())
     assert not tab.verdict
     tab.bench.work(failure="Too large.")
     assert (tab.verdict, tab.shown["busy"]) == ("Too large.", False)
@@ -222,10 +232,8 @@ def test_a_new_matrix_empties_the_plots_at_once_and_a_failure_is_said():
 
 def test_a_hidden_tab_computes_nothing():
     tab = Tab(b=4, lam=2, n=100)
-    tab.view.set_visible(False)
-    tab.session.apply(lam=3)
-    assert not any(runner.running for runner in tab.bench.runners)
-    assert tab.view.jobs.detail.value is None
+    tab.session.apply(tab="explore", lam=3)
+    assert not tab.view.jobs.detail.running and tab.view.jobs.detail.value is None
 
 
 @pytest.mark.parametrize("view", PLOTS)
@@ -235,14 +243,16 @@ def test_every_plot_can_be_downloaded(view):
         assert b"<svg" in export(chart, "svg")
 
 
-def test_the_python_lines_give_the_numbers_on_show(tmp_path):
+def test_the_python_lines_give_the_numbers_on_show(tmp_path, monkeypatch):
     tab = Tab(b=4, lam=2.5, n=100, seed=3, view="series", dp1=1)
-    np.save(path := tmp_path / "it's.npy", Model(2, 1, 30).sample().to_dense()[::-1, ::-1])
-    mine = read_matrix(path), 9, "Mine", f"wbrm.read_matrix({str(path)!r})"
-    for own in None, mine, (lipkin(), 100, "Lipkin", "wbrm.lipkin()"):
-        if own:
-            tab.view.show_matrix(*own)
+    monkeypatch.chdir(tmp_path)
+    np.save("it's.npy", mine := Model(2, 1, 30).sample().to_dense()[::-1, ::-1])
+    for subject in "model", "built-in", "upload":
+        if subject == "built-in":
+            tab.session.apply(subject="matrix")
             tab.bench.work()
+        elif subject == "upload":
+            tab.upload(mine, 9, "it's.npy")
         found, names = tab.view.jobs, {}
         exec(tab.view.reproduce()[0], names)
         assert names["region"] == found.detail.value.region
@@ -251,24 +261,24 @@ def test_the_python_lines_give_the_numbers_on_show(tmp_path):
 
 def opened(**query):
     session = Session(Bench(), {name: str(value) for name, value in query.items()})
-    session.view("lessons").set_visible(True)
+    session.shared(LessonPanel)
     return session
 
 
 def test_a_steps_link_sets_its_controls_unless_the_address_says_otherwise():
     session = opened(lesson="perturbation", step=5, lam=3)
     assert (session.settings.b, session.settings.lam, session.settings.tab) == (4, 3, "state")
-    assert session.view("state").settings.dp2 == -1
+    assert session.tab("state").settings.dp2 == -1
 
-    session.view("state").settings.dp2 = 0
+    session.tab("state").settings.dp2 = 0
     again = opened(**dict(pair.split("=") for pair in session.browser.query.split("&")))
-    assert again.view("state").settings.dp2 == 0
+    assert again.tab("state").settings.dp2 == 0
     assert again.browser.query == session.browser.query
 
 
 def test_going_back_undoes_a_step_and_the_last_leads_on():
     session = opened(lesson="two-laws", step=3)
-    panel, before = session.view("lessons"), session.settings.param.values()
+    panel, before = session.shared(LessonPanel), session.settings.param.values()
     panel.turn(1)
     assert session.settings.pin == "1,10,1000,50,0"
     panel.turn(-1)
@@ -289,4 +299,4 @@ def test_going_back_undoes_a_step_and_the_last_leads_on():
 def test_a_bad_link_is_explained(query, said, key):
     session = opened(**query)
     assert said in session.browser.messages[0][1]
-    assert session.view("lessons").__panel__().step.get("key") == key
+    assert session.shared(LessonPanel).__panel__().step.get("key") == key

@@ -56,7 +56,7 @@ class DynamicsJobs:
         if not self.of_model:
             return self._size.value
         result = self.runs.run.value
-        return result and RegionSize.of(result.in_levels, result.in_energy)
+        return RegionSize.of(result.in_levels, result.in_energy) if result else None
 
     @property
     def problem(self) -> str:

@@ -132,7 +132,8 @@ class DynamicsTab(Tab):
             verdict = found and texts.survival_verdict(found, predicted)
             self._draw_survival(predicted)
         elif view == "packet":
-            verdict = found and texts.packet_verdict(found, jobs.matrix and jobs.matrix.given)
+            matrix = jobs.matrix.given if jobs.matrix else None
+            verdict = found and texts.packet_verdict(found, matrix)
             playback = self._draw_packet()
         else:
             verdict = found and texts.levels_verdict(found)
@@ -154,13 +155,13 @@ class DynamicsTab(Tab):
 
     def _warnings(self) -> list[str]:
         settings, jobs, found = self.session.settings, self.jobs, self.jobs.main.value
-        warnings = [*(found.warnings if found else ()), *jobs.side_problems]
+        warnings = [*lasting(found.warnings if found else (), jobs.main.running), *jobs.side_problems]
         if isinstance(found, Quench) and not jobs.of_model:
             asks_for_law = settings.breit_wigner and settings.dynamics == "survival"
             warnings += texts.matrix_notes(found, jobs.region_size, asks_for_law)
         elif settings.dynamics == "levels" and jobs.of_model:
             warnings += jobs.runs.sweep_warnings
-        return lasting(warnings, jobs.main.running)
+        return warnings
 
     def _draw_survival(self, predicted: float) -> None:
         page, quench = self.session.settings, self.jobs.quench.value
@@ -189,7 +190,7 @@ class DynamicsTab(Tab):
             self._show("regions", level_plots.region_chart, self.jobs.runs.sweep.value, lam)
 
     def _show(self, name: str, build: Callable[..., Chart], found: Any, *more: Any) -> None:
-        sweep = {"gap-ratio": self.jobs.gap_ratios, "regions": self.jobs.runs.sweep}.get(name)
+        sweep: Any = {"gap-ratio": self.jobs.gap_ratios, "regions": self.jobs.runs.sweep}.get(name)
         note = self.note(sweep or self.jobs.main)
         if self.problem or self.jobs.problem:
             note = "" if found else "Not computed"

@@ -16,30 +16,25 @@ from wbrm_core.theory.decay import (
 from wbrm_core.theory.level_laws import MEAN_GAP_RATIO
 
 from ...drawing.formatting import with_error
-from ..parts.numbers import cards
+from ..parts.numbers import card, card_texts
 
 #: τ is interpolated between times that lie 5% apart, and deserves no more.
 DIGITS = 3
-NUMBER_CARDS = cards(
-    {
-        "decay_time": (r"$\tau$", "Time for $F$ to fall to $1/e$", "eigenfunction"),
-        "predicted_time": (r"$1/(N_p + 2\eta b)$", "Time from the NPT region", "shoulder"),
-        "sigma": (r"$\sigma$", "R.m.s. width of the LDOS", "ldos"),
-        "plateau": (r"$F_\infty$", "What stays in the first level", "localization"),
-        "saturation": (r"$\delta E_\infty$", "How far the packet spreads", "localization"),
-    }
-)
+NUMBER_CARDS = [
+    card("decay_time", "eigenfunction"),
+    card("predicted_time", "shoulder", r"1/(N_p + 2\eta b)", "Time from the NPT region"),
+    card("sigma", "ldos"),
+    card("plateau", "localization"),
+    card("saturation", "localization"),
+]
 
 
 def numbers(quench: Quench | None, size: RegionSize | None, eta: float) -> dict[str, str]:
-    names = ("decay_time", "sigma", "plateau", "saturation") if quench else ()
-    found = {name: (getattr(quench, name), getattr(quench, f"{name}_err")) for name in names}
+    texts = card_texts(quench, NUMBER_CARDS)
     if size and math.isfinite(size.energy):
-        found["predicted_time"] = size.decay_time(eta), size.decay_time_err(eta)
-    return {
-        name: with_error(value, error, DIGITS) if math.isfinite(value) else "—"
-        for name, (value, error) in found.items()
-    }
+        time, error = size.decay_time(eta), size.decay_time_err(eta)
+        texts["predicted_time"] = with_error(time, error, DIGITS) if math.isfinite(time) else "–"
+    return texts
 
 
 def survival_verdict(quench: Quench, predicted_time: float) -> str:
@@ -93,8 +88,11 @@ def matrix_notes(quench: Quench, size: RegionSize | None, breit_wigner: bool) ->
     notes = [f"The quench starts in the levels from {low:.4g} to {high:.4g}."]
     if size:
         notes.append(f"The NPT region is an estimate, from at most {ENERGIES} energies.")
-        notes += [NOT_PROVED] * (not size.proved)
-    return notes + ["Breit–Wigner's rate is known for the model only."] * breit_wigner
+        if not size.proved:
+            notes.append(NOT_PROVED)
+    if breit_wigner:
+        notes.append("Breit–Wigner's rate is known for the model only.")
+    return notes
 
 
 def _is_large_enough(quench: Quench) -> bool:

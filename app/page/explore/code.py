@@ -6,9 +6,9 @@ from wbrm_core import Result
 
 from ...settings.page import Settings, model_of, pinned_run
 from ...settings.values import as_text
+from ..parts.code import flags, keywords
 from ..subjects.model_runs import ModelRuns
 from ..subjects.subject import RandomModel
-from ..parts.code import flags, keywords
 
 
 def reproduce(settings: Settings, runs: ModelRuns) -> tuple[str, str]:

@@ -30,8 +30,8 @@ from ...settings.values import as_text
 from ..controls import slider
 from ..parts.chart_pane import SCALE, Choice, Switches, button_groups, setting_names
 from ..parts.component import asset, page_head, script, styles
-from ..parts.numbers import NUMBER_CARDS
-from .tab import CENTRE, REGIME, number_texts, result_notes, symbols_typeset
+from ..parts.numbers import WIDTH_CARDS, as_html, width_texts
+from .tab import CENTRE, REGIME, result_notes
 
 _LAWS = Switches("Theory", {"breit_wigner": "Breit–Wigner", "semicircle": "Semicircle"})
 
@@ -46,7 +46,7 @@ def handout_html(handout: Handout, computed: Computed) -> bytes:
         "points": points,
         "sliders": [slider("b", handout.bs), slider("lam", handout.lams)],
         "settings": _opening_settings(handout),
-        "numbers": NUMBER_CARDS,
+        "numbers": WIDTH_CARDS,
         "board": {"script": script("numbers", "explore"), "styles": styles("numbers", "explore")},
         "chart": {"script": script("chart"), "styles": styles("chart", "handout-chart")},
     }
@@ -83,8 +83,8 @@ def _point(
 
     return {
         "n": result.model.n,
-        "values": number_texts(result, handout.eta),
-        "warnings": list(map(symbols_typeset, notes)),
+        "values": width_texts(result, handout.eta),
+        "warnings": list(map(as_html, notes)),
         "eigenfunction": views(partial(eigenfunction_chart, result), SCALE, CENTRE),
         "ldos": views(partial(ldos_chart, result, handout.eta), _LAWS),
         "sweep": views(partial(sweep_chart, sweep, lam=lam), REGIME),

@@ -8,6 +8,7 @@ from panel.custom import Child
 
 from wbrm_core import Result, SweepResult
 from wbrm_core.arrays import Floats
+from wbrm_core.cautions import Caution
 from wbrm_core.jobs.job import Task
 from wbrm_core.theory.ldos import wigner_curve
 
@@ -17,11 +18,11 @@ from ...plots.eigenfunction import eigenfunction_chart
 from ...plots.ldos import ldos_chart
 from ...plots.sweep import nearest_lam, sweep_chart
 from ..live import Live
-from ..subjects.model_runs import ModelRuns
 from ..parts.chart_pane import SCALE, Choice, Switches
 from ..parts.component import Component, script, styles
-from ..parts.numbers import NUMBER_CARDS, lasting
+from ..parts.numbers import WIDTH_CARDS, as_html, lasting, width_texts
 from ..session import Session
+from ..subjects.model_runs import ModelRuns
 from ..tab import Jobs, Tab
 from . import code
 
@@ -46,7 +47,7 @@ class Overview(Component):
 
     _esm = script("numbers", "explore")
     _stylesheets = styles("numbers", "explore")
-    _constants = {"numbers": NUMBER_CARDS}  # noqa: RUF012
+    _constants = {"numbers": WIDTH_CARDS}  # noqa: RUF012
 
 
 class ExploreTab(Tab):
@@ -96,12 +97,14 @@ class ExploreTab(Tab):
         inputs = [sweep, settings.regime, settings.lam, pinned]
         self.plot("sweep", sweep_chart, *inputs, note=self.note(runs.sweep), axes=settings.regime)
 
-        warnings = [*(result_notes(result) if result else ()), *runs.sweep_warnings]
-        model = settings.model
+        model, sweep_warnings = settings.model, runs.sweep_warnings
+        if not self.changed("numbers", result, pinned, settings.eta, runs.run.running, *sweep_warnings):
+            return
+        warnings = [*(result_notes(result) if result else ()), *sweep_warnings]
         self.board.param.update(
-            values=number_texts(result, settings.eta),
-            pinned=number_texts(pinned, settings.eta),
-            warnings=list(map(symbols_typeset, lasting(warnings, runs.run.running))),
+            values=width_texts(result, settings.eta),
+            pinned=width_texts(pinned, settings.eta),
+            warnings=list(map(as_html, lasting(warnings, runs.run.running))),
             needed_n=model.needed_n if result and not model.has_bulk else 0,
         )
 
@@ -110,31 +113,9 @@ class ExploreTab(Tab):
             self.session.apply(lam=nearest_lam(sweep, x, self.session.settings.regime))
 
 
-def number_texts(result: Result | None, eta: float) -> dict[str, str]:
-    if result is None:
-        return {}
-    estimates: dict[str, tuple[Any, ...]] = {
-        "np_mean": (result.np_mean, result.np_err),
-        "w_l": (result.w_l, result.w_l_err, WIDTH_DIGITS),
-        "predicted": (result.predicted_width(eta), result.np_err),
-        "eta": (result.eta, result.eta_err, WIDTH_DIGITS),
-        "loc_length": (result.loc_length, result.loc_length_err),
-    }
-    known = {name: pair for name, pair in estimates.items() if math.isfinite(pair[0])}
-    return {name: with_error(*pair).replace("-", "−") for name, pair in known.items()}
-
-
-def result_notes(result: Result) -> tuple[str, ...]:
+def result_notes(result: Result) -> tuple[Caution, ...]:
     if (found := result.in_energy) is result.in_levels or math.isnan(found.np_mean):
         return result.warnings
-    in_energy = (
-        f"The widths are in levels. In energy, N_p = {with_error(found.np_mean, found.np_err)} "
-        f"and w_L = {width_with_error(found.w_l, found.w_l_err)}."
-    )
-    return (*result.warnings, in_energy)
-
-
-def symbols_typeset(text: str) -> str:
-    for symbol in "w_L", "w_F", "N_p":
-        text = text.replace(symbol, f"${symbol}$")
-    return typeset(text)
+    np_mean, w_l = (result.values[f"{key}_in_energy"].text for key in ("np_mean", "w_l"))
+    in_energy = f"The widths are in levels. In energy, N_p = {np_mean} and w_L = {w_l}."
+    return (*result.warnings, Caution("widths_in_energy", in_energy))

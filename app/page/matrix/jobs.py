@@ -7,7 +7,7 @@ import numpy as np
 
 from wbrm_core import Analysis, Family, FamilySweep, InputError, Result
 from wbrm_core.arrays import Ints
-from wbrm_core.jobs.job import Job, Task, alone
+from wbrm_core.jobs.job import Job, Task
 from wbrm_core.one_matrix.analysis import shapes_job
 from wbrm_core.one_matrix.region_sample import RegionSample, worth_sampling
 from wbrm_core.runs.spectrum import Spectrum, regions_job, spectrum_job
@@ -97,7 +97,7 @@ class MatrixJobs:
 
     def _follow_matrix(self) -> None:
         matrix, self.energy_range = self._choice.matrix, None
-        self._eigenstates.follow(matrix, matrix and partial(spectrum_job, matrix))
+        self._eigenstates.follow(matrix, partial(spectrum_job, matrix) if matrix else None)
         if (spectrum := self.spectrum) is None:
             self._exact_asked_of = None
             for stage in self._averages, self._sample, self._exact:

@@ -20,7 +20,7 @@ from ...plots.matrix import matrix_charts
 from ...settings.values import as_text
 from ..parts.chart_pane import SCALE
 from ..parts.component import Component, asset, script, styles
-from ..parts.numbers import NUMBER_CARDS
+from ..parts.numbers import WIDTH_CARDS
 from ..session import Session
 from ..subjects.choice import MatrixChoice
 from ..tab import Jobs, Tab
@@ -42,7 +42,7 @@ class MatrixBoard(Component):
     _esm = script("numbers", "matrix")
     _stylesheets = styles("numbers", "matrix")
     _constants = {  # noqa: RUF012
-        "numbers": NUMBER_CARDS,
+        "numbers": WIDTH_CARDS,
         "headings": list(map(typeset, texts.HEADINGS)),
         "names": [name.removeprefix("matrix-") for name in (*_OF_ANALYSIS, "matrix-sweep")],
     }

@@ -5,11 +5,11 @@ from typing import Any
 
 from wbrm_core import Analysis, FamilySweep
 from wbrm_core.arrays import Floats
-from wbrm_core.files.state_table import COLUMNS, state_rows
+from wbrm_core.one_matrix.analysis import STATE_COLUMNS
 from wbrm_core.sweeps.family_sweep import judged
 
-from ...drawing.formatting import with_error
 from ...plots.family import VERDICT_WORDS
+from ..parts.numbers import width_texts
 
 HEADINGS = ("State", "Energy", "$p_1$", "$p_2$", "$N_p$", "$N_p$ in energy", "$L$")
 
@@ -20,22 +20,18 @@ def numbers(
     """Each width leads in `units`, with the other scale below it."""
     if analysis is None:
         return {}
-    texts = {}
-    for scale, suffix in ("levels", " levels"), ("energy", " in energy"):
-        averages = getattr(analysis, f"in_{scale}")
-        widths = {
-            "np_mean": (averages.np_mean, averages.np_err),
-            "w_l": (averages.w_l, math.nan),
-            "predicted": (averages.predicted_width(eta), math.nan),
+    in_levels = width_texts(analysis, eta)
+    widths = {
+        scale: {
+            name: text if text == "–" else text + suffix
+            for name, text in width_texts(analysis, eta, scale).items()
+            if name in ("np_mean", "w_l", "predicted")
         }
-        texts[scale] = {name: _number(*pair, suffix) for name, pair in widths.items()}
-    plain_numbers = {
-        "eta": _number(analysis.eta, analysis.eta_err),
-        "loc_length": _number(analysis.loc_length),
+        for scale, suffix in (("levels", " levels"), ("energy", " in energy"))
     }
     return {
-        "values": texts.pop(units) | plain_numbers,
-        "remarks": texts.popitem()[1],
+        "values": in_levels | widths.pop(units),
+        "remarks": widths.popitem()[1],
         "warnings": [*analysis.warnings, *(sweep.warnings[:1] if sweep else ())],
     }
 
@@ -49,10 +45,6 @@ def verdicts(
         "text": f"w_L ≈ N_p + 2ηb {VERDICT_WORDS[verdict]}" if verdict else "",
         "along": [(p.lam, p.verdict(units, eta)) for p in (sweep.points if sweep else ())],
     }
-
-
-def _number(value: float, error: float = math.nan, suffix: str = "") -> str:
-    return with_error(value, error) + suffix if math.isfinite(value) else "–"
 
 
 def energy_text(energy: float, energies: Floats) -> str:
@@ -71,4 +63,4 @@ def table_cells(analysis: Analysis, states: slice) -> list[list[str]]:
         bound = "≤ " * (column == "np" and analysis.regions == "quick")
         return bound + format(value, {"np_energy": ".4g", "loc_length": ".2f"}.get(column, "d"))
 
-    return [[cell(name, row[name]) for name in COLUMNS] for row in state_rows(analysis, states)]
+    return [[cell(name, row[name]) for name in STATE_COLUMNS] for row in analysis._state_rows(states)]

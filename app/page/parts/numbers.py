@@ -1,31 +1,60 @@
-"""The five numbers that stand above the plots of a tab. See assets/scripts/numbers.js."""
+"""The numbers that stand above the plots of a tab. See assets/scripts/numbers.js."""
 
+import math
 from collections.abc import Iterable
+from typing import Any
 
-from wbrm_core.runs.run_result import LACKS_ERRORS
+from wbrm_core.cautions import Caution
+from wbrm_core.quantities import QUANTITIES
 
+from ...drawing.formatting import with_error
 from ...drawing.typeset import typeset
 
-#: Each number's symbol, meaning and colour.
-_NUMBERS = {
-    "np_mean": (r"$\langle N_p\rangle$", "Width of the non-perturbative region", "npt"),
-    "w_l": ("$w_L$", "Measured half-width of the LDOS", "ldos"),
-    "predicted": (r"$N_p + 2\eta b$", r"Predicted $w_L$, at the chosen $\eta$", "shoulder"),
-    "eta": (r"$\eta$", r"Measured: $(w_L - \langle N_p\rangle)/2b$", "shoulder"),
-    "loc_length": ("$L$", "Levels that one state occupies", "localization"),
-}
+
+def card(name: str, role: str, tex: str = "", meaning: str = "") -> dict[str, str]:
+    """Of the quantity with this key, unless it has its own texts. `role` gives its colour."""
+    tex, meaning = tex or QUANTITIES[name].tex, meaning or QUANTITIES[name].meaning
+    return {"name": name, "symbol": typeset(f"${tex}$"), "meaning": as_html(meaning), "role": role}
 
 
-def cards(numbers: dict[str, tuple[str, str, str]]) -> list[dict[str, str]]:
-    return [
-        {"name": name, "symbol": typeset(symbol), "meaning": typeset(meaning), "role": role}
-        for name, (symbol, meaning, role) in numbers.items()
-    ]
+def as_html(text: str) -> str:
+    """A sentence of the library, with its symbols typeset."""
+    for symbol in "w_L", "w_F", "N_p":
+        text = text.replace(symbol, f"${symbol}$")
+    return typeset(text)
 
 
-NUMBER_CARDS = cards(_NUMBERS)
+WIDTH_CARDS = [
+    card("np_mean", "npt"),
+    card("w_l", "ldos"),
+    card("predicted", "shoulder", r"N_p + 2\eta b", "Predicted w_L, at the chosen η"),
+    card("eta", "shoulder"),
+    card("loc_length", "localization"),
+]
 
 
-def lasting(warnings: Iterable[str], running: bool) -> list[str]:
+def card_texts(result: Any, cards: Iterable[dict[str, str]], ending: str = "") -> dict[str, str]:
+    """Those that `result` has a value for. `ending` may be "_in_energy"."""
+    values = result.values if result else {}
+    found = {each["name"]: values.get(each["name"] + ending) for each in cards}
+    return {
+        name: value.text.replace("-", "−") if math.isfinite(value.value) else "–"
+        for name, value in found.items()
+        if value
+    }
+
+
+def width_texts(result: Any, eta: float, units: str = "levels") -> dict[str, str]:
+    """For `WIDTH_CARDS`. In energy, only the widths."""
+    if result is None:
+        return {}
+    averages = getattr(result, f"in_{units}")
+    predicted = averages.predicted_width(eta)
+    text = with_error(predicted, averages.np_err) if math.isfinite(predicted) else "–"
+    is_apart = units == "energy" and averages is not result.in_levels
+    return card_texts(result, WIDTH_CARDS, "_in_energy" if is_apart else "") | {"predicted": text}
+
+
+def lasting(warnings: Iterable[Caution], running: bool) -> list[Caution]:
     """A warning that the next realization ends would only push the plots down and up again."""
-    return [text for text in warnings if text != LACKS_ERRORS or not running]
+    return [each for each in warnings if not (running and each.code == "lacks_errors")]

@@ -19,10 +19,10 @@ from ...drawing.typeset import typeset
 from ...plots.parts import described
 from ...settings.state import PLOTS, STATE_SETTINGS, VIEWS, StateSettings
 from ...settings.values import checked
-from ..subjects.choice import MatrixChoice
 from ..parts.chart_pane import SCALE
 from ..parts.component import Component, script, styles
 from ..session import Session
+from ..subjects.choice import MatrixChoice
 from ..tab import Jobs, Tab
 from .code import python_lines
 from .jobs import StateJobs
@@ -109,7 +109,7 @@ class StateTab(Tab):
         else:
             choice = self.session.shared(MatrixChoice)
             building = choice.follow()
-            self.realization = choice.matrix and Realization(Single(choice.matrix.given))
+            self.realization = Realization(Single(choice.matrix.given)) if choice.matrix else None
         if self.realization is None:
             jobs.clear()
             return building
@@ -223,7 +223,9 @@ class StateTab(Tab):
             "frames": playback and playback.values,
             "playback": playback
             and [playback.position, len(playback.values) - 1, playback.caption],
-            "verdict": "No matrix is open." if self.problem else html.escape(error) or typeset(scene.verdict),
+            "verdict": "No matrix is open."
+            if self.problem
+            else html.escape(error) or typeset(scene.verdict),
         }
 
     def _activity(self) -> dict[str, Any]:

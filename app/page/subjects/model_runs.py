@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from wbrm_core import InputError, Result, SweepResult
+from wbrm_core.cautions import Caution
 from wbrm_core.runs.run import model_run
 from wbrm_core.sweeps.sweep import sweep_job
 
@@ -55,7 +56,7 @@ class ModelRuns:
         return {"realizations": count, "seed": opened.seed, "precision": opened.precision}
 
     @property
-    def sweep_warnings(self) -> list[str]:
+    def sweep_warnings(self) -> list[Caution]:
         b = self._session.settings.b
         return [] if self._opened_sweep else notes_on_sweep(b, self.sweep_lams[-1])
 

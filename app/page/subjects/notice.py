@@ -33,7 +33,7 @@ class FileNotice(Component):
         self.shown = {
             "errors": errors,
             "refused": bool(refusal),
-            "asked": refusal.option if refusal else "",
+            "ambiguous": bool(refusal and refusal.is_ambiguous),
             "names": list(refusal.names) if refusal else [],
             "awaited": choice.awaited,
             "opened": choice.opened,

@@ -1,4 +1,4 @@
-"""What a tab studies. All that names it comes from here, so no view can show it under another name."""
+"""What a tab studies. All its names come from here, so no view shows it under another."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

@@ -2,13 +2,13 @@
 
 import hashlib
 import shlex
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from wbrm_core import Family, Hamiltonian, InputError
 from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.files.readers.matrices import parse_array
-from wbrm_core.files.readers.reading import OptionNeeded, ReadLimits, ReadOptions
+from wbrm_core.files.readers.matrices import parse_array, parse_matrix_or_levels
+from wbrm_core.files.readers.reading import AmbiguityError, ReadLimits, ReadOptions
 from wbrm_core.matrices.hamiltonian import sorted_hamiltonian
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
 from wbrm_core.runs.spectrum import EnergyRange
@@ -88,8 +88,8 @@ class Upload(Origin):
 @dataclass(frozen=True)
 class Refusal:
     reason: str
-    #: The reading option that would settle it, and the names of the file's matrices.
-    option: str = ""
+    #: Whether a reading option would settle it, and the matrices to choose from, if several.
+    is_ambiguous: bool = False
     names: tuple[str, ...] = ()
     file: str = ""
 
@@ -103,15 +103,16 @@ def read_upload(
     data: bytes, file: File, limits: ReadLimits, first: Upload | None
 ) -> Upload | Refusal:
     """With `first`, this file is V, and the first one's matrix becomes H₀."""
+    parse: Any = parse_array if first else parse_matrix_or_levels
     try:
-        reading = parse_array(data, file.name, limits, file.options, levels=first is None)
-    except OptionNeeded as error:
-        names = tuple(error.choices) if error.option == "name" else ()
-        return Refusal(str(error), error.option, names)
+        reading = parse(data, file.name, limits, file.options)
+    except AmbiguityError as error:
+        return Refusal(str(error), True, error.names)
+    options = replace(file.options, name=reading.name) if len(reading.names) > 1 else file.options
+    file = File(file.name, options, tuple(reading.notes))
     content = hashlib.sha256(data)
     content.update(repr((file.answers, first and first.content_id)).encode())
     content_id = content.hexdigest()[:12]
-    file = File(file.name, file.options, tuple(reading.notes))
     matrix = reading.matrix
     if matrix.ndim == 2:
         matrix = sorted_hamiltonian(matrix, limits.max_elements)
