@@ -77,8 +77,8 @@ async def tour(tabs_of, visitor, settings, number, turn):
         name = own(MODELS)
         lam = f"{MODELS[name].max_lam * float(settings['lam']) / LAMS[1]:.3f}"
         values = {"model": name, "model_lam": lam}
-        visitor.act("MatrixBoard", "set", values=values, serial=turn)
-        await visitor.until(lambda: visitor.shown("MatrixBoard", "answered") == turn)
+        visitor.act("Controls", "set", values=values, serial=turn)
+        await visitor.until(lambda: visitor.shown("Controls", "answered") == turn)
 
 
 async def hundred_visitors(tabs_of, time_scale):

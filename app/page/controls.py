@@ -75,9 +75,7 @@ class Controls(Component):
     changed = param.Integer(doc="How many of the model's options differ from the paper's.")
     unused = param.List(doc="See `Tab.unused_controls`.")
     mode = param.String(doc="CSS classes that decide which controls are on show.")
-    matrix = param.Dict(
-        {}, doc="Plain texts on the matrix. Empty for the model."
-    )
+    matrix = param.Dict({}, doc="Plain texts on the matrix. Empty for the model.")
 
     _esm = script("field", "matrix-controls", "controls")
     _stylesheets = styles("controls", "matrix-controls")

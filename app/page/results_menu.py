@@ -82,29 +82,23 @@ class ResultsMenu(Component):
         self._session.notify(f"{name} was not opened. {reason}")
 
     def _open(self, name: str, content: bytes) -> None:
-        task = Task(runs.loads, (content, name), private=True)
+        task = Task(runs.loads, (content, name, tuple(_takers())), private=True)
         self._session.compute(task, partial(self.show_saved, name))
 
     def show_saved(self, name: str, saved: Any) -> None:
-        session = self._session
-        taker = next((tab for tab in TABS if isinstance(saved, tab_class(tab).opens)), None)
-        with session.changing():
+        with self._session.changing():
+            tab: Tab = self._session.tab(_takers()[saved.kind])
             try:
-                if taker is None:
-                    raise InputError(_where_to_use(saved))
-                session.tab(taker).reopen(saved, name)
+                tab.reopen(saved, name)
             except InputError as error:
                 self._refuse(name, str(error))
             else:
-                session.tab(taker).resume()
+                tab.resume()
 
 
-def _where_to_use(saved: Any) -> str:
-    return (
-        f"It holds a result of the kind {type(saved).__name__}, which the page shows only with its "
-        "matrix. Open the matrix under Your matrix, or read this file in Python with "
-        "wbrm_core.load."
-    )
+def _takers() -> dict[str, str]:
+    """The tab that opens each kind of result. The reader says where the others can be used."""
+    return {result.kind: name for name in TABS for result in tab_class(name).opens}
 
 
 def _zipped(charts: list[Chart]) -> bytes:

@@ -101,7 +101,7 @@ SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 def name_of(values: Mapping[str, Any]) -> str:
     """Such as b8-lam5, for a file's name."""
     return "-".join(
-        f"{name}{'-' if isinstance(value, str) else ''}{as_text(value)}"
+        f"{name}-{value}" if isinstance(value, str) else name + as_text(value)
         for name, value in values.items()
     )
 

@@ -8,9 +8,9 @@ from numpy.linalg import eigvalsh
 import wbrm_core as wbrm
 from tests.app.test_state_view import Bench
 from wbrm_app.drawing.export import export
+from wbrm_app.page.controls import Controls
 from wbrm_app.page.matrix import jobs as matrix_jobs
 from wbrm_app.page.matrix import texts as matrix_texts
-from wbrm_app.page.controls import Controls
 from wbrm_app.page.session import Session
 from wbrm_app.page.subjects.notice import FileNotice
 from wbrm_app.plots.matrix import UNITS, matrix_charts

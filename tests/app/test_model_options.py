@@ -66,7 +66,7 @@ def test_an_opened_file_sets_the_options_and_a_plain_one_clears_them(result, swe
 
 def test_the_copied_code_and_commands_give_the_same_numbers(result, sweep, monkeypatch):
     monkeypatch.setattr(ModelRuns, "sweep_lams", (5, 7))
-    python, commands = opened(QUERY)[0].explore.reproduce()
+    python, commands = opened(QUERY | {"realizations": "2"})[0].explore.reproduce()
     lines, found = python.split("\n\n")[1], {"wbrm": wbrm}
     exec(lines, found)
     assert (found["result"].w_l, found["sweep"].points) == (result.w_l, sweep.points)

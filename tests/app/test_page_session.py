@@ -161,7 +161,9 @@ def test_a_saved_sweep_keeps_its_precision_when_it_is_computed_anew(precision):
     session.apply(realizations=2)
     sweep.finish()
     assert session.runs.sweep.value.realizations == 2
-    assert session.runs.sweep.value.precision == session.runs.sweep_arguments["precision"] == precision
+    assert (
+        session.runs.sweep.value.precision == session.runs.sweep_arguments["precision"] == precision
+    )
 
 
 def test_a_page_opens_within_limits_that_are_below_its_defaults():

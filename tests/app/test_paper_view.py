@@ -28,7 +28,10 @@ class Recorder:
 
 def open_tab(query, **limits):
     recorder, messages = Recorder(Limits(**limits)), []
-    session = Session(SimpleNamespace(limits=recorder.limits, runner=lambda *_: recorder), {"tab": "paper"} | query)
+    session = Session(
+        SimpleNamespace(limits=recorder.limits, runner=lambda *_: recorder),
+        {"tab": "paper"} | query,
+    )
     session.notify, session.refresh = messages.append, lambda: None
     return session.tab("paper"), recorder, messages
 

@@ -15,7 +15,7 @@ from wbrm_app.page.subjects.choice import MatrixChoice
 from wbrm_app.settings.state import PLOTS
 from wbrm_app.workers.limits import Limits
 from wbrm_app.workers.runner import Status
-from wbrm_core import Hamiltonian, InputError, Model, Region, lipkin, read_matrix
+from wbrm_core import InputError, Model, Region
 from wbrm_core.jobs.job import complete
 
 

@@ -30,7 +30,7 @@ def test_a_level_decays_its_packet_plays_and_the_result_is_saved(visit, tmp_path
     expect(dashboard.button("Play")).to_be_visible()
     assert dashboard.data("profile", "profile").max() == expected.packet[-1].max()
 
-    name, content = dashboard.download(lambda: choose(dashboard, "Save the run"))
+    name, content = dashboard.download(lambda: choose(dashboard, "Save the quench"))
     (tmp_path / name).write_bytes(content)
     assert wbrm.load(tmp_path / name).plateau == expected.plateau
     expect(dashboard.messages).to_have_count(0)

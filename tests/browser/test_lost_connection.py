@@ -52,7 +52,7 @@ def test_lost_files_and_a_lost_handout_are_named(outage):
     dashboard, page = outage.visit("tab=matrix"), outage.page
     np.save(matrix := io.BytesIO(), wbrm.Model(2, 3, 60).sample().to_dense())
     file = {"name": "<b>mine.npy", "mimeType": "application/zip", "buffer": matrix.getvalue()}
-    page.locator(".for-matrix").set_input_files(file)
+    page.locator("input.for-matrix").set_input_files(file)
     expect(page.locator("#model")).to_have_value("files")
     open_file(dashboard, "run.wbrm", dumps(wbrm.simulate(wbrm.Model(2, 4, 200), 2)))
     dashboard.wait_for_setting("lam", 4)

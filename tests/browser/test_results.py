@@ -44,7 +44,7 @@ def test_every_plot_downloads_its_data_and_a_figure(visit):
         ("sweep", "simulation", "png", b"\x89PNG"),
     ):
         name, figure = download(chart, suffix.upper())
-        assert name == f"{chart}.{suffix}" and signature in figure[:500]
+        assert name == f"{chart}-b2-lam3-n200-seed0.{suffix}" and signature in figure[:500]
         rows = csv.DictReader(io.StringIO(download(chart, "CSV")[1].decode("utf-8-sig")))
         saved = np.array([float(row["y"] or "nan") for row in rows if row["series"] == layer])
         shown = dashboard.data(chart, layer)

@@ -27,7 +27,7 @@ def upload(page, name, content, button="Open a file…"):
 def wait_for_analysis(page, terms="Σ εᵢKᵢᵢ"):
     """The sweep may still be running."""
     expect(page.locator(".source .terms")).to_contain_text(terms)
-    expect(page.locator(".work .stage")).to_have_text(re.compile("Sweep|All states analysed"))
+    expect(page.locator(".progress .count")).to_have_text("All states analysed")
 
 
 def expect_numbers(page, analysis, eta=1.0, units="levels"):
@@ -60,7 +60,7 @@ def test_upload_analyse_download_and_open_a_state(visit, page):
 
     name, table = dashboard.download(dashboard.button("Download the table as CSV").click)
     rows = list(csv.DictReader(io.StringIO(table.decode())))
-    assert name == "matrix-table.csv"
+    assert name == "states-mine-lam1.csv"
     assert [float(row["energy"]) for row in rows] == pytest.approx(expected.energies)
     assert [int(row["p1"]) for row in rows] == expected.p1.tolist()
     assert [int(row["p2"]) for row in rows] == expected.p2.tolist()
@@ -96,7 +96,7 @@ def test_upload_analyse_download_and_open_a_state(visit, page):
     for name, matrix in ("W", np.ones((21, 21))), ("V", v):
         if name == "V":
             dashboard.button("Reading options…").click()
-        page.locator(".reading [name=name]").fill(name)
+        page.locator(".reading [name=name]").select_option(name)
         dashboard.button("Read it again").click()
         expect(page.locator(".remarks")).to_contain_text(f"two.npz: Read '{name}'")
         expect_numbers(page, wbrm.analyze(wbrm.Family(wbrm.lipkin(10).to_dense(), matrix).at(1)))
@@ -112,7 +112,7 @@ def test_a_model_follows_its_controls_and_its_link_and_code_repeat_it(visit, pag
     expect_numbers(page, wbrm.analyze(chain.at(1.5)))
     (point,) = wbrm.sweep_family(chain, [1.5]).points
     assert dashboard.data("matrix-sweep", "w_L")[-1] == pytest.approx(point.in_levels.w_l)
-    expect(page.locator(".desk .verdict")).to_have_attribute("data-verdict", point.verdict())
+    expect(page.locator(".coupling .verdict")).to_have_attribute("data-verdict", point.verdict())
 
     page.get_by_role("combobox", name="Model").select_option("Lipkin model")
     enter(page, "Particles Ω", "20")
@@ -171,7 +171,8 @@ def test_bad_files_are_refused_and_good_ones_stay_private(new_page, tmp_path):
         expect(page.locator(".listing tbody")).to_contain_text("987.654")
 
         Dashboard(other, page.url)
-        wait_for_analysis(other)
+        expect(other.locator(".faults")).to_contain_text(f"This view was of {name}: open it again")
+        expect(other.locator(".listing tbody")).to_be_empty()
         assert "Traceback" not in server.log
     stored = b"".join(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
     secret = np.float64(987.654321)
@@ -183,11 +184,11 @@ def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
     np.save(file, wbrm.Model(b=399, lam=8.0, n=400).sample().to_dense())
     visit("tab=matrix&model_particles=4")
     upload(page, "full.npy", file.getvalue())
-    work = page.locator(".work")
+    work = page.locator(".progress")
     expect(page.locator(".source .terms")).to_contain_text("full.npy")
     expect(page.locator(".desk .number-w_l b")).to_have_text(re.compile(r"\d"))
-    work.get_by_role("button", name="Exact regions: about").click()
-    expect(work.locator(".exact")).to_be_hidden()
+    page.get_by_role("button", name="Exact regions: about").click()
+    expect(page.locator(".exact")).to_be_hidden()
     work.get_by_role("button", name="Stop").click()
     expect(work).to_have_attribute("data-state", "stopped")
     work.get_by_role("button", name="Continue").click()

@@ -157,9 +157,9 @@ def test_matrix(browser, visit, tmp_path):
 
     h = wbrm.Model(2, 2, 40).sample().to_dense()
     np.save(tmp_path / "mine.npy", h)
-    browser.upload(".for-matrix", tmp_path / "mine.npy")
+    browser.upload("input.for-matrix", tmp_path / "mine.npy")
     browser.until_shown(".terms", text="mine.npy")
-    browser.until_shown(".work[data-state=done]")
+    browser.until_shown(".progress[data-state=done]")
     _, table = browser.download(".listing .csv")
     rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig")))
     assert [float(row["energy"]) for row in rows] == pytest.approx(np.linalg.eigvalsh(h))

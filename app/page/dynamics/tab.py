@@ -155,7 +155,10 @@ class DynamicsTab(Tab):
 
     def _warnings(self) -> list[str]:
         settings, jobs, found = self.session.settings, self.jobs, self.jobs.main.value
-        warnings = [*lasting(found.warnings if found else (), jobs.main.running), *jobs.side_problems]
+        warnings = [
+            *lasting(found.warnings if found else (), jobs.main.running),
+            *jobs.side_problems,
+        ]
         if isinstance(found, Quench) and not jobs.of_model:
             asks_for_law = settings.breit_wigner and settings.dynamics == "survival"
             warnings += texts.matrix_notes(found, jobs.region_size, asks_for_law)

@@ -12,8 +12,6 @@ from wbrm_core.cautions import Caution
 from wbrm_core.jobs.job import Task
 from wbrm_core.theory.ldos import wigner_curve
 
-from ...drawing.formatting import WIDTH_DIGITS, width_with_error, with_error
-from ...drawing.typeset import typeset
 from ...plots.eigenfunction import eigenfunction_chart
 from ...plots.ldos import ldos_chart
 from ...plots.sweep import nearest_lam, sweep_chart
@@ -98,7 +96,9 @@ class ExploreTab(Tab):
         self.plot("sweep", sweep_chart, *inputs, note=self.note(runs.sweep), axes=settings.regime)
 
         model, sweep_warnings = settings.model, runs.sweep_warnings
-        if not self.changed("numbers", result, pinned, settings.eta, runs.run.running, *sweep_warnings):
+        if not self.changed(
+            "numbers", result, pinned, settings.eta, runs.run.running, *sweep_warnings
+        ):
             return
         warnings = [*(result_notes(result) if result else ()), *sweep_warnings]
         self.board.param.update(

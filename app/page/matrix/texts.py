@@ -60,7 +60,9 @@ def table_cells(analysis: Analysis, states: slice) -> list[list[str]]:
             return "…" if analysis.regions != "quick" else "–"
         if column == "energy":
             return energy_text(value, analysis.energies)
-        bound = "≤ " * (column == "np" and analysis.regions == "quick")
+        bound = "≤ " if column == "np" and analysis.regions == "quick" else ""
         return bound + format(value, {"np_energy": ".4g", "loc_length": ".2f"}.get(column, "d"))
 
-    return [[cell(name, row[name]) for name in STATE_COLUMNS] for row in analysis._state_rows(states)]
+    return [
+        [cell(name, row[name]) for name in STATE_COLUMNS] for row in analysis._state_rows(states)
+    ]

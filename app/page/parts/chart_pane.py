@@ -160,7 +160,7 @@ class ChartPane(pn.viewable.Viewer):
         if not (chart := self.chart):
             self._session.notify("There is nothing to download yet. Wait for the plot.")
         else:
-            save = partial(self._session.download, f"{chart.name}.{suffix}")
+            save = partial(self._session.download, self._session.file_name(chart.name, suffix))
             self._session.compute(Task(export, (chart, suffix), private=True), save)
 
     def _show_options(self, *_: Any) -> None:
