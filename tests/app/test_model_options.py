@@ -11,7 +11,7 @@ import wbrm_core as wbrm
 from tests.app.test_page_session import SMALL, messages, opened, reopen
 from tests.app.test_state_view import Tab, assert_all_views_are_finite
 from wbrm_app.cli import cli
-from wbrm_app.page.subjects.model_runs import ModelRuns
+from wbrm_app.page.subjects import model_runs
 from wbrm_app.plots.ldos import ldos_chart
 from wbrm_app.plots.sweep import sweep_chart
 from wbrm_app.settings.page import pinned_run
@@ -65,8 +65,9 @@ def test_an_opened_file_sets_the_options_and_a_plain_one_clears_them(result, swe
 
 
 def test_the_copied_code_and_commands_give_the_same_numbers(result, sweep, monkeypatch):
-    monkeypatch.setattr(ModelRuns, "sweep_lams", (5, 7))
-    python, commands = opened(QUERY | {"realizations": "2"})[0].explore.reproduce()
+    monkeypatch.setattr(model_runs.ModelRuns, "sweep_lams", (5, 7))
+    monkeypatch.setattr(model_runs, "SWEEP_REALIZATIONS", 2)
+    python, commands = opened(QUERY)[0].explore.reproduce()
     lines, found = python.split("\n\n")[1], {"wbrm": wbrm}
     exec(lines, found)
     assert (found["result"].w_l, found["sweep"].points) == (result.w_l, sweep.points)

@@ -13,7 +13,10 @@ from ...drawing.typeset import typeset
 
 def card(name: str, role: str, tex: str = "", meaning: str = "") -> dict[str, str]:
     """Of the quantity with this key, unless it has its own texts. `role` gives its colour."""
-    tex, meaning = tex or QUANTITIES[name].tex, meaning or QUANTITIES[name].meaning
+    tex, meaning = (
+        tex or QUANTITIES[name].tex,
+        meaning or QUANTITIES[name].meaning.partition(":")[0],
+    )
     return {"name": name, "symbol": typeset(f"${tex}$"), "meaning": as_html(meaning), "role": role}
 
 

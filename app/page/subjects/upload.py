@@ -7,9 +7,8 @@ from typing import Any
 
 from wbrm_core import Family, Hamiltonian, InputError
 from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.files.readers.matrices import parse_array, parse_matrix_or_levels
+from wbrm_core.files.readers.matrices import as_hamiltonian, parse_array, parse_matrix_or_levels
 from wbrm_core.files.readers.reading import AmbiguityError, ReadLimits, ReadOptions
-from wbrm_core.matrices.hamiltonian import sorted_hamiltonian
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
 from wbrm_core.runs.spectrum import EnergyRange
 from wbrm_core.sweeps.family_sweep import point_seconds
@@ -25,6 +24,7 @@ class File:
     options: ReadOptions
     #: What was skipped or assumed in reading it.
     notes: tuple[str, ...] = ()
+    holds_levels: bool = False
 
     @property
     def answers(self) -> dict[str, object]:
@@ -32,7 +32,8 @@ class File:
 
     @property
     def python(self) -> str:
-        return f"wbrm.read_array({self.name!r}{keywords(self.answers)})"
+        levels = {"levels": True} if self.holds_levels else {}
+        return f"wbrm.read_matrix({self.name!r}{keywords(self.answers | levels)})"
 
 
 @dataclass(frozen=True)
@@ -109,13 +110,11 @@ def read_upload(
     except AmbiguityError as error:
         return Refusal(str(error), True, error.names)
     options = replace(file.options, name=reading.name) if len(reading.names) > 1 else file.options
-    file = File(file.name, options, tuple(reading.notes))
+    file = File(file.name, options, tuple(reading.notes), reading.matrix.ndim == 1)
     content = hashlib.sha256(data)
     content.update(repr((file.answers, first and first.content_id)).encode())
     content_id = content.hexdigest()[:12]
-    matrix = reading.matrix
-    if matrix.ndim == 2:
-        matrix = sorted_hamiltonian(matrix, limits.max_elements)
+    matrix = as_hamiltonian(reading, limits)
     if first is None:
         family = Family(matrix)
         _check_band(family.at(1), limits)
