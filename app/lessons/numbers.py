@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from wbrm_core import Fit
+from wbrm_core import Fit, mean_field_np
 from wbrm_core.quantities import quantities_of
 from wbrm_core.theory.ldos import filled_shell_length, golden_rule_width
 
@@ -59,6 +59,9 @@ _OTHER_NUMBERS = {
     "shell_radius": Number("model", lambda model: _rounded(model.shell_radius)),
     "filled_length": Number(
         "model", lambda m: _rounded(filled_shell_length(m.b, m.lam, m.variant))
+    ),
+    "mean_field_np": Number(
+        "model", lambda m: _rounded(mean_field_np(m.b, m.lam, m.decay, m.fill))
     ),
     "erfc_worst": Number("sweep", lambda sweep: _worst_deviation(sweep.erfc_fit)),
     "log_worst": Number("sweep", lambda sweep: _worst_deviation(sweep.log_fit)),

@@ -1,12 +1,14 @@
-"""⟨N_p⟩ against λ, with the laws for weak and for strong coupling."""
+"""⟨N_p⟩ against λ, with the paper's two fitted laws and our prediction with no fit."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from wbrm_core import Result, SweepResult
+from wbrm_core import Model, Result, SweepResult, mean_field_np
 from wbrm_core.arrays import Floats
+from wbrm_core.ensembles.model import MAX_LAM
+from wbrm_core.ensembles.variant import PAPER, Variant
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
 
 from ..drawing.chart import Axis, Chart, Line, Points, Role, Rules
@@ -14,6 +16,8 @@ from ..drawing.formatting import with_error
 from .parts import fit_lines, rounded_up
 
 REGIMES = ("all", "weak", "strong")
+#: The same for every view, so that each value is solved for once.
+_MEAN_FIELD_LAMS = np.geomspace(0.5, MAX_LAM, 85)
 _SYMBOLS = {"beta": r"$\beta$"}
 
 
@@ -37,8 +41,12 @@ def sweep_chart(
     regime: str = "all",
     lam: float | None = None,
     pinned: Result | None = None,
+    model: Model | None = None,
 ) -> Chart:
-    """Log axes hold both regimes, and linear ones enlarge either. `lam` is marked."""
+    """Log axes hold both regimes, and linear ones enlarge either. `lam` is marked.
+
+    `model` gives b and the options while there is no sweep yet.
+    """
     log = regime == "all"
     points = sweep.points if sweep else ()
     lams, mean, error = np.reshape([(p.lam, p.np_mean, p.np_err) for p in points], (-1, 3)).T
@@ -50,19 +58,22 @@ def sweep_chart(
         top = max(mean[in_view].max(), np.nan_to_num(pinned.np_mean) if pinned and log else 0)
         y_limits = (0.7, rounded_up(1.6 * top)) if log else (0, rounded_up(1.15 * top))
     marked = [] if lam is None else [lam]
-    options = sweep.variant.described() if sweep else ""
+    ensemble = sweep or model
+    b, variant = (ensemble.b, ensemble.variant) if ensemble else (0, PAPER)
+    options = variant.described()
     origin = "\nDerived for the paper's ensemble only" if options else ""
     weak, weak_beyond = _fitted(_WEAK, sweep.erfc_fit if sweep else None, grid, origin)
     strong, strong_beyond = _fitted(_STRONG, sweep.log_fit if sweep else None, grid, origin)
     layers = (
         Rules("current λ", marked, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),
         *(weak, strong, weak_beyond, strong_beyond),
+        _mean_field(b, variant, x_limits),
         Points("simulation", lams, mean, error, role="npt", label=_count(sweep)),
         _pinned_point(pinned),
     )
     return Chart(
         "sweep",
-        "Width of the NPT region" + (f" at $b$ = {sweep.b}{options}" if sweep else ""),
+        "Width of the NPT region" + (f" at $b$ = {b}{options}" if b else ""),
         Axis(r"$\lambda$", log, x_limits),
         Axis(r"$\langle N_p\rangle$", log, y_limits),
         layers,
@@ -85,6 +96,15 @@ def _lam_limits(lams: Floats, regime: str, lam: float | None) -> tuple[float, fl
     if regime == "strong":
         return 0, 1.04 * max(known.max(), STRONG_FROM)
     return known.min() / 1.2, known.max() * 1.2
+
+
+def _mean_field(b: int, variant: Variant, limits: tuple[float, float]) -> Line:
+    """Where it applies: on a ladder of levels, for windows wider than the band."""
+    in_view = (limits[0] / 1.2 < _MEAN_FIELD_LAMS) & (limits[1] * 1.2 > _MEAN_FIELD_LAMS)
+    lams = _MEAN_FIELD_LAMS[in_view] if b and variant.levels == "ladder" else np.empty(0)
+    widths = np.array([mean_field_np(b, lam, variant.decay, variant.fill) for lam in lams])
+    label = "Our prediction, with no fit\nMean field: a limit of large $b$"
+    return Line("mean field", lams[widths > b], widths[widths > b], role="theory", label=label)
 
 
 def _fitted(law: _Law, fit: Fit | None, grid: Floats, origin: str) -> tuple[Line, Line]:

@@ -127,3 +127,14 @@ def test_the_names_of_narrow_regions_do_not_overlap():
     chart = eigenfunction_chart(wbrm.simulate(wbrm.Model(1, 100, 20), 1), "log", "energy")
     names = layer(chart, "names of the shoulders")
     assert min(np.abs(names.x)) > 0.06 * chart.x.limits[1]
+
+
+def test_the_prediction_is_drawn_before_any_point_and_only_where_it_applies():
+    def curve(**options):
+        chart = sweep_chart(None, lam=5, model=wbrm.Model(8, 5, 500, **options))
+        return next(layer for layer in chart.layers if layer.name == "mean field")
+
+    assert np.interp(5, curve().x, curve().y) == pytest.approx(56.4, rel=0.005)
+    assert 8 < curve().y.min() < 12 and curve().x.max() > 100
+    assert curve(fill=0.25).y.max() == pytest.approx(curve().y.max() / 2, rel=0.05)
+    assert not len(curve(levels="poisson").x)

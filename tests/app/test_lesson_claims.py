@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from wbrm_app.lessons.library import load_library
-from wbrm_core import Model, level_statistics, quench, simulate
+from wbrm_core import Model, level_statistics, mean_field_np, quench, simulate
 from wbrm_core.jobs.job import complete
 from wbrm_core.one_matrix.one_state.expansion import expand
 from wbrm_core.one_matrix.one_state.realization import Realization
@@ -107,6 +107,7 @@ def test_the_estimate_holds_and_then_fails():
 def test_the_region_stays_shut_and_then_outgrows_lambda():
     assert run("two-laws", 1).np_mean < 1.02
     assert 12 < run("two-laws", 4).np_mean / run("two-laws", 4, pinned=True).np_mean < 20
+    assert 1 < mean_field_np(20, 10) / run("two-laws", 6).np_mean < 1.07
 
 
 def test_states_are_trapped_in_a_narrow_band_and_fill_the_shell_in_a_wide_one():
