@@ -16,14 +16,16 @@ from .npt.definition import Region
 from .npt.radius import spectral_radius
 from .npt.region import npt_region
 from .npt.series import series_errors
+from .observables.band_profile import BandProfile
 from .observables.estimates import Curve, Distribution
 from .one_matrix.analysis import Analysis, analyze
 from .one_matrix.estimation import Estimation, estimate
 from .one_matrix.local_widths import LocalWidths
 from .quantities import QUANTITIES, Quantity
+from .results.averages import Averages
 from .runs.level_statistics import LevelStatistics, level_statistics
 from .runs.quench import Quench, quench
-from .runs.result import Averages, Result
+from .runs.result import Result
 from .runs.run import simulate
 from .scanning import scan
 from .states.eigenstates import Eigenstates, eigenstates
@@ -39,6 +41,7 @@ __all__ = [
     "QUANTITIES",
     "Analysis",
     "Averages",
+    "BandProfile",
     "Caution",
     "Curve",
     "Distribution",

@@ -199,7 +199,7 @@ def test_the_smallest_the_diagonal_and_the_full_matrix_work(matrix, expected):
     [((9, 10), "No state"), ((3, 1), "lowest first"), ((np.nan, 1), "finite"), (5, "low, high")],
 )
 def test_a_useless_range_is_refused_before_any_state_is_solved(energy_range, message, monkeypatch):
-    monkeypatch.delattr(stages, "spectrum_job")
+    monkeypatch.delattr(stages, "without_regions")
     with pytest.raises(wbrm.InputError, match=message):
         wbrm.analyze(np.diag([1.0, 2, 3]), energy_range)
 

@@ -12,11 +12,12 @@ from hypothesis import given, settings
 import wbrm_core as wbrm
 from tests.matrices import band_matrix, general
 from tests.runs import summary
+from wbrm_core.cautions import codes
 from wbrm_core.files import runs
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.estimates import Jackknife
 from wbrm_core.observables.observable import Observable
-from wbrm_core.runs.planning import plan_by_formula
+from wbrm_core.runs.planning import EXAMPLES, plan_by_formula
 from wbrm_core.runs.run import Run
 
 MODEL = wbrm.Model(3, 4.0, 260)
@@ -154,9 +155,14 @@ def test_a_subclass_with_other_couplings_gets_the_regions_of_its_own_matrices():
 
 def test_spectra_that_miss_the_range_add_nothing_and_are_reported():
     fixed = wbrm.Model(2, 2, 60).sample().to_dense()
-    result = wbrm.simulate(lambda rng: fixed + 1e4 * rng.normal() * np.eye(60), 4)
-    assert result.w_l == pytest.approx(wbrm.simulate(fixed).w_l)
-    assert "few states or none" in " ".join(result.warnings)
+
+    def draw(rng):
+        """The first matrix misses it too."""
+        return fixed + 1e4 * (rng.bit_generator.seed_seq.spawn_key[0] != 1) * np.eye(60)
+
+    result = wbrm.simulate(draw, 4, energy_range=(15, 45))
+    assert result.w_l == pytest.approx(wbrm.simulate(fixed, energy_range=(15, 45)).w_l)
+    assert "few_states_in_range" in codes(result.warnings)
     with pytest.warns(UserWarning, match="same matrix twice"):
         assert "few states" not in " ".join(wbrm.simulate(lambda rng: fixed, 4).warnings)
 
@@ -192,15 +198,16 @@ def test_a_new_observable_gets_errors_and_a_place_in_run_files(monkeypatch):
     assert "peak" not in runs.loads(runs.dumps(wbrm.simulate(MODEL, 1))).refine(2)._estimates
 
 
+@pytest.mark.filterwarnings("ignore:The function gave the same matrix")
 def test_an_ldos_that_runs_out_of_its_bins_is_reported():
     """Later matrices push one chosen level far outside, where no state is chosen."""
 
     def draw(rng):
         levels = np.r_[np.arange(20.0), 100 + np.arange(20.0)]
         matrix = np.diag(levels) + 0.5 * (np.eye(40, k=1) + np.eye(40, k=-1))
-        if rng.bit_generator.seed_seq.spawn_key[0]:
+        if rng.bit_generator.seed_seq.spawn_key[0] >= EXAMPLES:
             matrix[10, 30] = matrix[30, 10] = 1e4
         return matrix
 
-    first, both = (wbrm.simulate(draw, count, energy_range=(5, 15)) for count in (1, 2))
+    first, both = (wbrm.simulate(draw, count, energy_range=(5, 15)) for count in (1, 4))
     assert "outermost bins" not in str(first.warnings) and "outermost bins" in str(both.warnings)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_core.sweeps import family_sweep
+from wbrm_core.runs import sample_sizes
 
 
 def test_the_papers_relation_holds_for_its_own_matrix_at_strong_coupling_only():
@@ -27,7 +27,7 @@ def test_a_point_is_the_analysis_of_its_matrix_wherever_it_is_computed():
 
 
 def test_only_costly_couplings_are_sampled_unless_asked(monkeypatch):
-    monkeypatch.setattr(family_sweep, "worth_sampling", lambda matrix: matrix.h.b > 0)
+    monkeypatch.setattr(sample_sizes, "exact_effort", lambda h, *_: 1e3 if h.b else 0)
     family = wbrm.builtin("lipkin", particles=6)
     for regions, proved in ("auto", [True, False]), ("exact", [True] * 2), ("quick", [False] * 2):
         points = wbrm.sweep_family(family, [0, 1], regions=regions).points
@@ -42,7 +42,7 @@ def test_a_coupling_whose_range_is_empty_is_left_out_and_named():
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"lams": 1}, {"lams": []}, {"lams": [np.nan]}, {"regions": "none"}, {"family": np.eye(2)}],
+    [{"lams": 1}, {"lams": []}, {"lams": [np.nan]}, {"regions": "some"}, {"family": np.eye(2)}],
 )
 def test_bad_input_is_refused(wrong):
     with pytest.raises(wbrm.InputError):

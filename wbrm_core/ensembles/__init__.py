@@ -6,7 +6,7 @@ from typing import Any
 from ..errors import InputError
 from ..matrices.conversion import is_operator
 from ..matrices.hamiltonian import Hamiltonian
-from .ensemble import Drawn, Ensemble, Single
+from .ensemble import Drawn, Ensemble, Single, check_draws
 from .model import Model
 
 
@@ -27,7 +27,8 @@ def as_ensemble(source: Any) -> Ensemble:
     if isinstance(source, Ensemble):
         return source
     if callable(source) and not is_operator(source):
-        return Drawn(source).checked()
+        check_draws(drawn := Drawn(source))
+        return drawn
     try:
         return Single(Hamiltonian.from_matrix(source))
     except InputError as error:

@@ -20,8 +20,10 @@ MAX_SEED = 2**63 - 1
 class Ensemble(ABC):
     """A way to draw realization i from a seed."""
 
-    #: Whether its `repr` says all about it, so that visitors can share work on it.
-    shareable: ClassVar[bool] = False
+    @property
+    def shareable(self) -> bool:
+        """Whether its `repr` says all about it, so that visitors can share work on it."""
+        return False
 
     @abstractmethod
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian: ...
@@ -60,22 +62,22 @@ class Drawn(Ensemble):
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
         return Hamiltonian.from_matrix(self.draw(generator(seed, index)))
 
-    def checked(self) -> "Drawn":
-        """A realization is drawn anew for each of its tasks, so it must come out the same."""
-        half = len(self.sketch) // 2
-        first, second = self.sketch[:half], self.sketch[half:]
-        if not are_alike(first, sketch_of(self.sample())):
-            raise InputError(
-                "The function gave two different matrices for the same random numbers. Take all "
-                "of them from its argument, as in rng.normal(), and none from numpy.random."
-            )
-        if are_alike(first, second):
-            warnings.warn(
-                "The function gave the same matrix twice, so the errors may be zero. Take its "
-                "random numbers from its argument, as in rng.normal().",
-                stacklevel=4,
-            )
-        return self
+
+def check_draws(ensemble: Ensemble) -> None:
+    """A realization is drawn anew for each of its tasks, so it must come out the same."""
+    half = len(ensemble.sketch) // 2
+    first, second = ensemble.sketch[:half], ensemble.sketch[half:]
+    if not are_alike(first, sketch_of(ensemble.sample())):
+        raise InputError(
+            "The function gave two different matrices for the same random numbers. Take all "
+            "of them from its argument, as in rng.normal(), and none from numpy.random."
+        )
+    if are_alike(first, second):
+        warnings.warn(
+            "The function gave the same matrix twice, so the errors may be zero. Take its "
+            "random numbers from its argument, as in rng.normal().",
+            stacklevel=5,
+        )
 
 
 @dataclass(frozen=True)

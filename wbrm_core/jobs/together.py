@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from itertools import count, islice
+from itertools import count, islice, repeat, zip_longest
 from typing import Any
 
 from .job import Job, ResultT, Task, largest
@@ -67,3 +67,12 @@ class Together(Job[ResultT]):
     def progress(self) -> float:
         left = sum((1 - job.progress) * job.seconds for job in self._jobs.values())
         return 1 - left / self.seconds if self._jobs else 1.0
+
+
+class InTurns(Together[ResultT]):
+    """The jobs take turns, so that all their results sharpen together."""
+
+    def _in_order(self) -> Iterator[tuple[Hashable, Task]]:
+        queues = [zip(repeat(name), job.tasks()) for name, job in self._jobs.items()]
+        for turn in zip_longest(*queues):
+            yield from filter(None, turn)

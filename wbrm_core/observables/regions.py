@@ -9,6 +9,7 @@ from ..arrays import Floats
 from ..backends import backend
 from .bins import Bins
 from .estimates import Curve, Distribution, Jackknife, ratio
+from .level_scale import level_scale
 from .observable import Observable, SolvedStates, Sums
 
 #: In the edge-aligned shape, every NPT region is stretched over this many cells.
@@ -46,19 +47,26 @@ class RegionsInEnergy(Observable, name="regions_in_energy"):
     """For uneven levels and any band. A shoulder is b levels, and ends where the matrix does."""
 
     unit: float = 1.0
+    #: With this, a shoulder also ends at a far gap of the `LevelScale`.
+    far_gap: float | None = None
 
     @property
     def sizes(self) -> dict[str, int]:
-        return {"region_extents": 4}
+        return {"region_extents": 4} | ({"across_far_gap": 1} if self.far_gap else {})
 
     def add(self, sums: Sums, solved: SolvedStates) -> None:
         h, rows = solved.h, solved.regions - 1
         with_shoulders = rows + np.array([-h.b, h.b])
-        inner, outer = (
-            np.diff(h.levels.take(r, mode="clip")).sum() for r in (rows, with_shoulders)
-        )
-        at_an_end = np.sum((with_shoulders[:, 0] < 0) | (with_shoulders[:, 1] >= h.n))
-        sums["region_extents"] += inner, (outer - inner) / 2, h.b * len(rows), at_an_end
+        outer_rows = with_shoulders.clip(0, h.n - 1)
+        if self.far_gap:
+            scale = level_scale(h, self.far_gap)
+            stretches = scale.stretch_of(rows)
+            outer_rows = outer_rows.clip(scale.firsts[stretches], scale.lasts[stretches])
+            sums["across_far_gap"] += np.count_nonzero(np.diff(stretches))
+        inner = np.diff(h.levels[rows]).sum()
+        shoulders = np.abs(h.levels[outer_rows] - h.levels[rows]).sum()
+        at_an_end = np.any(outer_rows != with_shoulders, axis=1).sum()
+        sums["region_extents"] += inner, shoulders / 2, h.b * len(rows), at_an_end
 
     def estimates(self, sums: Sums, whole: bool) -> dict[str, Any]:
         inner, shoulder, b, at_an_end = ratio(sums["region_extents"].T, sums["widths"].sum(axis=1))

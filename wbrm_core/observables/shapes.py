@@ -11,6 +11,7 @@ from ..matrices.hamiltonian import Hamiltonian
 from ..states.dense import States
 from .bins import Bins, Histogram, bins_to_merge, spliced
 from .estimates import Jackknife, ratio
+from .level_scale import level_scale
 from .observable import Observable, SolvedStates, Sums
 from .widths import body_height, half_width, weight_width
 
@@ -21,11 +22,14 @@ _CURVES = ("eigenfunction", "ldos")
 class Shapes(Bins, Observable, name="shapes"):
     """In levels: each energy is replaced by the number of the level there.
 
-    That is linear between levels, with equal levels at their mean number, and goes on at `spacing`
-    beyond the ends. Whole numbers of levels in a bin keep it from beating against them.
+    That is linear between levels, with equal levels at their mean number. Whole numbers of levels
+    in a bin keep it from beating against them.
     """
 
+    #: The scale goes on at this spacing beyond the ends, unless there is a `far_gap`.
     spacing: float = 1.0
+    #: With this, each matrix has its own `LevelScale`.
+    far_gap: float | None = field(default=None, kw_only=True)
     #: At weak coupling, a second, finer histogram of the middle.
     peak_bin_width: float | None = field(default=None, kw_only=True)
     peak_side_bins: int | None = field(default=None, kw_only=True)
@@ -76,6 +80,8 @@ class Shapes(Bins, Observable, name="shapes"):
     def _positions(self, h: Hamiltonian, states: States) -> tuple[Floats, Floats]:
         levels = h.levels[states.rows.start : states.rows.stop]
         numbers = h.level_numbers[states.rows.start : states.rows.stop]
+        if self.far_gap:
+            return level_scale(h, self.far_gap).in_levels(states.energies), numbers
         beyond = states.energies - states.energies.clip(levels[0], levels[-1])
         return np.interp(states.energies, levels, numbers) + beyond / self.spacing, numbers
 

@@ -84,7 +84,9 @@ def width_above(epsilon: Floats, density: Floats, height: float) -> float:
 
 def half_width(epsilon: Floats, density: Floats, widths: Floats | None = None) -> float:
     """The full width at half maximum of the density's body."""
-    return width_above(epsilon, density, body_height(epsilon, density, widths) / 2)
+    half = body_height(epsilon, density, widths) / 2
+    # A plateau at just that height counts half, whichever way it rounds.
+    return sum(width_above(epsilon, density, half * nudge) for nudge in (1 - 1e-9, 1 + 1e-9)) / 2
 
 
 def has_several_peaks(curve: Curve, width: float, spacing: float) -> bool:

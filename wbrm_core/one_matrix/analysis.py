@@ -4,38 +4,40 @@ import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, cast, get_args
+from typing import Any, cast
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..cautions import Caution
 from ..ensembles.ensemble import Single
-from ..errors import InputError
-from ..jobs.job import Job, RunJob, complete
+from ..jobs.job import Job, RunJob, Task, alone, stages
 from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.storage import read_only
-from ..npt.quick import NOT_PROVED
+from ..observables.band_profile import BandProfile
 from ..observables.observable import SolvedStates
+from ..results.averages import Averages, Judged
 from ..results.base import BaseResult
 from ..results.writers import Table, table_of
+from ..runs.example import example_of
+from ..runs.pipeline import Run, add_up
 from ..runs.planning import plan_by_example
 from ..runs.prepared import PreparedMatrix, prepare
-from ..runs.result import Averages, Result
-from ..runs.run import Run
+from ..runs.result import Result
 from ..runs.run_result import summarize
+from ..runs.sample_sizes import Regions, Search, checked_regions, chosen_search
+from ..runs.share import EnergyRange, between, checked_range, checked_share
 from ..runs.spectrum import (
-    EnergyRange,
     Spectrum,
-    between,
     check_holds_a_state,
-    checked_range,
     regions_job,
+    spectrum_from,
     spectrum_job,
+    table_of_states,
 )
+from ..states.solver import states_in_slices
 from .region_sample import RegionSample, width_errors
 
-Regions = Literal["exact", "quick", "none"]
 STATE_COLUMNS = ("state", "energy", "p1", "p2", "np", "np_energy", "loc_length")
 
 
@@ -45,6 +47,8 @@ def analyze(
     executor: Executor | None = None,
     *,
     regions: Regions = "exact",
+    share: tuple[float, float] | None = None,
+    progress: bool = False,
 ) -> "Analysis":
     """Find the energy, NPT region and L of every state of one matrix, and test Eq. 19 on it.
 
@@ -56,10 +60,15 @@ def analyze(
         None reaches to that of the spectrum.
     executor : concurrent.futures.Executor, optional
         Where to compute. It changes no number.
-    regions : {"exact", "quick", "none"}
+    regions : {"exact", "quick", "none", "auto"}
         Exact regions for all states can take hours in a wide band. "quick" takes an even sample
         of the averaged states, which grows until ⟨N_p⟩ has a standard error of 2%. Its windows
         converge, but are not proved to be the narrowest. "none" gives energies, L and the curves.
+        "auto" is "exact" where that takes at most a few seconds, and otherwise "quick".
+    share : (float, float), optional
+        In place of `energy_range`: the states to average over by rank, from 0 to 1.
+    progress : bool
+        Whether to show a bar.
 
     Returns
     -------
@@ -71,41 +80,61 @@ def analyze(
     >>> analysis.p1, analysis.p2
     (array([1, 1, 3, 4]), array([1, 2, 4, 4]))
     """
-    if not isinstance(regions, str) or regions not in get_args(Regions):
-        raise InputError(f'regions must be "exact", "quick" or "none", not {regions!r}.')
-    ends, prepared = checked_range(energy_range), prepare(Hamiltonian.from_matrix(matrix))
+    regions, ends = checked_regions(regions), checked_range(energy_range)
+    checked_share(share, ends)
+    prepared, run = prepare(Hamiltonian.from_matrix(matrix)), stages(executor, progress)
     check_holds_a_state(prepared, ends)
-    analysis = without_regions(prepared, ends, lambda job, _: complete(job, executor))
-    if regions == "none":
+    analysis = without_regions(prepared, ends, run, share)
+    if (search := chosen_search(prepared.h, regions)) == "none":
         return analysis
-    return with_regions(analysis, complete(search_job(analysis, regions), executor), regions)
+    return with_regions(analysis, run(search_job(analysis, search), "NPT regions"), search)
 
 
-def without_regions(matrix: PreparedMatrix, energy_range: EnergyRange, run: RunJob) -> "Analysis":
-    spectrum = run(spectrum_job(matrix), "Eigenstates")
-    shapes = run(shapes_job(spectrum, energy_range), "Averages")
+def without_regions(
+    matrix: PreparedMatrix, energy_range: EnergyRange, run: RunJob, share: Any = None
+) -> "Analysis":
+    """The bins follow from the energies, so a matrix of many tasks is solved a second time."""
+    if len(matrix.cuts) == 1:
+        job = alone(Task(_solved_once, (matrix, energy_range, share), private=True))
+        job.seconds = matrix.states_seconds
+        spectrum, shapes = run(job, "Eigenstates")
+    else:
+        spectrum = run(spectrum_job(matrix), "Eigenstates")
+        shapes = run(shapes_job(spectrum, spectrum.settled(energy_range, share)), "Averages")
     return Analysis(spectrum, np.zeros((matrix.h.n, 2), dtype=np.int64), shapes, "none")
 
 
-def search_job(analysis: "Analysis", regions: Regions) -> Job[Ints]:
+def _solved_once(
+    matrix: PreparedMatrix, energy_range: EnergyRange, share: Any
+) -> tuple[Spectrum, Result]:
+    slices = list(states_in_slices(matrix.h, matrix.cuts[0]))
+    spectrum = spectrum_from(matrix, [table_of_states(slices)])
+    job = shapes_job(spectrum, spectrum.settled(energy_range, share))
+    plan, sums = job.plan, job.plan.empty_sums(1)
+    levels = plan.levels(matrix.given)
+    add_up((SolvedStates(matrix.h, levels, each, plan.chosen(each)) for each in slices), plan, sums)
+    job.absorb(sums)
+    return spectrum, job.result()
+
+
+def search_job(analysis: "Analysis", regions: Search) -> Job[Ints]:
     if regions == "quick":
         return RegionSample(analysis._spectrum, analysis.energy_range)
     return regions_job(analysis._spectrum)
 
 
-def with_regions(analysis: "Analysis", found: Ints, regions: Regions) -> "Analysis":
+def with_regions(analysis: "Analysis", found: Ints, regions: Search) -> "Analysis":
     return replace(analysis, _regions=found, regions=regions)
 
 
-def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run:
+def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run[Result]:
     """The run on this matrix, less the NPT regions, which the table of states has anyway."""
-    plan, seconds = plan_by_example(spectrum, energy_range), spectrum.matrix.states_seconds
-    plan = replace(plan, searched=range(0), schedule=replace(plan.schedule, seconds=seconds))
+    plan = plan_by_example([example_of(spectrum, *spectrum.settled(energy_range))])
     return Run(Single(spectrum.matrix.given), plan, 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(BaseResult, kind="analysis"):
+class Analysis(Judged, BaseResult, kind="analysis"):
     """What `analyze` returns: every state in energy order, and averages over `energy_range`.
 
     Attributes
@@ -122,7 +151,7 @@ class Analysis(BaseResult, kind="analysis"):
         The range's two ends, and the slice that picks its states from those arrays.
     in_levels, in_energy : Averages
         Their `np_err` is the standard error of a quick sample, and otherwise NaN.
-    eta, eta_err, loc_length, many_equal_levels, warnings
+    eta, eta_err, loc_length, band_profile, many_equal_levels, warnings
         As in a `Result`. η is NaN for a diagonal matrix, and if all levels are equal.
     hamiltonian : Hamiltonian
 
@@ -141,18 +170,20 @@ class Analysis(BaseResult, kind="analysis"):
     #: Zeros for a state whose region is not searched for, or is still to come.
     _regions: Ints
     _shapes: Result
-    regions: Regions = "exact"
+    regions: Search = "exact"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "_regions", read_only(self._regions))
 
     @cached_property
     def _result(self) -> Result:
-        plan, regions = self._shapes._plan, self._regions[self.averaged]
+        plan, regions = (
+            replace(self._shapes._plan, regions=self.regions),
+            self._regions[self.averaged],
+        )
         sums = {name: rows.copy() for name, rows in self._shapes._groups.items()}
-        solved = SolvedStates(self._spectrum.matrix.h, regions=regions[regions[:, 0] > 0])
-        for observable in plan.observables:
-            observable.add({name: rows[0] for name, rows in sums.items()}, solved)
+        found = regions[regions[:, 0] > 0]
+        add_up([SolvedStates(self._spectrum.matrix.h, regions=found)], plan, sums)
         result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
         if self.regions != "quick":  # exact regions come in runs, which give no fair error
             return result
@@ -224,6 +255,10 @@ class Analysis(BaseResult, kind="analysis"):
         return self._result.in_energy
 
     @property
+    def band_profile(self) -> BandProfile:
+        return self._result.band_profile
+
+    @property
     def loc_length(self) -> float:
         return self._result.loc_length
 
@@ -241,23 +276,27 @@ class Analysis(BaseResult, kind="analysis"):
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
-        return self._result.warnings + ((NOT_PROVED,) if self.regions == "quick" else ())
+        return self._result.warnings
 
-    def over(self, energy_range: EnergyRange, executor: Executor | None = None) -> "Analysis":
+    def over(
+        self, energy_range: EnergyRange, executor: Executor | None = None, *, progress: bool = False
+    ) -> "Analysis":
         """The same states, averaged over another range. Only a quick sample is searched again.
 
         Parameters
         ----------
         energy_range : (float, float)
         executor : concurrent.futures.Executor, optional
+        progress : bool
 
         Returns
         -------
         Analysis
         """
-        shapes, found = complete(shapes_job(self._spectrum, energy_range), executor), self._regions
+        run, found = stages(executor, progress), self._regions
+        shapes = run(shapes_job(self._spectrum, energy_range), "Averages")
         if self.regions == "quick":
-            found = complete(RegionSample(self._spectrum, energy_range), executor)
+            found = run(RegionSample(self._spectrum, energy_range), "NPT regions")
         return replace(self, _regions=found, _shapes=shapes)
 
     def _state_rows(self, states: slice = slice(None)) -> list[dict[str, Any]]:

@@ -1,6 +1,9 @@
 """The one pipeline: an ensemble's realizations, measured in pieces and added up in order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import cast
 
 import numpy as np
 
@@ -8,14 +11,15 @@ from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, Single
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
 from ..jobs.job import Job, ResultT, Task
-from ..matrices.hamiltonian import Hamiltonian
-from ..npt.region import npt_regions
+from ..matrices.hamiltonian import Hamiltonian, Units
 from ..observables.observable import SolvedStates, Sums
 from ..results.base import BaseResult
-from ..states.dense import no_states
-from ..states.solver import states_in_slices
+from ..states.dense import States, no_states
+from ..states.solver import states_by_index, states_in_slices
 from .costs import batch_end
 from .plan import Block, EnergySlices, Plan
+from .sample_sizes import search_routine
+from .share import BY_ENERGY, EnergyRange, own_range
 
 #: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
 GROUPS = 32
@@ -27,33 +31,60 @@ def measure(
     """What one piece of each of these realizations adds, with a row for each."""
     found = plan.empty_sums(len(indices))
     for row, index in enumerate(indices):
-        sums, given = (
-            {name: rows[row] for name, rows in found.items()},
-            ensemble.sample(seed, index),
-        )
-        if given.n != plan.n:
-            raise InputError(
-                f"Realization {index} has N = {given.n:,}, but the first has N = {plan.n:,}. "
-                "Draw matrices of one size."
-            )
-        for solved in _solve(plan.units.applied(given), plan.levels(given), plan, piece):
-            for observable in plan.observables:
-                observable.add(sums, solved)
+        given = ensemble.sample(seed, index)
+        check_same_size(index, given.n, plan.n)
+        own = plan
+        if not isinstance(ensemble, Model):  # its spectrum may lie anywhere
+            own = replace(plan, units=Units(Units.of(given).offset, plan.units.unit))
+        add_up(_solve(given, own, piece, index), plan, found, row)
     return found
 
 
+def check_same_size(index: int, n: int, first_n: int) -> None:
+    if n != first_n:
+        raise InputError(
+            f"Realization {index} has N = {n:,}, but the first has N = {first_n:,}. "
+            "Draw matrices of one size."
+        )
+
+
+def add_up(parts: Iterable[SolvedStates], plan: Plan, found: Sums, row: int = 0) -> None:
+    sums = {name: rows[row] for name, rows in found.items()}
+    for solved in parts:
+        for observable in plan.observables:
+            observable.add(sums, solved)
+
+
 def _solve(
-    h: Hamiltonian, levels: range, plan: Plan, piece: EnergySlices | Block
+    given: Hamiltonian, plan: Plan, piece: EnergySlices | Block, index: int
 ) -> Iterator[SolvedStates]:
+    h = plan.units.applied(given)
     if isinstance(piece, Block):
-        yield piece.solve(h, levels, plan)
+        yield piece.solve(h, plan.levels(given), plan)
         return
-    for states in states_in_slices(h, piece.cuts):
-        chosen, wanted = plan.chosen(states), plan.searched if piece.regions else range(0)
+    slices = states_in_slices(h, piece.cuts_for(h))
+    if plan.share != BY_ENERGY:
+        first = next(slices)
+        plan, slices = _with_own_range(plan, h, first), chain([first], slices)
+    levels, wanted = plan.levels(given), plan.searched_in(index) if piece.regions else range(0)
+    search = search_routine(h, plan.regions)
+    for states in slices:
+        chosen = plan.chosen(states)
         searched = chosen.select(wanted.start, wanted.stop, wanted.step)
         if not piece.shapes:
             states = chosen = no_states()
-        yield SolvedStates(h, levels, states, chosen, searched, npt_regions(h, searched.energies))
+        yield SolvedStates(h, levels, states, chosen, searched, search(h, searched.energies))
+
+
+def _with_own_range(plan: Plan, h: Hamiltonian, known: States) -> Plan:
+    """With this matrix's energies at the ends of the plan's share."""
+
+    def energy_at(rank: int) -> float:
+        state = known.select(rank, rank + 1) or states_by_index(h, rank, rank + 1)
+        return plan.units.restored(state.energies).item()
+
+    ends = cast(EnergyRange, plan.averaged)
+    return replace(plan, averaged=own_range(ends, plan.share, h.n, energy_at))
 
 
 class Run(Job[ResultT]):
@@ -79,7 +110,7 @@ class Run(Job[ResultT]):
                 "in all, or start a new run."
             )
         self.seconds = self.realizations * plan.schedule.seconds
-        self.size = (ensemble.n, ensemble.b) if isinstance(ensemble, Model) else (0, 0)
+        self.size = (ensemble.n, ensemble.b) if isinstance(ensemble, Model) else (plan.n, 0)
         self._pieces = plan.schedule.pieces
         self._done, self._groups = done, groups if groups and done else plan.empty_sums(0)
         # The realization under way, if it comes in several pieces.
@@ -88,8 +119,13 @@ class Run(Job[ResultT]):
     @property
     def settings(self) -> str:
         """What a user chose, apart from how many realizations there are."""
-        ends = self.plan.averaged
-        within = "" if isinstance(ends, range) else f", for energies {ends[0]!r} to {ends[1]!r},"
+        plan, within = self.plan, ""
+        if None not in plan.share:
+            within = f", for the share {plan.share[0]!r} to {plan.share[1]!r},"
+        elif not isinstance(plan.averaged, range):
+            within = f", for energies {plan.averaged[0]!r} to {plan.averaged[1]!r},"
+        if plan.regions != "exact":
+            within = f"{within.rstrip(',')}, with regions {plan.regions!r},"
         what = BaseResult.kinds[self.plan.kind].described(self.plan)
         return f"{what} with {self.ensemble.described()}{within} and seed {self.seed}"
 
@@ -114,14 +150,14 @@ class Run(Job[ResultT]):
                 return
             self._pieces_done, self._partial = 0, self.plan.empty_sums(1)
         indices = self._done + np.arange(len(next(iter(output.values()))))
-        self._done += len(indices)
+        done = self._done + len(indices)
         # New arrays, because earlier results keep the old ones.
-        groups = self.plan.empty_sums(min(self._done, GROUPS))
+        groups = self.plan.empty_sums(min(done, GROUPS))
         for name, rows in groups.items():
             rows[: len(self._groups[name])] = self._groups[name]
             for index, sums in zip(indices, output[name], strict=True):
                 rows[index % GROUPS] += sums
-        self._groups = groups
+        vars(self).update(_done=done, _groups=groups)  # in one step, which Ctrl+C cannot part
 
     def result(self) -> ResultT:
         groups = self._groups if self._done else self._partial

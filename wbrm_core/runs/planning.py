@@ -1,31 +1,44 @@
 """The plan of `simulate`: from formulas for a model, and from examples for any other ensemble."""
 
 import math
+from collections.abc import Sequence
+from statistics import median_low
+from typing import Any, cast
 
-import numpy as np
-
-from ..arrays import Floats
 from ..cautions import Caution
+from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model, most_levels, shell_radius
-from ..matrices.equal_levels import level_cautions
+from ..jobs.job import Batch, Task
 from ..matrices.reach import random_reach
+from ..observables.band_profile import Couplings
 from ..observables.bins import MOST_SIDE_BINS, near_coupling, peak_bins
+from ..observables.level_scale import FAR_GAP
 from ..observables.observable import Observable
 from ..observables.participation import ParticipationRatio
 from ..observables.regions import Aligned, RegionsInEnergy, RegionWidths
 from ..observables.shapes import Centred, LevelCount, Shapes, ShapesInEnergy
-from .plan import NO_LEVEL, EnergySlices, Plan, Schedule, levels_between
-from .sample_sizes import region_stride
+from .example import Example, Scale, drawn_example
+from .pipeline import check_same_size
+from .plan import Plan, Schedule
+from .sample_sizes import (
+    SAMPLE_OF_A_REALIZATION,
+    SAMPLE_OF_ONE_MATRIX,
+    Regions,
+    Search,
+    region_stride,
+)
 from .schedule import schedule_model
-from .share import EnergyRange, between
-from .spectrum import Spectrum
+from .share import BY_ENERGY, EnergyRange, Share, checked_share
+from .spectrum import EmptyRangeError
 
+#: How many matrices an ensemble's plan is made from: the fewest whose median outvotes an odd one.
+EXAMPLES = 3
 #: The bins across the shell radius R, where that leaves each at least one level spacing.
 BINS_PER_RADIUS = 60
 #: A model's histograms reach out to this weight, relative to the shell's.
 TAIL_WEIGHT = 1e-22
-#: Energies that differ by less than this share of their size, or of a spacing, count as equal.
-DEGENERATE = 1e-12
+#: The band's profile reaches this many times as far as the examples' bands, and at least so far.
+BAND_ROOM, LEAST_BAND_REACH = 4, 200
 
 
 def observables_in_levels(shapes: Shapes, width_limit: int) -> tuple[Observable, ...]:
@@ -41,8 +54,11 @@ def model_shapes(model: Model) -> Shapes:
     return shapes.with_peak(peak_bins(shapes, lam**2 * near_coupling(model.variant.variances(b))))
 
 
-def plan_by_formula(model: Model) -> Plan:
-    """For a model, whose shell is known, and whose levels are on average one unit apart."""
+def plan_by_formula(model: Model, regions: Regions = "exact") -> Plan:
+    """For a model, whose shell is known, and whose levels are on average one unit apart.
+
+    Its exact regions are from a sample of the states already, so they serve for "quick" too.
+    """
     n, bulk = model.n, model.bulk
     shapes = model_shapes(model)
     observables = observables_in_levels(
@@ -51,77 +67,98 @@ def plan_by_formula(model: Model) -> Plan:
     if model.levels != "ladder":
         observables += ShapesInEnergy(**vars(shapes)), RegionsInEnergy()
     stride = region_stride(model)
-    searched = bulk[stride // 2 :: stride]
-    return Plan(n, observables, bulk, searched, schedule=schedule_model(model, searched))
+    search: Search = "none" if regions == "none" else "exact"
+    searched = range(0) if search == "none" else bulk[stride // 2 :: stride]
+    observables += (Couplings(model.b),)
+    schedule = schedule_model(model, searched)
+    return Plan(n, observables, bulk, searched, regions=search, schedule=schedule)
 
 
-def plan_by_example(first: Spectrum, energy_range: EnergyRange) -> Plan:
-    """For any ensemble: its first matrix sets the range and the bins, by the model's rules."""
-    matrix, h = first.matrix, first.matrix.h
-    low, high = first.settled(energy_range)
-    chosen = levels_between(matrix.given, low, high)
-    overall = _spacing(h.levels) or _spacing(first.eigenvalues) or 1.0
-    spacing = _spacing(h.levels[chosen]) or overall
-    radius = 2 * float(np.median(h.spreads[chosen]))
-    # Levels that are all but equal must not make the bins so fine that they reach nowhere.
-    least = radius / h.n / 2
-    beyond = max(overall, least)
-    span = float(np.ptp(first.eigenvalues))
+def plan_job(
+    ensemble: Ensemble, seed: int, ends: EnergyRange, share: Any, regions: Regions
+) -> Batch[Plan]:
+    """For any ensemble, from its first few matrices. `share` is None where the user gave none."""
+    is_single, share_used = isinstance(ensemble, Single), checked_share(share, ends)
 
-    def side_bins(span: float, bin_width: float) -> int:
-        """With room for later matrices to reach further."""
-        return math.ceil(min(1.25 * span / bin_width, MOST_SIDE_BINS)) + 1
+    def assemble(found: list[Example | EmptyRangeError]) -> Plan:
+        examples = {index: each for index, each in enumerate(found) if isinstance(each, Example)}
+        if not examples:
+            raise cast(EmptyRangeError, found[0])
+        for index, example in examples.items():
+            check_same_size(index, example.n, next(iter(examples.values())).n)
+        sample = SAMPLE_OF_ONE_MATRIX if is_single else SAMPLE_OF_A_REALIZATION
+        return plan_by_example(list(examples.values()), share_used, regions, sample)
 
-    levels_wide = _bin_width(radius / max(spacing, least))
-    span_in_levels = h.n + (span - float(np.ptp(h.levels))) / beyond
-    energy_wide = spacing * _bin_width(min(radius / spacing, 1e100))
-    shapes = Shapes(levels_wide, side_bins(span_in_levels, levels_wide), beyond)
-    in_energy = ShapesInEnergy(energy_wide, side_bins(span, energy_wide), unit=matrix.units.unit)
-    coupling, shift = _weakness(first, chosen, max(spacing, least))
-    observables = (
-        *observables_in_levels(shapes.with_peak(peak_bins(shapes, coupling, 1, shift)), h.n),
-        in_energy.with_peak(peak_bins(in_energy, coupling, spacing, shift * spacing)),
-        RegionsInEnergy(matrix.units.unit),
-        LevelCount(),
+    tasks = [
+        Task(drawn_example, (ensemble, seed, index, ends, share), private=not ensemble.shareable)
+        for index in range(1 if is_single else EXAMPLES)
+    ]
+    return Batch(tasks, assemble)
+
+
+def plan_by_example(
+    examples: Sequence[Example],
+    share: Share = BY_ENERGY,
+    regions: Regions = "none",
+    sample: int = 1,
+) -> Plan:
+    """The model's rules, for the median of the examples. A quick search takes `sample` states."""
+
+    def typical(name: str) -> Any:
+        return median_low(getattr(example, name) for example in examples)
+
+    first = examples[0]
+    search = typical("search") if regions == "auto" else regions
+    step = max(1, typical("states") // sample) if search == "quick" else 1
+    searched = range(0) if search == "none" else range(0, first.n, step)
+    count = 0 if search == "none" else typical("states") / step
+    each = typical("window_seconds" if search == "quick" else "region_seconds")
+    schedule = Schedule(first.pieces, typical("states_seconds") + count * each)
+    return Plan(
+        first.n,
+        _observables(examples, first.units.unit),
+        (typical("low"), typical("high")),
+        searched,
+        first.units,
+        _usual_cautions(examples),
+        share=share,
+        regions=search,
+        schedule=schedule,
     )
-    states = between(first.energies, low, high)
-    seconds = matrix.states_seconds + len(states) * matrix.region_seconds
-    schedule = Schedule(tuple(map(EnergySlices, matrix.cuts)), seconds)
-    cautions = _cautions(first, states, holds_a_level=low <= matrix.given.levels[chosen[0]] <= high)
-    return Plan(h.n, observables, (low, high), range(h.n), matrix.units, cautions, schedule)
 
 
-def _weakness(first: Spectrum, rows: range, spacing: float) -> tuple[float, float]:
-    """The `near_coupling` of these levels, and a bound on most of their shifts, in spacings."""
-    h = first.matrix.h
-    elements = h.to_sparse()[rows.start : rows.stop].tocoo()
-    distances = np.abs(elements.row + rows.start - elements.col)
-    squares = (np.minimum(np.abs(elements.data), 1e50 * spacing) / spacing) ** 2
-    variances = np.bincount(distances, squares, max(h.b, 1) + 1)[1:] / (2 * len(rows))
-    shifts = np.abs(first.eigenvalues[rows] - h.levels[rows])
-    return near_coupling(variances), 1.5 * float(np.quantile(shifts, 0.9)) / spacing
+def _usual_cautions(examples: Sequence[Example]) -> tuple[Caution, ...]:
+    """Those that most of the examples have, in the words of the first."""
+    by_code: dict[str, list[Caution]] = {}
+    for caution in (each for example in examples for each in example.cautions):
+        by_code.setdefault(caution.code, []).append(caution)
+    return tuple(found[0] for found in by_code.values() if 2 * len(found) > len(examples))
+
+
+def _observables(examples: Sequence[Example], unit: float) -> tuple[Observable, ...]:
+    n, coupling = examples[0].n, median_low(example.coupling for example in examples)
+
+    def fitted(kind: type[Shapes], scales: list[Scale], **more: float) -> Shapes:
+        """Bins as wide as a typical example needs, with room to reach further than any does."""
+        spacing = median_low(scale.spacing for scale in scales)
+        width = spacing * _bin_width(median_low(scale.radius / scale.spacing for scale in scales))
+        reach = 1.25 * max(scale.span for scale in scales)
+        shapes = kind(width, math.ceil(min(reach / width, MOST_SIDE_BINS)) + 1, **more)
+        shift = spacing * max(example.shift for example in examples)
+        return shapes.with_peak(peak_bins(shapes, coupling, spacing, shift))
+
+    in_energy = [each.in_energy.times(each.units.unit / unit) for each in examples]
+    shapes = fitted(Shapes, [each.in_levels for each in examples], far_gap=FAR_GAP)
+    band_reach = max(BAND_ROOM * max(each.b for each in examples), LEAST_BAND_REACH)
+    return (
+        *observables_in_levels(shapes, n),
+        fitted(ShapesInEnergy, in_energy, unit=unit),
+        RegionsInEnergy(unit, FAR_GAP),
+        LevelCount(),
+        Couplings(max(1, min(band_reach, n - 1)), unit),
+    )
 
 
 def _bin_width(radius: float) -> int:
+    """In level spacings."""
     return max(1, int(radius / BINS_PER_RADIUS))
-
-
-def _spacing(ascending: Floats) -> float:
-    return float(ascending[-1] - ascending[0]) / max(len(ascending) - 1, 1)
-
-
-def _cautions(first: Spectrum, states: range, holds_a_level: bool) -> tuple[Caution, ...]:
-    h, energies = first.matrix.h, first.eigenvalues[states]
-    sizes = np.abs(energies[1:]) + h.spreads[states][1:]
-    applies = {
-        Caution(
-            "diagonal", "The matrix is diagonal, so every state is one level and η has no meaning."
-        ): h.b == 0,
-        NO_LEVEL: not holds_a_level,
-        Caution(
-            "degenerate",
-            "Some states are degenerate. Their L depends on the basis that the solver chose.",
-        ): (h.b and np.any(np.diff(energies) <= DEGENERATE * sizes)),
-    }
-    of_levels = level_cautions(h.levels) if h.b else ()
-    return (*of_levels, *(caution for caution in applies if applies[caution]))

@@ -9,9 +9,12 @@ import numpy as np
 from ..cautions import Caution, codes
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
-from ..errors import real_number
 from ..matrices.equal_levels import MANY_EQUAL, NO_SPREAD
+from ..npt.quick import NOT_PROVED
+from ..observables.band_profile import BandProfile
 from ..observables.estimates import Curve, Distribution, Jackknife, ratio
+from ..observables.widths import peak_cautions
+from ..results.averages import Averages, Judged, averages_from
 from .blocks import size_warning
 from .plan import Plan, Schedule
 from .planning import model_shapes
@@ -20,65 +23,7 @@ from .schedule import schedule_model
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Averages:
-    """The two sides of w_L ≈ N_p + 2ηb (Eq. 19) on one scale: in levels, or in energy.
-
-    Every half-width is a full width at half maximum. Errors are NaN below two realizations.
-
-    Attributes
-    ----------
-    np_mean, np_err : float
-        ⟨N_p⟩, the mean distance from level p₁ to level p₂, and its standard error.
-    w_l, w_l_err : float
-        The half-width of the LDOS; of its body, if a narrow spike stands on that.
-    w_f, w_f_err : float
-        The half-width of the averaged eigenfunction.
-    w_90, w_90_err : float
-        The width that holds 90% of the LDOS.
-    ldos, eigenfunction : Curve
-        ρ_L(ε) and Π(ε).
-
-    Examples
-    --------
-    >>> averages = wbrm.simulate(wbrm.Model(b=8, lam=5, n=300), 10).in_levels
-    >>> round(averages.w_l / averages.predicted_width(), 1)
-    1.0
-    """
-
-    np_mean: float
-    np_err: float
-    w_l: float
-    w_l_err: float
-    w_f: float
-    w_f_err: float
-    w_90: float
-    w_90_err: float
-    eigenfunction: Curve = field(repr=False)
-    ldos: Curve = field(repr=False)
-    #: The mean width of one shoulder of b levels.
-    shoulder: float = field(repr=False)
-    #: The heights at which w_L and w_F are read.
-    ldos_half_maximum: float = field(repr=False)
-    eigenfunction_half_maximum: float = field(repr=False)
-
-    def predicted_width(self, eta: float = 1.0) -> float:
-        """The paper's estimate of w_L (Eq. 19).
-
-        Parameters
-        ----------
-        eta : float
-            The share η of each shoulder that counts.
-
-        Returns
-        -------
-        float
-            ⟨N_p⟩ + 2ηb, on this scale.
-        """
-        return self.np_mean + 2 * real_number("η (eta)", eta) * self.shoulder
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result(Averages, RunResult, kind="run"):
+class Result(Averages, Judged, RunResult, kind="run"):
     """What `simulate` returns: the `Averages` in levels, and more.
 
     Attributes
@@ -92,12 +37,17 @@ class Result(Averages, RunResult, kind="run"):
     centred, aligned : Curve
         Π about each state's centroid, and with each state's NPT edges moved to ±⟨N_p⟩/2.
     np_distribution : Distribution
+    band_profile : BandProfile
+        None for a run from a file that lacks it.
+    regions, proved
+        "exact", "quick" or "none"; and whether all windows are proved narrowest.
     many_equal_levels : bool
         Whether so many levels of H₀ are equal that only the widths in energy mean much.
     warnings : tuple of str
         What to know before using the numbers.
     model, seed, realizations, energy_range
         The settings. `model` is None for other ensembles, and `energy_range` for a model's bulk.
+        Where each matrix takes its own share of the states, `energy_range` is a typical matrix's.
 
     Examples
     --------
@@ -107,6 +57,7 @@ class Result(Averages, RunResult, kind="run"):
     """
 
     made_by = "simulate"
+    facts = ("energy_range", "proved")
 
     eta: float
     eta_err: float
@@ -115,8 +66,21 @@ class Result(Averages, RunResult, kind="run"):
     centred: Curve = field(repr=False)
     aligned: Curve = field(repr=False)
     np_distribution: Distribution = field(repr=False)
+    band_profile: BandProfile = field(repr=False)
     in_levels: Averages = field(repr=False)
     in_energy: Averages = field(repr=False)
+
+    @property
+    def regions(self) -> str:
+        return self._plan.regions
+
+    @property
+    def proved(self) -> bool:
+        return self.regions == "exact"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return super().settings | ({} if self.proved else {"regions": self.regions})
 
     @property
     def has_spike(self) -> bool:
@@ -135,29 +99,15 @@ class Result(Averages, RunResult, kind="run"):
     def _warnings(self) -> Iterator[Caution]:
         model = self.model
         yield from size_warning(model)
+        yield from self._shape_warnings()
         states = self._groups["states"]
-        if self.realizations > 1 and states.min() < states.max() / 4:
-            yield (
-                Caution(
-                    "few_states_in_range",
-                    "Some realizations have few states or none in this energy range. Widen it, or "
-                    "shift each matrix so that the spectra lie alike.",
-                )
-            )
-        if self._estimates.get("share_at_an_end", 0) > 0.5:
+        if self.realizations and not states.min() > states.max() / 4:
             yield Caution(
-                "shoulder_past_end",
-                "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide.",
+                "few_states_in_range",
+                "Some realizations have few states or none in this energy range. Widen it, or "
+                "let each take its own share of the states.",
             )
-        if self.has_spike and NO_SPREAD.code not in codes(self._plan.cautions):
-            peaks = "a narrow spike" if model else "narrow peaks"
-            yield (
-                Caution(
-                    "spike",
-                    f"The LDOS has {peaks} on a broad body. w_L is the body's width, and a "
-                    f"width of {self.w_90:.0f} levels holds 90% of the weight.",
-                )
-            )
+        yield from self._region_warnings()
         yield from self._resolution_warnings()
         scales = "binned_share", "binned_share_in_energy"
         if any(self._estimates.get(share, 1) < 0.99 for share in scales):
@@ -174,9 +124,45 @@ class Result(Averages, RunResult, kind="run"):
                 )
             )
 
+    def _shape_warnings(self) -> Iterator[Caution]:
+        spacing = self.in_energy.ldos.bin_widths[0]
+        # The model's only side peaks are those of single levels.
+        if peaks := [] if self.model else peak_cautions(self.in_levels, self.in_energy, spacing):
+            yield from peaks
+        elif self.has_spike and NO_SPREAD.code not in codes(self._plan.cautions):
+            spikes = "a narrow spike" if self.model else "narrow peaks"
+            yield Caution(
+                "spike",
+                f"The LDOS has {spikes} on a broad body. w_L is the body's width, and a "
+                f"width of {self.w_90:.0f} levels holds 90% of the weight.",
+            )
+
+    def _region_warnings(self) -> Iterator[Caution]:
+        if not self.band_fits:
+            yield Caution(
+                "band_too_wide",
+                "The band is too wide for w_L ≈ N_p + 2ηb: the window and its two shoulders of "
+                f"b = {self.shoulder:.0f} levels do not fit into the N = {self._plan.n:,} levels. "
+                "The verdict is undecided, and η means little. Compare w_L with ⟨N_p⟩.",
+            )
+        elif self._estimates.get("share_at_an_end", 0) > 0.5:
+            yield Caution(
+                "shoulder_past_end",
+                "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide.",
+            )
+        if np.any(self._groups.get("across_far_gap", 0)):
+            yield Caution(
+                "far_gap",
+                "Some NPT regions span a wide gap between the levels, which ⟨N_p⟩ in energy "
+                "includes. Go by ⟨N_p⟩ in levels, or average on one side of the gap.",
+            )
+        if self.regions == "quick":
+            yield NOT_PROVED
+
     def _resolution_warnings(self) -> Iterator[Caution]:
         is_in_old_bins = "ldos_peak" not in self._groups and not self.energy_range
         bin_width = self.ldos.bin_widths[self.ldos.density.argmax()]
+        finer = " Up to a point, more states allow finer bins."
         if self.model and is_in_old_bins and model_shapes(self.model).peak:
             yield (
                 Caution(
@@ -191,9 +177,7 @@ class Result(Averages, RunResult, kind="run"):
                 Caution(
                     "unresolved",
                     f"w_L and w_F are limited by the bins, whose width in levels is "
-                    f"{bin_width:.2g}."
-                    + " Up to a point, more states allow finer bins."
-                    * ("ldos_peak" in self._groups),
+                    f"{bin_width:.2g}." + (finer if "ldos_peak" in self._groups else ""),
                 )
             )
 
@@ -201,22 +185,17 @@ class Result(Averages, RunResult, kind="run"):
     def fields_from(cls, found: dict[str, Any], ensemble: Ensemble | None) -> dict[str, Any]:
         if isinstance(ensemble, Model | Single):
             found["shoulder"] = Jackknife(np.array([float(ensemble.b)]))
+        elif "band_width" in found:  # it is known without any region
+            found["shoulder"] = found["band_width"]
         excess = found["w_l"].replicas - found["np_mean"].replicas
         found["eta"] = Jackknife(ratio(excess, 2 * found["shoulder"].replicas))
-        in_levels = _averages(found, "")
-        in_energy = _averages(found, "_in_energy") if "w_l_in_energy" in found else in_levels
+        band_fits = np.nansum([found["np_mean"].value, 2 * found["shoulder"].value]) <= found["n"]
+        in_energy = in_levels = averages_from(found, "", bool(band_fits))
+        if "w_l_in_energy" in found:
+            in_energy = averages_from(found, "_in_energy", bool(band_fits))
         scales = {"in_levels": in_levels, "in_energy": in_energy}
         return super().fields_from(found, ensemble) | vars(in_levels) | scales
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
         return schedule_model(model, plan.searched)
-
-
-def _averages(found: dict[str, Any], scale: str) -> Averages:
-    plain = "eigenfunction", "ldos", "eigenfunction_half_maximum", "ldos_half_maximum"
-    fields = {name: found[name + scale] for name in plain}
-    for name in "np_mean", "w_l", "w_f", "w_90":
-        estimate = found[name + scale]
-        fields |= {name: estimate.value, name.removesuffix("_mean") + "_err": estimate.error}
-    return Averages(**fields, shoulder=found["shoulder" + scale].value)

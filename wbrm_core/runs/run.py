@@ -7,13 +7,13 @@ from ..ensembles import as_ensemble
 from ..ensembles.ensemble import MAX_REALIZATIONS
 from ..ensembles.model import Model
 from ..errors import whole_number
-from ..jobs.job import complete
+from ..jobs.job import RunJob, stages
 from .costs import check_memory
 from .pipeline import GROUPS, Run
-from .planning import plan_by_example, plan_by_formula
-from .prepared import prepare
+from .planning import plan_by_formula, plan_job
 from .result import Result
-from .spectrum import EnergyRange, check_holds_a_state, checked_range, spectrum_job
+from .sample_sizes import Regions, checked_regions
+from .share import EnergyRange, checked_range
 
 
 def simulate(
@@ -23,6 +23,9 @@ def simulate(
     executor: Executor | None = None,
     *,
     energy_range: EnergyRange | None = None,
+    share: tuple[float, float] | None = None,
+    regions: Regions = "exact",
+    progress: bool = False,
 ) -> Result:
     """Average Π, ρ_L, N_p and L over an ensemble, to test w_L ≈ N_p + 2ηb (Eq. 19).
 
@@ -38,8 +41,17 @@ def simulate(
     executor : concurrent.futures.Executor, optional
         Where to compute. It changes no number.
     energy_range : (float, float), optional
-        The states and levels to average over. By default, a `Model`'s bulk. For other ensembles,
-        the energies that hold the central half of the first matrix's states.
+        Average over the states and the levels with these energies, in every realization. An end
+        that is None reaches to that of the spectrum.
+    share : (float, float), optional
+        Average over this share of each matrix's own states, by rank from 0 to 1, and over the
+        levels among them. The default is (0.25, 0.75), and for a `Model` its bulk.
+    regions : {"exact", "quick", "none", "auto"}
+        Exact NPT regions can take minutes for each many-body matrix. "quick" takes 8 states of each
+        realization, whose windows converge but are not proved to be the narrowest. "none" gives L
+        and the curves alone. "auto" is "exact" where that takes at most a few seconds a matrix.
+    progress : bool
+        Whether to show a bar.
 
     Returns
     -------
@@ -54,18 +66,37 @@ def simulate(
     >>> round(result.in_levels.w_l / result.in_energy.w_l)
     10
     """
-    ensemble, ends = as_ensemble(model), checked_range(energy_range)
+    run = stages(executor, progress)
+    job = simulate_run(
+        model, realizations, seed, energy_range, regions=regions, share=share, run=run
+    )
+    return run(job, "Realizations")
+
+
+def simulate_run(
+    source: Any,
+    realizations: int,
+    seed: int = 0,
+    energy_range: EnergyRange | None = None,
+    *,
+    regions: Regions = "exact",
+    share: tuple[float, float] | None = None,
+    run: RunJob | None = None,
+) -> Run[Result]:
+    """The run of `simulate`, planned but not begun. `run` completes the job that plans it."""
+    ends, regions = checked_range(energy_range), checked_regions(regions)
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
-    if isinstance(ensemble, Model) and ends == (None, None):
-        return complete(model_run(ensemble, realizations, seed), executor)
-    first = prepare(ensemble.sample(seed, 0))
-    check_holds_a_state(first, ends)
-    plan = plan_by_example(complete(spectrum_job(first), executor), ends)
-    return complete(Run(ensemble, plan, realizations, seed), executor)
+    ensemble = as_ensemble(source)
+    if isinstance(ensemble, Model) and ends == (None, None) and share is None:
+        return model_run(ensemble, realizations, seed, regions)
+    plan = (run or stages())(plan_job(ensemble, seed, ends, share, regions), "Planning")
+    return Run(ensemble, plan, realizations, seed)
 
 
-def model_run(model: Model, realizations: int, seed: int = 0) -> Run[Result]:
-    plan = plan_by_formula(model)
+def model_run(
+    model: Model, realizations: int, seed: int = 0, regions: Regions = "exact"
+) -> Run[Result]:
+    plan = plan_by_formula(model, regions)
     sizes = (size for observable in plan.observables for size in observable.sizes.values())
     check_memory(model, extra_numbers=5 * GROUPS * sum(sizes))
     return Run(model, plan, realizations, seed)

@@ -43,7 +43,7 @@ class RunResult(BaseResult):
         cls, ensemble: Ensemble, plan: Plan, seed: int, realizations: int, groups: Sums
     ) -> Self:
         sums = {name: replicas(rows) for name, rows in groups.items()}
-        found: dict[str, Any] = {}
+        found: dict[str, Any] = {"n": plan.n}
         for observable in plan.observables:
             found |= observable.estimates(sums, whole=realizations > 0)
         if NO_SPREAD.code in codes(plan.cautions):
@@ -87,7 +87,8 @@ class RunResult(BaseResult):
     @property
     def settings(self) -> dict[str, Any]:
         source = self.model.settings if self.model else {"n": self._plan.n}
-        return source | {"realizations": self.realizations, "seed": self.seed}
+        share = {} if None in self._plan.share else {"share": self._plan.share}
+        return source | {"realizations": self.realizations, "seed": self.seed} | share
 
     @property
     def energy_range(self) -> tuple[float, float] | None:

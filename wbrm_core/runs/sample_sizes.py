@@ -31,7 +31,9 @@ EXACT_EFFORT_EACH, EXACT_EFFORT = 0.2, 5.0
 #: The sample of one matrix starts at this size, and grows until ⟨N_p⟩ has this relative error.
 FIRST_SAMPLE, PRECISION = 32, 0.02
 #: Each of many realizations needs only so many windows, since ⟨N_p⟩ scatters more between them.
-SAMPLE_OF_A_REALIZATION = 8
+SAMPLE_OF_A_REALIZATION, SAMPLE_OF_ONE_MATRIX = 8, 64
+#: Stepping by this share of a circle visits all parts of it evenly.
+GOLDEN_STEP = 0.6180339887498949
 #: How many rows are looked at to estimate an effort.
 PROBES = 9
 

@@ -11,7 +11,7 @@ from typing import Any
 from ..arrays import Floats
 from ..errors import InputError, real_number
 
-#: An end that is None reaches to the spectrum's. With both None, a share decides.
+#: An end that is None or infinite reaches to the spectrum's. With both None, a share decides.
 EnergyRange = tuple[float | None, float | None]
 #: From 0 for the lowest state to 1 for the highest. An end that is None is fixed by its energy.
 Share = tuple[float | None, float | None]
@@ -24,11 +24,15 @@ def checked_range(energy_range: Any) -> EnergyRange:
         low, high = (None, None) if energy_range is None else energy_range
     except (TypeError, ValueError):
         raise InputError(f"energy_range must be (low, high), not {energy_range!r}.") from None
-    low = None if low is None else real_number("The lowest energy", low)
-    high = None if high is None else real_number("The highest energy", high)
+    low = low if _is_open(low, -math.inf) else real_number("The lowest energy", low)
+    high = high if _is_open(high, math.inf) else real_number("The highest energy", high)
     if low is not None and high is not None and low > high:
         raise InputError(f"The range runs from {low:.10g} to {high:.10g}. Give it lowest first.")
     return low, high
+
+
+def _is_open(end: Any, infinity: float) -> bool:
+    return end is None or (isinstance(end, float) and end == infinity)
 
 
 def checked_share(share: Any, ends: EnergyRange = (None, None)) -> Share:
@@ -36,7 +40,8 @@ def checked_share(share: Any, ends: EnergyRange = (None, None)) -> Share:
     if share is None:
         if ends == (None, None):
             return CENTRAL_HALF
-        return 0.0 if ends[0] is None else None, 1.0 if ends[1] is None else None
+        low = 0.0 if _is_open(ends[0], -math.inf) else None
+        return low, 1.0 if _is_open(ends[1], math.inf) else None
     if ends != (None, None):
         raise InputError("Give a share of the states or a range of energies, not both.")
     try:

@@ -1,7 +1,8 @@
 """Every state of one matrix: its energy and L, and then its NPT region."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,19 @@ from ..jobs.job import Batch, Task, in_groups
 from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.storage import read_only
 from ..npt.region import npt_regions
+from ..states.dense import States
 from ..states.solver import count_below, states_by_index, states_in_slices
 from .prepared import PreparedMatrix
+from .sample_sizes import GOLDEN_STEP
 from .share import EnergyRange, between, checked_range, checked_share, own_range
 
-#: Stepping by this share of a circle visits all parts of it evenly.
-GOLDEN_STEP = 0.6180339887498949
+
+class EmptyRangeError(InputError):
+    """Another realization, or another λ, may have states there."""
 
 
 def _empty_range(low: float, high: float, lowest: float, highest: float) -> InputError:
-    return InputError(
+    return EmptyRangeError(
         f"No state has an energy from {low:.10g} to {high:.10g}. The spectrum runs from "
         f"{lowest:.10g} to {highest:.10g}: choose a range in it."
     )
@@ -52,6 +56,8 @@ class Spectrum:
 
 def check_holds_a_state(matrix: PreparedMatrix, energy_range: EnergyRange) -> None:
     """By counting, before any state is solved for. A close call is left to `Spectrum.settled`."""
+    if energy_range == (None, None):
+        return
     h, units = matrix.h, matrix.units
     low = -np.inf if energy_range[0] is None else energy_range[0]
     high = np.inf if energy_range[1] is None else energy_range[1]
@@ -66,19 +72,24 @@ def check_holds_a_state(matrix: PreparedMatrix, energy_range: EnergyRange) -> No
         raise _empty_range(low, high, *units.restored(np.array(ends)))
 
 
+def table_of_states(parts: Iterable[States]) -> Floats:
+    """Two rows: the energies, and the states' L."""
+    return np.hstack([(part.energies, part.loc_lengths) for part in parts])
+
+
 def solve(h: Hamiltonian, cuts: tuple[float, ...]) -> Floats:
-    """Two rows: the energies between the first cut and the last, and their states' L."""
-    return np.hstack([(part.energies, part.loc_lengths) for part in states_in_slices(h, cuts)])
+    return table_of_states(states_in_slices(h, cuts))
+
+
+def spectrum_from(matrix: PreparedMatrix, tables: list[Floats]) -> Spectrum:
+    found = np.hstack(tables)
+    # Rounding can swap two states on either side of a cut.
+    return Spectrum(matrix, *found[:, found[0].argsort(kind="stable")])
 
 
 def spectrum_job(matrix: PreparedMatrix) -> Batch[Spectrum]:
-    def assemble(parts: list[Floats]) -> Spectrum:
-        found = np.hstack(parts)
-        # Rounding can swap two states on either side of a cut.
-        return Spectrum(matrix, *found[:, found[0].argsort(kind="stable")])
-
     tasks = [Task(solve, (matrix.h, cuts), private=True) for cuts in matrix.cuts]
-    return Batch(tasks, assemble, matrix.states_seconds)
+    return Batch(tasks, partial(spectrum_from, matrix), matrix.states_seconds)
 
 
 def in_even_order(items: list[Any]) -> list[Any]:

@@ -1,99 +1,52 @@
-"""Both sides of w_L ≈ N_p + 2ηb (Eq. 19) as functions of λ, for one family H₀ + λV."""
+"""Both sides of w_L ≈ N_p + 2ηb (Eq. 19) as functions of λ, for a family H₀ + λV or many."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal, get_args
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, cast
 
 import numpy as np
 
 from ..cautions import Caution
+from ..ensembles.absent import in_place_of
+from ..ensembles.disorder import AtCoupling, DrawnFamilies, Families
+from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, check_draws
 from ..ensembles.family import MAX_COUPLING, Family
 from ..ensembles.physical import BuiltIn
-from ..errors import InputError, real_number
-from ..jobs.job import Batch, Task, complete
-from ..npt.region import npt_regions
-from ..one_matrix.analysis import Analysis, search_job, with_regions, without_regions
-from ..one_matrix.region_sample import sample_seconds, worth_sampling
+from ..errors import InputError, real_number, whole_number
+from ..jobs.job import Batch, Job, Task, complete, stages
+from ..jobs.together import InTurns
+from ..matrices.conversion import is_operator
+from ..observables.observable import Sums
 from ..results.base import PointsResult
-from ..results.values import Record
-from ..runs.prepared import PreparedMatrix, prepare
-from ..runs.result import Averages
-from ..runs.spectrum import EnergyRange, checked_range
-from ..theory.verdict import Verdict, relation_verdict
+from ..runs.pipeline import Run
+from ..runs.plan import Plan
+from ..runs.planning import EXAMPLES, plan_job
+from ..runs.result import Result
+from ..runs.sample_sizes import Regions, checked_regions
+from ..runs.share import EnergyRange, checked_range, checked_share
+from ..runs.spectrum import EmptyRangeError
+from .family_points import FamilyPoint, left_out, measure_point
+from .family_points import point_seconds as point_seconds
 from .sweep import MAX_POINTS
 
-Regions = Literal["auto", "exact", "quick"]
 #: The couplings of a sweep for which none are given.
 STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class FamilyPoint(Record):
-    """The averages of one matrix of a family.
-
-    Attributes
-    ----------
-    lam : float
-    b : int
-        The band width in the sorted basis. It changes with λ if V has a diagonal.
-    in_levels, in_energy : Averages
-    energy_range, eta, eta_err, loc_length, proved, many_equal_levels, warnings
-        As in an `Analysis`.
-
-    Examples
-    --------
-    >>> (point,) = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1]).points
-    >>> point.b, point.in_levels.np_mean < 2
-    (11, True)
-    """
-
-    kind = "family_sweep"
-    facts = ("lam", "b", "energy_range", "proved", "many_equal_levels", "warnings")
+class RunAtCoupling:
+    """All that is needed to go on with one point of a disorder average."""
 
     lam: float
-    b: int
-    in_levels: Averages = field(repr=False)
-    in_energy: Averages = field(repr=False)
-    energy_range: tuple[float, float]
-    eta: float
-    eta_err: float
-    loc_length: float
-    proved: bool
-    many_equal_levels: bool = field(repr=False)
-    warnings: tuple[Caution, ...] = field(repr=False)
-
-    def verdict(self, units: str = "levels", eta: float = 1.0) -> Verdict:
-        """Whether w_L ≈ N_p + 2ηb (Eq. 19) at this λ.
-
-        Parameters
-        ----------
-        units : {"levels", "energy"}
-        eta : float
-
-        Returns
-        -------
-        {"holds", "roughly", "fails", "undecided"}
-            It holds within 10% and roughly within 30%, each plus one standard error.
-        """
-        if units not in ("levels", "energy"):
-            raise InputError(f"units must be levels or energy, not {units!r}.")
-        return judged(getattr(self, f"in_{units}"), eta)
-
-    def row(self) -> dict[str, Any]:
-        verdicts = {"verdict": self.verdict(), "verdict_in_energy": self.verdict("energy")}
-        return super().row() | verdicts
-
-    def _data(self, curves: bool) -> dict[str, Any]:
-        data = super()._data(curves)
-        for units in "levels", "energy":
-            data[f"in_{units}"]["verdict"] = self.verdict(units)
-        return data
+    plan: Plan
+    done: int = 0
+    groups: Sums | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class FamilySweep(PointsResult, kind="family_sweep"):
-    """What `sweep_family` returns.
+    """What `sweep_family` returns. It is refined and saved like a `Result`.
 
     Attributes
     ----------
@@ -102,6 +55,10 @@ class FamilySweep(PointsResult, kind="family_sweep"):
         Ascending in λ.
     warnings : tuple of str
         Which couplings were left out, and why.
+    realizations : int
+        Of the point that has the most.
+    seed : int or None
+        None for a single family.
 
     Examples
     --------
@@ -115,85 +72,161 @@ class FamilySweep(PointsResult, kind="family_sweep"):
     n: int
     points: tuple[FamilyPoint, ...]
     warnings: tuple[Caution, ...]
+    seed: int | None = None
+    #: The arguments that choose the states and their regions.
+    _choices: dict[str, Any] = field(default_factory=dict)
+    #: The drawn families at λ = 1, where both H₀ and V show, so that a file can know them again.
+    _ensemble: Ensemble | None = None
+    _runs: tuple[RunAtCoupling, ...] = ()
+
+    @property
+    def realizations(self) -> int:
+        return max((point.realizations for point in self.points), default=0)
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"n": self.n}
+        drawn = {} if self.seed is None else {"realizations": self.realizations, "seed": self.seed}
+        return {"n": self.n, **drawn, **self._choices}
 
     @property
     def many_equal_levels(self) -> bool:
         """Whether widths in levels mean little at most of the points."""
         return 2 * sum(point.many_equal_levels for point in self.points) > len(self.points)
 
+    def job(self, realizations: int | None = None) -> Job["FamilySweep"]:
+        """A job that goes on from here, up to `realizations`. A single family has no more."""
+        if self._ensemble is None or not self._runs:
+            return Batch([], lambda _: self)
+        self._ensemble.check_unchanged()
+        return FamilyRuns(self, max(self.realizations, 1) if realizations is None else realizations)
 
-def judged(averages: Averages, eta: float = 1.0) -> Verdict:
-    """One matrix's w_L has no sampling error, but ⟨N_p⟩ has if it is from a sample of states."""
-    if averages.predicted_width(eta=1) == 0:  # H₀ does not spread the levels, so nothing is tested
-        return "undecided"
-    return relation_verdict(averages.w_l, averages.predicted_width(eta), averages.np_err)
+    def refine(
+        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
+    ) -> "FamilySweep":
+        """Add realizations. The numbers equal those of one unbroken sweep.
+
+        Parameters
+        ----------
+        realizations : int
+            How many each point shall have in all.
+        executor : concurrent.futures.Executor, optional
+        progress : bool
+            Whether to show a bar.
+
+        Returns
+        -------
+        FamilySweep
+        """
+        return complete(self.job(realizations), executor, progress=progress)
+
+    def _with_source(self, source: Any) -> Self:
+        if self._ensemble is None:
+            return self
+        return replace(self, _ensemble=in_place_of(self._ensemble, _drawn(source)))
+
+
+class FamilyRuns(InTurns[FamilySweep]):
+    """One run of the pipeline for each λ. All have the same seed, and so the same families."""
+
+    def __init__(self, start: FamilySweep, realizations: int) -> None:
+        families, seed = cast(AtCoupling, start._ensemble).families, start.seed or 0
+        runs: dict[float, Job[Result]] = {
+            run.lam: Run(families.at(run.lam), run.plan, realizations, seed, run.done, run.groups)
+            for run in start._runs
+        }
+        super().__init__(runs, self._sweep)
+        self.realizations, self._start = realizations, start
+        choices = ", ".join(f"{name} = {value!r}" for name, value in start._choices.items())
+        #: What a user chose, apart from how many realizations there are.
+        self.settings = (
+            f"a sweep of {families.described()} with λ = {','.join(map(repr, runs))}, {choices} "
+            f"and seed {seed}"
+        )
+
+    def _sweep(self, results: dict[float, Result], _: bool) -> FamilySweep:
+        points = {point.lam: point for point in self._start.points}
+        runs = {run.lam: run for run in self._start._runs}
+        for lam, result in results.items():
+            if result.realizations:
+                points[lam] = FamilyPoint.of(lam, result)
+                runs[lam] = RunAtCoupling(lam, result._plan, result.realizations, result._groups)
+        in_order = tuple(points[lam] for lam in sorted(points))
+        return replace(self._start, points=in_order, _runs=tuple(runs.values()))
+
+
+def judged(averages: Any, eta: float = 1.0) -> Any:
+    return averages._verdict(eta)
 
 
 def even_lams(last: float, steps: int = STEPS) -> tuple[float, ...]:
     return tuple(float(f"{lam:.4g}") for lam in np.linspace(0, last, steps + 1)[1:])
 
 
-def _is_sampled(matrix: PreparedMatrix, regions: Regions) -> bool:
-    return regions == "quick" or (regions == "auto" and worth_sampling(matrix))
-
-
-def _averages(matrix: PreparedMatrix, energy_range: EnergyRange, regions: Regions) -> Analysis:
-    """As `analyze`, less the regions of the states that are not averaged over."""
-    analysis = without_regions(matrix, energy_range, lambda job, _: complete(job))
-    if _is_sampled(matrix, regions):
-        return with_regions(analysis, complete(search_job(analysis, "quick")), "quick")
-    found, states = np.zeros((matrix.h.n, 2), dtype=np.int64), analysis.averaged
-    found[states] = npt_regions(matrix.h, analysis._spectrum.eigenvalues[states])
-    return with_regions(analysis, found, "exact")
-
-
-def measure_point(
-    family: Family | BuiltIn, lam: float, energy_range: EnergyRange, regions: Regions
-) -> FamilyPoint | Caution:
-    """Or why there is none: a range can be empty at one λ alone, and the others still count."""
-    try:
-        found = _averages(prepare(family.at(lam)), energy_range, regions)
-    except InputError as error:
-        return Caution("point_left_out", f"λ = {lam:g} was left out. {error}")
-    shared = {each.name: getattr(found, each.name) for each in fields(FamilyPoint)[2:]}
-    return FamilyPoint(lam, found.hamiltonian.b, **shared)
-
-
-def point_seconds(
-    matrix: PreparedMatrix, energy_range: EnergyRange, regions: Regions = "auto"
-) -> float:
-    """Roughly, on one core. A chosen range may hold all the states."""
-    exact = matrix.exact_seconds / (2 if energy_range == (None, None) else 1)
-    searching = sample_seconds(matrix) if _is_sampled(matrix, regions) else exact
-    return 2 * matrix.states_seconds + searching
-
-
 def family_sweep_job(
-    family: Family | BuiltIn,
+    family: Any,
     lams: Iterable[float],
     energy_range: EnergyRange | None = None,
     regions: Regions = "auto",
     seconds: float = 0.0,
+    *,
+    seed: int = 0,
+    share: tuple[float, float] | None = None,
 ) -> Batch[FamilySweep]:
-    if not isinstance(regions, str) or regions not in get_args(Regions):
-        raise InputError(f'regions must be "auto", "exact" or "quick", not {regions!r}.')
+    """The whole sweep of one family. Drawn ones are only planned: the result's `job` goes on."""
+    regions, ends = checked_regions(regions), checked_range(energy_range)
     if not isinstance(lams, Iterable):
         raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
     values = sorted({real_number("λ (lam)", lam, -MAX_COUPLING, MAX_COUPLING) for lam in lams})
     if not 1 <= len(values) <= MAX_POINTS:
         raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(values)}.")
+    used = checked_share(share, ends)
+    choices = {"regions": regions} | ({"energy_range": ends} if None in used else {"share": used})
 
-    def assemble(found: list[FamilyPoint | Caution]) -> FamilySweep:
-        points = tuple(item for item in found if isinstance(item, FamilyPoint))
-        return FamilySweep(family.n, points, tuple(s for s in found if isinstance(s, Caution)))
+    if isinstance(family, Family | BuiltIn):
+        private = isinstance(family, Family)
+        tasks = [
+            Task(measure_point, (family, lam, ends, share, regions), private) for lam in values
+        ]
 
-    ends, private = checked_range(energy_range), isinstance(family, Family)
-    tasks = [Task(measure_point, (family, lam, ends, regions), private) for lam in values]
-    return Batch(tasks, assemble, seconds, (family.n, 0))
+        def assemble(found: list[FamilyPoint | Caution]) -> FamilySweep:
+            points = tuple(item for item in found if isinstance(item, FamilyPoint))
+            warnings = tuple(item for item in found if isinstance(item, Caution))
+            return FamilySweep(family.n, points, warnings, None, choices)
+
+        return Batch(tasks, assemble, seconds, (family.n, 0))
+
+    drawn = _drawn(family)
+    empty = FamilySweep(drawn.families.family(seed).n, (), (), seed, choices, drawn)
+    jobs = {lam: plan_job(drawn.families.at(lam), seed, ends, share, regions) for lam in values}
+    return _planned(empty, jobs, seconds)
+
+
+def _planned(empty: FamilySweep, jobs: dict[float, Batch[Plan]], seconds: float) -> Batch[Any]:
+    def assemble(outputs: list[Any]) -> FamilySweep:
+        runs, warnings = [], []
+        for lam, start in zip(jobs, range(0, len(outputs), EXAMPLES), strict=False):
+            try:
+                runs.append(
+                    RunAtCoupling(lam, jobs[lam].assemble(outputs[start : start + EXAMPLES]))
+                )
+            except EmptyRangeError as error:
+                warnings.append(left_out(lam, error))
+        return replace(empty, warnings=tuple(warnings), _runs=tuple(runs))
+
+    tasks = [task for job in jobs.values() for task in job.planned]
+    return Batch(tasks, assemble, seconds, (empty.n, 0))
+
+
+def _drawn(source: Any) -> AtCoupling:
+    if isinstance(source, Families):
+        return source.at(1.0)
+    if not callable(source) or is_operator(source):
+        raise InputError(
+            "Give a Family(h0, v), or Family(matrix) for its diagonal and the rest, or a function "
+            "that draws a Family from a NumPy Generator."
+        )
+    check_draws(drawn := DrawnFamilies(source).at(1.0))
+    return drawn
 
 
 def with_points(sweep: FamilySweep) -> FamilySweep:
@@ -203,26 +236,38 @@ def with_points(sweep: FamilySweep) -> FamilySweep:
 
 
 def sweep_family(
-    family: Family,
+    family: Family | Callable[[np.random.Generator], Family],
     lams: Iterable[float],
     energy_range: EnergyRange | None = None,
     executor: Executor | None = None,
     *,
+    realizations: int = 100,
+    seed: int = 0,
     regions: Regions = "auto",
+    share: tuple[float, float] | None = None,
+    progress: bool = False,
 ) -> FamilySweep:
     """Test w_L ≈ N_p + 2ηb (Eq. 19) on H₀ + λV, at each of these couplings.
 
     Parameters
     ----------
-    family : Family
+    family : Family or function
+        A function ``draw(rng)`` makes one Family from a NumPy Generator, always of the same size.
+        Each point is then what `simulate` gives at that λ, and every value has a standard error.
+        All points share their realizations, so the curves are smooth and their errors correlated.
     lams : iterable of float
-    energy_range : (float, float), optional
-        What the averages run over. By default, the central half of the states at each λ.
+    energy_range, share
+        What the averages run over, as in `simulate`. By default, the central half of the states of
+        each matrix.
     executor : concurrent.futures.Executor, optional
         Where to compute. It changes no number.
-    regions : {"auto", "exact", "quick"}
-        As in `analyze`. "auto" takes quick windows at each λ where exact regions would take more
-        than a few seconds. Each point says whether its windows are `proved` narrowest.
+    realizations, seed : int
+        As in `simulate`. A Family is one realization.
+    regions : {"auto", "exact", "quick", "none"}
+        As in `analyze` and `simulate`. "auto" takes quick windows at each λ where exact regions
+        would take more than a few seconds a matrix. Each point says whether it is `proved`.
+    progress : bool
+        Whether to show a bar.
 
     Returns
     -------
@@ -230,10 +275,17 @@ def sweep_family(
 
     Examples
     --------
-    >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1, 2])
+    >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1, 0.5])
     >>> [point.verdict() for point in swept.points]
-    ['fails', 'holds']
+    ['fails', 'fails']
+    >>> def draw(rng):
+    ...     return wbrm.builtin("xxz", sites=6, field=2, seed=rng.integers(2**31))
+    >>> averaged = wbrm.sweep_family(draw, [0.5, 1], realizations=10, regions="none")
+    >>> [point.loc_length_err > 0 for point in averaged.points]
+    [True, True]
     """
-    if not isinstance(family, Family):
-        raise InputError("Give a Family(h0, v), or Family(matrix) for its diagonal and the rest.")
-    return with_points(complete(family_sweep_job(family, lams, energy_range, regions), executor))
+    realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+    run = stages(executor, progress)
+    job = family_sweep_job(family, lams, energy_range, regions, seed=seed, share=share)
+    begun: FamilySweep = run(job, "Couplings")
+    return with_points(run(begun.job(realizations), "Realizations") if begun._runs else begun)

@@ -1,0 +1,102 @@
+"""Families H₀ + λV that are drawn at random. One realization serves every λ."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..errors import InputError
+from ..matrices.hamiltonian import Hamiltonian
+from .ensemble import MAX_SEED, Ensemble, generator
+from .family import Family
+from .physical import MODELS, BuiltIn
+
+
+class Families(ABC):
+    """A way to draw the family of realization i from a seed."""
+
+    #: As for an `Ensemble`.
+    shareable: ClassVar[bool] = False
+
+    @abstractmethod
+    def family(self, seed: int = 0, index: int = 0) -> Family: ...
+
+    def at(self, lam: float) -> "AtCoupling":
+        return AtCoupling(self, lam)
+
+    def described(self) -> str:
+        return "families of your own"
+
+
+@dataclass(frozen=True)
+class AtCoupling(Ensemble):
+    """The ensemble of these families' matrices at one λ."""
+
+    families: Families
+    lam: float
+
+    @property
+    def shareable(self) -> bool:
+        return self.families.shareable
+
+    def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
+        return self.families.family(seed, index).at(self.lam)
+
+    def described(self) -> str:
+        return f"{self.families.described()} at λ = {self.lam!r}"
+
+
+@dataclass(frozen=True)
+class DrawnFamilies(Families):
+    """The families that a function makes from a NumPy Generator."""
+
+    draw: Callable[[np.random.Generator], Any]
+
+    def family(self, seed: int = 0, index: int = 0) -> Family:
+        drawn = self.draw(generator(seed, index))
+        if not isinstance(drawn, Family):
+            raise InputError(
+                f"The function gave a {type(drawn).__name__}. Let it return a Family(h0, v), or "
+                "Family(matrix) for a matrix's diagonal and the rest."
+            )
+        return drawn
+
+
+def has_disorder(built_in: BuiltIn) -> bool:
+    """Whether its realizations differ."""
+    return bool(dict(built_in.values).get("field"))
+
+
+@dataclass(frozen=True)
+class Disordered(Families):
+    """A built-in model whose random fields are drawn anew for each realization.
+
+    A run's seed adds to the model's own, and realization 0 is the model with that seed.
+    """
+
+    shareable = True
+
+    built_in: BuiltIn
+
+    def __post_init__(self) -> None:
+        if "field" not in dict(self.built_in.values):
+            random = (name for name in MODELS if has_disorder(BuiltIn.of(name)))
+            raise InputError(
+                f"{self.built_in.name} has no random fields, so it has only one realization. "
+                f"These models have them: {', '.join(random)}."
+            )
+
+    def member(self, seed: int = 0, index: int = 0) -> BuiltIn:
+        values = dict(self.built_in.values)
+        first = (int(values["seed"]) + seed) % (MAX_SEED + 1)
+        values["seed"] = int(generator(first, index).integers(MAX_SEED)) if index else first
+        return replace(self.built_in, values=tuple(values.items()))
+
+    def family(self, seed: int = 0, index: int = 0) -> Family:
+        return self.member(seed, index).family()
+
+    def described(self) -> str:
+        values = ", ".join(f"{name} = {value!r}" for name, value in self.built_in.values)
+        return f"{self.built_in.name} ({values})"
