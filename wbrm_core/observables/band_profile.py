@@ -48,7 +48,8 @@ def squared_couplings(h: Hamiltonian, rows: range, reach: int) -> Floats:
         return np.r_[to_the_right + to_the_left, np.zeros(reach - squares.shape[1])]
     elements = h.coupling[rows.start : rows.stop].tocoo()
     distances = np.abs(elements.row + rows.start - elements.col)
-    return np.bincount(distances, np.abs(elements.data) ** 2, reach + 1)[1 : reach + 1]
+    sums = np.bincount(distances, np.abs(elements.data) ** 2, reach + 1)
+    return sums[1 : reach + 1].astype(float)
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,7 @@ def _usual_cautions(examples: Sequence[Example]) -> tuple[Caution, ...]:
 def _observables(examples: Sequence[Example], unit: float) -> tuple[Observable, ...]:
     n, coupling = examples[0].n, median_low(example.coupling for example in examples)
 
-    def fitted(kind: type[Shapes], scales: list[Scale], **more: float) -> Shapes:
+    def fitted(kind: type[Shapes], scales: list[Scale], **more: Any) -> Shapes:
         """Bins as wide as a typical example needs, with room to reach further than any does."""
         spacing = median_low(scale.spacing for scale in scales)
         width = spacing * _bin_width(median_low(scale.radius / scale.spacing for scale in scales))

@@ -6,7 +6,7 @@ second on one core.
 """
 
 from collections.abc import Callable
-from typing import Any, Literal, get_args
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
@@ -41,7 +41,7 @@ PROBES = 9
 def checked_regions(regions: Any) -> Regions:
     if not isinstance(regions, str) or regions not in get_args(Regions):
         raise InputError(f'regions must be "auto", "exact", "quick" or "none", not {regions!r}.')
-    return regions
+    return cast(Regions, regions)
 
 
 def chosen_search(h: Hamiltonian, regions: Regions = "auto", energies: Any = None) -> Search:
