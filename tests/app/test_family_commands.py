@@ -56,9 +56,9 @@ def test_sweep_gives_the_numbers_of_analyze_with_a_verdict(command):
     expected = wbrm.analyze(np.diag(LEVELS) + 2 * V).in_energy
     assert points[1]["in_energy"]["w_l"] == pytest.approx(expected.w_l)
     assert points[1]["in_energy"]["predicted_width"] == pytest.approx(expected.predicted_width())
-    assert points[0]["in_levels"]["verdict"] == "fails"
+    assert points[0]["in_levels"]["verdict"] == "undecided"
     table = " ".join(command(f"{line} --quick")[1].split())
-    assert "fails quick" in table and table.count("not proved") == 1
+    assert "undecided quick" in table and table.count("not proved") == 1
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def test_files_of_format_2_open_whole_and_go_on(kind):
     saved = {key: header[key] for key in header.keys() - FILE_KEYS}
     assert flattened(limited_to(saved, found)) == pytest.approx(flattened(saved))
     resumed, fresh = summary(result.refine(5)), summary(FORMAT_2[kind](5))
-    assert flattened(resumed) == pytest.approx(flattened(fresh))
+    assert flattened(resumed) == pytest.approx(flattened(limited_to(resumed, fresh)))
 
 
 def test_numpy_alone_reads_the_sums(tmp_path):

@@ -275,9 +275,9 @@ def sweep_family(
 
     Examples
     --------
-    >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1, 0.5])
+    >>> swept = wbrm.sweep_family(wbrm.builtin("lipkin", particles=20), [0.1, 2])
     >>> [point.verdict() for point in swept.points]
-    ['fails', 'fails']
+    ['fails', 'holds']
     >>> def draw(rng):
     ...     return wbrm.builtin("xxz", sites=6, field=2, seed=rng.integers(2**31))
     >>> averaged = wbrm.sweep_family(draw, [0.5, 1], realizations=10, regions="none")
