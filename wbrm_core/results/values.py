@@ -102,7 +102,18 @@ class Record:
         return data
 
     def to_json(self, curves: bool = True) -> dict[str, Any]:
-        """Plain data for `json.dumps`, as ``--json`` prints it. NaN becomes None."""
+        """The settings, the values with their errors, and the warnings, as ``--json`` prints them.
+
+        Parameters
+        ----------
+        curves : bool
+            Whether to include the curves, and the states of an analysis.
+
+        Returns
+        -------
+        dict
+            Plain data for `json.dumps`. A number that is not known is None.
+        """
         return json_data(self._data(curves))
 
     def _axes(self, value: Value) -> dict[str, Any]:
