@@ -149,10 +149,10 @@ class ChosenEvolution(Evolution, name="chosen_state"):
         below = weight_below(found[:for_strength], (shift + edges) / interval.radius)
         sums["strength"] += np.maximum(np.diff(below), 0)  # rounding leaves specks below zero
 
-        moves = squared_moduli(state.acted_on) @ state.levels**2
-        sums["limits"][:2] += state.sigma**2, moves
+        squared_speed = float(squared_moduli(state.acted_on) @ state.levels**2)
+        sums["limits"][:2] += state.sigma**2, squared_speed
         mean_energy = solved.offset / self.unit + state.mean_level + state.energy
-        sums["start"] += mean_energy, np.any(state.levels[state.vector != 0])
+        sums["start"] += mean_energy, float(np.any(state.levels[state.vector != 0]))
         if self.spread:
             self._add_spread(sums, state, x, phases)
 
