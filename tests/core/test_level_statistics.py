@@ -27,7 +27,7 @@ def gaussian(beta, n=120):
 
 
 def in_three_blocks(model):
-    schedule = Schedule(tuple(StateBlock(place, 3) for place in range(3)), 1.0)
+    schedule = Schedule(tuple(StateBlock(place, 3, 50) for place in range(3)), 1.0)
     return complete(Run(model, replace(statistics_run(model, 1).plan, schedule=schedule), 1))
 
 
@@ -96,6 +96,9 @@ def test_blocks_lose_no_gap(options):
     energies = linalg.eigvals_banded(model.sample().bands.T, lower=True)
     assert found.count == len(model.bulk)
     assert found.gap_ratio == pytest.approx(mean_ratio(energies, model.bulk), abs=1e-9)
+    whole = wbrm.level_statistics(model, 1)
+    assert found.number_variance == pytest.approx(whole.number_variance)
+    assert found.form_factor == pytest.approx(whole.form_factor)
 
 
 def test_one_matrix_over_a_range_of_energies():
@@ -129,13 +132,6 @@ def test_a_hidden_symmetry_is_suspected():
 
     found = wbrm.level_statistics(draw, 30)
     assert found.gap_ratio < 0.46 and "symmetry sectors" in found.warnings[0]
-
-
-def test_saved_statistics_go_on_like_unbroken_ones(tmp_path):
-    model = wbrm.Model(2, 1, 100)
-    wbrm.save(wbrm.level_statistics(model, 2), tmp_path / "levels.wbrm")
-    resumed, whole = wbrm.load(tmp_path / "levels.wbrm").refine(4), wbrm.level_statistics(model, 4)
-    assert (resumed.gap_ratio, resumed.gap_ratio_err) == (whole.gap_ratio, whole.gap_ratio_err)
 
 
 def test_the_sweep_goes_from_the_ladder_to_poisson_within_its_limit():

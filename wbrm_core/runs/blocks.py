@@ -144,7 +144,7 @@ class MatrixSize:
 
 
 def in_blocks(
-    block: type[_OneOf],
+    block: Callable[[int, int], Block],
     matrix: MatrixSize,
     total: int,
     size: int,

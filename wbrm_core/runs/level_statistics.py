@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from scipy.sparse.csgraph import connected_components
@@ -18,6 +19,7 @@ from ..jobs.job import Job, complete
 from ..jobs.together import Together
 from ..matrices.hamiltonian import Hamiltonian, Units
 from ..matrices.storage import check_band_fits
+from ..observables.long_range import LongRange
 from ..observables.spacings import NEIGHBOURS, Spacings
 from ..states.dense import MAX_DENSE_ROWS
 from ..states.eigenvalues import STATES_AT_ONCE, whole_seconds
@@ -34,6 +36,8 @@ from .spectrum import EnergyRange, check_holds_a_state, checked_range
 
 #: The mean of m neighbouring ratios scatters by about this, over √m.
 RATIO_SCATTER = 0.3
+#: The fits of the long-range statistics take in N over this many more states on each side.
+FIT_MARGINS = 8
 #: Each point of ⟨r⟩(λ) takes matrices with a bulk of so many states, for an error near 0.006.
 SWEEP_STATES, SWEEP_REALIZATIONS = 200, 12
 
@@ -56,6 +60,11 @@ class LevelStatistics(RunResult, kind="level_statistics"):
         The middles of the bins of r, and its probability density.
     spacings, spacing_density : ndarray
         The same for the gaps s, each in units of the mean of the 51 gaps around it.
+    lengths, number_variance : ndarray
+        Lengths ℓ in mean spacings, and the variance Σ² of the count of levels in so long a stretch.
+    taus, form_factor : ndarray
+        Times τ in units of the Heisenberg time, and the spectral form factor K. Both curves reach
+        only as far as the spectra support, and are None in a file from before version 1.1.
     warnings, model, seed, realizations, energy_range
         As on a `Result`.
 
@@ -78,6 +87,12 @@ class LevelStatistics(RunResult, kind="level_statistics"):
     spacings: Floats = field(repr=False)
     spacing_density: Floats = field(repr=False)
     spacing_density_err: Floats = field(repr=False)
+    lengths: Floats = field(repr=False)
+    number_variance: Floats = field(repr=False)
+    number_variance_err: Floats = field(repr=False)
+    taus: Floats = field(repr=False)
+    form_factor: Floats = field(repr=False)
+    form_factor_err: Floats = field(repr=False)
 
     def _warnings(self) -> Iterator[Caution]:
         yield from size_warning(self.model)
@@ -89,6 +104,12 @@ class LevelStatistics(RunResult, kind="level_statistics"):
                     "which leaves r undefined. Each energy is counted once. A symmetry is the "
                     "usual cause.",
                 )
+            )
+        if self._estimates.get("has_breaks"):
+            yield Caution(
+                "spectrum_breaks",
+                "The spectrum has gaps far wider than those around them. Σ² and K treat each as an "
+                "ordinary gap, and mean little if the density of levels jumps there.",
             )
         if not self.count:
             yield Caution(
@@ -114,7 +135,13 @@ class LevelStatistics(RunResult, kind="level_statistics"):
 
     @staticmethod
     def schedule(model: Model, plan: Plan) -> Schedule:
-        return _schedule(MatrixSize.of(model), len(model.bulk))
+        if any(
+            isinstance(each, LongRange) and each.margin is not None for each in plan.observables
+        ):
+            return _in_one_block(MatrixSize.of(model), plan)
+        # Poisson levels can crowd, and the windows of K must still find all of theirs.
+        margin = NEIGHBOURS + 1 if model.levels == "ladder" else 2 * NEIGHBOURS
+        return _in_blocks(MatrixSize.of(model), len(model.bulk), margin)
 
     @staticmethod
     def described(plan: Plan) -> str:
@@ -131,7 +158,7 @@ def level_statistics(
     share: tuple[float, float] | None = None,
     progress: bool = False,
 ) -> LevelStatistics:
-    """The distributions of the gaps between eigenvalues, and of the ratios of neighbouring gaps.
+    """The gaps between eigenvalues, their ratios, the number variance and the form factor.
 
     Parameters
     ----------
@@ -169,7 +196,7 @@ def statistics_run(
     realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
     ensemble = as_ensemble(source)
     if isinstance(ensemble, Model) and ends == (None, None) and share is None:
-        plan = _plan(ensemble.n, ensemble.bulk)
+        plan = _plan(ensemble.n, ensemble.bulk, is_unfolded=ensemble.has_bulk)
         plan = replace(plan, schedule=LevelStatistics.schedule(ensemble, plan))
     else:
         plan = _plan_by_example(ensemble, seed, ends, ranked)
@@ -181,19 +208,16 @@ def _plan_by_example(ensemble: Ensemble, seed: int, ends: EnergyRange, share: Sh
     given = ensemble.sample(seed, 0)
     if given.n > MAX_DENSE_ROWS:
         check_band_fits(given.n, given.b)
-    units, states = Units.of(given), ranks(share, given.n)
+    units = Units.of(given)
     h = units.applied(given)
-    averaged: range | tuple[float, float] = states
+    averaged: range | tuple[float, float] = ranks(share, h.n)
     if ends != (None, None):
         _check_holds_states(examples(ensemble, seed), ends)
         beyond = 2 * float(given.row_sizes.max())  # only for show: the share opens that end
         averaged = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
-    # In one block, since the spectrum is unfolded as a whole.
-    block = StateBlock(0, 1)
-    schedule = Schedule((block,), _seconds(MatrixSize.of(h), len(states) + 2 * block.margin))
     cautions = (*h.cautions, *_sectors(h))
-    plan = _plan(h.n, averaged)
-    return replace(plan, units=units, cautions=cautions, share=share, schedule=schedule)
+    plan = replace(_plan(h.n, averaged), units=units, cautions=cautions, share=share)
+    return replace(plan, schedule=_in_one_block(MatrixSize.of(h), plan))
 
 
 def _check_holds_states(matrices: Iterable[Hamiltonian], ends: EnergyRange) -> None:
@@ -228,8 +252,9 @@ def sweep_model(model: Model, lam: float) -> Model:
     return replace(coupled, n=coupled.needed_n + SWEEP_STATES - 20)
 
 
-def _plan(n: int, averaged: range | tuple[float, float]) -> Plan:
-    return Plan(n, (Spacings(),), averaged, range(n), kind="level_statistics")
+def _plan(n: int, averaged: range | tuple[float, float], is_unfolded: bool = False) -> Plan:
+    observables = Spacings(), LongRange(None if is_unfolded else n // FIT_MARGINS)
+    return Plan(n, observables, averaged, range(n), kind="level_statistics")
 
 
 def _sectors(h: Hamiltonian) -> tuple[Caution, ...]:
@@ -247,14 +272,27 @@ def _sectors(h: Hamiltonian) -> tuple[Caution, ...]:
 
 
 def _seconds(matrix: MatrixSize, states: int) -> float:
-    return 1e-3 + min(matrix.solving_seconds(states), whole_seconds(matrix.n, matrix.b))
+    return (
+        2e-3
+        + 3e-6 * states
+        + min(matrix.solving_seconds(states), whole_seconds(matrix.n, matrix.b))
+    )
 
 
-def _schedule(matrix: MatrixSize, states: int) -> Schedule:
+def _in_one_block(matrix: MatrixSize, plan: Plan) -> Schedule:
+    """For a spectrum that is unfolded as a whole."""
+    block = StateBlock(0, 1, max(NEIGHBOURS + 1, plan.n // FIT_MARGINS))
+    states = min(len(ranks(plan.share, plan.n)) + 2 * block.margin, plan.n)
+    return Schedule((block,), _seconds(matrix, states))
+
+
+def _in_blocks(matrix: MatrixSize, states: int, margin: int) -> Schedule:
     def cost(own: int) -> tuple[float, float]:
-        solved = min(matrix.n, own + 2 * NEIGHBOURS)
+        solved = min(matrix.n, own + 2 * margin)
         at_once = min(solved, STATES_AT_ONCE)
         return _seconds(matrix, solved), 3 * at_once * matrix.rows(at_once)
 
     size = int(TASK_SECONDS * SWEEP_STATES / matrix.solving_seconds(SWEEP_STATES))
-    return in_blocks(StateBlock, matrix, states, max(size, SWEEP_STATES), cost)
+    return in_blocks(
+        partial(StateBlock, margin=margin), matrix, states, max(size, SWEEP_STATES), cost
+    )

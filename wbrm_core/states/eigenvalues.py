@@ -11,7 +11,7 @@ from scipy import linalg
 from ..arrays import Floats
 from ..matrices.hamiltonian import Hamiltonian
 from .dense import MAX_DENSE_ROWS, States, is_graded
-from .solver import SLICE_STATES, band_seconds, count_below, dense_seconds, states_by_index
+from .solver import NARROW, SLICE_STATES, band_seconds, count_below, dense_seconds, states_by_index
 
 #: A solver leaves equal eigenvalues within this share of the elements that make them.
 EQUAL = 1e-12
@@ -59,7 +59,9 @@ class Eigenvalues:
         if not h.coupling_norm or is_graded(h, range(h.n)):
             return None
         rows = min(len(h.rows_near(middle, middle)) + SLICE_STATES, h.n)
-        if whole_seconds(h.n, h.b) > max(self.wanted, SLICE_STATES) * band_seconds(h.b, rows):
+        # In a narrow band, the compiled loops find a state sooner than LAPACK finds its energy.
+        per_state = band_seconds(h.b, rows) / (2 if h.b <= NARROW else 1)
+        if whole_seconds(h.n, h.b) > max(self.wanted, SLICE_STATES) * per_state:
             return None
         if _banded_seconds(h.n, h.b) < _dense_seconds(h.n):
             return linalg.eigvals_banded(h.bands.T, lower=True, check_finite=False)

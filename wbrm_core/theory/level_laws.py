@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from ..arrays import Floats
 
@@ -25,6 +26,28 @@ def ratio_density(law: str, r: Floats) -> Floats:
         return 2 / (1 + r) ** 2
     beta, norm = (1, 27 / 4) if law == "GOE" else (2, 81 * math.sqrt(3) / (2 * math.pi))
     return norm * (r + r**2) ** beta / (1 + r + r**2) ** (1 + 1.5 * beta)
+
+
+def number_variance(law: str, lengths: Floats) -> Floats:
+    """Σ²(ℓ) of large matrices, for ℓ > 0. For the GOE it tends to (2/π²)(ln 2πℓ + γ + 1 − π²/8)."""
+    if law == "Poisson":
+        return lengths
+    phase = 2 * math.pi * lengths
+    si, ci = special.sici(phase)
+    unitary = (np.log(phase) + np.euler_gamma + 1 - np.cos(phase) - ci) / math.pi**2
+    unitary += lengths * (1 - 2 * si / math.pi)
+    half = special.sici(phase / 2)[0] / math.pi
+    return unitary if law == "GUE" else 2 * unitary + half**2 - half
+
+
+def form_factor(law: str, taus: Floats) -> Floats:
+    """K(τ) of large matrices, with τ in units of the Heisenberg time."""
+    if law == "Poisson":
+        return np.ones_like(taus)
+    ramp = np.minimum(taus, 1)
+    if law == "GUE":
+        return ramp
+    return 2 * ramp - taus * np.log((2 * taus + 1) / np.maximum(2 * taus - 1, 1))
 
 
 def counting_error(density: Floats, count: int, bin_width: float) -> Floats:
