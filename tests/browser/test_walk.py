@@ -76,7 +76,9 @@ def curve(chart, layer, values):
 def peak_in_archive(layer):
     def read(content):
         archive = zipfile.ZipFile(io.BytesIO(content))
-        tables = (io.StringIO(archive.read(name).decode("utf-8-sig")) for name in archive.namelist())
+        tables = (
+            io.StringIO(archive.read(name).decode("utf-8-sig")) for name in archive.namelist()
+        )
         rows = (row for table in tables for row in csv.DictReader(table))
         return max(float(row["y"] or 0) for row in rows if row["series"] == layer)
 
