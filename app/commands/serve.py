@@ -71,6 +71,9 @@ def serve(
     cache_mb: Annotated[
         int, _option("--cache-mb", "Work", "Size of the cache; 0 turns it off.", min=0)
     ] = Config.cache_bytes // MEGABYTE,
+    plain_bokeh: Annotated[
+        bool, _option("--plain-bokeh", "Work", "Do not speed up Bokeh's inner routines.")
+    ] = False,
     max_n: Annotated[int | None, _option("--max-n", "Limits", "Largest N.", min=20)] = None,
     max_b: Annotated[int | None, _option("--max-b", "Limits", "Largest b.", min=1)] = None,
     max_work: Annotated[
@@ -106,6 +109,7 @@ def serve(
         scheduler=scheduler,
         cache_dir=cache_dir or Config().cache_dir,
         cache_bytes=cache_mb * MEGABYTE,
+        plain_bokeh=plain_bokeh,
     )
     limits = Limits(
         max_n=max_n or math.inf,

@@ -3,6 +3,8 @@
 Of some fifty, a few are set. For the others it works out the default afresh each time, and makes
 an empty list or dict that the model then keeps. That would be most of the time that a tab takes
 to open, and most of its memory. So defaults are kept for each class, and left alone until read.
+
+`bokeh_check` puts these routines in place, and `wbrm serve --plain-bokeh` leaves them out.
 """
 
 from collections import defaultdict
@@ -20,12 +22,6 @@ _IMMUTABLE = (type(None), bool, int, float, str)
 
 #: An owner, the name of one of its functions, and the function to put there.
 Replacement = tuple[Any, str, Any]
-
-
-@cache
-def spare_the_defaults() -> None:
-    for owner, name, function in replacements():
-        setattr(owner, name, function)
 
 
 def replacements() -> list[Replacement]:
@@ -145,6 +141,7 @@ def _holding_models(kind: type[HasProps]) -> set[str]:
 
 
 def _themed(model: HasProps) -> Any:
+    """The names of the properties that a theme has set."""
     return vars(model).get("__themed_values__") or ()
 
 

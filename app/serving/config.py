@@ -29,6 +29,7 @@ class Config:
     scheduler: str | None = None
     cache_dir: Path = field(default_factory=lambda: user_cache_path("wbrm"))
     cache_bytes: int = 1024 * MEGABYTE
+    plain_bokeh: bool = False
     limits: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
@@ -39,8 +40,13 @@ class Config:
                 f"not {self.prefix!r}."
             )
         object.__setattr__(self, "prefix", prefix)
-        if sum(map(bool, (self.password, self.oauth_provider, self.no_login))) > 1:
+        logins = [given for given in (self.password, self.oauth_provider, self.no_login) if given]
+        if len(logins) > 1:
             raise InputError("Choose one of a password, --oauth-provider and --open.")
+
+    @property
+    def has_login(self) -> bool:
+        return not self.no_login and bool(self.password or self.oauth_provider or self.is_shared)
 
     @property
     def is_shared(self) -> bool:

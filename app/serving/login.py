@@ -9,18 +9,16 @@ import secrets
 import time
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import RequestHandler
 
 from .config import Config
-from .notices import render_notice
+from .login_record import LOGIN_DAYS, Logins, derive, lasting_secret
+from .notices import render_notice, signed_out_notice
 from .oauth import oauth_provider, provider_identity
 
-SECRET_BYTES = 32
-LOGIN_DAYS = 30
 FIRST_DELAY_SECONDS = 0.5
 LONGEST_DELAY_SECONDS = 8.0
 FORGET_SECONDS = 600
@@ -35,39 +33,23 @@ class Login:
 
 
 def choose_login(config: Config) -> Login:
-    if config.no_login or not (config.password or config.oauth_provider or config.is_shared):
+    if not config.has_login:
         return Login({})
-    secret = _lasting_secret(config.cache_dir / "secret")
+    secret = lasting_secret(config.cache_dir)
     if config.oauth_provider:
         provider = oauth_provider(config.oauth_provider)
-        # Another provider, key or secret signs everyone out.
-        cookie_secret = _derive(secret, f"oauth {provider_identity(config.oauth_provider)}").hex()
-        return Login({"auth_provider": provider, "cookie_secret": cookie_secret})
-    letters = base64.b32encode(_derive(secret, "password")).decode().lower()
+        logins = Logins(
+            config.cache_dir, secret, f"oauth {provider_identity(config.oauth_provider)}"
+        )
+        return Login({"auth_provider": provider, "cookie_secret": logins.cookie_secret})
+    letters = base64.b32encode(derive(secret, "password")).decode().lower()
     password = config.password or "-".join(letters[i : i + 4] for i in range(0, 16, 4))
+    logins = Logins(config.cache_dir, secret, f"cookie {password}")
     options = {
-        "auth_provider": PasswordProvider(password),
-        # A new password signs everyone out.
-        "cookie_secret": _derive(secret, f"cookie {password}").hex(),
+        "auth_provider": PasswordProvider(password, logins),
+        "cookie_secret": logins.cookie_secret,
     }
     return Login(options, None if config.password else password)
-
-
-def _lasting_secret(path: Path) -> bytes:
-    """Kept on disk if possible, so that a restart signs nobody out."""
-    with contextlib.suppress(OSError):
-        if len(secret := path.read_bytes()) == SECRET_BYTES:
-            return secret
-    secret = secrets.token_bytes(SECRET_BYTES)
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        path.touch(mode=0o600)
-        path.write_bytes(secret)
-    return secret
-
-
-def _derive(secret: bytes, purpose: str) -> bytes:
-    return hmac.digest(secret, purpose.encode(errors="replace"), "sha256")
 
 
 @dataclass
@@ -119,19 +101,23 @@ class GuessBrake:
 class PasswordProvider(AuthProvider):
     """One password for everyone, in place of Panel's form, which fetches from other hosts."""
 
-    def __init__(self, password: str) -> None:
-        self._password = password
+    def __init__(self, password: str, logins: Logins) -> None:
+        self._password, self.logins = password, logins
         self.brake = GuessBrake()
         super().__init__()
 
     def accepts(self, guess: str) -> bool:
-        return hmac.compare_digest(_derive(b"", guess), _derive(b"", self._password))
+        return hmac.compare_digest(derive(b"", guess), derive(b"", self._password))
 
     @property
     def get_user(self) -> Any:
-        return lambda handler: handler.get_signed_cookie(
-            _cookie_name(handler), max_age_days=LOGIN_DAYS
-        )
+        return self._user
+
+    def _user(self, handler: RequestHandler) -> bytes | None:
+        name = _cookie_name(handler)
+        if self.logins.has_ended(handler.get_cookie(name) or ""):
+            return None
+        return handler.get_signed_cookie(name, max_age_days=LOGIN_DAYS)
 
     @property
     def login_url(self) -> str:
@@ -141,10 +127,18 @@ class PasswordProvider(AuthProvider):
     def login_handler(self) -> type[RequestHandler]:
         return LoginHandler
 
+    @property
+    def logout_url(self) -> str:
+        return "/logout"
+
+    @property
+    def logout_handler(self) -> type[RequestHandler]:
+        return LogoutHandler
+
 
 def _cookie_name(handler: RequestHandler) -> str:
     # Browsers share cookies between ports, and two servers must not overwrite each other's.
-    return "wbrm-" + _derive(handler.settings["cookie_secret"].encode(), "name").hex()[:8]
+    return "wbrm-" + derive(handler.settings["cookie_secret"].encode(), "name").hex()[:8]
 
 
 class LoginHandler(RequestHandler):
@@ -166,9 +160,9 @@ class LoginHandler(RequestHandler):
         home = f"{self.application.prefix}/"
         self.set_signed_cookie(
             _cookie_name(self),
-            "visitor",
+            secrets.token_hex(8),  # each login has its own, so that it can end alone
             expires_days=LOGIN_DAYS,
-            path=home.rstrip("/") or "/",
+            path=self.application.prefix or "/",
             httponly=True,
             samesite="Lax",
             secure=self.request.protocol == "https",
@@ -183,3 +177,15 @@ class LoginHandler(RequestHandler):
         self.set_status(status)
         self.set_header("Cache-Control", "no-store")
         self.finish(render_notice("Sign in", message, ask_password=True))
+
+
+class LogoutHandler(RequestHandler):
+    application: Any
+
+    def get(self) -> None:
+        provider, name = self.application.auth_provider, _cookie_name(self)
+        if provider.get_user(self):
+            provider.logins.end(self.get_cookie(name))
+        self.clear_cookie(name, path=self.application.prefix or "/")
+        self.set_header("Cache-Control", "no-store")
+        self.finish(signed_out_notice())

@@ -29,3 +29,9 @@ def render_notice(
         ask_name=ask_name,
         link_home=link_home,
     )
+
+
+def signed_out_notice() -> bytes:
+    return render_notice(
+        "Signed out", "You are signed out of this server.", link_home="Sign in again"
+    )

@@ -7,11 +7,11 @@ from typing import Any
 
 import panel as pn
 from panel.auth import AUTH_PROVIDERS, OAuthProvider
-from tornado.web import RequestHandler
+from tornado.web import HTTPError, RequestHandler
 
 from wbrm_core import InputError
 
-from .notices import render_notice
+from .notices import render_notice, signed_out_notice
 
 _TOKEN_COOKIES = ("access_token", "id_token", "refresh_token", "oauth_expiry")
 #: These decide who can sign in. Azure's providers read the last.
@@ -53,15 +53,7 @@ def _local_templates() -> dict[str, bytes]:
             ask_password=True,
             ask_name=True,
         ),
-        "logout_template": render_notice(
-            "Signed out", "You are signed out of this server.", link_home="Sign in again"
-        ),
-        # Panel passes `error` as text, and `error_msg` as HTML.
-        "error_template": render_notice(
-            "Sign-in failed",
-            "{{ error | e }}: {{ error_msg | striptags | e }}",
-            link_home="Try again",
-        ),
+        "logout_template": signed_out_notice(),
     }
 
 
@@ -73,7 +65,9 @@ def provider_identity(name: str) -> str:
 class _TokenlessProvider(OAuthProvider):
     @property
     def login_handler(self) -> type[RequestHandler]:
-        return type("OAuthLoginHandler", (_DropsTokens, super().login_handler), {})
+        return type(
+            "OAuthLoginHandler", (_DropsTokens, _ExplainsFailures, super().login_handler), {}
+        )
 
 
 class _DropsTokens(RequestHandler):
@@ -82,3 +76,17 @@ class _DropsTokens(RequestHandler):
     def set_cookie(self, name: str, *args: Any, **kwargs: Any) -> None:
         if name not in _TOKEN_COOKIES:
             super().set_cookie(name, *args, **kwargs)
+
+
+class _ExplainsFailures(RequestHandler):
+    def write_error(self, status_code: int, **kwargs: Any) -> None:
+        error = kwargs["exc_info"][1] if "exc_info" in kwargs else None
+        said = (error.log_message or "") if isinstance(error, HTTPError) else ""
+        # For want of a description, Panel passes on the whole response, tokens and all.
+        if not said or said.startswith(("HTTPResponse(", "{")):
+            said = (
+                "The sign-in provider did not give a usable answer. If this goes on, tell whoever "
+                "runs this server: its log has the details."
+            )
+        self.clear_all_cookies()
+        self.finish(render_notice("Sign-in failed", said, link_home="Try again"))

@@ -43,4 +43,6 @@ def _bind(config: Config) -> list[socket]:
 def page_url(config: Config, sockets: list[socket]) -> str:
     host = "localhost" if config.address in ("", "0.0.0.0", "::") else config.address
     port = sockets[0].getsockname()[1]
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}{config.prefix}/"
+    if ":" in host:  # IPv6
+        host = f"[{host}]"
+    return f"http://{host}:{port}{config.prefix}/"

@@ -2,10 +2,12 @@
 
 import asyncio
 import contextlib
+import html
 import logging
 import re
-from typing import Any
+from typing import Any, ClassVar
 from urllib.parse import urlsplit
+from weakref import WeakKeyDictionary
 
 from bokeh.server.callbacks import NextTickCallback
 from bokeh.util.token import get_session_id
@@ -20,6 +22,8 @@ from .config import Config
 from .notices import read_asset, render_notice
 
 FULL_RETRY_SECONDS = 20
+#: reconnect.js sets it for a moment, to the id of a page that is being left or reloaded.
+LEAVING_COOKIE = "wbrm-leaving"
 #: Counted, not timed: a server that is busy for a minute must not blame its visitors.
 MOST_UNANSWERED_PINGS = 2
 #: A sign of life for a page whose heartbeat waits behind another message. reconnect.js keeps it
@@ -67,18 +71,23 @@ class HealthHandler(RequestHandler):
 class PageHandler(DocHandler):
     #: Pages that are being built, and that Bokeh does not list yet.
     _unfinished = 0
+    _page_id = ""
 
     @authenticated
     async def get(self, *args: Any, **kwargs: Any) -> None:
-        limit = self.settings["wbrm_config"].limits.max_pages
-        if len(_open_pages(self)) + self._unfinished >= limit:
+        if self._is_full():
+            self._end_the_page_being_left()
+        if self._is_full():
+            limit = self.settings["wbrm_config"].limits.max_pages
             self.set_status(503)
             self.set_header("Retry-After", FULL_RETRY_SECONDS)
             message = (
                 f"Its limit on open pages (--max-pages) is {limit:,}. "
                 "Close a tab that you no longer need, or wait: this page tries again by itself."
             )
-            self.finish(render_notice("The server is full", message, False, FULL_RETRY_SECONDS))
+            self.finish(
+                render_notice("The server is full", message, retry_seconds=FULL_RETRY_SECONDS)
+            )
             return
         PageHandler._unfinished += 1
         try:
@@ -86,12 +95,28 @@ class PageHandler(DocHandler):
         finally:
             PageHandler._unfinished -= 1
 
+    def _is_full(self) -> bool:
+        limit: int = self.settings["wbrm_config"].limits.max_pages
+        return len(_open_pages(self)) + self._unfinished >= limit
+
+    def _end_the_page_being_left(self) -> None:
+        """A browser keeps the old page, and so its place, until the reload is answered."""
+        for page in _open_pages(self):
+            if page.id == self.get_cookie(LEAVING_COOKIE):
+                page.request_expiration()
+                SocketHandler.close_those_of(page)
+
+    async def get_session(self) -> Any:
+        page = await super().get_session()
+        self._page_id = page.id
+        return page
+
     def get_login_url(self) -> str:
         return f"{self.application.prefix}/login"
 
     def write(self, chunk: str | bytes | dict[Any, Any]) -> None:
         if isinstance(chunk, str):
-            scripts = "".join(
+            scripts = f'<meta name="wbrm-page" content="{html.escape(self._page_id)}">' + "".join(
                 f"<script>{read_asset(name)}</script>"
                 for name in ("reconnect.js", "plain-visuals.js")
             )
@@ -103,6 +128,13 @@ class SocketHandler(WSHandler):
     _closed_early = False
     _unanswered_pings = 0
     _is_listening = True
+    _page_ids: ClassVar[WeakKeyDictionary[WSHandler, str]] = WeakKeyDictionary()
+
+    @classmethod
+    def close_those_of(cls, page: Any) -> None:
+        for socket, page_id in list(cls._page_ids.items()):
+            if page_id == page.id:
+                socket.close()
 
     async def prepare(self) -> None:
         await super().prepare()
@@ -111,6 +143,7 @@ class SocketHandler(WSHandler):
         if (page := self._page()) is None:
             # Bokeh would build a new page, whose parts do not match those in the browser.
             raise HTTPError(410)
+        self._page_ids[self] = page.id
         await _catch_up(page)
 
     def _page(self) -> Any:
@@ -139,7 +172,8 @@ class SocketHandler(WSHandler):
         if self._unanswered_pings >= MOST_UNANSWERED_PINGS:
             self.close()
         elif self.ws_connection and not self.ws_connection.is_closing():
-            self._unanswered_pings += self._is_listening
+            if self._is_listening:
+                self._unanswered_pings += 1
             super().ping(data)
 
     async def on_message(self, fragment: str | bytes) -> None:

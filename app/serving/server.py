@@ -125,10 +125,11 @@ def _start_application(
     from bokeh.settings import settings as bokeh_settings
     from panel.io.server import get_server
 
-    from .bokeh_defaults import spare_the_defaults
+    from .bokeh_check import spare_the_defaults
     from .routes import add_routes
 
-    spare_the_defaults()
+    if not config.plain_bokeh:
+        spare_the_defaults()
     # Advice for a page's developers, at a tenth of the time that building it takes.
     bokeh_settings.perform_document_validation.set_value(False)
     # Panel tries attributes that may be missing, and Bokeh would search for similar names.

@@ -48,7 +48,13 @@ def open_services(
                         pool.submit(warm_up, "unitary")
 
             threading.Thread(target=go_on, daemon=True).start()
-            yield Services(scheduler, config.limits, loop, head_start=HEAD_START_SECONDS)
+            yield Services(
+                scheduler,
+                config.limits,
+                loop,
+                head_start=HEAD_START_SECONDS,
+                has_login=config.has_login,
+            )
 
 
 def _open_pool(config: Config) -> Pool:

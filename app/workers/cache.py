@@ -110,7 +110,11 @@ class CacheThread:
 
     def submit(self, call: Callable[[], None], is_urgent: bool = False) -> None:
         (self._urgent if is_urgent else self._others).append(call)
-        self._thread.submit(lambda: (self._urgent or self._others).popleft()())
+        self._thread.submit(self._make_next_call)
+
+    def _make_next_call(self) -> None:
+        call = self._urgent.popleft() if self._urgent else self._others.popleft()
+        call()
 
     def shutdown(self) -> None:
         self._thread.shutdown()

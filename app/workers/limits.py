@@ -6,6 +6,7 @@ from typing import Any
 
 from wbrm_core import InputError
 from wbrm_core.jobs.job import Job
+from wbrm_core.runs.pipeline import Run
 
 MEGABYTE = 2**20
 #: The largest N of an upload, unless `max_n` is set. Sliders and fields bound all else.
@@ -39,11 +40,23 @@ class Limits:
     def check_job(self, job: Job[Any]) -> None:
         self.check_size(*job.size)
         if job.seconds > self.max_work_seconds:
+            needed, allowed = _duration(job.seconds), _duration(self.max_work_seconds)
             raise InputError(
-                f"This would take about {_duration(job.seconds)} of one core, and this server's "
-                f"limit is {_duration(self.max_work_seconds)} (--max-work). Ask for fewer "
-                "realizations or a smaller matrix, or use your own machine."
+                f"This would take {'just over' if needed == allowed else 'about'} {needed} of one "
+                f"core, and this server's limit is {allowed} (--max-work). "
+                f"{self._way_to_less_work(job)}, or use your own machine."
             )
+
+    def _way_to_less_work(self, job: Job[Any]) -> str:
+        is_random_model = job.size[1] > 0
+        if isinstance(job, Run):
+            if fitting := int(job.realizations * self.max_work_seconds / job.seconds):
+                return f"Lower the realizations to {fitting:,}"
+            if is_random_model:
+                return "Even one realization is too much: lower N, b or λ"
+        if is_random_model:
+            return "Lower b, λ or the realizations"
+        return "Ask for fewer states, fewer values of λ or a smaller matrix"
 
 
 def _duration(seconds: float) -> str:

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -194,8 +195,8 @@ class _Run:
     def rest(self, seconds: float) -> None:
         if seconds:
             self._line.resting = True
-            wake = self._scheduler.wake, self._line
-            self._loop.call_soon_threadsafe(self._loop.call_later, seconds, *wake)
+            wake = partial(self._scheduler.wake, self._line)
+            self._loop.call_soon_threadsafe(self._loop.call_later, seconds, wake)
 
     def feed(self) -> None:
         self._tasks = self._tasks or self.job.tasks()

@@ -55,13 +55,17 @@ class Line:
     due: int = 0  # the owner's turn at which this line comes next
     resting: bool = False  # only its first task may start
 
-    def ready(self) -> bool:
+    def pass_started(self) -> None:
+        """Move on to the first task that has not started, and let go of delivered outputs."""
         while self.units and self.units[0].stage in (_Stage.RUNNING, _Stage.OVER):
             self.started = [
                 unit
                 for unit in (*self.started, self.units.popleft())
                 if unit.stage is _Stage.RUNNING
             ]
+
+    def ready(self) -> bool:
+        self.pass_started()
         return bool(self.units) and self.units[0].stage is _Stage.WAITING
 
     @property
@@ -75,8 +79,10 @@ class Line:
 
 
 @dataclass
-class _Share:
-    turns: int = 0
+class _Turns:
+    """How often an owner has been served, and when last."""
+
+    count: int = 0
     last_served: int = 0
 
 
@@ -92,7 +98,7 @@ class Scheduler:
         self._disk = CacheThread()
         self._lock = threading.RLock()
         self._lines: list[Line] = []
-        self._shares: dict[Hashable, _Share] = {}
+        self._turns: dict[Hashable, _Turns] = {}
         self._in_flight: dict[str, _Unit] = {}
         self._running: list[tuple[Pool, Hashable]] = []
         self._limits: dict[object, int] = {}
@@ -106,6 +112,10 @@ class Scheduler:
     @property
     def jobs(self) -> int:
         return len(self._lines)
+
+    @property
+    def is_compiling(self) -> bool:
+        return any(pool.is_compiling for pool in (self._pool, self._spare) if pool)
 
     def is_held_back(self, line: Line) -> bool:
         """Whether it is in the background of a job of its own page, or the pool is limited."""
@@ -131,7 +141,7 @@ class Scheduler:
     def open_line(self, owner: Hashable, background: bool = False) -> Line:
         with self._lock:
             line = Line(owner, background)
-            line.due = self._next_turn(line, self._shares.setdefault(owner, _Share()))
+            line.due = self._next_turn(line, self._turns.setdefault(owner, _Turns()))
             self._lines.append(line)
             return line
 
@@ -144,11 +154,13 @@ class Scheduler:
         """The task's output to come. Others may share the future: neither cancel nor change it."""
         key = task.key
         with self._lock:
-            unit = (key and self._in_flight.get(key)) or self._new_unit(task, key, line)
+            unit = (
+                self._in_flight[key] if key in self._in_flight else self._new_unit(task, key, line)
+            )
             unit.wanted_by += 1
             line.units.append(unit)
             line.first = line.first or unit
-            line.ready()  # lets go of the outputs that are already delivered
+            line.pass_started()
             if unit.stage is _Stage.WAITING:
                 self._dispatch()
             return unit.output
@@ -160,7 +172,7 @@ class Scheduler:
                 return
             self._lines.remove(line)
             if all(other.owner != line.owner for other in self._lines):
-                del self._shares[line.owner]
+                del self._turns[line.owner]
             for unit in (*line.started, *line.units):
                 unit.wanted_by -= 1
                 if not unit.wanted_by:
@@ -212,10 +224,10 @@ class Scheduler:
     def _dispatch(self) -> None:
         while not self._closed and (choice := self._choose()):
             line, pool = choice
-            share = self._shares[line.owner]
-            share.turns += 1
-            share.last_served = next(self._clock)
-            line.due = self._next_turn(line, share)
+            turns = self._turns[line.owner]
+            turns.count += 1
+            turns.last_served = next(self._clock)
+            line.due = self._next_turn(line, turns)
             unit = line.units[0]
             unit.stage = _Stage.RUNNING
             self._running.append((pool, line.owner))
@@ -241,12 +253,12 @@ class Scheduler:
         )
 
     def _rank(self, line: Line, held: Counter[Hashable]) -> tuple[int, ...]:
-        last_served = self._shares[line.owner].last_served
+        last_served = self._turns[line.owner].last_served
         return not line.urgent, held[line.owner], last_served, line.due, not line.background
 
     @staticmethod
-    def _next_turn(line: Line, share: _Share) -> int:
-        return share.turns + (BACKGROUND_TURN - 1 if line.background else 0)
+    def _next_turn(line: Line, turns: _Turns) -> int:
+        return turns.count + (BACKGROUND_TURN - 1 if line.background else 0)
 
     def _finish(self, unit: _Unit, pool: Pool, owner: Hashable, done: Future[Any]) -> None:
         with self._lock:

@@ -20,7 +20,10 @@ class Services:
     updates: UpdateQueue = field(default_factory=UpdateQueue)
     #: See `Runner`.
     head_start: float = 0.0
+    #: Whether visitors sign in, and so can sign out.
+    has_login: bool = False
 
     def runner(self, owner: Hashable, background: bool = False) -> Runner:
-        shared = self.limits, self.loop, self.updates
-        return Runner(self.scheduler, owner, background, *shared, self.head_start)
+        return Runner(
+            self.scheduler, owner, background, self.limits, self.loop, self.updates, self.head_start
+        )

@@ -21,7 +21,14 @@
   // Counted, not timed: a browser slows the timers of a tab in the background.
   let unanswered = 0, answeredElsewhere = 0, closed = false, leftAt = -Infinity
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
-  addEventListener("beforeunload", () => (leftAt = performance.now()))
+  addEventListener("beforeunload", () => {
+    leftAt = performance.now()
+    // On a full server, the reload then takes this page's place.
+    const id = document.querySelector('meta[name="wbrm-page"]').content
+    document.cookie = `wbrm-leaving=${id}; max-age=5; samesite=strict`
+  })
+  // Safari on a phone has no beforeunload. There the notice of a full server tries again at once.
+  sessionStorage.setItem("wbrm-had-place", "yes")
 
   function announce(text) {
     if (root.classList.contains("offline") === Boolean(text)) return

@@ -1,16 +1,15 @@
 """Bokeh with its defaults spared, against Bokeh as it comes."""
 
-import json
-import re
-
 import pytest
 from bokeh import models
-from bokeh.core.serialization import Serializer
+from bokeh.core.has_props import HasProps
 from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.themes import Theme
 
 from tests.app.test_live_figure import CHART, drawn
+from wbrm_app.serving import bokeh_defaults
+from wbrm_app.serving.bokeh_check import as_sent, spare_the_defaults
 from wbrm_app.serving.bokeh_defaults import replacements
 
 KINDS = [
@@ -30,14 +29,6 @@ def spare(monkeypatch):
             monkeypatch.setattr(owner, name, function)
 
     return replace
-
-
-def as_sent(model):
-    """With its ids numbered in their order, and how many models a page would count in it."""
-    numbers = {}
-    text = json.dumps(Serializer(deferred=False).encode(model), default=lambda data: len(data.data))
-    text = re.sub(r'"id": "(.*?)"', lambda id: str(numbers.setdefault(id[1], len(numbers))), text)
-    return text, len(model.references())
 
 
 def test_a_figure_with_every_layer_is_sent_as_before(spare):
@@ -91,3 +82,25 @@ def test_models_share_no_list_and_still_follow_a_theme(spare):
     assert (first.tags, first.grid_line_width) == (["mine"], 7)
     assert first.properties_with_values(include_defaults=False)["grid_line_width"] == 7
     assert (second.tags, second.grid_line_width) == ([], 1)
+
+
+@pytest.mark.parametrize(
+    "surprise",
+    [
+        None,
+        (HasProps, "gone_in_this_version", None),
+        (HasProps, "properties_with_values", lambda self, **options: {}),
+        (HasProps, "properties_with_values", lambda self: {}),
+    ],
+    ids=["none", "missing", "other result", "other arguments"],
+)
+def test_a_surprise_at_start_leaves_plain_bokeh_and_a_log_line(surprise, monkeypatch, caplog):
+    ours, plain_create = replacements(), HasProps.__init__
+    for owner, name, _ in ours:
+        monkeypatch.setattr(owner, name, vars(owner)[name])  # so that it is put back
+    if surprise:
+        others = [each for each in ours if each[1] != surprise[1]]
+        monkeypatch.setattr(bokeh_defaults, "replacements", lambda: [*others, surprise])
+    spare_the_defaults()
+    assert (HasProps.__init__ is plain_create) == ("plain Bokeh" in caplog.text) == bool(surprise)
+    assert '"text": "a"' in as_sent(models.Div(text="a"))[0]

@@ -4,6 +4,7 @@ import asyncio
 import base64
 import json
 import re
+import socket
 import threading
 from http.cookies import SimpleCookie
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -18,6 +19,7 @@ from tests.visitors import fetch, guess, open_socket, page_token, sign_in, visit
 from wbrm_app.serving import login
 from wbrm_app.serving.config import Config
 from wbrm_app.serving.login import GuessBrake, choose_login
+from wbrm_app.serving.login_record import Logins, derive, lasting_secret
 from wbrm_core import InputError
 
 PASSWORD = " λ & spaces; 100% "
@@ -92,6 +94,56 @@ def test_a_new_password_ends_all_logins_whatever_the_environment(server, cache_d
         headers = asyncio.run(sign_in(earlier.url, "the one before"))
         assert asyncio.run(fetch(earlier.url, headers=headers)).code == 200
     assert asyncio.run(fetch(server.url, headers=headers)).code == 302
+
+
+def test_going_back_to_a_password_revives_no_cookie(tmp_path):
+    def cookie_secret(password):
+        return choose_login(Config(cache_dir=tmp_path, password=password)).options["cookie_secret"]
+
+    first, restarted, other, back, restarted_again = map(cookie_secret, "aabaa")
+    assert (first, back) == (restarted, restarted_again)
+    assert len({first, other, back}) == 3
+    # An upgrade keeps the logins that were made before there was a record of them.
+    assert first == derive(lasting_secret(tmp_path), "cookie a").hex()
+    (tmp_path / "logins.json").write_text("damaged")
+    assert cookie_secret("a") not in (first, back)
+
+
+def test_signing_out_ends_that_login_and_its_copies_but_no_other(server):
+    async def visit():
+        mine, theirs = await sign_in(server.url, PASSWORD), await sign_in(server.url, PASSWORD)
+        response = await fetch(f"{server.url}logout", headers=mine)
+        assert b"Signed out" in response.body and '=""' in response.headers["Set-Cookie"]
+        assert (await fetch(server.url, headers=mine)).code == 302
+        assert (await fetch(server.url, headers=theirs)).code == 200
+
+    asyncio.run(visit())
+
+
+def test_a_sign_out_outlasts_a_restart(tmp_path):
+    Logins(tmp_path, b"secret", "password").end("cookie")
+    assert Logins(tmp_path, b"secret", "password").has_ended("cookie")
+
+
+def test_the_documented_proxy_finds_its_host_without_a_host_header(tmp_path):
+    """As under HTTP/3. An HTTP/1.0 request can also name the host elsewhere."""
+    hosts = []
+
+    class Backend(BaseHTTPRequestHandler):
+        def do_GET(self):
+            hosts.append(self.headers["Host"])
+            self.send_error(404)
+
+    with (
+        HTTPServer(("127.0.0.1", 0), Backend) as backend,
+        nginx(tmp_path, port := free_port(), documented_location(backend.server_port)),
+    ):
+        backend.timeout = 20
+        for request in "http://lab.test/wbrm/ HTTP/1.0", "/wbrm/ HTTP/1.0\r\nHost: lab.test:81":
+            with socket.create_connection(("127.0.0.1", port)) as client:
+                client.sendall(f"GET {request}\r\n\r\n".encode())
+                backend.handle_request()
+    assert hosts == [f"lab.test:{port}", "lab.test:81"]
 
 
 def test_no_variable_of_panel_or_bokeh_loosens_a_guard(server):
@@ -214,7 +266,8 @@ class Provider(BaseHTTPRequestHandler):
     """A stand-in for an OAuth provider's token and user addresses."""
 
     def do_GET(self):
-        self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        if b"code=outage" in self.rfile.read(int(self.headers.get("Content-Length", 0))):
+            return self.send_error(502)
         self.send_response(200)
         self.end_headers()
         tokens = dict.fromkeys(("access_token", "id_token", "refresh_token"), large_token())
@@ -250,6 +303,13 @@ def test_oauth_behind_nginx_lets_in_only_those_whom_the_provider_sends(tmp_path)
         with pytest.raises(HTTPClientError, match="403"):
             await open_socket(url, "none")
 
+        authorize, _ = await follow(f"{url}login")
+        _, cookies = await follow(f"{url}health")
+        state = dict(parse_qsl(urlsplit(authorize).query))["state"]
+        answer = urlencode({"code": "outage", "state": state})
+        failed = (await fetch(f"{url}login?{answer}", headers={"Cookie": cookies})).body.decode()
+        assert "did not give a usable answer" in failed and "HTTPResponse" not in failed
+
         refusal = urlencode({"error": "<i>denied", "error_description": "<img src=x>a < b"})
         refused = (await fetch(f"{url}login?{refusal}")).body.decode()
         assert "a &lt; b" in refused
@@ -272,7 +332,9 @@ def test_oauth_behind_nginx_lets_in_only_those_whom_the_provider_sends(tmp_path)
             "PANEL_OAUTH_EXTRA_PARAMS": json.dumps(addresses),
         }
         with (
-            running_server("--prefix", "wbrm", "--behind-proxy", "--workers", 1, env=env) as server,
+            running_server(
+                "--prefix", "wbrm", "--behind-proxy", "--plain-bokeh", "--workers", 1, env=env
+            ) as server,
             nginx(tmp_path, port, documented_location(server.port)),
         ):
             asyncio.run(visit(url))

@@ -247,3 +247,17 @@ def test_too_large_a_model_is_refused_with_the_limit_named(services):
         services.limits.check_size(n=1001, b=20)
     with pytest.raises(InputError, match=r"b = 21 .* 20 \(--max-b\)"):
         services.limits.check_size(n=1000, b=21)
+
+
+def test_the_advice_on_too_much_work_is_enough_to_follow():
+    def refusal(job, seconds):
+        with pytest.raises(InputError) as error:
+            Limits(max_work_seconds=seconds).check_job(job)
+        return str(error.value)
+
+    model = Model(8, 5, 2000)
+    one = model_run(model, 1).seconds
+    assert "realizations to 7," in refusal(model_run(model, 100), 7.5 * one)
+    Limits(max_work_seconds=7.5 * one).check_job(model_run(model, 7))
+    assert "lower N, b or λ" in refusal(model_run(model, 100), one / 2)
+    assert "realization" not in refusal(Batch([], list, seconds=100), 1)

@@ -100,3 +100,18 @@ def test_behind_nginx_with_a_login_a_dropped_connection_and_a_restart(page, tmp_
             assert "Traceback" not in server.log, server.log
             expect(notice).to_be_visible()
             backend.enter_context(running_server(*flags))
+
+
+def test_a_reload_on_a_full_server_keeps_its_place(page):
+    with running_server("--max-pages", 1, "--workers", 1, "--password", "word") as full:
+        page.goto(full.url + SMALL)
+        page.get_by_label("Password").fill("word")
+        page.get_by_role("button", name="Sign in").click()
+        for _ in range(2):
+            page.wait_for_selector("html.loaded", state="attached")
+            assert page.reload().status == 200, full.log
+        page.wait_for_selector("html.loaded", state="attached")
+        with page.context.new_page() as second_tab:
+            assert second_tab.goto(full.url).status == 503
+        assert full.health()["pages"] == 1
+        assert "Traceback" not in full.log and "plain Bokeh" not in full.log, full.log

@@ -52,7 +52,8 @@ INNER_PAIR = re.compile(r"[\[{]\s*([^\[\]{},\s]+)\s*,\s*([^\[\]{},\s]+)\s*[\]}]"
 TUPLE = re.compile(r"(?<!\w)\(([^(),]*+,[^(),]*+,[^()]*+)\)")
 LONE_UNIT = re.compile(r"(^|, ?)I(?=,|$)")
 LIST_ENTRY = re.compile(r"\d+ \d+ \S+(?: \S+)?")
-CONTINUATION = re.compile(r"\.\.\. *\n|\\\n")
+#: MATLAB's. Mathematica's backslash can fall inside a number.
+CONTINUATION = re.compile(r"\.\.\. *\n")
 
 
 @dataclass(frozen=True)
@@ -215,7 +216,7 @@ def _plain_body(text: str, literal: Literal, line: int, request: Request) -> str
         body = INNER_PAIR.sub(r"(\1,\2)", body)
     body = SCALAR_TYPE.sub(lambda x: x[1].strip("()"), body)
     body = TUPLE.sub(r"[\1]", body)
-    body = join_pairs(CONTINUATION.sub(lambda x: " " * (x[0][0] == "."), body))
+    body = join_pairs(CONTINUATION.sub(" ", body.replace("\\\n", "")))
     if re.search(r"\.\.\.|…|<<\d+>>", body):
         raise InputError(
             f"The matrix that begins on line {line} was shortened for display: it has dots in "
