@@ -1,4 +1,4 @@
-"""A chart as a HoloViews object, for the page and for notebooks."""
+"""A chart as a HoloViews object, for notebooks."""
 
 from typing import Any
 
@@ -8,14 +8,14 @@ import numpy as np
 
 from .axis_limits import axis_limits
 from .chart import Chart, Heatmap
-from .marks import Look, Mark, marks
-from .palette import colour_map
+from .marks import Mark, marks
+from .palette import colour, colour_map
 from .typeset import plain
 
 
 def to_holoviews(chart: Chart) -> hv.Overlay:
     """In a notebook, call `holoviews.extension("bokeh")` first."""
-    drawn = [mark for mark in marks(chart, Look()) if not mark.is_empty]
+    drawn = [mark for mark in marks(chart) if not mark.is_empty]
     options: dict[str, Any] = {"data_aspect": 1} if chart.equal_aspect else {}
     for which, axis in ("x", chart.x), ("y", chart.y):
         options |= {f"{which}label": plain(axis.label), f"log{which}": axis.log}
@@ -36,11 +36,13 @@ def to_holoviews(chart: Chart) -> hv.Overlay:
 
 
 def _styled(mark: Mark) -> hv.Element:
-    options = dict(mark.style)
+    options: dict[str, Any] = {
+        key: colour(value) if key.endswith("_color") else value for key, value in mark.style.items()
+    }
     if "line_dash" in options:  # HoloViews would take a pattern of lengths for a column of data
         options["line_dash"] = getattr(mark.layer, "dash", "solid")
-    if "angle" in options:
-        options["angle"] = np.degrees(options["angle"])
+    if mark.kind == "notes":
+        options |= {"angle": np.degrees(options["angle"]), "text_font_size": "12px"}
     if isinstance(mark.layer, Heatmap):
         options |= {
             "cmap": list(colour_map(mark.layer.diverging)),

@@ -19,7 +19,8 @@ def legend(marks: list[Mark]) -> str:
     samples: dict[str, str] = {}
     for mark in marks:
         if mark.layer.label and not mark.is_empty and (sample := _sample(mark)):
-            samples[mark.layer.label] = samples.get(mark.layer.label, "") + sample
+            inked = f'<g style="color: var(--{mark.layer.role})">{sample}</g>'
+            samples[mark.layer.label] = samples.get(mark.layer.label, "") + inked
     return "".join(
         f'<li><svg viewBox="0 0 26 14" aria-hidden="true">{sample}</svg>'
         f"<span>{_lines(label)}</span></li>"
@@ -28,15 +29,15 @@ def legend(marks: list[Mark]) -> str:
 
 
 def _lines(label: str) -> str:
-    """A label's third line is fine print, which a projector leaves out."""
+    """A label's third line is fine print, which is the first to give way to the data."""
     first, *others = map(typeset, label.split("\n"))
     return first + "".join(f"<span>{line}</span>" for line in others)
 
 
 def _sample(mark: Mark) -> str:
-    layer, style = mark.layer, mark.style
+    layer = mark.layer
     if mark.kind in ("band", "spans"):
-        return f'<rect width="26" height="14" fill="{style["fill_color"]}" opacity="0.3"/>'
+        return '<rect width="26" height="14" fill="currentColor" opacity="0.3"/>'
     if isinstance(layer, Heatmap):
         colours = colour_map(layer.diverging)[::21]
         return "".join(
@@ -48,11 +49,11 @@ def _sample(mark: Mark) -> str:
         path = "M13 0v14" if mark.kind == "vrules" else "M0 7h26"
         pattern = " ".join(str(1.5 * length) for length in DASHES[layer.dash]) or "none"
         return (
-            f'<path d="{path}" stroke="{style["line_color"]}" stroke-width="{width}" '
+            f'<path d="{path}" stroke="currentColor" stroke-width="{width}" '
             f'stroke-dasharray="{pattern}"/>'
         )
     if isinstance(layer, Points) and mark.kind == "points":
-        ink = style["line_color"]
-        paint = f'stroke="{ink}" stroke-width="1.3" fill="{"none" if layer.hollow else ink}"'
+        fill = "none" if layer.hollow else "currentColor"
+        paint = f'stroke="currentColor" stroke-width="1.3" fill="{fill}"'
         return f"<g {paint}>{_MARKERS[layer.marker]}</g>"
     return ""

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from wbrm_core.arrays import Floats
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
-from .palette import colour, surface
 
 Kind = Literal[
     "line", "points", "bars", "band", "spans", "vrules", "hrules", "notes", "image", "cells"
 ]
 
-FONT = "Helvetica, Arial, sans-serif"
+#: In pixels, for a line of weight 1 and a point of size 1.
+STROKE, POINT_SIZE = 1.8, 6.5
 #: Lengths of dashes and gaps, in line widths.
 DASHES = {"solid": (), "dashed": (4, 2.5), "dotted": (1, 2), "dashdot": (5, 2, 1, 2)}
 BAND_ALPHA = 0.25
@@ -24,22 +24,11 @@ SPAN_ALPHA = 0.16
 
 
 @dataclass(frozen=True)
-class Look:
-    dark: bool = False
-    projector: bool = False
-
-    @property
-    def stroke(self) -> float:
-        return 3.6 if self.projector else 1.8
-
-    @property
-    def font_size(self) -> str:
-        return "17px" if self.projector else "12px"
-
-
-@dataclass(frozen=True)
 class Mark:
-    """One glyph. `columns` and `style` are keyed by the glyph's own properties."""
+    """One glyph. `columns` and `style` are keyed by the glyph's own properties.
+
+    A colour in `style` is the name of a role, which the palette or the page turns into a colour.
+    """
 
     kind: Kind
     layer: Layer
@@ -58,31 +47,31 @@ class Mark:
         return not np.isfinite(places).all(axis=0).any()
 
 
-def marks(chart: Chart, look: Look) -> list[Mark]:
-    return [mark for layer in chart.layers for mark in _marks(layer, chart, look)]
+def marks(chart: Chart) -> list[Mark]:
+    return [mark for layer in chart.layers for mark in _marks(layer, chart)]
 
 
-def _marks(layer: Layer, chart: Chart, look: Look) -> Iterator[Mark]:
-    ink = colour(layer.role, look.dark)
+def _marks(layer: Layer, chart: Chart) -> Iterator[Mark]:
+    ink = layer.role
     match layer:
         case Line():
             columns = {"x": placed(layer.x, chart.x), "y": placed(layer.y, chart.y)}
-            yield Mark("line", layer, columns, _stroke(ink, look.stroke * layer.weight, layer.dash))
+            yield Mark("line", layer, columns, _stroke(ink, STROKE * layer.weight, layer.dash))
         case Points():
-            yield from _points(layer, chart, look)
+            yield from _points(layer, chart)
         case Band():
             yield Mark("band", layer, _outline(layer, chart), _fill(ink, BAND_ALPHA))
         case Spans():
             columns = {"x0": placed(layer.left, chart.x), "x1": placed(layer.right, chart.x)}
             yield Mark("spans", layer, columns, _fill(ink, SPAN_ALPHA))
         case Rules():
-            style = _stroke(ink, 0.75 * look.stroke, layer.dash)
+            style = _stroke(ink, 0.75 * STROKE, layer.dash)
             if layer.vertical:
                 yield Mark("vrules", layer, {"x": placed(layer.at, chart.x)}, style)
             else:
                 yield Mark("hrules", layer, {"y": placed(layer.at, chart.y)}, style)
         case Notes():
-            yield _notes(layer, chart, look)
+            yield _notes(layer, chart)
         case Heatmap():
             yield _image(layer) if layer.raster else _cells(layer)
 
@@ -111,20 +100,20 @@ def _floored(low: Floats, high: Floats, axis: Axis) -> Floats:
     return np.where(low > 0, low, high * 1e-30) if axis.log else low
 
 
-def _points(layer: Points, chart: Chart, look: Look) -> Iterator[Mark]:
-    ink = colour(layer.role, look.dark)
+def _points(layer: Points, chart: Chart) -> Iterator[Mark]:
+    ink = layer.role
     x, y = placed(layer.x, chart.x), placed(layer.y, chart.y)
     error = np.full_like(y, np.nan) if layer.error is None else _floats(layer.error) + 0 * y
     if layer.error is not None:
         ends = {"x0": x, "x1": x, "y0": _floored(y - error, y, chart.y), "y1": y + error}
-        yield Mark("bars", layer, ends, _stroke(ink, 0.7 * look.stroke))
+        yield Mark("bars", layer, ends, _stroke(ink, 0.7 * STROKE))
     style = {
         "marker": "x" if layer.marker == "cross" else layer.marker,
-        "size": (11 if look.projector else 6.5) * layer.size,
+        "size": POINT_SIZE * layer.size,
         "fill_color": ink,
         "fill_alpha": 0 if layer.hollow else 1,
         "line_color": ink,
-        "line_width": 0.7 * look.stroke,
+        "line_width": 0.7 * STROKE,
     }
     yield Mark("points", layer, {"x": x, "y": y, "error": error}, style)
 
@@ -137,16 +126,9 @@ def _outline(layer: Band, chart: Chart) -> dict[str, Floats]:
     return {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([low, high[::-1]])}
 
 
-def _notes(layer: Notes, chart: Chart, look: Look) -> Mark:
+def _notes(layer: Notes, chart: Chart) -> Mark:
     places = {"x": placed(layer.x, chart.x), "y": placed(layer.y, chart.y)}
-    style = {
-        "text_color": surface(look.dark).text,
-        "text_font": {"value": FONT},  # a bare string would name a column
-        "text_font_size": look.font_size,
-        "text_align": "center",
-        "text_baseline": "middle",
-        "angle": np.pi / 2 if layer.upright else 0,
-    }
+    style = {"angle": np.pi / 2 if layer.upright else 0}
     return Mark("notes", layer, {**places, "text": list(layer.text)}, style)
 
 

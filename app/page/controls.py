@@ -135,7 +135,11 @@ class Controls(Component):
 
     def _show(self, *_: Any) -> None:
         settings, result, tab = self._session.settings, self._runs.run.value, self._tab
-        modes = {f"of-{tab.subject_kind}": True, "projector": settings.projector}
+        modes = {
+            f"of-{tab.subject_kind}": True,
+            "projector": settings.projector,
+            "lessons": settings.lessons,
+        }
         self.param.update(
             values={
                 name: as_text(getattr(settings, name)) for name in (*_LABELS, *OPTIONS, "subject")

@@ -31,7 +31,7 @@ class LessonSheet(Component):
 
     _esm = script("lessons")
     _stylesheets = styles("lessons")
-    _constants = {"controls": [*CONTROLS, "pin"]}  # noqa: RUF012
+    _constants = {"controls": [*CONTROLS, "pin", "enlarge"]}  # noqa: RUF012
 
 
 class LessonPanel(pn.viewable.Viewer):
@@ -69,15 +69,25 @@ class LessonPanel(pn.viewable.Viewer):
             self.bookmark.param.update(lesson=name if lesson else "", step=step if lesson else 1)
             if lesson:
                 self._set_controls(lesson.steps[step - 1], keeping)
+            elif "enlarge" not in keeping:
+                self._session.apply(enlarge="")
 
     def turn(self, by: int) -> None:
-        """Back or next. After a lesson's last step comes the next lesson, and at last the list."""
+        """Back or next. The lessons follow each other, and after the last comes the list."""
         if lesson := self._lessons.get(self.bookmark.lesson):
             step = self.bookmark.step + by
             if step > len(lesson.steps):
                 self.open(self._after(lesson))
             elif step >= 1:
                 self.open(lesson.name, step)
+            elif before := self._before(lesson):
+                self.open(*before)
+
+    def _before(self, lesson: Lesson) -> tuple[str, int] | None:
+        """The name of the lesson before this one, and its last step."""
+        lessons = list(self._lessons.values())
+        earlier = lessons[: lessons.index(lesson)]
+        return (earlier[-1].name, len(earlier[-1].steps)) if earlier else None
 
     def _after(self, lesson: Lesson) -> str:
         names = [*self._lessons, ""]
@@ -92,7 +102,7 @@ class LessonPanel(pn.viewable.Viewer):
 
     def _set_controls(self, step: Step, keeping: Collection[str]) -> None:
         pin = pin_text(step.controls | step.compare) if step.compare else ""
-        controls = step.controls | {"pin": pin}
+        controls = step.controls | {"pin": pin, "enlarge": ",".join(step.enlarged)}
         values = {name: value for name, value in controls.items() if name not in keeping}
         of_state = {name: values.pop(name) for name in STATE_SETTINGS if name in values}
         if step.controls["tab"] == "state":
@@ -118,6 +128,7 @@ class LessonPanel(pn.viewable.Viewer):
             "link": "?" + urlencode({"lesson": lesson.name, "step": number, **projector}),
             "key": f"{lesson.name}/{number}",
             "name": lesson.name,
+            "before": self._before(lesson),
             "after": self._after(lesson),
             "lesson": typeset(lesson.title),
             "number": number,

@@ -96,6 +96,11 @@ def build_page(services: "Services") -> Shell:
     session = Session(services, query)
     if document := pn.state.curdoc:
         document.template = _template()
-        modes = [name for name in ("dark", "projector") if getattr(session.settings, name)]
-        document.template_variables["modes"] = " ".join(modes)
+        settings = session.settings
+        modes = {
+            "dark": settings.dark,
+            "light": settings.dark is False,
+            "projector": settings.projector,
+        }
+        document.template_variables["modes"] = " ".join(name for name in modes if modes[name])
     return Shell(session)

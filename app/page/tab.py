@@ -5,13 +5,11 @@ from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
-import panel as pn
-
 from wbrm_core import InputError
 
 from ..drawing.chart import Chart
 from .live import Live
-from .parts.chart_pane import ChartPane
+from .parts.chart_pane import ChartPane, PlainBoard
 from .session import Session
 from .subjects.choice import MatrixChoice
 from .subjects.model_runs import ModelRuns
@@ -64,7 +62,7 @@ class Tab(ABC):
     @cached_property
     def board(self) -> Any:
         """What the shell puts on the page. A tab that wants more than its plots sets its own."""
-        return pn.Column(*self.panes.values(), sizing_mode="stretch_both")
+        return PlainBoard(plots=list(self.panes.values()), sizing_mode="stretch_both")
 
     @property
     def subject_kind(self) -> str:
@@ -118,7 +116,7 @@ class Tab(ABC):
         raise NotImplementedError
 
     def add_pane(self, name: str, **options: Any) -> ChartPane:
-        self.panes[name] = ChartPane(self.session, name, height=None, **options)
+        self.panes[name] = ChartPane(self.session, name, **options)
         return self.panes[name]
 
     def actions(self, **actions: Callable[..., Any]) -> Mapping[str, Callable[..., None]]:

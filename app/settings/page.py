@@ -58,7 +58,8 @@ class Settings(param.Parameterized):
     tab: Any = param.Selector(objects=list(TABS), label="The tab")
     lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
     projector = param.Boolean(False)
-    dark = param.Boolean(False)
+    dark = param.Boolean(None, doc="Whether the page is dark. Left out, it follows the system.")
+    enlarge = param.String("", doc="The plot that fills its tab, or two with a comma between.")
 
     scale: Any = param.Selector(objects=["log", "linear"], doc="Of the averaged eigenfunction.")
     centre: Any = param.Selector(objects=["energy", "centroid", "edges"], doc="Of the same.")

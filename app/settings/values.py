@@ -14,13 +14,13 @@ _LONGEST_QUOTE = 30
 
 def checked(parameter: param.Parameter, value: Any) -> Any:
     """`value`, which may be text, as a value that `parameter` accepts. Else an InputError."""
+    if parameter.allow_None and value in (None, ""):
+        return None
     if isinstance(parameter, param.Boolean):
         return _choice(parameter, value, _SWITCH_WORDS)
     if isinstance(parameter, param.Selector):
         return _choice(parameter, value, {as_text(item): item for item in parameter.objects})
     if isinstance(parameter, param.Number):
-        if parameter.allow_None and value in (None, ""):
-            return None
         label = str(parameter.label)
         bounds: Any = parameter.bounds or (None, None)
         low, high = bounds

@@ -61,14 +61,6 @@ function connectAddress(model) {
   return {heartbeat: confirm}
 }
 
-// Only the server knows which setting a click on a plot or a drag of the window stands for.
-function watchPlots() {
-  Bokeh.documents[0].on_change((event) => {
-    if (event.msg_data?.event_name === "tap") mayLoseEdit("Your click on a plot")
-    else if (event.model?.name === "grip" && event.sync) mayLoseEdit("Your change of the window")
-  })
-}
-
 // Until it next sends a patch, Bokeh takes the models that have just arrived for its own. An action
 // on a tab that has just opened would send the whole tab back, or fail to.
 function takeArrivalsAsKnown() {
@@ -90,7 +82,6 @@ export function render({model}) {
     }
   })
 
-  watchPlots()
   takeArrivalsAsKnown()
   const handlers = {...connectAddress(model), ...connectUploads(model, transfers), ...connectDownloads(model, transfers)}
   model.on("msg:custom", (message) => handlers[message.kind](message))

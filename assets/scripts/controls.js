@@ -36,6 +36,7 @@ export function render({model}) {
           ${icon("pin")}Pin result</button>
         <button class="reset">Reset</button>
       </section>
+      <button class="quiet all-controls" aria-label="All controls" title="All controls" aria-expanded="false">${icon("sliders")}</button>
     </div>`)
   const part = (name) => panel.querySelector(`.${name}`)
   const ask = (action) => () => model.send_msg({action})
@@ -83,8 +84,19 @@ export function render({model}) {
     if (model.changed) part("wider").open = true
     part("wider small").textContent = model.changed ? `${model.changed} changed` : ""
   })
+  // Beside a lesson only the main sliders are on show, until the visitor asks for all.
+  let showsAll = false
+  const showStrip = () => {
+    panel.classList.toggle("strip", panel.matches(".lessons") && !showsAll)
+    part("all-controls").setAttribute("aria-expanded", showsAll)
+  }
+  part("all-controls").onclick = () => {
+    showsAll = !showsAll
+    showStrip()
+  }
   follow(model, "mode", () => {
     panel.className = `panel ${model.mode}`
+    showStrip()
     part(panel.matches(".of-matrix") ? "chosen-eta" : "fields").append(part("control-eta"))
   })
   follow(model, "unused", () => {

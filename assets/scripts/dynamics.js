@@ -1,7 +1,6 @@
 const FRAME_MS = 70
 
-export function render({model, view}) {
-  deferLayoutToChildren(view)
+export function render({model}) {
   const {views, names, numbers} = model.esm_constants
   const buttons = (labels) =>
     Object.entries(labels).map(([name, label]) => `<button value="${name}">${label}</button>`).join("")

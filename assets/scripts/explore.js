@@ -1,7 +1,6 @@
 const PLOTS = ["eigenfunction", "ldos", "sweep"]
 
-export function render({model, view}) {
-  deferLayoutToChildren(view)
+export function render({model}) {
   const board = element(`
     <div class="board">
       <div class="warnings" role="status"><p></p><button></button></div>

@@ -7,17 +7,15 @@ function unpacked(base64) {
 }
 
 // Renders a component into `host`, as Panel would. Returns a function that changes its values.
-async function mount(host, {script, styles}, values, children, set) {
-  const {render} = await import(`data:text/javascript;charset=utf-8,${encodeURIComponent(script)}`)
+function mount(host, render, styles, values, hear) {
   const changes = new EventTarget()
   const model = {
     ...values,
     on: (name, listener) => changes.addEventListener(name, listener),
-    get_child: (name) => children(name, model),
-    send_msg: (message) => set(message.values),
+    send_msg: hear,
   }
   const sheet = Object.assign(document.createElement("style"), {textContent: styles.join("")})
-  host.attachShadow({mode: "open"}).append(sheet, render({model, view: {}}))
+  host.attachShadow({mode: "open"}).append(sheet, render({model, view: {el: host}}))
   return (update) => {
     const names = Object.keys(update).filter((name) => update[name] !== model[name])
     Object.assign(model, update)
@@ -25,25 +23,12 @@ async function mount(host, {script, styles}, values, children, set) {
   }
 }
 
-// `show(frame)` applies those of a frame's changes that the figure does not have yet.
-async function embedFigure(item, changes) {
-  const holder = document.body.appendChild(element(`<div style="height: 100%"></div>`))
-  const [{model}] = (await Bokeh.embed.embed_item(item, holder)).roots
-  holder.remove()
-  let applied = []
-  const show = (frame) => {
-    const fresh = frame.changes.filter((place, index) => place !== applied[index])
-    applied = frame.changes
-    model.document.apply_json_patch({events: fresh.map((place) => changes[place])})
-  }
-  return {model, holder, show}
-}
-
 async function openHandout() {
   const content = await unpacked(document.getElementById("content").textContent)
   const {settings, sliders, points} = content
-  const figures = new Map()
-  for (const item of content.figures) figures.set(item.root_id, await embedFigure(item, content.changes))
+  // A page that is opened from a file may rewrite only the part of its address after the #.
+  settings.enlarge = new URLSearchParams(location.hash.slice(1) || location.search).get("enlarge") ?? ""
+  let resets = 0
 
   const set = (values) => {
     Object.assign(settings, values)
@@ -52,13 +37,16 @@ async function openHandout() {
     fields.forEach((each, index) => each.show(String(settings[sliders[index].name])))
     document.getElementById("size").textContent = n
     updateBoard({values: numbers, warnings})
+    if ("enlarge" in values) history.replaceState(null, "", `#enlarge=${values.enlarge}`)
     for (const name of PANES) {
-      const frame = views[name].find(({when}) => Object.keys(when).every((key) => when[key] === settings[key]))
-      const figure = figures.get(frame.figure)
-      figure.show(frame)
-      if (name === "sweep" && "regime" in values) figure.model.reset.emit()
-      updatePane[name]({plot: figure.model, texts: frame.texts, groups: frame.groups})
+      const {groups, drawing} = views[name].find(({when}) => Object.keys(when).every((key) => when[key] === settings[key]))
+      updatePane[name]({
+        groups,
+        drawing: JSON.stringify({...drawing, marks: drawing.marks.map((place) => content.marks[place])}),
+        large: settings.enlarge.split(",").indexOf(name) + 1,
+      })
     }
+    if ("regime" in values) updatePane.sweep({resets: ++resets})
   }
   const setNearest = ({name, stops}, wanted, place = (value) => value) => {
     const distances = stops.map((stop) => Math.abs(place(stop) - place(wanted)))
@@ -75,19 +63,20 @@ async function openHandout() {
   })
   document.querySelector(".fields").append(...fields)
 
+  const hear = ({action, values, x}) => {
+    if (action === "tap") setNearest(sliders[1], x, settings.regime === "all" ? Math.log : undefined)
+    else set(values)
+  }
   const hosts = {}, updatePane = {}
   for (const name of PANES) {
     hosts[name] = element(`<div class="chart chart-${name} ${name === "sweep" ? "beside" : ""}"></div>`)
-    const holder = (_, {plot}) => plot && figures.get(plot.id).holder
-    updatePane[name] = await mount(hosts[name], content.chart, {texts: {}, groups: [], note: ""}, holder, set)
-  }
-  for (const {model} of figures.values()) {
-    const place = model.x_scale.type === "LogScale" ? Math.log : undefined
-    if (model.name === "sweep") model.on_event("tap", ({x}) => setNearest(sliders[1], x, place))
+    const values = {pane: name, groups: [], note: "", large: 0, takes_taps: name === "sweep"}
+    updatePane[name] = mount(hosts[name], renderChart, content.chart.styles, values, hear)
   }
   const board = document.querySelector("main").appendChild(element(`<div class="explore"></div>`))
-  const empty = {values: {}, pinned: {}, warnings: [], esm_constants: {numbers: content.numbers}}
-  const updateBoard = await mount(board, content.board, empty, (name) => hosts[name], set)
+  const {render} = await import(`data:text/javascript;charset=utf-8,${encodeURIComponent(content.board.script)}`)
+  const empty = {values: {}, pinned: {}, warnings: [], esm_constants: {numbers: content.numbers}, get_child: (name) => hosts[name]}
+  const updateBoard = mount(board, render, content.board.styles, empty, hear)
   set({})
   document.getElementById("loading").remove()
   document.documentElement.classList.add("loaded")

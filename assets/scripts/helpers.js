@@ -1,9 +1,16 @@
 // Put before each component's own script.
 
+const PREFERS_DARK = matchMedia("screen and (prefers-color-scheme: dark)")
+
 const ICONS = {
   download: "M12 4v11m-4.5-4.5L12 15l4.5-4.5M5 19.5h14",
   move: "M12 3v18M3 12h18M9.5 5.5L12 3l2.5 2.5m-5 13L12 21l2.5-2.5m-9-9L3 12l2.5 2.5m13-5L21 12l-2.5 2.5",
-  reset: "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5",
+  reset: "M5 4.5v5h5M5.3 9.3A7.5 7.5 0 1 1 4.8 14",
+  enlarge: "M14 4h6v6m0-6l-6.5 6.5M10 20H4v-6m0 6l6.5-6.5",
+  shrink: "M20 10h-6V4m0 6l6-6M4 14h6v6m0-6l-6 6",
+  legend: "M4 7h3m3 0h10M4 12h3m3 0h10M4 17h3m3 0h10",
+  link: "M10 14a4 4 0 0 0 5.7 0l3.3-3.3a4 4 0 0 0-5.7-5.7l-1 1M14 10a4 4 0 0 0-5.7 0L5 13.3a4 4 0 0 0 5.7 5.7l1-1",
+  sliders: "M4 7h9m4 0h3M4 17h3m4 0h9M15 5a2 2 0 1 0 0 4 2 2 0 0 0 0-4M9 15a2 2 0 1 0 0 4 2 2 0 0 0 0-4",
   close: "M6 6l12 12M18 6L6 18",
   lessons: "M12 6.5C10 5 7 4.5 3.5 5v13c3.5-.5 6.5 0 8.5 1.5 2-1.5 5-2 8.5-1.5V5C17 4.5 14 5 12 6.5v13",
   projector: "M3 4.5h18m-16.5 0v11h15v-11M12 15.5V18m-3.5 2.5L12 18l3.5 2.5",
@@ -97,15 +104,8 @@ function fillTrack(slider) {
   slider.style.setProperty("--filled", `${100 * share}%`)
 }
 
-// Panel 1.9 mounts a new child a moment after it is built. A resize in between would make Bokeh
-// measure a figure that has no layout yet, and fail.
-function deferLayoutToChildren(view) {
-  const isReady = (child) =>
-    child.model.renderers ? child.layout : (child.child_views ?? []).every(isReady)
-  for (const name of ["measure_layout", "compute_layout", "after_layout"]) {
-    const original = Object.getPrototypeOf(view)[name]
-    view[name] = () => isReady(view) && original.call(view)
-  }
+function isTypedInto(target) {
+  return target.matches?.("input:not([type=range], [type=checkbox]), select, textarea")
 }
 
 // A <details> menu closes on a choice, on Escape and when the focus leaves it.
@@ -115,7 +115,11 @@ function closesItself(menu) {
     menu.querySelector("summary").focus()
   }
   menu.querySelector(".items").addEventListener("click", close)
-  menu.addEventListener("keydown", (event) => event.key === "Escape" && close())
+  menu.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !menu.open) return
+    event.preventDefault()
+    close()
+  })
   // Safari does not focus a button that is pressed, which would read as the focus leaving.
   menu.querySelector(".items").addEventListener("mousedown", (event) => event.preventDefault())
   menu.addEventListener("focusout", (event) => {

@@ -27,13 +27,46 @@ function pointer() {
         const ring = {...RING, outlineOffset: name.startsWith("control-") ? "3px" : "0"}
         const frames = [{...ring, outlineColor: "transparent"}, ring]
         if (target) rings.push(target.animate(frames, {duration: 400, fill: "forwards"}))
-        if (matchMedia("(max-width: 600px)").matches) target?.scrollIntoView({block: "nearest"})
         return !target
       })
       if (missing.length) timer = setTimeout(search, SEARCH_MS, missing)
     }
     search(classes)
   }
+}
+
+// Calls `turn` for a presenter's keys, wherever the focus is. The arrows stay with a field for text,
+// and with a slider, a tab or a zoomed plot that got the focus by other means than a click.
+function connectKeys(isPresenting, turn, signal) {
+  let clicked = []
+  addEventListener("pointerdown", (event) => (clicked = event.composedPath()), {capture: true, signal})
+  addEventListener("keydown", (event) => {
+    if (event.key === "Tab") clicked = []
+    const [focused] = event.composedPath()
+    const keepsArrows = isTypedInto(focused)
+      || (focused.matches?.("[type=range], [role=tab], .zoomed") && !clicked.includes(focused))
+    const isModified = event.ctrlKey || event.metaKey || event.altKey || event.shiftKey
+    const isTaken = isModified || focused.closest?.("dialog") || (event.key.startsWith("Arrow") && keepsArrows)
+    if (!TURNS[event.key] || isTaken || !isPresenting()) return
+    event.preventDefault()
+    event.stopPropagation()
+    turn(TURNS[event.key])
+  }, {capture: true, signal})
+}
+
+// A button at the foot of the text, for as long as some of it is out of sight below.
+function connectSignOfMore(reading, sign) {
+  const question = reading.querySelector("fieldset")
+  const show = () => {
+    const bottom = reading.getBoundingClientRect().bottom
+    sign.hidden = reading.scrollHeight - reading.scrollTop - reading.clientHeight < 12
+    const hidesQuestion = !question.hidden && question.firstChild.getBoundingClientRect().bottom > bottom - 24
+    sign.textContent = hidesQuestion ? "A question follows ▾" : "More ▾"
+  }
+  sign.onclick = () => reading.scrollBy({top: 0.75 * reading.clientHeight, behavior: "smooth"})
+  reading.onscroll = show
+  const sizes = new ResizeObserver(show)
+  for (const part of [reading, ...reading.children]) sizes.observe(part)
 }
 
 export function render({model}) {
@@ -45,10 +78,6 @@ export function render({model}) {
         <div class="mistakes"><h3>Left out, because of mistakes</h3><ul></ul></div>
       </div>
       <div class="open">
-        <div class="top">
-          <button class="quiet all">‹ All lessons</button>
-          <a class="link" title="Copy the link to this step">Link to this step</a>
-        </div>
         <div class="reading" tabindex="0" role="region" aria-label="The step">
           <p class="lesson"></p>
           <h2 class="title" aria-live="polite"></h2>
@@ -57,8 +86,11 @@ export function render({model}) {
           <div class="reply" role="status"></div>
         </div>
         <nav aria-label="Steps">
+          <button class="more" hidden></button>
           <button class="previous" title="Left arrow">Back</button>
+          <button class="quiet all" aria-label="All lessons" title="All lessons">${icon("legend")}</button>
           <span class="count"></span>
+          <a class="link" aria-label="Link to this step" title="Copy the link to this step">${icon("link")}</a>
           <button class="next" title="Right arrow"></button>
         </nav>
       </div>
@@ -76,13 +108,16 @@ export function render({model}) {
     keepEdit({...Object.fromEntries(controls), lesson: name || null, step: step > 1 ? step : null})
   }
   const turn = (by) => {
-    const {name, number, count, after} = model.step
+    const {name, number, count, before, after} = model.step
     if (number + by > count) keepStep(after, 1)
     else if (number + by >= 1) keepStep(name, number + by)
+    else if (before) keepStep(...before)
+    dispatchEvent(new Event("wbrm-step"))
     model.send_msg({action: "turn", by})
   }
   const open = (name) => {
     keepStep(name, 1)
+    dispatchEvent(new Event("wbrm-step"))
     model.send_msg({action: "open", name})
   }
 
@@ -102,26 +137,20 @@ export function render({model}) {
     if (!navigator.clipboard || event.ctrlKey || event.metaKey) return
     event.preventDefault()
     navigator.clipboard.writeText(part("link").href).then(
-      () => (part("link").textContent = "Link copied"),
+      () => (part("count").textContent = "Link copied"),
       () => location.assign(part("link").href),
     )
   }
-  const onKey = (event) => {
-    const modified = event.ctrlKey || event.metaKey || event.altKey || event.shiftKey
-    const [focused] = event.composedPath()
-    const taken = event.defaultPrevented || (event.key.startsWith("Arrow") && focused.matches?.("input, select, textarea"))
-    if (!TURNS[event.key] || modified || taken || !part("open").offsetParent) return
-    event.preventDefault()
-    turn(TURNS[event.key])
-  }
-  document.addEventListener("keydown", onKey)
+  const keys = new AbortController()
+  connectKeys(() => part("open").offsetParent, turn, keys.signal)
+  connectSignOfMore(part("reading"), part("more"))
 
   const point = pointer()
   const pointIfOnShow = () => point(sheet.offsetParent ? (model.step.targets ?? []) : [])
   const watcher = new IntersectionObserver(pointIfOnShow)
   watcher.observe(sheet)
   model.on("remove", () => {
-    document.removeEventListener("keydown", onKey)
+    keys.abort()
     watcher.disconnect()
     point([])
   })
@@ -146,16 +175,16 @@ export function render({model}) {
 
   let shownKey = null
   follow(model, "step", () => {
-    const {key, link, number, count, next, question} = model.step
+    const {key, link, number, count, next, before, question} = model.step
     const hadFocus = sheet.matches(":focus-within")
     part("list").hidden = Boolean(key)
     part("open").hidden = !key
     if (key !== shownKey) {
       awaitsStep = false
       part("choices").replaceChildren()
-      part("link").textContent = "Link to this step"
       part("reading").scrollTop = 0
       pointIfOnShow()
+      dispatchEvent(new Event("wbrm-step-shown"))
     }
     if (key) {
       for (const name of ["lesson", "title", "text", "question"]) setMarkup(part(name), model.step[name])
@@ -163,7 +192,7 @@ export function render({model}) {
       showChoices()
       part("link").href = link
       part("count").textContent = `${number} of ${count}`
-      part("previous").ariaDisabled = number === 1
+      part("previous").ariaDisabled = number === 1 && !before
       part("next").textContent = next
     }
     // The focus must not be lost with the button that had it.

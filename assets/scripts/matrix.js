@@ -35,8 +35,7 @@ function showRows(body, rows, open) {
   })
 }
 
-export function render({model, view}) {
-  deferLayoutToChildren(view)
+export function render({model}) {
   const desk = element(markup(model.esm_constants))
   const part = (name) => desk.querySelector(`.${name}`)
   const ask = (action, values) => model.send_msg({action, ...values})

@@ -1,7 +1,7 @@
 // The cards of app/page/parts/numbers.py. `show` takes each one's text, and `remark` a line below it.
 function numberCards(numbers) {
   const cards = element(`<dl class="numbers">${numbers.map(({name, symbol, meaning, role}) => `
-    <div class="card number-${name}" style="--ink: var(--${role})">
+    <div class="card number-${name}" style="--ink: var(--${role})" tabindex="-1">
       <dt>${symbol}</dt>
       <dd class="estimate"><b></b><span></span></dd>
       <dd class="meaning">${meaning}</dd>
@@ -16,7 +16,7 @@ function numberCards(numbers) {
     }
   }
   cards.remark = (texts, lead = "") => {
-    for (const {name} of numbers) part(name, ".remark").textContent = texts[name] ? lead + texts[name] : ""
+    for (const {name} of numbers) part(name, ".remark").textContent = texts[name] ? lead + texts[name].replaceAll(" ", "\u00a0") : ""
   }
   return cards
 }

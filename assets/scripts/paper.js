@@ -20,8 +20,7 @@ function field({name, label, range}, set) {
   return row
 }
 
-export function render({model, view}) {
-  deferLayoutToChildren(view)
+export function render({model}) {
   const {outline, credit, rule} = model.esm_constants
   const tab = element(`
     <div class="paper">

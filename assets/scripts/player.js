@@ -75,6 +75,7 @@ function makePlayer(model, {send, answered}, frameMs, verdict) {
     fillTrack(part("frames"))
   }
   showPlayButton()
+  addEventListener("wbrm-step", player.pause)
   part("play").onclick = () => (timer ? player.pause() : play())
   part("back").onclick = () => player.byHand("step", -1)
   part("forward").onclick = () => player.byHand("step", 1)

@@ -1,7 +1,6 @@
 const SWITCHES = {lessons: "Lessons", projector: "Projector", dark: "Dark"}
 
-export function render({model, view}) {
-  deferLayoutToChildren(view)
+export function render({model}) {
   const {title, tabs, logo} = model.esm_constants
   const tabButtons = tabs.map(([name, label]) =>
     `<button role="tab" id="tab-${name}" aria-controls="${name}">${label}</button>`)
@@ -37,26 +36,28 @@ export function render({model, view}) {
     part(`tab-${name}`).onkeydown = (event) => {
       const step = {ArrowLeft: -1, ArrowRight: 1}[event.key]
       if (!step) return
-      event.stopPropagation()
       part(`tab-${names.at((index + step) % names.length)}`).focus()
     }
   })
-  for (const name in SWITCHES) part(`switch-${name}`).onclick = () => set({[name]: !model.shown[name]})
+  const shown = () => ({...model.shown, dark: model.shown.dark ?? PREFERS_DARK.matches})
+  for (const name in SWITCHES) part(`switch-${name}`).onclick = () => set({[name]: !shown()[name]})
 
-  follow(model, "shown", () => {
-    const {tab, loaded, lessons, projector, dark} = model.shown
+  const show = () => {
+    const {tab, loaded, lessons, projector, dark} = shown()
     for (const name of names) {
       part(name).hidden = name !== tab
       part(`tab-${name}`).setAttribute("aria-selected", name === tab)
     }
-    for (const name in SWITCHES) part(`switch-${name}`).setAttribute("aria-pressed", model.shown[name])
+    for (const name in SWITCHES) part(`switch-${name}`).setAttribute("aria-pressed", shown()[name])
     part("lessons").hidden = !lessons
     part("controls").hidden = !model.shown.sidebar
-    page.classList.toggle("projector", projector)
+    for (const [name, on] of Object.entries({projector, lessons})) page.classList.toggle(name, on)
     page.inert = !loaded
     const root = document.documentElement
     for (const [name, on] of Object.entries({loaded, projector, dark})) root.classList.toggle(name, on)
-  })
+  }
+  follow(model, "shown", show)
+  PREFERS_DARK.onchange = show
   document.getElementById("loading")?.remove()
   return page
 }

@@ -21,8 +21,7 @@ function keepCommand({view, state, playback, region, frames}, name, value) {
   }
 }
 
-export function render({model, view}) {
-  deferLayoutToChildren(view)
+export function render({model}) {
   const {views, plots} = model.esm_constants
   const viewButtons = Object.entries(views).map(([name, label]) => `<button value="${name}">${label}</button>`)
   const board = element(`

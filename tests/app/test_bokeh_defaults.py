@@ -7,7 +7,6 @@ from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.themes import Theme
 
-from tests.app.test_live_figure import CHART, drawn
 from wbrm_app.serving import bokeh_defaults
 from wbrm_app.serving.bokeh_check import as_sent, spare_the_defaults
 from wbrm_app.serving.bokeh_defaults import replacements
@@ -29,12 +28,6 @@ def spare(monkeypatch):
             monkeypatch.setattr(owner, name, function)
 
     return replace
-
-
-def test_a_figure_with_every_layer_is_sent_as_before(spare):
-    expected = as_sent(drawn(CHART).figure)
-    spare()
-    assert as_sent(drawn(CHART).figure) == as_sent(drawn(CHART).figure) == expected
 
 
 @pytest.mark.filterwarnings("ignore")

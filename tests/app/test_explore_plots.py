@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_app.drawing.blank_figure import Structure
 from wbrm_app.drawing.export import export
 from wbrm_app.plots import plot_eigenfunction, plot_ldos, plot_sweep
 from wbrm_app.plots.eigenfunction import CENTRES, SCALES, eigenfunction_chart
@@ -103,7 +102,7 @@ def test_any_result_fills_the_blank_chart_so_that_the_zoom_stays(result, sweep):
         pairs.append((ldos_chart(None), ldos_chart(run, 0, wigner_curve(2, 0), True, True, run)))
         pairs += [(sweep_chart(None, r, 5), sweep_chart(sweep, r, 0, run)) for r in REGIMES]
         for blank, filled in pairs:
-            assert Structure.of(blank) == Structure.of(filled)
+            assert [each.name for each in blank.layers] == [each.name for each in filled.layers]
             assert np.isfinite([filled.x.limits, filled.y.limits]).all()
             assert not any("nan" in (part.label or "") for part in filled.layers)
 

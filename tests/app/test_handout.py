@@ -3,18 +3,13 @@
 import re
 import shlex
 import subprocess
-from dataclasses import replace
 
 import pytest
-from bokeh.document import Document
 
 import wbrm_core as wbrm
 from tests.app.test_page_session import opened
 from tests.servers import WBRM
 from wbrm_app.commands.export import export
-from wbrm_app.drawing.chart import Axis, Chart, Line, Points
-from wbrm_app.drawing.live_figure import LiveFigure
-from wbrm_app.drawing.marks import Look
 from wbrm_app.page.explore.handout_export import HandoutExport
 from wbrm_app.settings.handout import Handout
 from wbrm_core.ensembles.variant import Variant
@@ -97,18 +92,6 @@ def test_a_stopped_export_goes_on_with_the_pages_ensemble():
 def test_a_bad_destination_is_refused_before_any_work(tmp_path, name):
     with pytest.raises(wbrm.InputError, match=name.split("/")[0]):
         export(tmp_path / name, workers=0)  # would be refused in other words
-
-
-def test_a_frame_holds_all_that_an_update_changes():
-    layers = Line("a", [1, 2], [1, 2]), Points("b", [1], [1], [0.1])
-    chart = Chart("chart", "", Axis("x"), Axis("y", log=True), layers)
-    live, document, changed = LiveFigure(chart), Document(), set()
-    live.update(chart, Look())
-    document.add_root(live.figure)
-    document.on_change(lambda event: changed.add((event.model, getattr(event, "attr", "data"))))
-    others = Line("c", [5], [1e-9], "dotted", role="npt"), Points("d", [2], [3], [1], hollow=True)
-    live.update(replace(chart, x=Axis("z", limits=(9, 0)), layers=others), Look())
-    assert len(changed) > 10 and changed <= set(live.varying())
 
 
 @pytest.mark.slow

@@ -3,13 +3,10 @@
 import gc
 import weakref
 
-import numpy as np
 import pytest
-from bokeh.models import ColumnDataSource
 
 from tests.app.test_page_session import HandRunner
 from tests.app.test_state_view import Bench
-from wbrm_app.drawing import live_figure
 from wbrm_app.page.live import Live
 from wbrm_app.page.parts.chart_pane import ChartFrame
 from wbrm_app.page.session import Session
@@ -25,33 +22,15 @@ class Page:
         self.view = self.session.tab(query["tab"])
         self.name = query["tab"]
         self.show()
+        self.frames = [frame for frame in self.view.board.select(ChartFrame) if frame.drawing]
 
     def show(self):
         self.session.apply(tab=self.name)
         self.session.services.work()
 
     @property
-    def frames(self):
-        return [frame for frame in self.view.board.select(ChartFrame) if frame.plot]
-
-    @property
     def data(self):
-        return [
-            repr(
-                {
-                    name: np.asarray(column).tolist()
-                    for name, column in part.data_source.data.items()
-                }
-            )
-            for frame in self.frames
-            for part in frame.plot.object.renderers
-        ]
-
-    @property
-    def values_held(self):
-        sources = (s for frame in self.frames for s in frame.plot.object.select(ColumnDataSource))
-        corners = 4 * len(self.frames)
-        return sum(np.size(column) for s in sources for column in s.data.values()) - corners
+        return [(frame.drawing, frame.pictures) for frame in self.frames]
 
 
 @pytest.mark.parametrize(
@@ -66,16 +45,14 @@ class Page:
 )
 def test_outdated_plots_are_released_and_come_back_right(query, monkeypatch):
     monkeypatch.setattr(ModelRuns, "sweep_lams", (0.2, 5.0))
-    monkeypatch.setattr(live_figure, "_FEW_VALUES", 0)
     page = Page(**query)
-    held, figures = page.values_held, [frame.plot for frame in page.frames]
+    held = page.data
     page.session.apply(tab="paper")
-    assert page.values_held == held > 100
+    assert page.data == held != []
     page.session.apply(b=3)
-    assert page.values_held == 0 and all(frame.stale for frame in page.frames)
+    assert page.data == [("", {})] * len(held) and all(frame.stale for frame in page.frames)
     page.show()
     assert page.data == Page(**query, b="3").data
-    assert [frame.plot for frame in page.frames] == figures
     assert not any(frame.stale or frame.note for frame in page.frames)
 
 

@@ -16,7 +16,7 @@ STEPS = [
     (
         "import wbrm_app.serving.login, wbrm_app.serving.routes, wbrm_app.page.shell, "
         "wbrm_app.page.explore.tab",
-        SELDOM_NEEDED | OTHER_TABS | {"numba", "matplotlib.figure"},
+        SELDOM_NEEDED | OTHER_TABS | {"numba", "matplotlib.figure", "holoviews"},
     ),
 ]
 

@@ -15,11 +15,11 @@ _SYSTEM_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 #: `figureOf(chart)` is a chart's Bokeh figure, and `columnsOf(chart, layer)` a layer's data.
 PROBES = """
-window.figureOf = (chart) =>
-  (window.Bokeh?.documents ?? []).flatMap((each) => [...each.all_models])
-    // A replaced one lingers. In a handout, each is a document of its own.
-    .filter((model) => model.name === chart && model.renderers)
-    .findLast((model) => Bokeh.documents.length === 1 || Bokeh.index.find_one(model).el.isConnected)
+window.figureOf = (chart) => {
+  const views = (window.Bokeh?.index.roots ?? []).filter(({model}) => model.name === chart)
+  // Two tabs may each have a chart of this name.
+  return (views.find(({el}) => el.offsetParent) ?? views.at(-1))?.model
+}
 window.columnsOf = (chart, layer) =>
   figureOf(chart)?.renderers.find((renderer) => renderer.name === layer)?.data_source.data
 """
@@ -76,12 +76,19 @@ class Dashboard:
         """Until all realizations are on show. The sweep may still be running."""
         count = f"{int(self.query['realizations']):,}"
         expect(self.page.locator(".progress .count")).to_contain_text(f"{count} of {count} ")
+        self.wait_for_plots()
 
     def wait_until_done(self):
         expect(self.page.locator(".progress")).to_have_attribute("data-state", "done")
+        self.wait_for_plots()
+
+    def wait_for_plots(self):
+        """Until they show all that has arrived."""
+        expect(self.page.locator(".plot[aria-busy=true]")).to_have_count(0)
 
     def data(self, chart, layer, column="y"):
         """A column of a chart's layer, as soon as it holds something."""
+        self.wait_for_plots()
         read = """([chart, layer, column]) => {
           const values = columnsOf(chart, layer)?.[column]
           return values?.length && [...values]

@@ -21,6 +21,7 @@ def wait_for_order(page, order):
 def pixel_of(page, chart, x, y):
     """Where a point of a chart is on the screen, once the tab has drawn all that it has."""
     expect(page.locator("#state .board")).to_have_attribute("data-busy", "false")
+    expect(page.locator(".plot[aria-busy=true]")).to_have_count(0)
     page.evaluate("new Promise((end) => requestAnimationFrame(() => requestAnimationFrame(end)))")
     return page.wait_for_function(_PIXEL, arg=[chart, x, y]).json_value()
 

@@ -2,28 +2,22 @@
 
 from playwright.sync_api import expect
 
-#: Each must be true. `frame` is the view of a chart's component, and `plot` that of its figure.
+#: Each must be true. `plot` is the view of a chart's figure.
 CLAIMS = [
-    # deferLayoutToChildren wraps these three, and tells a finished figure by its layout.
-    *(
-        f"typeof Object.getPrototypeOf(frame).{name} === 'function'"
-        for name in ("measure_layout", "compute_layout", "after_layout")
-    ),
-    "frame.child_views.includes(plot)",
-    "plot.layout && plot.model.renderers.length",
     # plain-visuals.js replaces the method through which every colour and width is looked up.
     "plot.visuals.outline_line.get_line_color.toString().includes('this._get_css_value(')",
     "!plot.visuals.outline_line._get_css_value.toString().includes('getComputedStyle')",
-    # chart.js tells a zoom, and keeps it through new data, by this flag.
-    "figure.x_range.have_updated_interactively === false",
+    # The scripts of assets/scripts/chart place texts, wait for a drawing and switch tools by these.
+    "plot.frame.bbox.width > 0 && plot.frame.x_scale.compute(0) > plot.frame.bbox.left",
+    "plot.ready instanceof Promise && typeof plot.repainted.connect === 'function'",
     "figure.toolbar.tools.find((tool) => tool.type === 'BoxZoomTool').active === true",
     "figure.toolbar.tools.find((tool) => tool.type === 'PanTool').active === false",
-    "figure.y_scale.type === 'LogScale'",
+    # The figure is no part of the page's document, and so is never sent to the server.
+    "figure.document !== Bokeh.documents[0] && !Bokeh.documents[0].get_model_by_id(figure.id)",
 ]
 CHECK = """(claims) => {
   const figure = figureOf("eigenfunction")
   const plot = Bokeh.index.find_one(figure)
-  const frame = plot.parent
   return claims.filter((claim) => !eval(claim))
 }"""
 
@@ -34,7 +28,7 @@ def test_bokeh_has_what_the_scripts_reach_for(visit):
     dashboard.wait_for_run()
     assert not page.evaluate(CHECK, CLAIMS)
 
-    # The flag holds a zoom against new data, the range signals it, and `reset.emit` undoes it.
+    # A zoom by keys holds against new data, until a key undoes it.
     page.locator(".chart-eigenfunction .plot").press("+")
     expect(page.locator(".chart-eigenfunction .reset.needed")).to_be_visible()
     zoomed = page.evaluate(end)
@@ -50,7 +44,7 @@ def test_bokeh_has_what_the_scripts_reach_for(visit):
 #: Opens a tab, and gives what a message would hold of its model right after that has arrived.
 AS_SENT_ON_ARRIVAL = """(tab) => new Promise((resolve) => {
   const page = Bokeh.documents[0], {MessageSentEvent} = Bokeh.require("document/events")
-  page.on_change(({attr, value}) => attr === "matrix" && queueMicrotask(() => {
+  page.on_change(({attr, value}) => attr === "matrix" && value.id && queueMicrotask(() => {
     try {
       const {events} = page.create_json_patch([new MessageSentEvent(page, "probe", value)])
       resolve(events[0].msg_data)

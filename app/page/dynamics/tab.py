@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import param
-from bokeh.models.labeling import NoOverlap
 from panel.custom import Children
 
 from wbrm_core import InputError, LevelStatistics, Quench
@@ -62,14 +61,9 @@ class DynamicsTab(Tab):
         self._messages_heard = 0
         for name in DynamicsBoard._constants["names"]:
             options = _SURVIVAL_OPTIONS if name == "survival" else ()
-            pane = self.add_pane(name, options=options, beside=bool(options))
-            pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
+            self.add_pane(name, options=options, beside=bool(options))
         for name in _SWEEPS:
             self.panes[name].on_tap(self._choose_lam)
-        for name in "packet", "profile":
-            self.panes[name].on_figure(
-                lambda plot: plot.xaxis[0].ticker.update(desired_num_ticks=4)
-            )
         self.panes["packet"].on_tap(self._choose_moment)
         self.board = DynamicsBoard(
             self.actions(command=self._obey),

@@ -17,7 +17,7 @@ import jinja2
 from wbrm_core import __version__
 
 from ...drawing.chart import Chart
-from ...drawing.frames import Frames
+from ...drawing.for_browser import drawing
 from ...drawing.typeset import typeset
 from ...paper.published import CITATION
 from ...plots.eigenfunction import eigenfunction_chart
@@ -37,18 +37,19 @@ _LAWS = Switches("Theory", {"breit_wigner": "Breit–Wigner", "semicircle": "Sem
 
 
 def handout_html(handout: Handout, computed: Computed) -> bytes:
-    frames = Frames()
+    #: The place of each distinct mark, by its JSON. Most recur in many drawings.
+    places: dict[str, int] = {}
     points = [
-        [_point(handout, computed, b, lam, frames) for lam in handout.lams] for b in handout.bs
+        [_point(handout, computed, b, lam, places) for lam in handout.lams] for b in handout.bs
     ]
     content = {
-        **frames.shared(),
+        "marks": list(map(json.loads, places)),
         "points": points,
         "sliders": [slider("b", handout.bs), slider("lam", handout.lams)],
         "settings": _opening_settings(handout),
         "numbers": WIDTH_CARDS,
         "board": {"script": script("numbers", "explore"), "styles": styles("numbers", "explore")},
-        "chart": {"script": script("chart"), "styles": styles("chart", "handout-chart")},
+        "chart": {"styles": styles("chart", "handout-chart")},
     }
     environment = jinja2.Environment(autoescape=True, trim_blocks=True)
     environment.filters |= {"typeset": typeset, "as_text": as_text}
@@ -69,15 +70,20 @@ def handout_html(handout: Handout, computed: Computed) -> bytes:
 
 
 def _point(
-    handout: Handout, computed: Computed, b: int, lam: float, frames: Frames
+    handout: Handout, computed: Computed, b: int, lam: float, places: dict[str, int]
 ) -> dict[str, Any]:
     result, sweep = computed[b, lam], computed[b]
     notes = *result_notes(result), *notes_on_sweep(b, sweep.points[-1].lam)
 
+    def packed(chart: Chart) -> dict[str, Any]:
+        content = drawing(chart)
+        marks = [places.setdefault(json.dumps(mark), len(places)) for mark in content["marks"]]
+        return content | {"marks": marks}
+
     def views(draw: Callable[..., Chart], *options: Choice | Switches) -> list[dict[str, Any]]:
-        """A frame for each state of the pane's buttons."""
+        """A drawing for each state of the pane's buttons."""
         return [
-            {"when": when, "groups": button_groups(options, when), **frames.add(draw(**when))}
+            {"when": when, "groups": button_groups(options, when), "drawing": packed(draw(**when))}
             for when in _states(options)
         ]
 

@@ -88,7 +88,7 @@ class ExploreTab(Tab):
             "ldos": (ldos_chart, result, settings.eta, *laws, pinned),
         }
         for name, (build, *inputs) in charts.items():
-            if result or pinned or not self.panes[name].figure:
+            if result or pinned or self.panes[name].is_blank:
                 self.plot(name, build, *inputs, note=self.note(runs.run))
             else:
                 self.wait(name, self.note(runs.run))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import param
-from bokeh.models import CustomJSTickFormatter, LogAxis
 from panel.custom import Children
 
 from wbrm_core import InputError
@@ -19,7 +18,7 @@ from ...plots.family import family_chart
 from ...plots.matrix import matrix_charts
 from ...settings.values import as_text
 from ..parts.chart_pane import SCALE
-from ..parts.component import Component, asset, script, styles
+from ..parts.component import Component, script, styles
 from ..parts.numbers import WIDTH_CARDS
 from ..session import Session
 from ..subjects.choice import MatrixChoice
@@ -65,8 +64,6 @@ class MatrixTab(Tab):
         self.add_pane("matrix-ldos")
         self.add_pane("matrix-states").on_tap(self._open_nearest)
         self.add_pane("matrix-sweep", beside=True).on_tap(self._choose_lam)
-        for pane in self.panes.values():
-            pane.on_figure(_shorten_ticks)
         actions = self.actions(
             exact=self._ask_for_exact,
             turn=self._turn_page,
@@ -126,7 +123,7 @@ class MatrixTab(Tab):
         if self.changed("charts", *inputs):
             self._charts = list(matrix_charts(*inputs))
         for name, chart in zip(_OF_ANALYSIS, self._charts, strict=True):
-            if analysis or not self.panes[name].figure:
+            if analysis or self.panes[name].is_blank:
                 note = "" if analysis else waiting
                 self.plot(name, lambda each: each, chart, note=note, axes=(subject, *inputs[1:3]))
             else:
@@ -205,10 +202,3 @@ class MatrixTab(Tab):
             "earlier": start > 0,
             "later": stop < n,
         }
-
-
-def _shorten_ticks(figure: Any) -> None:
-    """Energies come in any unit, and Bokeh's 1.000e-17 is too long to fit between two ticks."""
-    for axis in figure.axis:
-        if not isinstance(axis, LogAxis):
-            axis.formatter = CustomJSTickFormatter(code=asset("scripts/matrix-ticks.js"))

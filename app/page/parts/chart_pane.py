@@ -1,5 +1,6 @@
 """A chart on the page, with its title, legend, zoom buttons and downloads."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -7,17 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import panel as pn
 import param
-from bokeh.events import Tap
-from panel.custom import Child
+from panel.custom import Children
 from param.parameterized import no_instance_params
 
 from wbrm_core.jobs.job import Task
 
-from ...drawing.blank_figure import Structure
 from ...drawing.chart import Chart
 from ...drawing.export import export
-from ...drawing.live_figure import LiveFigure
-from ...drawing.marks import Look
+from ...drawing.for_browser import drawing
 from .component import Component, script, styles
 
 if TYPE_CHECKING:
@@ -46,82 +44,84 @@ class Switches:
 
 @no_instance_params  # Panel would copy each one's declaration for every frame
 class ChartFrame(Component):
-    plot = Child()
-    texts = param.Dict({}, doc="HTML for the title, the axes' labels and the legend.")
+    pane = param.String(doc="The name by which the address enlarges it.")
+    drawing = param.String(doc="The JSON of `for_browser.drawing`, without the images' columns.")
+    pictures = param.Dict({}, doc="Those columns, which are large and seldom change.")
     groups = param.List(doc="The header's groups of buttons.")
     note = param.String(doc="Plain text over the plot.")
     stale = param.Boolean(doc="Whether the plot is hidden, because it is for earlier settings.")
     resets = param.Integer(doc="Raised to undo the user's zoom.")
+    large = param.Integer(doc="Its place among the enlarged panes, from 1. 0 if it is not one.")
+    takes_taps = param.Boolean()
+    grip = param.String(doc="The name of the two upright rules that can be dragged.")
 
-    _esm = script("chart")
+    # Panel would send and compile a script for each pane. This one is in the page's head.
+    _esm = "export const render = renderChart"
     _stylesheets = styles("chart")
-    # A new figure must not take the keyboard's focus from the button that asked for it.
-    _render_policy = "manual"
+
+
+class PlainBoard(Component):
+    """Panes one below the other."""
+
+    plots = Children()
+
+    _esm = script("plain-board")
+    _stylesheets = styles("plain-board")
 
 
 class ChartPane(pn.viewable.Viewer):
-    """Shows one `Chart` after another. The user's zoom stays while the layers' kinds do.
+    """Shows one `Chart` after another. The user's zoom stays while their names and scales do.
 
-    The pane has the CSS class `chart-<name>`, or else that of its chart's name. `height` is in
-    pixels and takes in the title and the legend; with None the pane fills its container. The
-    legend stands below the plot, or `beside` it where there is room.
+    The pane fills its container, and has the CSS class `chart-<name>`. The legend stands below the
+    plot, or `beside` it where there is room.
     """
 
     def __init__(
         self,
         session: "Session",
-        name: str | None = None,
+        name: str,
         *,
-        height: int | None = 380,
         beside: bool = False,
         options: Sequence[Choice | Switches] = (),
-        **layout: Any,
     ) -> None:
         super().__init__()
         self.chart: Chart | None = None
         self._session = session
-        self._name = name
         self._options = options
-        self._live: LiveFigure | None = None
-        self._figure_hooks: list[Callable[[Any], None]] = []
-        self._classes = [*layout.pop("css_classes", []), *(["beside"] if beside else [])]
-        if "width" not in layout:
-            layout.setdefault("sizing_mode", "stretch_width" if height else "stretch_both")
-        actions = {"download": self._download, "set": lambda values: session.apply(**values)}
-        self._frame = ChartFrame(actions, height=height, **layout)
-        self._mark(name)
-        session.settings.param.watch(self._redraw, ["dark", "projector"])
-        if options:
-            session.settings.param.watch(self._show_options, list(setting_names(options)))
-            self._show_options()
+        self._actions: dict[str, Callable[..., Any]] = {
+            "download": self._download,
+            "set": lambda values: session.apply(**values),
+        }
+        classes = ["chart", f"chart-{name}", *(["beside"] if beside else [])]
+        self._frame = ChartFrame(
+            self._actions, pane=name, css_classes=classes, sizing_mode="stretch_both"
+        )
+        session.settings.param.watch(self._follow_settings, ["enlarge", *setting_names(options)])
+        self._follow_settings()
 
     def __panel__(self) -> ChartFrame:
         return self._frame
 
     @property
-    def figure(self) -> Any:
-        """The Bokeh figure, or None before the first chart. See also `on_figure`."""
-        return self._live and self._live.figure
+    def is_blank(self) -> bool:
+        """Whether it has no chart, not even a hidden one."""
+        return not self._frame.drawing
 
     def show(self, chart: Chart, reset_view: bool = False, note: str = "") -> None:  # type: ignore[override]
         """`note`, such as "Computing…", is written across the plot."""
         self.chart = chart
-        settings = self._session.settings
-        live = self._live
-        if live is None or live.structure != Structure.of(chart):
-            live = LiveFigure(chart)
+        content = drawing(chart)
+        images = [mark for mark in content["marks"] if mark["kind"] == "image"]
+        pictures = {mark["name"]: mark.pop("columns") for mark in images}
+        resets = self._frame.resets + 1 if reset_view else self._frame.resets
         with self._session.batch():
-            live.update(chart, Look(settings.dark, settings.projector))
-            changes: dict[str, Any] = {"texts": live.texts(chart), "note": note, "stale": False}
-            if live is not self._live:
-                self._live = live
-                for hook in self._figure_hooks:
-                    hook(live.figure)
-                changes["plot"] = pn.pane.Bokeh(live.figure, sizing_mode="stretch_both", margin=0)
-            elif reset_view:
-                changes["resets"] = self._frame.resets + 1
-            self._frame.param.update(**changes)
-            self._mark(self._name or chart.name)
+            self._frame.param.update(
+                pictures=pictures,
+                drawing=json.dumps(content),
+                note=note,
+                stale=False,
+                resets=resets,
+            )
 
     def wait(self, note: str) -> None:
         """Hide the chart until the next. Emptying it would cost as much as drawing that one."""
@@ -130,31 +130,18 @@ class ChartPane(pn.viewable.Viewer):
 
     def release(self) -> None:
         """For a hidden pane whose chart is out of date: give back the memory of its data."""
-        if self._live and self._live.marks:
-            self._live.release()
-            self.wait("Computing…")
-
-    def on_figure(self, hook: Callable[[Any], None]) -> None:
-        """Call `hook(figure)` now if there is a figure, and again for each one that replaces it."""
-        self._figure_hooks.append(hook)
-        if self._live:
-            hook(self._live.figure)
+        self._frame.param.update(drawing="", pictures={})
+        self.wait("Computing…")
 
     def on_tap(self, callback: Callable[[float, float], None]) -> None:
-        """Call `callback(x, y)`, in the chart's units, on a click or a tap."""
+        """Call `callback(x, y)`, in the chart's units, on a single click or a tap."""
+        self._actions["tap"] = lambda x, y: callback(float(x), float(y))
+        self._frame.takes_taps = True
 
-        def tapped(event: Any) -> None:
-            if event.x is not None and event.y is not None:
-                self._session.soon(partial(callback, event.x, event.y))
-
-        self.on_figure(lambda figure: figure.on_event(Tap, tapped))
-
-    def _mark(self, name: str | None) -> None:
-        self._frame.css_classes = ["chart", *self._classes, *([f"chart-{name}"] if name else [])]
-
-    def _redraw(self, *_: Any) -> None:
-        if self.chart:
-            self.show(self.chart, note=self._frame.note)
+    def on_drag(self, rules: str, callback: Callable[[float, float], None]) -> None:
+        """Let the two upright rules of this name be dragged, and call `callback(left, right)`."""
+        self._actions["drag"] = lambda left, right: callback(float(left), float(right))
+        self._frame.grip = rules
 
     def _download(self, suffix: str) -> None:
         if not (chart := self.chart):
@@ -163,8 +150,13 @@ class ChartPane(pn.viewable.Viewer):
             save = partial(self._session.download, self._session.file_name(chart.name, suffix))
             self._session.compute(Task(export, (chart, suffix), private=True), save)
 
-    def _show_options(self, *_: Any) -> None:
-        self._frame.groups = button_groups(self._options, self._session.settings.param.values())
+    def _follow_settings(self, *_: Any) -> None:
+        settings = self._session.settings
+        name, enlarged = self._frame.pane, settings.enlarge.split(",")
+        self._frame.param.update(
+            groups=button_groups(self._options, settings.param.values()),
+            large=enlarged.index(name) + 1 if name in enlarged else 0,
+        )
 
 
 def setting_names(options: Sequence[Choice | Switches]) -> set[str]:

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Mapping
+from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
 from typing import Any, get_args
@@ -10,7 +11,7 @@ from urllib.parse import quote
 from panel.custom import JSComponent
 
 from ...drawing.chart import Role
-from ...drawing.palette import colour
+from ...drawing.palette import colour, surface
 
 
 @cache
@@ -27,15 +28,19 @@ def styles(*names: str) -> list[str]:
 
 
 def page_head() -> dict[str, str]:
-    """The `icon` and the `css` of a page that holds components."""
+    """The `icon`, the `css` and the `head_script` of a page that holds components."""
 
     def colours(dark: bool) -> str:
-        return "".join(f"--{role}: {colour(role, dark)};" for role in get_args(Role))
+        values = {role: colour(role, dark) for role in get_args(Role)}
+        values |= {f"plot-{part}": ink for part, ink in asdict(surface(dark)).items()}
+        return "".join(f"--{name}: {ink};" for name, ink in values.items())
 
     # Formulas need a font with a MATH table, and many machines have none.
     font = files("wbrm_app.assets").joinpath("fonts/stix-two-math-subset.woff2").read_bytes()
     source = f"data:font/woff2;base64,{base64.b64encode(font).decode()}"
+    parts = "head", "chart/axes", "chart/marks", "chart/figure", "chart/pane"
     return {
+        "head_script": f"(() => {{'use strict'\n{script(*parts)}}})()",
         "icon": quote(asset("logo/wbrm.svg")),
         "css": f'@font-face {{ font-family: "Page Math"; src: url({source}); }}'
         f":root {{{colours(False)}}} :root.dark {{{colours(True)}}}{asset('styles/page.css')}",

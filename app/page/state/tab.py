@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import param
-from bokeh.models.labeling import NoOverlap
 from panel.custom import Children
 
 from wbrm_core import InputError, Model
@@ -27,7 +26,6 @@ from ..tab import Jobs, Tab
 from .code import python_lines
 from .jobs import StateJobs
 from .scenes import Playback, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
-from .window import WindowGrip
 
 _ON_NPT_REGION = {"dp1": 0, "dp2": 0, "order": None}
 #: These show the whole matrix, and so keep their zoom from state to state.
@@ -61,10 +59,8 @@ class StateTab(Tab):
         self._messages_heard = 0
 
         for name in (name for names in PLOTS.values() for name in names):
-            pane = self.add_pane(name, options=[SCALE] if name in ("state", "frame") else [])
-            # Beside a lesson and in large type, a plot is too low for all its ticks' labels.
-            pane.on_figure(lambda figure: figure.yaxis[0].update(major_label_policy=NoOverlap()))
-        self._grip = WindowGrip(session, self.panes["window"], self._drag)
+            self.add_pane(name, options=[SCALE] if name in ("state", "frame") else [])
+        self.panes["window"].on_drag("window", self._drag)
         for name in _OVERVIEWS:
             self.panes[name].on_tap(self._pick)
         self.board = StateBoard(
@@ -177,8 +173,9 @@ class StateTab(Tab):
         self.jobs.window = window
         return {"dp1": window.p1 - region.p1, "dp2": window.p2 - region.p2, "order": None}
 
-    def _drag(self, p1: int, p2: int) -> None:
-        self.settings.param.update(**self._onto_window(p1, p2))
+    def _drag(self, left: float, right: float) -> None:
+        """The window's edges lie half a level outside p₁ and p₂."""
+        self.settings.param.update(**self._onto_window(round(left + 0.5), round(right - 0.5)))
         self.session.refresh_soon()
 
     def _pick(self, x: float, _: float) -> None:
@@ -210,8 +207,6 @@ class StateTab(Tab):
         scene = self._scene()
         for name in PLOTS[view]:
             self._draw_plot(name, scene.charts.get(name), note)
-        if window and view == "series":
-            self._grip.place(window)
         self._playback = playback = scene.playback
         self.board.shown = self._activity() | {
             "view": view,
