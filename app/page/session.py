@@ -72,8 +72,9 @@ class Session(param.Parameterized):
 
     @property
     def view_key(self) -> str:
-        """The address, but for the choice of a tab."""
-        return urlencode({key: text for key, text in self._query.items() if key != "tab"})
+        """The address, but for the keys that only choose what to look at."""
+        keys = (key for key in self._query if key not in ("tab", "enlarge"))
+        return urlencode({key: self._query[key] for key in keys})
 
     def change(self, **values: Any) -> None:
         """Change settings, given as values or text. If one is refused, raise and change none."""

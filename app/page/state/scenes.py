@@ -43,9 +43,7 @@ def matrix_scene(found: StateJobs, state: int, log: bool) -> Scene:
     return scene
 
 
-def series_scene(
-    found: StateJobs, settings: StateSettings, last: Expansion | None, projector: bool
-) -> Scene:
+def series_scene(found: StateJobs, settings: StateSettings, last: Expansion | None) -> Scene:
     """While a dragged window is being expanded, it moves over the `last` expansion's sum."""
     detail, window, expansion = found.detail.value, found.window, found.expansion.value or last
     if not (detail and window and expansion):
@@ -54,16 +52,11 @@ def series_scene(
     scene = Scene({"window": window_chart(detail, window, expansion, frame)})
     if found.expansion.value:
         for chart in spectrum_chart(expansion), error_chart(expansion, frame):
-            scene.charts[chart.name] = _without_legend(chart) if projector else chart
+            scene.charts[chart.name] = chart
         scene.verdict = series_verdict(detail, expansion)
         orders = expansion.orders.tolist()
         scene.playback = Playback("order", orders, frame, f"Order {orders[frame]:,}")
     return scene
-
-
-def _without_legend(chart: Chart) -> Chart:
-    """In large type, a legend would leave a small plot no room. Its title says enough."""
-    return replace(chart, layers=tuple(replace(layer, label=None) for layer in chart.layers))
 
 
 def pivot_scene(found: StateJobs) -> Scene:

@@ -190,7 +190,7 @@ class StateTab(Tab):
             case "matrix":
                 return matrix_scene(self.jobs, self.state, log)
             case "series":
-                return series_scene(self.jobs, self.settings, self._last_expansion, page.projector)
+                return series_scene(self.jobs, self.settings, self._last_expansion)
             case "pivots":
                 return pivot_scene(self.jobs)
         return coupling_scene(self.jobs, self.settings, log)
