@@ -1,4 +1,4 @@
-"""XXZ chains without diagonalization. Each row gives a ratio and its details, from CPU times."""
+"""XXZ chains. Each row gives a ratio and its details, from CPU times."""
 
 import multiprocessing
 import time
@@ -57,6 +57,15 @@ def against_eigh() -> tuple[float, str]:
     dense = matrix.toarray()
     plain, _ = fastest(lambda: np.linalg.eigh(dense), 1)
     return plain / ours, f"{ours:.2f} s against {plain:.1f} s"
+
+
+def analyze_against_eigh(regions: str) -> tuple[float, str]:
+    """Both are given the same dense array, and take turns."""
+    dense, ours, plain = chain(12).to_dense(), [], []
+    for _ in range(3):
+        ours.append(fastest(lambda: wbrm.analyze(dense, regions=regions).in_energy.w_l, 1)[0])
+        plain.append(fastest(lambda: np.linalg.eigh(dense), 2)[0])
+    return min(ours) / min(plain), f"{min(ours):.2f} s against {min(plain):.2f} s; 12 sites"
 
 
 def _peak_bytes(sites: int) -> tuple[int, int, float]:

@@ -130,6 +130,10 @@ def two_workers() -> Measured:
     return Measured(seconds[1] / seconds[2], f"{seconds[2]:.1f} s against {seconds[1]:.1f} s")
 
 
+def analyze_cost(regions: str) -> Measured:
+    return Measured(*large_matrices.analyze_against_eigh(regions))
+
+
 def page_complete(query: str) -> Measured:
     return Measured(*completion.in_dense_units(query))
 
@@ -153,6 +157,8 @@ TARGETS = (
     ("Unitary against orthogonal", lambda: Measured(*symmetry.unitary_cost()), 4, 2),
     ("Quick against exact", lambda: Measured(*large_matrices.quick_against_exact()), 1, 0),
     ("estimate against eigh", lambda: Measured(*large_matrices.against_eigh()), 5, 20),
+    ("analyze, no regions, against eigh", partial(analyze_cost, "none"), 1.6, 1.2),
+    ("analyze, quick, against eigh", partial(analyze_cost, "quick"), 8, 4),
     ("estimate in 1 GB", lambda: Measured(*large_matrices.size_in_a_gigabyte()), 1, 3.8),
     ("The LDOS alone", lambda: Measured(*large_matrices.against_plain_recurrence()), 1, 3),
     ("The page at N=924", lambda: Measured(*matrix_page.first_look()), 200, 1000),

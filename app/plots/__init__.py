@@ -27,12 +27,13 @@ from wbrm_core.theory.ldos import wigner_curve
 from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
 from .estimation import estimation_chart
-from .family import family_chart
+from .family import family_chart, width_ratio_chart
 from .ldos import ldos_chart
-from .matrix import UNITS, matrix_charts
+from .matrix import UNITS, band_profile_chart, matrix_charts
 from .sweep import REGIMES, sweep_chart
 
 __all__ = [
+    "plot_band_profile",
     "plot_eigenfunction",
     "plot_estimate",
     "plot_family",
@@ -175,7 +176,12 @@ def plot_matrix(
 
 
 def plot_family(
-    sweep: FamilySweep, *, units: str = "levels", eta: float = 1.0, ax: Any = None
+    sweep: FamilySweep,
+    *,
+    units: str = "levels",
+    eta: float = 1.0,
+    ratio: bool = False,
+    ax: Any = None,
 ) -> Any:
     """⟨N_p⟩ and w_L against λ, and where w_L lies within 10% of ⟨N_p⟩ + 2ηb (Eq. 19).
 
@@ -185,6 +191,8 @@ def plot_family(
     units : {"levels", "energy"}
     eta : float
         The η of the prediction.
+    ratio : bool
+        Draw w_L/⟨N_p⟩ instead, which has a meaning at any band width.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -199,7 +207,34 @@ def plot_family(
     """
     _check_source(sweep, FamilySweep, "sweep_family")
     _check_choice("units", units, UNITS)
+    if ratio:
+        return _drawn(ax, width_ratio_chart(sweep, units))
     return _drawn(ax, family_chart(sweep, units, real_number("eta", eta)))
+
+
+def plot_band_profile(result: Analysis | Result, *, ax: Any = None) -> Any:
+    """The mean of |λV_ij|² against the distance |i − j|, which shows what sets the band width b.
+
+    Parameters
+    ----------
+    result : Analysis or Result
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    holoviews.Overlay, or `ax`
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_band_profile
+    >>> type(plot_band_profile(wbrm.analyze(wbrm.lipkin(8)))).__name__
+    'Overlay'
+    """
+    if not isinstance(result, Result):
+        _check_source(result, Analysis, "simulate() or analyze")
+    if result.band_profile is None:
+        raise InputError("This run is from a file that has no band profile. Compute it anew.")
+    return _drawn(ax, band_profile_chart(result))
 
 
 def plot_quench(

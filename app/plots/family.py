@@ -1,12 +1,14 @@
-"""⟨N_p⟩ and w_L of one family against λ, and where w_L ≈ N_p + 2ηb holds."""
+"""⟨N_p⟩ and w_L of a family against λ, and where w_L ≈ N_p + 2ηb holds."""
+
+import math
 
 import numpy as np
 
-from wbrm_core import FamilySweep
+from wbrm_core import Averages, FamilySweep
 from wbrm_core.arrays import Floats
 from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 
-from ..drawing.chart import Axis, Band, Chart, Line, Marker, Points, Rules, Spans
+from ..drawing.chart import Axis, Band, Chart, Line, Marker, Points, Role, Rules, Spans
 from .parts import rounded_up
 
 VERDICT_WORDS = {
@@ -33,52 +35,119 @@ def family_chart(
 ) -> Chart:
     """`lam` is marked, and `max_lam` keeps the axis still while the points come in."""
     points = sweep.points if sweep else ()
-    scales = [getattr(point, f"in_{units}") for point in points]
+    scales: list[Averages] = [getattr(point, f"in_{units}") for point in points]
     lams = np.array([point.lam for point in points])
-    rows = [(s.np_mean, s.np_err, s.w_l, s.predicted_width(eta)) for s in scales]
-    np_mean, np_err, w_l, predicted = np.reshape(rows, (-1, 4)).T
+    rows = [(s.np_mean, s.np_err, s.w_l, s.w_l_err, s.predicted_width(eta)) for s in scales]
+    np_mean, np_err, w_l, w_l_err, predicted = np.reshape(rows, (-1, 5)).T
     verdicts = np.array([point.verdict(units, eta) for point in points], str)
-    low, high = (1 - LOOSE) * predicted, (1 + LOOSE) * predicted
+    # A prediction that does not fit into the matrix would only squeeze the two widths together.
+    fits = np.array([scale.band_fits for scale in scales], bool)
+    predicted = np.where(fits, predicted, np.nan)
+    shown, low, high = np.isfinite(predicted), (1 - LOOSE) * predicted, (1 + LOOSE) * predicted
 
     prediction = rf"$N_p + 2\eta b$ ± {LOOSE:.0%}, at $\eta$ = {eta:g}"
     widths = r"$\langle N_p\rangle$"
     sampled = f"{widths} of a sample, not proved narrowest"
-    proved = np.array([point.proved for point in points], bool)
+    regions = np.array([point.regions for point in points], str)
     squares = (
         Points(name, lams[at], np_mean[at], np_err[at], "square", hollow, role="npt", label=text)
         for name, at, hollow, text in (
-            ("N_p", proved, False, widths),
-            ("N_p, not proved narrowest", ~proved, True, sampled),
+            ("N_p", regions == "exact", False, widths),
+            ("N_p, not proved narrowest", regions == "quick", True, sampled),
         )
     )
     marks = (
         Points(
-            f"w_L, {name}", lams[at], w_l[at], None, marker, hollow, 1.4, role="ldos", label=text
+            f"w_L, {name}",
+            lams[at],
+            w_l[at],
+            w_l_err[at],
+            marker,
+            hollow,
+            1.4,
+            role="ldos",
+            label=text,
         )
         for name, (marker, hollow, text) in _MARKS.items()
         for at in [verdicts == name]
     )
+    averaged = np.array([point.realizations > 1 for point in points], bool)
     current = [] if lam is None else [lam]
     layers = (
         Spans("holds", *_stretches(lams, verdicts == "holds"), role="npt", label="Relation holds"),
-        Band("tolerance", lams, low, high, role="shoulder", label=prediction),
-        Line("N_p + 2ηb", lams, predicted, "dashed", 0.7, role="shoulder", label=prediction),
+        Band("tolerance", lams[shown], low[shown], high[shown], role="shoulder", label=prediction),
+        _error_band("N_p error", lams, np_mean, np_err, averaged, "npt"),
+        _error_band("w_L error", lams, w_l, w_l_err, averaged, "ldos"),
+        Line(
+            "N_p + 2ηb",
+            lams[shown],
+            predicted[shown],
+            "dashed",
+            0.7,
+            role="shoulder",
+            label=prediction,
+        ),
         Line("N_p line", lams, np_mean, weight=0.6, role="npt"),
         *squares,
         Line("w_L", lams, w_l, weight=0.6, role="ldos"),
         *marks,
         Rules("current λ", current, dash="solid", label=rf"Current $\lambda$ = {lam or 0:g}"),
     )
-    ends = [0, *lams, lam or 0, max_lam or 0]
-    x_limits = (1.03 * min(ends), 1.03 * max(ends)) if any(ends) else None
-    top = np.nanmax([0, *high, *w_l, *np_mean])
+    top = np.nanmax([0, *high, *w_l, *(w_l + w_l_err), *np_mean])
     y = Axis(f"Width in {units}", limits=(0, rounded_up(1.05 * top)) if top else None)
-    return Chart("matrix-sweep", _title(verdicts), Axis(r"$\lambda$", limits=x_limits), y, layers)
+    x, title = _lam_axis([*lams, lam or 0, max_lam or 0]), _title(verdicts, scales)
+    return Chart("matrix-sweep", title, x, y, layers, conditions=_conditions(sweep))
 
 
-def _title(verdicts: np.ndarray) -> str:
-    if not len(verdicts):
+def width_ratio_chart(
+    sweep: FamilySweep | None, units: str = "levels", max_lam: float | None = None
+) -> Chart:
+    """w_L/⟨N_p⟩, which can be read where the band is too wide for the relation."""
+    points = sweep.points if sweep else ()
+    scales: list[Averages] = [getattr(point, f"in_{units}") for point in points]
+    lams = np.array([point.lam for point in points])
+    ratios, errors = np.reshape([(s.width_ratio, s.width_ratio_err) for s in scales], (-1, 2)).T
+    averaged = np.array([point.realizations > 1 for point in points], bool)
+    name, estimated = r"$w_L/\langle N_p\rangle$", any(p.regions == "quick" for p in points)
+    label = f"{name}, with $N_p$ of a sample" if estimated else name
+    layers = (
+        Rules("equal widths", [1] if points else [], vertical=False, label="Equal widths"),
+        _error_band("ratio error", lams, ratios, errors, averaged, "ldos"),
+        Line("ratio line", lams, ratios, weight=0.6, role="ldos"),
+        Points("w_L/N_p", lams, ratios, errors, role="ldos", label=label),
+    )
+    top = rounded_up(1.05 * np.nanmax([1.2, *ratios, *(ratios + errors)]))
+    x, y = _lam_axis([*lams, max_lam or 0]), Axis(f"{name}, in {units}", limits=(0, top))
+    title = "The ratio of the two widths"
+    return Chart("matrix-ratio", title, x, y, layers, conditions=_conditions(sweep))
+
+
+def _error_band(
+    name: str, lams: Floats, values: Floats, errors: Floats, averaged: np.ndarray, role: Role
+) -> Band:
+    """Only for averages over realizations, whose errors are correlated from one λ to the next."""
+    at = averaged & np.isfinite(errors)
+    return Band(name, lams[at], (values - errors)[at], (values + errors)[at], role=role)
+
+
+def _lam_axis(lams: list[float]) -> Axis:
+    limits = (1.03 * min(0, *lams), 1.03 * max(0, *lams)) if any(lams) else None
+    return Axis(r"$\lambda$", limits=limits)
+
+
+def _conditions(sweep: FamilySweep | None) -> str:
+    if sweep is None or sweep.realizations < 2:
+        return ""
+    return f"$N$ = {sweep.n}, {sweep.realizations} realizations"
+
+
+def _title(verdicts: np.ndarray, scales: list[Averages]) -> str:
+    ratios = [scale.width_ratio for scale in scales if math.isfinite(scale.width_ratio)]
+    if not any(scale.np_mean >= 0 for scale in scales):
         return r"Widths against $\lambda$"
+    if ratios and not any(scale.band_fits for scale in scales):
+        ends = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (min(ratios), max(ratios))))
+        return rf"The band is too wide for the relation: $w_L/\langle N_p\rangle$ = {ends}"
     counts = {name: np.count_nonzero(verdicts == name) for name in _MARKS}
     tally = ", ".join(f"{VERDICT_WORDS[name]} at {n}" for name, n in counts.items() if n)
     return rf"$w_L \approx N_p + 2\eta b$ {tally} of {len(verdicts)} couplings"

@@ -14,6 +14,7 @@ from ..npt.region import npt_regions
 from ..observables.band_profile import BandProfile
 from ..one_matrix.analysis import search_job, with_regions, without_regions
 from ..one_matrix.region_sample import sample_seconds
+from ..quantities import quantities_of
 from ..results.averages import Averages, Judged
 from ..results.values import Record
 from ..runs.prepared import PreparedMatrix, prepare
@@ -63,11 +64,16 @@ class FamilyPoint(Judged, Record):
     realizations: int
     regions: str
     band_profile: BandProfile = field(repr=False)
+    #: What the observables gave for the quantities that have no field.
+    _estimates: dict[str, Any] = field(repr=False)
 
     @classmethod
     def of(cls, lam: float, result: Result) -> "FamilyPoint":
-        shared = {each.name: getattr(result, each.name) for each in fields(cls)[2:]}
-        return cls(lam, round(result.shoulder), **shared)
+        shared = {each.name: getattr(result, each.name) for each in fields(cls)[2:-1]}
+        unscaled = (each for each in quantities_of(cls.kind) if not each.scaled)
+        names = {name for each in unscaled for name in (each.key, *each.over)} - shared.keys()
+        estimates = {name: found for name, found in result._estimates.items() if name in names}
+        return cls(lam, round(result.shoulder), **shared, _estimates=estimates)
 
     def row(self) -> dict[str, Any]:
         verdicts = {"verdict": self.verdict(), "verdict_in_energy": self.verdict("energy")}
