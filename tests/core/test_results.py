@@ -4,23 +4,30 @@ import csv
 import io
 import json
 import pickle
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
 import wbrm_core as wbrm
+from wbrm_core.ensembles.disorder import Disordered
+from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.files import runs
 from wbrm_core.quantities import quantities_of
 from wbrm_core.results.base import BaseResult
 from wbrm_core.results.writers import csv_text
 
 MODEL = wbrm.Model(2, 1.5, 80)
+CHAIN = Disordered(BuiltIn.of("xxz", sites=6, field=2))
 
 
 def draw(rng, strength=1.0):
     v = np.triu(np.tril(rng.normal(size=(40, 40)), 3), 1)
     return np.diag(0.5 * np.arange(40)) + strength * (v + v.T)
+
+
+def families(rng, strength=1.0):
+    return wbrm.Family(draw(rng, strength))
 
 
 def matrix():
@@ -40,12 +47,15 @@ MAKERS = {
     "sweep": lambda: wbrm.sweep(1, [0.8, 1, 2, 5, 10], 3),
     "quench": lambda: wbrm.quench(MODEL, np.linspace(0, 1, 30), 3),
     "quench, one matrix": lambda: wbrm.quench(matrix(), [0, 1]),
+    "quench, one state": lambda: wbrm.quench(draw, [0, 1], 2, initial=np.arange(40) * 1j),
     "level_statistics": lambda: wbrm.level_statistics(draw, 3),
     "level_statistics, one matrix": lambda: wbrm.level_statistics(matrix()),
     "analysis": lambda: wbrm.analyze(turned().at(1)),
     "analysis, sparse": lambda: wbrm.analyze(wbrm.builtin("xxz", sites=6).at(1), regions="quick"),
     "analysis, no regions": lambda: wbrm.analyze(MODEL.sample(), regions="none"),
     "family_sweep": lambda: wbrm.sweep_family(wbrm.Family(matrix()), [0.1, 1]),
+    "family_sweep, drawn": lambda: wbrm.sweep_family(families, [0.1, 1], realizations=2),
+    "run, built in": lambda: wbrm.simulate(CHAIN.at(1), 2, regions="quick", share=(0.4, 0.6)),
     "scan": lambda: wbrm.scan(wbrm.simulate, wbrm.Model, {"b": [2, 99], "lam": 1, "n": 60}, 2),
     "estimation": lambda: wbrm.estimate(matrix(), 10),
     "estimation, one state": lambda: wbrm.estimate(matrix(), initial=np.ones(40)),
@@ -113,6 +123,12 @@ def test_the_repr_says_that_n_is_too_small():
     assert f"{result.loc_length:.0f}" in repr(result) and "±" in repr(result)
 
 
+def test_a_file_names_the_built_in_model_that_made_it():
+    settings = runs.loads(runs.dumps(made("run, built in"))).settings
+    assert "xxz (sites = 6" in settings["ensemble"]
+    assert (settings["lam"], settings["regions"], settings["share"]) == (1, "quick", (0.4, 0.6))
+
+
 def test_a_sweep_shows_the_warnings_of_its_points():
     swept = made("family_sweep")
     warned = [caution for point in swept.points for caution in point.warnings]
@@ -138,21 +154,23 @@ def test_a_loaded_analysis_holds_its_matrix():
 
 
 MEASUREMENTS = {
-    "simulate": wbrm.simulate,
-    "quench": lambda source, count: wbrm.quench(source, [0, 1], count),
-    "level_statistics": wbrm.level_statistics,
+    "simulate": (wbrm.simulate, draw),
+    "quench": (partial(wbrm.quench, times=[0, 1]), draw),
+    "one state": (partial(wbrm.quench, times=[0, 1], initial=np.ones(40)), draw),
+    "level_statistics": (wbrm.level_statistics, draw),
+    "sweep_family": (partial(wbrm.sweep_family, lams=[0.5, 1]), families),
 }
 
 
 @pytest.mark.parametrize("name", MEASUREMENTS)
 def test_a_file_and_the_function_go_on_like_an_unbroken_run(name, tmp_path):
-    measure, path = MEASUREMENTS[name], tmp_path / "run.wbrm"
-    wbrm.save(measure(draw, 2), path)
-    assert wbrm.load(path, draw).refine(4).to_json() == measure(draw, 4).to_json()
+    (measure, source), path = MEASUREMENTS[name], tmp_path / "run.wbrm"
+    wbrm.save(measure(source, realizations=2), path)
+    assert wbrm.load(path, source).refine(4).to_json() == measure(source, realizations=4).to_json()
     with pytest.raises(wbrm.InputError, match=r"load\(path, draw\)"):
         wbrm.load(path).refine(4)
     with pytest.raises(wbrm.InputError, match="other matrices"):
-        wbrm.load(path, lambda rng: draw(rng, 1.00001))
+        wbrm.load(path, partial(source, strength=1.00001))
 
 
 def test_a_function_whose_variable_has_changed_is_noticed(tmp_path):

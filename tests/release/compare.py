@@ -16,6 +16,8 @@ HERE = Path(__file__).parent
 #: What is meant to differ, as patterns of paths. docs/upgrading.md tells users of each.
 CHANGED = [
     r"/warnings$",  # wording; the codes are what programs can rely on
+    r"^/fresh drawn run/",  # each matrix now takes its own central half
+    r"^/signatures/(Model/n|estimate/energy)/default",  # no longer required
 ]
 #: Keys of `--json` that the last release lacked. Each is a promise from now on.
 NEW_KEYS = set((HERE / "new_keys.txt").read_text().split())

@@ -94,6 +94,8 @@ def signatures():
         for method_name, method in inspect.getmembers(thing, inspect.isfunction):
             if inspect.isclass(thing) and "Parameters\n" in (inspect.getdoc(method) or ""):
                 found[f"{name}.{method_name}"] = signature(method)
+    for option in "symmetry", "decay", "fill", "levels":  # `runs` tries them: they may be **options
+        found["sweep"].pop(option, None)
     return found
 
 
@@ -117,6 +119,9 @@ def runs(mode):
         "run in a range": wbrm.simulate(SMALL, 2, energy_range=(60, 90)),
         "sweep": wbrm.sweep(1, [0.5, 1, 2, 10, 1000], 2, 7),
         "wide sweep": wbrm.sweep(30, [1, 2, 5, 30], 2, 7, precision=0.1),
+        "other sweep": wbrm.sweep(
+            2, [2], 2, symmetry="unitary", decay=1, fill=0.5, levels="poisson"
+        ),
         "quench": wbrm.quench(SMALL, TIMES, 2),
         "level statistics": wbrm.level_statistics(SMALL, 2),
         "drawn run": wbrm.simulate(draw, 2),

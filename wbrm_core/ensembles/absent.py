@@ -1,6 +1,7 @@
 """What stands in for a user's function or matrix in a result that was read from a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
@@ -17,6 +18,11 @@ _NOT_HELD = (
 class Absent(Ensemble):
     #: Empty for a file of format 2.
     sketch: Sketch = ()
+    _settings: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self._settings
 
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
         raise InputError(_NOT_HELD)

@@ -47,6 +47,10 @@ class AtCoupling(Ensemble):
     def described(self) -> str:
         return f"{self.families.described()} at λ = {self.lam!r}"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"ensemble": self.families.described(), "lam": self.lam} if self.shareable else {}
+
 
 @dataclass(frozen=True)
 class DrawnFamilies(Families):

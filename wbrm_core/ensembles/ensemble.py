@@ -31,6 +31,11 @@ class Ensemble(ABC):
     def described(self) -> str:
         return "matrices of your own"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What makes these matrices, as far as that can be told. A result's settings begin so."""
+        return {}
+
     @cached_property
     def sketch(self) -> Sketch:
         """By which a run file knows these matrices again."""

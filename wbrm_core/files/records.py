@@ -66,7 +66,7 @@ class Writer(Packer):
             case Single():
                 return {"type": "matrix", "value": self.pack((value.sketch, value.n, value.b))}
             case Ensemble():
-                return {"type": "function", "value": self.pack(value.sketch)}
+                return {"type": "function", "value": self.pack((value.sketch, value.settings))}
         return super().pack(value)
 
     def _run(self, result: RunResult, folder: str) -> Header:
@@ -120,7 +120,7 @@ class Reader(Unpacker):
             case {"type": "matrix"}:
                 return AbsentMatrix(*self.unpack(data["value"]))
             case {"type": "function"}:
-                return Absent(self.unpack(data["value"]))
+                return Absent(*self.unpack(data["value"]))
         return super().unpack(data)
 
     def _sums(self, name: str, shape: tuple[int, ...]) -> Floats:

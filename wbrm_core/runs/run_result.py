@@ -86,7 +86,7 @@ class RunResult(BaseResult):
 
     @property
     def settings(self) -> dict[str, Any]:
-        source = self.model.settings if self.model else {"n": self._plan.n}
+        source = self._ensemble.settings | {"n": self._plan.n}
         share = {} if None in self._plan.share else {"share": self._plan.share}
         return source | {"realizations": self.realizations, "seed": self.seed} | share
 

@@ -86,7 +86,9 @@ class FamilySweep(PointsResult, kind="family_sweep"):
     @property
     def settings(self) -> dict[str, Any]:
         drawn = {} if self.seed is None else {"realizations": self.realizations, "seed": self.seed}
-        return {"n": self.n, **drawn, **self._choices}
+        source = self._ensemble.settings if self._ensemble else {}
+        named = {"ensemble": source["ensemble"]} if source else {}
+        return {**named, "n": self.n, **drawn, **self._choices}
 
     @property
     def many_equal_levels(self) -> bool:
