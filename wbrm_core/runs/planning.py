@@ -43,7 +43,13 @@ BAND_ROOM, LEAST_BAND_REACH = 4, 200
 
 def observables_in_levels(shapes: Shapes, width_limit: int) -> tuple[Observable, ...]:
     bins = shapes.bin_width, shapes.side_bins
-    return ParticipationRatio(), shapes, RegionWidths(width_limit), Centred(*bins), Aligned(*bins)
+    return (
+        ParticipationRatio(),
+        shapes,
+        RegionWidths(width_limit),
+        Centred(*bins),
+        Aligned(*bins),
+    )
 
 
 def model_shapes(model: Model) -> Shapes:
