@@ -37,6 +37,7 @@ class Live(Generic[ValueT]):
         #: The name of the visitor's file that `value` began from, if any.
         self.file = ""
         self.status, self.error, self.running = _NOT_BEGUN, "", False
+        self._compiling = False
 
     @property
     def pending(self) -> bool:
@@ -46,7 +47,11 @@ class Live(Generic[ValueT]):
     @property
     def time_left(self) -> str:
         left = self.status.seconds_left
-        return f"{duration(left)} left" if left else "Computing…"
+        return f"{duration(left)} left" if left and not self._compiling else self.activity
+
+    @property
+    def activity(self) -> str:
+        return "Compiling, once only…" if self._compiling else "Computing…"
 
     def follow(
         self, key: Hashable, make: Callable[[], Job[ValueT]] | None, meanwhile: ValueT | None = None
@@ -90,14 +95,21 @@ class Live(Generic[ValueT]):
                 self._on_change()
             else:
                 self.running = True
-                self._runner.start(self._job, self._post, partial(self._post, None, _NOT_BEGUN))
+                on_error = partial(self._post, None, _NOT_BEGUN)
+                self._runner.start(self._job, self._post, on_error, self._say_compiling)
 
     def stop(self) -> None:
         self._runner.stop()  # first, so that nothing more can be posted
         self._news.clear()
-        self.running = False
+        self.running = self._compiling = False
+
+    def _say_compiling(self) -> None:
+        if self.running and not self._compiling:
+            self._compiling = True
+            self._soon(self._on_change)
 
     def _post(self, value: Any, status: Status, error: str = "") -> None:
+        self._compiling = False
         self._news.append((value, status, error))
         self._soon(self._deliver)
 

@@ -69,6 +69,7 @@ class Shell(Component):
             "tab": settings.tab,
             "sidebar": bool(tab.subjects),
             "loaded": session.loaded,
+            "signed_in": session.services.has_login,
             **switches,
         }
 

@@ -150,7 +150,7 @@ class Tab(ABC):
         """What to write across the plot of this job's result."""
         if job.error or job.value:
             return job.error
-        return "Stopped" if self.stopped else "Computing…"
+        return "Stopped" if self.stopped else job.activity
 
     def reset_zoom(self) -> None:
         self._axes = dict.fromkeys(self._axes, object())

@@ -28,6 +28,9 @@ PAUSE_SECONDS_PER_JOB = 0.1
 #: Later updates change less, so the pause is also this share of the time so far, up to a limit.
 PAUSE_SHARE, LONGEST_PAUSE_SECONDS = 0.2, 1.5
 
+#: How long a job waits for an output before it asks whether a worker is compiling.
+COMPILING_SECONDS = 0.5
+
 log = logging.getLogger(__name__)
 
 
@@ -40,6 +43,7 @@ class Status:
 
 OnUpdate = Callable[[Any, Status], object]
 OnError = Callable[[str], object]
+OnCompiling = Callable[[], object]
 
 
 class Runner:
@@ -80,11 +84,18 @@ class Runner:
         with self._lock:
             return self._run is not None
 
-    def start(self, job: Job[Any], on_update: OnUpdate, on_error: OnError) -> None:
+    def start(
+        self,
+        job: Job[Any],
+        on_update: OnUpdate,
+        on_error: OnError,
+        on_compiling: OnCompiling = lambda: None,
+    ) -> None:
         """Abandon the last job and run what is left of this one.
 
         `on_update(result, status)` comes with the first output, at intervals, and at the end.
         `on_error(message)` comes instead if the job is refused or fails.
+        `on_compiling()` comes at intervals while the outputs are held up by a compilation.
         """
         loop = self._loop or asyncio.get_running_loop()
         with self._lock:
@@ -97,7 +108,9 @@ class Runner:
             except Exception as error:
                 loop.call_soon_threadsafe(self._fail, run, error, on_error)
                 return
-        run.driver = asyncio.run_coroutine_threadsafe(self._drive(run, on_update, on_error), loop)
+        run.driver = asyncio.run_coroutine_threadsafe(
+            self._drive(run, on_update, on_error, on_compiling), loop
+        )
 
     def stop(self) -> None:
         """Give up the job's tasks. It keeps what it has absorbed, and is not touched again."""
@@ -106,13 +119,17 @@ class Runner:
             if run:
                 run.close()
 
-    async def _drive(self, run: "_Run", on_update: OnUpdate, on_error: OnError) -> None:
+    async def _drive(
+        self, run: "_Run", on_update: OnUpdate, on_error: OnError, on_compiling: OnCompiling
+    ) -> None:
         began, next_update = time.monotonic(), 0.0
         unreported, is_urgent = False, not self._background
         try:
             while self._run is run:
-                await run.wait(next_update - time.monotonic() if unreported else None)
+                await run.wait(next_update - time.monotonic() if unreported else COMPILING_SECONDS)
                 unreported |= await self._absorb(run)
+                if not (unreported or run.finished) and self._scheduler.is_compiling:
+                    on_compiling()
                 if run.finished or (unreported and time.monotonic() >= next_update):
                     if is_urgent:  # someone is looking at an empty plot
                         await self._report(run, on_update)
@@ -205,7 +222,7 @@ class _Run:
             self._pending.append(self._scheduler.submit(self._line, task))
             self._pending[-1].add_done_callback(self._wake)
 
-    async def wait(self, timeout: float | None) -> None:
+    async def wait(self, timeout: float) -> None:
         """Until the next output is in, the run is closed, or the time is up."""
         await asyncio.sleep(0)  # a job that comes from the cache must not hog the loop
         with contextlib.suppress(TimeoutError):

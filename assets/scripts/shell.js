@@ -15,6 +15,7 @@ export function render({model}) {
         ${logo}<h1>${title}</h1>
         <div role="tablist" aria-label="Views">${tabButtons.join("")}</div>
         <div id="results"></div>${switches.join("")}
+        <button class="quiet" id="sign-out" aria-label="Sign out" title="Sign out" hidden>${icon("leave")}</button>
       </header>
       <aside id="controls" aria-label="Settings"></aside>
       <main><div id="notice"></div>${panels.join("")}</main>
@@ -31,6 +32,7 @@ export function render({model}) {
       if (child) part(name).replaceChildren(child)
     })
   }
+  part("sign-out").onclick = () => location.assign(location.pathname.replace(/\/?$/, "/logout"))
   names.forEach((name, index) => {
     part(`tab-${name}`).onclick = () => set({tab: name})
     part(`tab-${name}`).onkeydown = (event) => {
@@ -50,6 +52,7 @@ export function render({model}) {
     }
     for (const name in SWITCHES) part(`switch-${name}`).setAttribute("aria-pressed", shown()[name])
     part("lessons").hidden = !lessons
+    part("sign-out").hidden = !model.shown.signed_in
     part("controls").hidden = !model.shown.sidebar
     for (const [name, on] of Object.entries({projector, lessons})) page.classList.toggle(name, on)
     page.inert = !loaded

@@ -25,7 +25,7 @@ class HandRunner:
         self.limits = limits
         self.tasks_done = 0
 
-    def start(self, job, on_update, on_error):
+    def start(self, job, on_update, on_error, on_compiling):
         self.job, self.on_update, self.on_error = job, on_update, on_error
 
     def stop(self):

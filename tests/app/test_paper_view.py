@@ -14,7 +14,7 @@ class Recorder:
     def __init__(self, limits):
         self.limits, self.jobs, self.running = limits, [], False
 
-    def start(self, job, on_update, on_error):
+    def start(self, job, on_update, on_error, on_compiling):
         try:
             self.limits.check_job(job)
         except InputError as error:

@@ -88,6 +88,18 @@ def test_a_stopped_run_goes_on_to_the_numbers_of_an_unbroken_one(services):
     assert summary(asyncio.run(visit())) == summary(simulate(model, 200))
 
 
+def test_a_wait_for_a_compilation_is_reported(services, monkeypatch):
+    async def visit():
+        ended, compiled = asyncio.Event(), threading.Event()
+        job = Batch([Task(compiled.wait, (20,), private=True)], list)
+        services.runner("page").start(job, lambda *_: ended.set(), print, compiled.set)
+        await ended.wait()
+        return job.result()
+
+    monkeypatch.setattr(ThreadPool, "is_compiling", True)
+    assert asyncio.run(visit()) == [True]
+
+
 def test_the_first_task_has_a_head_start(pool):
     async def visit(head_start):
         runner = Services(Scheduler(pool), head_start=head_start).runner("page")

@@ -102,7 +102,7 @@ def test_behind_nginx_with_a_login_a_dropped_connection_and_a_restart(page, tmp_
             backend.enter_context(running_server(*flags))
 
 
-def test_a_reload_on_a_full_server_keeps_its_place(page):
+def test_a_reload_on_a_full_server_keeps_its_place_and_the_visitor_can_sign_out(page):
     with running_server("--max-pages", 1, "--workers", 1, "--password", "word") as full:
         page.goto(full.url + SMALL)
         page.get_by_label("Password").fill("word")
@@ -114,4 +114,7 @@ def test_a_reload_on_a_full_server_keeps_its_place(page):
         with page.context.new_page() as second_tab:
             assert second_tab.goto(full.url).status == 503
         assert full.health()["pages"] == 1
+        page.get_by_role("button", name="Sign out").click()
+        page.get_by_role("link", name="Sign in again").click()
+        expect(page.get_by_label("Password")).to_be_visible()
         assert "Traceback" not in full.log and "plain Bokeh" not in full.log, full.log

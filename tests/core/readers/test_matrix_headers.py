@@ -107,6 +107,11 @@ def test_octaves_types(variable, expected):
     assert dense(read(text).matrix).tolist() == expected
 
 
+def test_a_header_that_counts_entries_may_stand_above_a_table():
+    text = "3×3 SparseMatrixCSC{Int64, Int64} with 5 stored entries:\n 1 2 ⋅\n 2 3 ⋅\n ⋅ ⋅ 4"
+    assert read(text).matrix.tolist() == [[1, 2, 0], [2, 3, 0], [0, 0, 4]]
+
+
 def test_a_list_in_brackets_is_no_vector():
     text = "S = [1 1 2\n2 2 3\n3 3 4\n4 4 5];"
     assert dense(read(text).matrix).tolist() == np.diag([2, 3, 4, 5]).tolist()

@@ -61,9 +61,12 @@ def read_layout(
         _check_fourth_column(header[1])
         return read_entry_list(lines, request)
     stated = request.header
-    if stated and stated.entries is not None and entry_places(lines) is not None:
-        return read_entry_list(lines, request)
     is_table = isinstance(table, Reading)
+    if stated and stated.entries is not None and entry_places(lines) is not None:
+        # Julia counts the entries too, but shows them as a table.
+        is_stated_table = isinstance(table, Reading) and table.matrix.shape == stated.shape
+        if not is_stated_table:
+            return read_entry_list(lines, request)
     may_be_levels = request.levels and (not stated or 1 in stated.shape)
     if may_be_levels and (levels := _read_levels(lines, rows, is_table, request)):
         return levels
