@@ -173,8 +173,8 @@ class _Book:
         return Batch(tasks, lambda _: {})
 
     def _unfinished(self) -> dict[Key, ScanPoint]:
-        points = {key: self.points[key] for key in self._wanted}
-        return {k: p for k, p in points.items() if p._finished_for is None and not p.refusal}
+        points = self.points.items()
+        return {key: point for key, point in points if key in self._wanted and point._is_unfinished}
 
     def beginning(self) -> Job[dict[Key, ScanPoint]]:
         how = self._how

@@ -11,7 +11,7 @@ from .pace import Pace, Work
 
 #: Draws the share that is done, and the time that is left.
 Draw = Callable[[float, str], None]
-NOTEBOOK_SECONDS = 0.2
+REDRAW_SECONDS = 0.1
 
 
 @contextmanager
@@ -22,10 +22,14 @@ def progress_bar(job: Work, description: str) -> Iterator[Callable[[], None]]:
         bar = _in_notebook
     else:
         bar = _in_terminal if sys.stderr.isatty() else _in_log
-    pace = Pace(job)
+    pace, due = Pace(job), 0.0
     with bar(description) as draw:
 
         def advance() -> None:
+            nonlocal due
+            if time.monotonic() < due:
+                return
+            due = time.monotonic() + REDRAW_SECONDS
             pace.note()
             seconds = pace.seconds_left
             draw(job.progress, f"{duration(seconds)} left" if seconds else "")
@@ -53,15 +57,13 @@ def _in_notebook(description: str) -> Iterator[Draw]:
     """Plain HTML, since Rich's bar would need ipywidgets."""
     from IPython.display import DisplayHandle
 
-    handle, due = DisplayHandle(), 0.0
+    handle = DisplayHandle()
     handle.display({"text/plain": description}, raw=True)
 
     def draw(done: float, left: str) -> None:
-        nonlocal due
-        if time.monotonic() >= due or done == 1:
-            due, words = time.monotonic() + NOTEBOOK_SECONDS, f"{done:.0%} {left}"
-            bar = f'{escape(description)} <progress value="{done:.3f}"></progress> {words}'
-            handle.update({"text/html": bar, "text/plain": f"{description} {words}"}, raw=True)
+        words = f"{done:.0%} {left}"
+        bar = f'{escape(description)} <progress value="{done:.3f}"></progress> {words}'
+        handle.update({"text/html": bar, "text/plain": f"{description} {words}"}, raw=True)
 
     yield draw
 

@@ -45,12 +45,16 @@ class ScanPoint:
     def result(self) -> Any:
         return None if self.refusal else self._result
 
+    @property
+    def _is_unfinished(self) -> bool:
+        return self._finished_for is None and not self.refusal
+
 
 class _NoResult(Record):
     kind = ""
 
     def __init__(self, refusal: str) -> None:
-        self.warnings = (Caution("refused", refusal),) if refusal else ()
+        self.warnings = (Caution("refused", f"Refused. {refusal}"),) if refusal else ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +95,7 @@ class Scan(PointsResult, kind="scan"):
     @property
     def warnings(self) -> tuple[Caution, ...]:
         refused = sum(bool(point.refusal) for point in self.points)
-        unfinished = sum(not p.refusal and p._finished_for is None for p in self.points)
+        unfinished = sum(point._is_unfinished for point in self.points)
         of_all = f"of the {len(self.points)} points"
         counts = {
             Caution(
