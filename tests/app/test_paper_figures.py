@@ -132,11 +132,13 @@ def test_each_physical_model_is_as_large_as_is_allowed(n):
         ("eigenfunction", {"realizations": 2}, "no wider", "at least 8 realizations"),
         ("truncation", {"lam": 1, "realizations": 20}, "largest", "Raise λ to 10"),
         ("elimination", {"b": 4, "lam": 0.5, "realizations": 1}, "as printed", "No state"),
+        ("models", {"n": 70, "points": 1}, "XXZ", "too wide"),
         ("mean-field", {"b": 20, "lam": 3}, "b = 20", "Raise the largest λ"),
     ],
 )
 def test_settings_that_cannot_test_a_claim_leave_it_undecided(name, settings, claim, reason):
-    claims = complete(FIGURES[name]().changed({"realizations": 8} | settings).job()).claims
+    few = {"realizations": 8} if "realizations" in FIGURES[name].controls() else {}
+    claims = complete(FIGURES[name]().changed(few | settings).job()).claims
     found = next(each for each in claims if claim in each.statement)
     assert found.verdict == "undecided" and reason in found.why_undecided
     assert "−300" not in found.cells()[2]

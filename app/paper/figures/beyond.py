@@ -1,7 +1,7 @@
 """Figures that the paper lacks: w_L ≈ N_p + 2ηb in other ensembles, and in physical models."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from typing import Any
@@ -24,6 +24,7 @@ from .layers import joined_points
 from .widths import RELATION_FROM, over_prediction
 
 _RATIO = "$w_L/(N_p + 2b)$"
+_TOO_WIDE = "The band is too wide for the relation: $N_p + 2b$ exceeds $N$."
 _VARIANTS = {
     "Unitary": Variant(symmetry="unitary"),
     "Decay 1": Variant(decay=1),
@@ -49,12 +50,27 @@ def _ratio_chart(name: str, title: str, x: Axis, rows_by_label: dict[str, Any]) 
 
 
 def _judged(
-    subject: str, ratios: list[tuple[float, float, float]], first_lam: float, decimals: int
+    subject: str,
+    ratios: list[tuple[float, float, float]],
+    first_lam: float,
+    decimals: int,
+    too_wide: Container[float] = (),
 ) -> list[Claim]:
-    """At the worst point from `first_lam` up, and at the last. A ratio is λ, value and error."""
+    """At the worst point from `first_lam` up, and at the last. A ratio is λ, value and error.
+
+    At the couplings `too_wide`, the window and its shoulders do not fit into the matrix.
+    """
     statement = rf"{subject}: {_RATIO} from $\lambda = {first_lam:g}$ up."
     claims = [
-        Claim(statement, OurTest(1, LOOSE), ratio, error, worst_at(lam), decimals + int(ratio >= 1))
+        Claim(
+            statement,
+            OurTest(1, LOOSE),
+            ratio,
+            error,
+            worst_at(lam),
+            most_digits=decimals + 1 if ratio >= 1 else decimals,
+            untestable=_TOO_WIDE if lam in too_wide else "",
+        )
         for lam, ratio, error in ratios
         if lam >= first_lam
     ]
@@ -186,8 +202,9 @@ class PhysicalModels(Figure):
         for label, model, sweep in self._so_far(results):
             units = "energy" if sweep.many_equal_levels else "levels"
             ratios = [(point.lam, *_ratio(point, units)) for point in sweep.points]
+            too_wide = {point.lam for point in sweep.points if not point.in_levels.band_fits}
             # One matrix's w_L moves by a few percent with the range and the bins.
-            yield from _judged(f"{label}, in {units}", ratios, model.model.lam, decimals=2)
+            yield from _judged(f"{label}, in {units}", ratios, model.model.lam, 2, too_wide)
 
 
 def _ratio(point: FamilyPoint, units: str) -> tuple[float, float]:
