@@ -51,7 +51,7 @@ class Live(Generic[ValueT]):
 
     @property
     def activity(self) -> str:
-        return "Compiling, once only…" if self._compiling else "Computing…"
+        return "Compiling once…" if self._compiling else "Computing…"
 
     def follow(
         self, key: Hashable, make: Callable[[], Job[ValueT]] | None, meanwhile: ValueT | None = None

@@ -112,6 +112,16 @@ def test_a_header_that_counts_entries_may_stand_above_a_table():
     assert read(text).matrix.tolist() == [[1, 2, 0], [2, 3, 0], [0, 0, 4]]
 
 
+@pytest.mark.parametrize(
+    "header", ["# shape (6, 3)", "# name: T\n# type: matrix\n# rows: 6\n# columns: 3"]
+)
+def test_a_header_may_count_the_lines_of_a_list(header):
+    lines = [header, *(f"{k} {k} {k}.5" for k in range(1, 7))]
+    assert read("\n".join(lines), levels=False).matrix.shape == (6, 6)
+    with pytest.raises(InputError, match="6 rows and 3 columns"):
+        read("\n".join(lines[:-1]), levels=False)
+
+
 def test_a_list_in_brackets_is_no_vector():
     text = "S = [1 1 2\n2 2 3\n3 3 4\n4 4 5];"
     assert dense(read(text).matrix).tolist() == np.diag([2, 3, 4, 5]).tolist()

@@ -35,18 +35,24 @@ def read_octave(data: bytes, request: Request) -> Reading:
     variables, line, place = {}, 1, 0
     for name, head, stop in zip(unique_names(h[1] for h in heads), heads, stops, strict=True):
         line, place = line + text.count("\n", place, head.end()), head.end()
-        variables[name] = _variable(head[1], head[2], text[place:stop], line, request)
+        is_chosen = len(heads) == 1 or name == request.options.name
+        variables[name] = _variable(head, text[place:stop], line, is_chosen, request)
     reading = read_stored(variables, request)
     reading.skipped += enumerate(text[: heads[0].start()].split("\n"), 1)
     return reading
 
 
-def _variable(name: str, full_type: str, body: str, line: int, request: Request) -> Stored:
+def _variable(
+    head: re.Match[str], body: str, line: int, is_chosen: bool, request: Request
+) -> Stored:
     def read(header: Header | None, layout: str | None = None) -> Reading:
         options = replace(request.options, name=None, layout=layout)
-        asked = Request(request.limits, options, levels=True, header=header)
+        asked = Request(
+            request.limits, options, levels=request.levels or bool(header), header=header
+        )
         return read_text(line_blocks(body.encode(), line), asked)
 
+    name, full_type = head.groups()
     kind = ELEMENT_TYPE.sub("", full_type)
     header = find_header([*enumerate(body[:HEAD_CHARACTERS].split("\n")[:8])])
     if kind == "matrix" and (dimensions := DIMENSIONS.match(body)):
@@ -54,8 +60,12 @@ def _variable(name: str, full_type: str, body: str, line: int, request: Request)
         body = "\n" * dimensions[0].count("\n") + body[dimensions.end() :]
         if len(shape) == 2:
             return Stored(shape, partial(read, Header(shape)))
-    if kind == "matrix" and header:
-        return Stored(header.shape, partial(read, header, None if 1 in header.shape else "table"))
+    if kind == "matrix":
+        if header and header.shape[0] == header.shape[1]:
+            return Stored(header.shape, partial(read, header, "table"))
+        # Levels, or perhaps the lines of a list.
+        shape_as_read = header.shape if header and not is_chosen else None
+        return Stored(shape_as_read, partial(read, None, request.options.layout))
     if kind == "sparse matrix" and header:
         if header.entries == 0:
             return Stored(header.shape, partial(sparse.coo_array, header.shape))

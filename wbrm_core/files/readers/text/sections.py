@@ -7,7 +7,16 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from ....errors import InputError
-from ..reading import SPARE_LINES, AmbiguityError, Line, Reading, Request, choose_name, unique_names
+from ..reading import (
+    SPARE_LINES,
+    AmbiguityError,
+    Header,
+    Line,
+    Reading,
+    Request,
+    choose_name,
+    unique_names,
+)
 from .cells import Row, parse_rows, split_comment
 from .decoding import Blocks
 from .displays import COLUMNS, apply_factor, join_columns, match_heading, split_factor
@@ -92,7 +101,7 @@ def _refuse_shortened(rows: list[Row]) -> None:
 def _read_matrix(
     rows: list[Row], comments: list[Line], request: Request, rest: Blocks | None = None
 ) -> Reading:
-    header = request.header or find_header(_lines_above(rows, comments))
+    header = request.header or _own_header(rows, comments, is_whole=rest is None)
     rows, factor = split_factor(rows)
     rows, blocks = join_columns(rows)
     reading = check_header(
@@ -103,6 +112,15 @@ def _read_matrix(
             "joined_parts", f"Joined {blocks} blocks of columns, with the digits that they show."
         )
     return apply_factor(reading, factor)
+
+
+def _own_header(rows: list[Row], comments: list[Line], is_whole: bool) -> Header | None:
+    """None if it only counts the lines and columns of numbers, as "shape (38, 3)" above a list."""
+    header = find_header(_lines_above(rows, comments))
+    widths = [row.width for row in rows if is_numeric(row)]
+    if header and widths and header.shape[0] != header.shape[1] == widths[-1]:
+        return None if header.shape[0] == len(widths) or not is_whole else header
+    return header
 
 
 def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Reading:
