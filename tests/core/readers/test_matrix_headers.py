@@ -118,7 +118,7 @@ def test_a_header_that_counts_entries_may_stand_above_a_table():
 def test_a_header_may_count_the_lines_of_a_list(header):
     lines = [header, *(f"{k} {k} {k}.5" for k in range(1, 7))]
     assert read("\n".join(lines), levels=False).matrix.shape == (6, 6)
-    with pytest.raises(InputError, match="6 rows and 3 columns"):
+    with pytest.raises(InputError, match="states 6 lines"):
         read("\n".join(lines[:-1]), levels=False)
 
 

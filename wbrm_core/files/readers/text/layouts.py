@@ -64,7 +64,7 @@ def read_layout(
     is_table = isinstance(table, Reading)
     if stated and stated.entries is not None and entry_places(lines) is not None:
         # Julia counts the entries too, but shows them as a table.
-        is_stated_table = isinstance(table, Reading) and table.matrix.shape == stated.shape
+        is_stated_table = stated.shape == (len(lines.widths), lines.widths[-1])
         if not is_stated_table:
             return read_entry_list(lines, request)
     may_be_levels = request.levels and (not stated or 1 in stated.shape)

@@ -105,14 +105,14 @@ def read_literals(data: bytes, request: Request) -> Reading:
         )
     previous = max((x.stop for x in literals if x.stop <= literal.start), default=0)
     since = text.count("\n", 0, previous) + 1 if previous else 0
-    lines = [*comments, *_outside(text, literals)]
-    header = find_header(above for above in lines if since < above[0] <= line)
-    request = replace(request, header=header)
-    reading = check_header(read_layout(_rows(text, literal, line, request), request, []), header)
     if factor is not None:  # which is applied, and so not among what is skipped
         start = literal.start - len(before.string) + before.start("factor")
         text = text[:start] + " " * len(before["factor"]) + text[start + len(before["factor"]) :]
-    reading.skipped = [*comments, *_outside(text, literals)]
+    skipped = [*comments, *_outside(text, literals)]
+    header = find_header(above for above in skipped if since < above[0] <= line)
+    request = replace(request, header=header)
+    reading = check_header(read_layout(_rows(text, literal, line, request), request, []), header)
+    reading.skipped = skipped
     reading.note_choice(name, matrices, names)
     return apply_factor(reading, factor.real if factor is not None else None)
 

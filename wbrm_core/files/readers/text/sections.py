@@ -118,9 +118,17 @@ def _own_header(rows: list[Row], comments: list[Line], is_whole: bool) -> Header
     """None if it only counts the lines and columns of numbers, as "shape (38, 3)" above a list."""
     header = find_header(_lines_above(rows, comments))
     widths = [row.width for row in rows if is_numeric(row)]
-    if header and widths and header.shape[0] != header.shape[1] == widths[-1]:
-        return None if header.shape[0] == len(widths) or not is_whole else header
-    return header
+    if not (header and widths):
+        return header
+    lines, width = header.shape
+    if lines == width or width != widths[-1]:
+        return header
+    if is_whole and lines != len(widths):
+        raise InputError(
+            f"The header states {lines:,} lines of numbers, but the file holds {len(widths):,}. "
+            "Save the whole matrix, or correct the header."
+        )
+    return None
 
 
 def _read_one_of(rows: list[Row], comments: list[Line], request: Request) -> Reading:
