@@ -2,7 +2,7 @@
 
 from ..ensembles.model import Model
 from ..npt.definition import Region
-from ..npt.radius import spectral_radius
+from ..npt.radius import LocalU, spectral_radius
 from ..npt.region import npt_region
 from .run import simulate
 
@@ -12,7 +12,9 @@ def warm_up(symmetry: str = "orthogonal") -> None:
     simulate(Model(2, 3.0, 400, symmetry), realizations=1)
     simulate(Model(13, 4.0, 1000, symmetry), realizations=1)
     npt_region(Model(30, 2.0, 200, symmetry).sample(), 100.5)
-    spectral_radius(Model(4, 3.0, 200, symmetry).sample(), 100.5, Region(90, 110))
+    h, window = Model(4, 3.0, 200, symmetry).sample(), Region(90, 110)
+    spectral_radius(h, 100.5, window)
+    LocalU(h, 100.5).verdicts([window])  # in double precision, as only a close call needs
 
 
 def compile_all() -> None:
