@@ -1,14 +1,23 @@
-"""A quench at b = 8 and λ = 5: against dense matrix products, and against its own size."""
+"""A quench and level statistics, against the plain scripts, SciPy and QuSpin."""
 
+import multiprocessing
+import resource
+import sys
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from statistics import median
+from typing import Any
 
 import numpy as np
+from scipy.sparse.linalg import expm_multiply
 
 import wbrm_core as wbrm
 from wbrm_core.arrays import Floats
+from wbrm_core.ensembles.ensemble import generator
 
 TIMES = np.geomspace(0.003, 30, 30)
+NEEL_TIMES = np.linspace(0, 50, 201)
 
 
 def dense_quench(h: wbrm.Hamiltonian, starts: range, times: Floats) -> tuple[Floats, Floats]:
@@ -47,3 +56,76 @@ def tenfold_size() -> tuple[float, str]:
     models = wbrm.Model(8, 5.0, 3_000), wbrm.Model(8, 5.0, 30_000)
     small, large = np.median([[_seconds(m, seed) for m in models] for seed in range(3)], axis=0)
     return large / small, f"{large:.2f} s against {small:.2f} s"
+
+
+def _best_of(count: int, function: Callable[[], Any]) -> tuple[float, Any]:
+    seconds = []
+    for _ in range(count):
+        start = time.process_time()
+        value = function()
+        seconds.append(time.process_time() - start)
+    return min(seconds), value
+
+
+def _neel(sites: int) -> tuple[wbrm.Hamiltonian, Floats]:
+    return wbrm.builtin("xxz", sites=sites).at(1), wbrm.basis_state("xxz", "neel", sites=sites)
+
+
+def _by_scipy(matrix: Any, start: Floats) -> Floats:
+    states = expm_multiply(-1j * matrix, start + 0j, 0, NEEL_TIMES[-1], len(NEEL_TIMES))
+    return np.abs(states @ start) ** 2
+
+
+def _by_quspin(matrix: Any, start: Floats) -> Floats:
+    """By its quickest way, one step after another."""
+    from quspin.tools.evolution import ExpmMultiplyParallel
+
+    step, state = ExpmMultiplyParallel(matrix, -1j * NEEL_TIMES[1], np.complex128), start + 0j
+    later = [np.vdot(start, step.dot(state, overwrite_v=True)) for _ in NEEL_TIMES[1:]]
+    return np.abs([1, *later]) ** 2
+
+
+def neel_state(rival: str, spread: bool) -> tuple[float, str]:
+    """16 sites. The rivals give only F, and start from the finished sparse matrix."""
+    h, neel = _neel(16)
+    matrix, start = h.to_sparse(), h.origin.to_sorted_basis(neel)
+    evolve = {"SciPy": _by_scipy, "QuSpin": _by_quspin}[rival]
+    theirs, expected = _best_of(2, lambda: evolve(matrix, start))
+    ours, found = _best_of(5, lambda: wbrm.quench(h, NEEL_TIMES, initial=neel, spread=spread))
+    if not (error := np.abs(found.survival - expected).max()) < 1e-8:
+        raise AssertionError(f"{rival} and wbrm differ by {error:.1g}.")
+    return theirs / ours, f"{ours:.3f} s against {theirs:.2f} s; they differ by {error:.0e}"
+
+
+def _twenty_sites() -> tuple[float, float]:
+    """Seconds, and this whole process's largest resident size in GB."""
+    h, neel = _neel(20)
+    seconds = _best_of(1, lambda: wbrm.quench(h, NEEL_TIMES, initial=neel))[0]
+    largest = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, largest / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def twenty_sites() -> tuple[float, str]:
+    # The fork server is small, and a process inherits the record size of the one that starts it.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
+        seconds, gigabytes = fresh.submit(_twenty_sites).result()
+    return gigabytes, f"{1e3 * gigabytes:.0f} MB with the matrix's building, and {seconds:.1f} s"
+
+
+def statistics_against_eigvalsh(realizations: int = 40) -> tuple[float, str]:
+    """Both draw the same chains of 12 sites."""
+
+    def draw(rng: np.random.Generator) -> wbrm.Hamiltonian:
+        return wbrm.builtin("xxz", sites=12, seed=int(rng.integers(2**31))).at(1)
+
+    def plain() -> float:
+        matrices = (draw(generator(0, index)).to_dense() for index in range(realizations))
+        gaps = np.diff([np.linalg.eigvalsh(matrix)[230:-230] for matrix in matrices])
+        ratios = gaps[:, 1:] / gaps[:, :-1]
+        return float(np.minimum(ratios, 1 / ratios).mean())
+
+    theirs, expected = _best_of(2, plain)
+    ours, found = _best_of(2, lambda: wbrm.level_statistics(draw, realizations))
+    if not np.isclose(found.gap_ratio, expected, rtol=1e-8):
+        raise AssertionError("The loop of eigvalsh and wbrm disagree.")
+    return ours / theirs, f"{ours:.2f} s against {theirs:.2f} s for {realizations} matrices"

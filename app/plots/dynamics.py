@@ -7,13 +7,15 @@ import numpy as np
 from wbrm_core import Model, Quench
 from wbrm_core.arrays import Floats, Ints
 from wbrm_core.ensembles.variant import PAPER
+from wbrm_core.observables.widths import quantiles
 from wbrm_core.theory import decay
 from wbrm_core.theory.decay import RegionSize
 from wbrm_core.theory.ldos import golden_rule_width
 
 from ..drawing.chart import Axis, Band, Chart, Heatmap, Layer, Line, Points, Role, Rules
 from ..drawing.formatting import rounded
-from .parts import conditions, region_spans, rounded_up
+from .estimation import fit_lines
+from .parts import NO_CURVE, conditions, region_spans, rounded_up
 
 #: The map and the profile end at this probability.
 FAINTEST = 1e-6
@@ -33,7 +35,7 @@ def survival_chart(
     times, survival, error = _by_time(quench, "survival", "survival_err")
     _, smooth, smooth_error = _by_time(quench, "smooth", "smooth_err")
     sigma = plateau = tau = math.nan
-    x_limits, y_limits = (0.01 * log_time, 10.0), (0.01 * log, 1.04)
+    x_limits, y_limits = (0.01 if log_time else 0.0, 10.0), (0.01 if log else 0.0, 1.04)
     grid = _NONE
     if quench:
         sigma, plateau, tau = quench.sigma, quench.plateau, quench.decay_time
@@ -43,17 +45,21 @@ def survival_chart(
         # At weak coupling the predicted time comes before the first one that is measured.
         x_limits = float(np.fmin(x_limits[0], predicted_time / 1.3)), x_limits[1]
         grid = (np.geomspace if log_time else np.linspace)(*x_limits, 400)
-        floor = 10 ** math.floor(math.log10(plateau) - 0.7) if plateau > 0 else 0.1
+        # A chosen state has no plateau, and the late part of its curve stands in.
+        late = plateau if math.isfinite(plateau) else survival[len(survival) * 3 // 4 :].mean()
+        floor = 10 ** math.floor(math.log10(late) - 0.7) if late > 0 else 0.1
         y_limits = (floor, floor**-0.04) if log else (0, 1.04)
     early = grid[sigma * grid < 0.95]
     model = quench.model if quench else None
-    origin = "\nDerived for the paper's ensemble" * (not model or model.variant != PAPER)
-    measured = "$F(t)$" + " ± error" * bool(np.isfinite(error).any())
+    origin = "" if model and model.variant == PAPER else "\nDerived for the paper's ensemble"
+    measured = "$F(t)$ ± error" if np.isfinite(error).any() else "$F(t)$"
+    if quench and quench.strength and quench.realizations == 1:  # one state's is F itself
+        smooth = smooth_error = _NONE
     layers = (
         *_measured("survival", times, survival, error, "eigenfunction", measured),
         *_measured(
             "from the LDOS",
-            *(times, smooth, smooth_error, "ldos"),
+            *(times[: len(smooth)], smooth, smooth_error, "ldos"),
             "Predicted by the LDOS\nIts Fourier transform, squared",
             weight=0.8,
         ),
@@ -93,7 +99,7 @@ def survival_chart(
 def _breit_wigner(model: Model | None, grid: Floats) -> Line:
     width = golden_rule_width(model.lam, model.variant) if model else 0.0
     times = grid if width else _NONE
-    origin = "\nDerived for a flat band" * bool(model and model.decay)
+    origin = "\nDerived for a flat band" if model and model.decay else ""
     label = rf"Breit–Wigner: $e^{{-\Gamma t}}${origin}"
     survival = decay.exponential_decay(width, times)
     return Line("Breit–Wigner", times, survival, "dashdot", role="weak", label=label)
@@ -102,6 +108,19 @@ def _breit_wigner(model: Model | None, grid: Floats) -> Line:
 def _semicircle(sigma: float, times: Floats) -> Line:
     survival, label = decay.semicircle_decay(sigma, times), "Semicircle: $[2J_1(Rt)/Rt]^2$"
     return Line("semicircle", times, survival, "dotted", role="strong", label=label)
+
+
+def strength_chart(quench: Quench | None) -> Chart:
+    """Of a chosen state, with its two fits."""
+    curve, fits, reach, label = NO_CURVE, [], 1.0, None
+    if quench and quench.strength and quench.fits and quench.resolution:
+        label = f"Measured, to a resolution of {rounded(quench.resolution)}"
+        curve, fits = quench.strength, fit_lines(quench.fits)
+        reach = 1.2 * np.abs(quantiles(curve.epsilon, curve.density, [0.002, 0.998])).max()
+    layers = *_measured("strength", curve.epsilon, curve.density, curve.error, "ldos", label), *fits
+    x = Axis(r"$\varepsilon = E - \langle H\rangle$", limits=(-reach, reach))
+    y = Axis(r"$\rho(\varepsilon)$")
+    return Chart("strength", "Strength function", x, y, layers, conditions=conditions(quench))
 
 
 def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
@@ -115,9 +134,18 @@ def spread_chart(quench: Quench | None, now: float = math.nan) -> Chart:
             y_limits = 1 / rounded_up(1.2 / moved.min()), rounded_up(1.8 * max(filled, moved.max()))
         else:  # a log axis has no place for a packet that stays put
             y_limits = -0.05, 1
+    ballistic = times if math.isfinite(speed) else _NONE
     layers = (
         *_measured("spread", times, spread, error, "eigenfunction", None),
-        Line("ballistic", times, speed * times, "dashed", 0.7, role="theory", label="Ballistic"),
+        Line(
+            "ballistic",
+            ballistic,
+            speed * ballistic,
+            "dashed",
+            0.7,
+            role="theory",
+            label="Ballistic",
+        ),
         Rules(
             "saturation",
             *(_known(saturation), False, "dashdot"),

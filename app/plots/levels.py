@@ -38,6 +38,43 @@ def ratio_chart(found: LevelStatistics | None) -> Chart:
     return replace(chart, name="ratios", title="Gap ratios", conditions=conditions(found))
 
 
+def number_variance_chart(found: LevelStatistics | None) -> Chart:
+    layers = _against_laws(found, "lengths", "number_variance", np.geomspace(0.4, 25, 200))
+    measured = np.asarray(layers[-1].y)
+    # At whole lengths a ladder has next to no variance, and the axis does not follow it down.
+    bottom = 1 / rounded_up(1.3 / max(measured.min(initial=0.25), 0.02))
+    x = Axis(r"Length $\ell$, in mean spacings", True, (0.4, 25))
+    y = Axis(r"$\Sigma^2(\ell)$", True, (bottom, rounded_up(1.3 * measured.max(initial=22))))
+    return Chart("number-variance", "Number variance", x, y, layers, conditions=conditions(found))
+
+
+def form_factor_chart(found: LevelStatistics | None) -> Chart:
+    layers = _against_laws(found, "taus", "form_factor", np.linspace(0, 2, 201))
+    top = np.nanmax(np.asarray(layers[-1].y), initial=1.2)
+    x = Axis(r"Time $\tau$, in Heisenberg times", limits=(0, 2.03))
+    y = Axis(r"$K(\tau)$", limits=(0, rounded_up(1.1 * top)))
+    return Chart("form-factor", "Spectral form factor", x, y, layers, conditions=conditions(found))
+
+
+def _against_laws(
+    found: LevelStatistics | None, over: str, name: str, grid: Floats
+) -> tuple[*tuple[Line, ...], Points]:
+    """`name` is both the result's curve and its law. An older file lacks the curve."""
+    x = y = error = _NONE
+    if found and getattr(found, name) is not None:
+        x, y, error = (getattr(found, key) for key in (over, name, f"{name}_err"))
+    label = "Measured, with no error from one matrix" if np.isnan(error).any() else "Measured"
+    measured = Points("measured", x, y, error, size=0.7, role="eigenfunction", label=label)
+    return *_law_lines(getattr(level_laws, name), grid), measured
+
+
+def _law_lines(curve: Callable[[str, Floats], Floats], grid: Floats) -> list[Line]:
+    return [
+        Line(law, grid, curve(law, grid), dash, 1.0, role=role, label=law)
+        for law, (role, dash) in _LAWS.items()
+    ]
+
+
 def gap_ratio_chart(points: Mapping[float, LevelStatistics] | None, lam: float) -> Chart:
     """⟨r⟩(λ), on the axis of `region_chart`. `lam` is marked."""
     points = points or {}
@@ -79,17 +116,13 @@ def _distribution(
         label = "Measured ± estimated counting error"
     low, high = x.limits or (0, 1)
     grid = np.linspace(low, high, 121)
-    laws = [
-        Line(law, grid, law_density(law, grid), dash, 1.0, role=role, label=law)
-        for law, (role, dash) in _LAWS.items()
-    ]
     half_bin = middles[:1]
     steps = np.column_stack([middles - half_bin, middles + half_bin]).ravel()
     heights = np.repeat(density, 2)
     top = np.nanmax([*(density + np.nan_to_num(error)), law_density("Poisson", grid)[0]])
     layers = (
         Band("histogram", steps, 0 * heights, heights, role="eigenfunction", label=label),
-        *laws,
+        *_law_lines(law_density, grid),
         Points("measured", middles, density, error, size=0.6, role="eigenfunction", label=label),
     )
     return Chart("", "", x, Axis(y_label, limits=(0, rounded_up(1.04 * top))), layers)

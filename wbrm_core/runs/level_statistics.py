@@ -31,7 +31,7 @@ from .prepared import prepare
 from .run import Run
 from .run_result import RunResult
 from .schedule import Schedule
-from .share import Share, checked_share, ranks
+from .share import Share, checked_share, own_range, ranks
 from .spectrum import EnergyRange, check_holds_a_state, checked_range
 
 #: The mean of m neighbouring ratios scatters by about this, over √m.
@@ -214,7 +214,7 @@ def _plan_by_example(ensemble: Ensemble, seed: int, ends: EnergyRange, share: Sh
     if ends != (None, None):
         _check_holds_states(examples(ensemble, seed), ends)
         beyond = 2 * float(given.row_sizes.max())  # only for show: the share opens that end
-        averaged = -beyond if ends[0] is None else ends[0], beyond if ends[1] is None else ends[1]
+        averaged = own_range(ends, share, h.n, lambda rank: beyond if rank else -beyond)
     cautions = (*h.cautions, *_sectors(h))
     plan = replace(_plan(h.n, averaged), units=units, cautions=cautions, share=share)
     return replace(plan, schedule=_in_one_block(MatrixSize.of(h), plan))
