@@ -15,7 +15,9 @@ EXPLORE = {"tab": "explore"}
 ONE_STATE = {"tab": "state"}
 SERIES = {"tab": "state", "view": "series"}
 DYNAMICS = {"tab": "dynamics"}
-SURVIVAL, PACKET, LEVELS = (DYNAMICS | {"dynamics": view} for view in DYNAMICS_PLOTS)
+SURVIVAL, PACKET, LEVELS = (
+    DYNAMICS | {"dynamics": view} for view in ("survival", "packet", "levels")
+)
 
 
 @dataclass(frozen=True)

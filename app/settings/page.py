@@ -24,11 +24,13 @@ DYNAMICS_VIEWS = {
     "survival": "Survival",
     "packet": "Spreading packet",
     "levels": "Level statistics",
+    "long_range": "Long range",
 }
 DYNAMICS_PLOTS = {
-    "survival": ("survival",),
+    "survival": ("survival", "strength"),
     "packet": ("profile", "packet", "energy-spread"),
     "levels": ("spacings", "ratios", "gap-ratio", "regions"),
+    "long_range": ("number-variance", "form-factor"),
 }
 #: Every link and pin spells these out. The model's options follow only where they are changed.
 MAIN_SETTINGS = ("b", "lam", "n", "realizations", "seed")
@@ -73,6 +75,10 @@ class Settings(param.Parameterized):
 
     dynamics: Any = param.Selector(objects=list(DYNAMICS_VIEWS), label="The view of Dynamics")
     subject: Any = param.Selector(objects=["model", "matrix"], doc="Of One state and Dynamics.")
+    start: Any = param.Selector(
+        objects=["levels", "neel"],
+        doc="Of a quench of the spin chain: its levels, or the Néel state.",
+    )
     time_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the survival probability.")
     survival_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the same.")
     moment = param.Integer(

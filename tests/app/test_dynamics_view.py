@@ -24,6 +24,7 @@ from wbrm_core.runs.run import Run
 SMALL = {"tab": "dynamics", "b": "2", "lam": "3", "n": "120", "realizations": "2"}
 FULL_MATRIX = {"b": "19", "lam": "100", "n": "20", "realizations": "1"}
 LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "model_lam": "2"}
+CHAIN = {"subject": "matrix", "model": "xxz", "model_sites": "8", "model_lam": "1"}
 
 
 @pytest.fixture(autouse=True)
@@ -73,13 +74,21 @@ def test_the_plots_hold_the_librarys_numbers_for_a_wider_ensemble():
     tab.finish(dynamics="levels")
     density = wbrm.level_statistics(model, 2).ratio_density
     assert tab.layer("ratios", "measured").y.tolist() == density.tolist()
+    variance = tab.finish(dynamics="long_range").layer("number-variance", "measured").y
+    assert variance.tolist() == wbrm.level_statistics(model, 2).number_variance.tolist()
     assert {point.model.variant for point in tab.view.jobs.gap_ratios.value.values()} == {
         model.variant
     }
 
 
 @pytest.mark.parametrize(
-    "query", [{"lam": "0"}, LIPKIN, pytest.param(FULL_MATRIX, marks=pytest.mark.slow)]
+    "query",
+    [
+        {"lam": "0"},
+        LIPKIN,
+        CHAIN | {"start": "neel"},
+        pytest.param(FULL_MATRIX, marks=pytest.mark.slow),
+    ],
 )
 def test_every_view_has_a_verdict_and_exports_at_the_extremes(query):
     tab = Tab(query | {"semicircle": "1", "breit_wigner": "1"}, max_n=400)
@@ -120,6 +129,30 @@ def test_the_predicted_time_is_in_view_at_weak_coupling():
     tab = Tab({"b": "8", "lam": "0.1"}).finish()
     low, high = tab.view.panes["survival"].chart.x.limits
     assert 0 < low < tab.layer("survival", "1/(N_p + 2ηb)").at[0] < high
+
+
+def test_the_verdict_states_its_tolerance_and_is_withheld_where_the_band_is_too_wide():
+    assert "tolerance of 10%, it passes from 0.9 to 3.65" in Tab().finish().shown["verdict"]
+    assert "too wide" in Tab(CHAIN).finish().shown["verdict"]
+
+
+def test_the_chain_starts_in_the_neel_state_and_no_other_subject_does():
+    tab = Tab(CHAIN | {"start": "neel", "emin": "0"}).finish()
+    assert tab.shown["plots"] == ["survival", "strength"] and "neel" in tab.view.settings_name
+    python, command = tab.view.reproduce()
+    exec(python.partition("hv.extension")[0], names := {})
+    printed = json.loads(CliRunner().invoke(cli, [*shlex.split(command)[1:], "--json"]).stdout)
+    shown = tab.layer("survival", "survival").y.tolist()
+    assert names["found"].survival.tolist() == printed["survival"] == shown
+    assert names["found"].sigma == pytest.approx(7**0.5 / 2) == tab.view.jobs.quench.value.sigma
+    assert tab.finish(subject="model").shown["start"] == "levels"
+    with pytest.raises(wbrm.InputError, match="cannot describe"):
+        tab.view.reopen(wbrm.quench(wbrm.Model(1, 1, 20), [1], 1, initial=np.ones(20)), "q.wbrm")
+
+
+def test_a_limit_on_n_that_leaves_no_sweep_is_named():
+    tab = Tab({"b": "100", "lam": "0.1", "dynamics": "levels"}, max_n=400).finish()
+    assert any("larger N than this server" in each for each in tab.shown["warnings"])
 
 
 def test_times_that_end_early_do_not_deny_the_decay():

@@ -34,3 +34,19 @@ def test_a_level_decays_its_packet_plays_and_the_result_is_saved(visit, tmp_path
     (tmp_path / name).write_bytes(content)
     assert wbrm.load(tmp_path / name).plateau == expected.plateau
     expect(dashboard.messages).to_have_count(0)
+
+
+def test_the_chain_decays_from_the_neel_state_and_has_long_range_statistics(visit):
+    dashboard = visit("tab=dynamics&subject=matrix&model=xxz&model_lam=1")
+    h, neel = wbrm.builtin("xxz").at(1), wbrm.basis_state("xxz", "neel")
+    dashboard.button("From the Néel state").click()
+    dashboard.wait_for_setting("start", "neel")
+    expected = wbrm.quench(h, times_for(h, chosen=True), initial=neel)
+    np.testing.assert_allclose(dashboard.data("strength", "strength"), expected.strength.density)
+    np.testing.assert_allclose(dashboard.data("survival", "survival"), expected.survival)
+
+    dashboard.button("Long range").click()
+    expect(dashboard.button("From the Néel state")).to_be_hidden()
+    form_factor = wbrm.level_statistics(h).form_factor
+    np.testing.assert_allclose(dashboard.data("form-factor", "measured"), form_factor)
+    expect(dashboard.messages).to_have_count(0)

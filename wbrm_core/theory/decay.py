@@ -13,6 +13,7 @@ from ..arrays import Floats
 SEMICIRCLE_DECAY_WIDTHS = 1.915 * math.sqrt(3)
 #: How far outside the two limits a decay time may lie, and still count as predicted.
 TOLERANCE = 0.1
+PREDICTED_FACTORS = 1 - TOLERANCE, (1 + TOLERANCE) * SEMICIRCLE_DECAY_WIDTHS
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class RegionSize:
         energies = in_energy.np_mean, in_energy.shoulder, in_energy.np_err
         return cls(in_levels.np_mean, in_levels.shoulder, *energies)
 
+    def fits_into(self, n: int) -> bool:
+        """Whether the region and both shoulders have room in a matrix of this size."""
+        return self.levels + 2 * self.b <= n
+
     def decay_time(self, eta: float) -> float:
         """1/(N_p + 2ηb), the inverse of the width that Eq. 19 predicts."""
         width = self.energy + 2 * eta * self.shoulder
@@ -45,7 +50,7 @@ class RegionSize:
 
 def is_predicted_decay(factor: float) -> bool:
     """Whether τ(N_p + 2ηb) lies between Breit–Wigner's 1 and the semicircle's value."""
-    return 1 - TOLERANCE <= factor <= (1 + TOLERANCE) * SEMICIRCLE_DECAY_WIDTHS
+    return PREDICTED_FACTORS[0] <= factor <= PREDICTED_FACTORS[1]
 
 
 def has_room_for_shell(levels: Floats, sigma: float) -> bool:

@@ -3,14 +3,15 @@
 import numpy as np
 
 from wbrm_core.arrays import Floats
+from wbrm_core.ensembles.physical import BuiltIn
 
 from ...settings.values import as_text
 from ..subjects.subject import Subject
 
 
-def for_levels(subject: Subject) -> tuple[str, str]:
+def for_levels(subject: Subject, plot: str) -> tuple[str, str]:
     lines = f"found = wbrm.level_statistics(source{subject.keywords})"
-    python = _program(subject, lines, "plot_level_statistics", "found")
+    python = _program(subject, lines, plot, "found")
     return python, f"wbrm level-statistics {subject.arguments}\n"
 
 
@@ -22,6 +23,17 @@ def for_quench(subject: Subject, times: Floats, eta: float) -> tuple[str, str]:
     )
     python = _program(subject, lines, "plot_quench", f"found, result, eta={as_text(eta)}")
     return python, f"wbrm quench {subject.arguments} {option}\n"
+
+
+def for_neel_state(subject: Subject, chain: BuiltIn, times: Floats) -> tuple[str, str]:
+    expression, option = _times(times)
+    sites = dict(chain.values)["sites"]
+    lines = (
+        f'neel = wbrm.basis_state("{chain.name}", "{chain.neel}", sites={sites})\n'
+        f"found = wbrm.quench(source, {expression}{subject.keywords}, initial=neel)"
+    )
+    command = f"wbrm quench {subject.arguments} --initial {chain.neel} {option}\n"
+    return _program(subject, lines, "plot_quench", "found"), command
 
 
 def _program(subject: Subject, lines: str, plot: str, shown: str) -> str:

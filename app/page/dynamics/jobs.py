@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from wbrm_core import LevelStatistics, Quench
+from wbrm_core import Hamiltonian, InputError, LevelStatistics, Quench
 from wbrm_core.ensembles.ensemble import Single
+from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.jobs.job import Job, Task
 from wbrm_core.one_matrix.region_size import region_size_job
 from wbrm_core.runs.level_statistics import gap_ratio_sweep, statistics_plan, statistics_run
@@ -49,7 +50,20 @@ class DynamicsJobs:
 
     @property
     def main(self) -> Live[Any]:
-        return self.statistics if self._session.settings.dynamics == "levels" else self.quench
+        is_quench = self._session.settings.dynamics in ("survival", "packet")
+        return self.quench if is_quench else self.statistics
+
+    @property
+    def chain(self) -> BuiltIn | None:
+        """The subject's family, if it has a Néel state."""
+        origin = None if self.of_model else self._session.shared(MatrixChoice).origin
+        family = origin.family if origin else None
+        return family if isinstance(family, BuiltIn) and family.neel else None
+
+    @property
+    def neel_chain(self) -> BuiltIn | None:
+        """The same, if the quench starts in that state."""
+        return self.chain if self._session.settings.start == "neel" else None
 
     @property
     def region_size(self) -> RegionSize | None:
@@ -66,6 +80,8 @@ class DynamicsJobs:
     @property
     def side_problems(self) -> list[str]:
         """Why a result that stands beside the main one is missing."""
+        if self._session.settings.dynamics == "long_range":
+            return []
         if self.main is self.statistics:
             name, error = "⟨r⟩(λ)", self.gap_ratios.error
         else:
@@ -81,8 +97,11 @@ class DynamicsJobs:
 
     def reopen(self, saved: Quench | LevelStatistics, file: str) -> None:
         """A quench keeps its own times for as long as the model and the seed stay."""
-        view = "packet" if self._session.settings.dynamics == "packet" else "survival"
-        view = view if isinstance(saved, Quench) else "levels"
+        if saved.settings.keys() & {"initial", "share"}:
+            raise InputError("The sliders cannot describe this run. Open it with wbrm_core.load.")
+        views = ("survival", "packet") if isinstance(saved, Quench) else ("levels", "long_range")
+        view = self._session.settings.dynamics
+        view = view if view in views else views[0]
         self._session.change(tab="dynamics", dynamics=view, subject="model", **run_of(saved))
         self.main.begin_from((saved.model, saved.seed), saved, file)
 
@@ -102,6 +121,8 @@ class DynamicsJobs:
         _clear(self._size, *self._plans.values())
         if self.main is self.quench:
             return {self.runs.run: "NPT region"}
+        if settings.dynamics == "long_range":
+            return {}
         return {self.gap_ratios: "Sweep", self.runs.sweep: "Sweep"}
 
     def _follow_matrix(self) -> Jobs:
@@ -111,18 +132,26 @@ class DynamicsJobs:
             _clear(self._size, *self._plans, *self._plans.values())
             return {}
         h, ends = matrix.given, choice.settings.energy_range
-        for run, planning in (self.quench, quench_plan), (self.statistics, statistics_plan):
-            self._plans[run].follow_task((matrix, ends), Task(planning, (h, ends), private=True))
+        plannings: dict[Live[Any], tuple[Callable[..., Plan], Any]] = {
+            self.quench: (_neel_plan, self.chain) if self.neel_chain else (quench_plan, ends),
+            self.statistics: (statistics_plan, ends),
+        }
+        for run, (planning, start) in plannings.items():
+            self._plans[run].follow_task((matrix, start), Task(planning, (h, start), private=True))
             if plan := self._plans[run].value:
-                run.follow((matrix, ends), partial(Run, Single(h), plan, 1))
+                run.follow((matrix, start), partial(Run, Single(h), plan, 1))
             else:
                 run.clear()
-        if plan := self._plans[self.quench].value:
+        if (plan := self._plans[self.quench].value) and not self.neel_chain:
             self._size.follow((matrix, ends), lambda: region_size_job(matrix, plan.levels(h)))
         else:
             self._size.clear()
         jobs: Jobs = {self._plans[self.main]: ""}
         return jobs | {self._size: "NPT region"} if self.main is self.quench else jobs
+
+
+def _neel_plan(h: Hamiltonian, chain: BuiltIn) -> Plan:
+    return quench_plan(h, (None, None), chain.vector("neel"))
 
 
 def _clear(*lives: Live[Any]) -> None:

@@ -22,7 +22,7 @@ from ..parts.chart_pane import Choice, Switches
 from ..parts.component import Component, script, styles
 from ..parts.numbers import lasting
 from ..session import Session
-from ..subjects.subject import RandomModel
+from ..subjects.subject import FamilyMember, RandomModel, Subject
 from ..tab import Jobs, Tab
 from . import code, texts
 from .jobs import DynamicsJobs
@@ -46,7 +46,8 @@ class DynamicsBoard(Component):
     _constants = {  # noqa: RUF012
         "views": DYNAMICS_VIEWS,
         "names": [name for names in DYNAMICS_PLOTS.values() for name in names],
-        "numbers": texts.NUMBER_CARDS,
+        "starts": {"levels": "From the levels", "neel": "From the Néel state"},
+        "numbers": {"levels": texts.NUMBER_CARDS, "neel": texts.STATE_CARDS},
     }
 
 
@@ -84,6 +85,22 @@ class DynamicsTab(Tab):
     def count(self) -> str:
         return super().count if self.jobs.of_model else "One matrix"
 
+    @property
+    def subject(self) -> Subject:
+        """A range of energies does not apply to the Néel state."""
+        subject = super().subject
+        if self._from_neel_state and isinstance(subject, FamilyMember):
+            return replace(subject, energy_range=(None, None))
+        return subject
+
+    @property
+    def settings_name(self) -> str:
+        return super().settings_name + ("-neel" if self._from_neel_state else "")
+
+    @property
+    def _from_neel_state(self) -> bool:
+        return self.jobs.neel_chain is not None and self.jobs.main is self.jobs.quench
+
     def reopen(self, saved: Quench | LevelStatistics, file: str) -> None:
         self.jobs.reopen(saved, file)
 
@@ -92,11 +109,16 @@ class DynamicsTab(Tab):
         if isinstance(subject, RandomModel) and found and found.realizations:
             subject = replace(subject, realizations=found.realizations)  # fewer, after a stop
         if jobs.main is jobs.statistics:
-            return code.for_levels(subject)
+            is_long = self.session.settings.dynamics == "long_range"
+            return code.for_levels(
+                subject, "plot_long_range" if is_long else "plot_level_statistics"
+            )
         if not (found or jobs.matrix or jobs.of_model):
             raise InputError("The matrix is not built yet. Wait for it.")
         source = jobs.matrix.given if jobs.matrix else self.session.settings.model
-        times = found.times if found else times_for(source)
+        times = found.times if found else times_for(source, chosen=self._from_neel_state)
+        if jobs.neel_chain:
+            return code.for_neel_state(subject, jobs.neel_chain, times)
         return code.for_quench(subject, times, self.session.settings.eta)
 
     def follow(self) -> Jobs:
@@ -123,15 +145,20 @@ class DynamicsTab(Tab):
         predicted = size.decay_time(settings.eta) if size else math.nan
         playback = None
         if view == "survival":
-            verdict = found and texts.survival_verdict(found, predicted)
+            band_fits = not (size and jobs.matrix) or size.fits_into(jobs.matrix.h.n)
+            verdict = found and texts.survival_verdict(found, predicted, band_fits)
             self._draw_survival(predicted)
         elif view == "packet":
             matrix = jobs.matrix.given if jobs.matrix else None
             verdict = found and texts.packet_verdict(found, matrix)
             playback = self._draw_packet()
-        else:
+        elif view == "levels":
             verdict = found and texts.levels_verdict(found)
             self._draw_levels()
+        else:
+            verdict = found and texts.long_range_verdict(found)
+            self._show("number-variance", level_plots.number_variance_chart, found)
+            self._show("form-factor", level_plots.form_factor_chart, found)
         model, problem = settings.model, "No matrix is open." if self.problem else jobs.problem
         self.board.shown = {
             "heard": self._messages_heard,
@@ -139,6 +166,8 @@ class DynamicsTab(Tab):
             "plots": list(self.on_show),
             "subject": settings.subject,
             "own": self.subject.title if jobs.matrix else "",
+            "start": "neel" if self._from_neel_state else "levels",
+            "has_starts": jobs.chain is not None and jobs.main is jobs.quench,
             "playback": playback,
             "numbers": texts.numbers(found, size, settings.eta) if view == "survival" else {},
             "verdict": html.escape(problem) or typeset(verdict or ""),
@@ -158,6 +187,8 @@ class DynamicsTab(Tab):
             warnings += texts.matrix_notes(found, jobs.region_size, asks_for_law)
         elif settings.dynamics == "levels" and jobs.of_model:
             warnings += jobs.runs.sweep_warnings
+            if jobs.gap_ratios.status.done and not jobs.gap_ratios.value:
+                warnings.append("⟨r⟩(λ) is not shown: it needs a larger N than this server allows.")
         return warnings
 
     def _draw_survival(self, predicted: float) -> None:
@@ -166,6 +197,8 @@ class DynamicsTab(Tab):
         self._show(
             "survival", quench_plots.survival_chart, quench, predicted, *options, page.breit_wigner
         )
+        if self._from_neel_state:
+            self._show("strength", quench_plots.strength_chart, quench)
 
     def _draw_packet(self) -> list[Any] | None:
         """Returns what the player shows."""
