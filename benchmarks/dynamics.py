@@ -1,11 +1,6 @@
 """A quench and level statistics, against the plain scripts, SciPy and QuSpin."""
 
-import multiprocessing
-import resource
-import sys
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 from typing import Any
 
@@ -15,6 +10,9 @@ from scipy.sparse.linalg import expm_multiply
 import wbrm_core as wbrm
 from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.ensemble import generator
+
+from .large_matrices import GIGABYTE, fastest
+from .memory import with_peak_bytes
 
 TIMES = np.geomspace(0.003, 30, 30)
 NEEL_TIMES = np.linspace(0, 50, 201)
@@ -58,15 +56,6 @@ def tenfold_size() -> tuple[float, str]:
     return large / small, f"{large:.2f} s against {small:.2f} s"
 
 
-def _best_of(count: int, function: Callable[[], Any]) -> tuple[float, Any]:
-    seconds = []
-    for _ in range(count):
-        start = time.process_time()
-        value = function()
-        seconds.append(time.process_time() - start)
-    return min(seconds), value
-
-
 def _neel(sites: int) -> tuple[wbrm.Hamiltonian, Floats]:
     return wbrm.builtin("xxz", sites=sites).at(1), wbrm.basis_state("xxz", "neel", sites=sites)
 
@@ -90,29 +79,24 @@ def neel_state(rival: str, spread: bool) -> tuple[float, str]:
     h, neel = _neel(16)
     matrix, start = h.to_sparse(), h.origin.to_sorted_basis(neel)
     evolve = {"SciPy": _by_scipy, "QuSpin": _by_quspin}[rival]
-    theirs, expected = _best_of(2, lambda: evolve(matrix, start))
-    ours, found = _best_of(5, lambda: wbrm.quench(h, NEEL_TIMES, initial=neel, spread=spread))
+    theirs, expected = fastest(lambda: evolve(matrix, start), 2)
+    ours, found = fastest(lambda: wbrm.quench(h, NEEL_TIMES, initial=neel, spread=spread), 5)
     if not (error := np.abs(found.survival - expected).max()) < 1e-8:
         raise AssertionError(f"{rival} and wbrm differ by {error:.1g}.")
     return theirs / ours, f"{ours:.3f} s against {theirs:.2f} s; they differ by {error:.0e}"
 
 
-def _twenty_sites() -> tuple[float, float]:
-    """Seconds, and this whole process's largest resident size in GB."""
+def _seconds_for_twenty_sites() -> float:
     h, neel = _neel(20)
-    seconds = _best_of(1, lambda: wbrm.quench(h, NEEL_TIMES, initial=neel))[0]
-    largest = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, largest / (1e9 if sys.platform == "darwin" else 1e6)
+    return fastest(lambda: wbrm.quench(h, NEEL_TIMES, initial=neel), 1)[0]
 
 
 def twenty_sites() -> tuple[float, str]:
-    # The fork server is small, and a process inherits the record size of the one that starts it.
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
-        seconds, gigabytes = fresh.submit(_twenty_sites).result()
-    return gigabytes, f"{1e3 * gigabytes:.0f} MB with the matrix's building, and {seconds:.1f} s"
+    seconds, peak = with_peak_bytes(_seconds_for_twenty_sites)
+    return peak / GIGABYTE, f"{peak / 1e6:.0f} MB with the matrix's building, and {seconds:.1f} s"
 
 
-def statistics_against_eigvalsh(realizations: int = 40) -> tuple[float, str]:
+def against_eigvalsh(realizations: int = 40) -> tuple[float, str]:
     """Both draw the same chains of 12 sites."""
 
     def draw(rng: np.random.Generator) -> wbrm.Hamiltonian:
@@ -124,8 +108,8 @@ def statistics_against_eigvalsh(realizations: int = 40) -> tuple[float, str]:
         ratios = gaps[:, 1:] / gaps[:, :-1]
         return float(np.minimum(ratios, 1 / ratios).mean())
 
-    theirs, expected = _best_of(2, plain)
-    ours, found = _best_of(2, lambda: wbrm.level_statistics(draw, realizations))
+    theirs, expected = fastest(plain, 2)
+    ours, found = fastest(lambda: wbrm.level_statistics(draw, realizations), 2)
     if not np.isclose(found.gap_ratio, expected, rtol=1e-8):
         raise AssertionError("The loop of eigvalsh and wbrm disagree.")
     return ours / theirs, f"{ours:.2f} s against {theirs:.2f} s for {realizations} matrices"

@@ -1,13 +1,10 @@
 """XXZ chains. Each row gives a ratio and its details, from CPU times."""
 
-import multiprocessing
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-import psutil
 
 import wbrm_core as wbrm
 from wbrm_core.jobs.job import complete
@@ -15,6 +12,8 @@ from wbrm_core.npt.quick import quick_region
 from wbrm_core.one_matrix.local_ldos import expansion_job, start_vectors
 from wbrm_core.one_matrix.neighbourhood import Neighbourhood
 from wbrm_core.states.chebyshev import plain_moments
+
+from .memory import with_peak_bytes
 
 LAM = 0.5
 GIGABYTE = 1e9
@@ -68,23 +67,18 @@ def analyze_against_eigh(regions: str) -> tuple[float, str]:
     return min(ours) / min(plain), f"{min(ours):.2f} s against {min(plain):.2f} s; 12 sites"
 
 
-def _peak_bytes(sites: int) -> tuple[int, int, float]:
-    """N, this whole process's largest resident size, and the seconds to build and to estimate."""
-    peak, start = 0, time.process_time()
-    with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(lambda: wbrm.estimate(chain(sites), 0))
-        while not future.done():
-            peak = max(peak, psutil.Process().memory_info().rss)
-            time.sleep(0.005)
-    return future.result().n, peak, time.process_time() - start
+def _estimate_chain(sites: int) -> tuple[int, float]:
+    """N, and the seconds to build and to estimate."""
+    seconds, found = fastest(lambda: wbrm.estimate(chain(sites), 0), 1)
+    return found.n, seconds
 
 
 def size_in_a_gigabyte() -> tuple[float, str]:
     """N of the longer chain that fits, over that of 18 sites."""
     found = {}
     for sites in 18, 20:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            found[sites] = fresh.submit(_peak_bytes, sites).result()
+        (n, seconds), peak = with_peak_bytes(_estimate_chain, sites)
+        found[sites] = n, peak, seconds
     fitting = max((n for n, peak, _ in found.values() if peak < GIGABYTE), default=0)
     details = (f"{s} sites: {peak / 1e6:.0f} MB, {t:.0f} s" for s, (_, peak, t) in found.items())
     return fitting / found[18][0], "; ".join(details)

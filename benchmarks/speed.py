@@ -1,17 +1,14 @@
 """`make bench`: each speed target, as a ratio to a baseline that is timed in the same run."""
 
 import math
-import multiprocessing
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from statistics import median
 
 import numpy as np
-import psutil
 from threadpoolctl import threadpool_limits
 
 import wbrm_core as wbrm
@@ -32,6 +29,7 @@ from . import (
     symmetry,
 )
 from .baseline import central_half, plain_averages
+from .memory import with_peak_bytes
 
 MAX_MEGABYTES = 500
 #: A run is planned and summed up once, whatever its length.
@@ -95,28 +93,17 @@ def coupled_state() -> Measured:
     return Measured(plain_time / our_time, f"{1e3 * our_time:.1f} ms against {plain_time:.1f} s")
 
 
-def _one_large_realization() -> tuple[float, float, float]:
-    """Seconds at N = 5,000 and 50,000, and this whole process's largest resident size."""
-
-    def both() -> list[float]:
-        models = wbrm.Model(8, 5.0, 5_000), wbrm.Model(8, 5.0, 50_000)
-        times = [[timed(wbrm.simulate, model, 1, seed)[0] for model in models] for seed in range(5)]
-        return np.median(times, axis=0).tolist()
-
+def _at_both_sizes() -> list[float]:
+    """Seconds at N = 5,000 and 50,000."""
     warm_up()
-    peak = 0
-    with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(both)
-        while not future.done():
-            peak = max(peak, psutil.Process().memory_info().rss)
-            time.sleep(0.01)
-    small, large = future.result()
-    return small, large, peak / 1e6
+    models = wbrm.Model(8, 5.0, 5_000), wbrm.Model(8, 5.0, 50_000)
+    times = [[timed(wbrm.simulate, model, 1, seed)[0] for model in models] for seed in range(5)]
+    return np.median(times, axis=0).tolist()
 
 
 def tenfold_size() -> Measured:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        small, large, megabytes = fresh.submit(_one_large_realization).result()
+    (small, large), peak = with_peak_bytes(_at_both_sizes)
+    megabytes = peak / 1e6
     detail = f"{large:.2f} s against {small:.3f} s; {megabytes:.0f} MB"
     return Measured(large / small, detail, megabytes < MAX_MEGABYTES)
 
@@ -154,6 +141,16 @@ TARGETS = (
     ("N=50,000 against N=5,000", tenfold_size, 13, 10),
     ("A quench, b=8, λ=5, N=2000", lambda: Measured(*dynamics.against_dense()), 5, 30),
     ("A quench, N=30,000 against N=3,000", lambda: Measured(*dynamics.tenfold_size()), 13, 10),
+    ("Néel, F alone against SciPy", lambda: Measured(*dynamics.neel_state("SciPy", False)), 4, 12),
+    ("Néel, F and δE against SciPy", lambda: Measured(*dynamics.neel_state("SciPy", True)), 4, 6),
+    (
+        "Néel, F alone against QuSpin",
+        lambda: Measured(*dynamics.neel_state("QuSpin", False)),
+        1,
+        7,
+    ),
+    ("Néel, 20 sites ÷ 1 GB", lambda: Measured(*dynamics.twenty_sites()), 1, 0.6),
+    ("Level statistics ÷ eigvalsh", lambda: Measured(*dynamics.against_eigvalsh()), 1.25, 1.05),
     ("Unitary against orthogonal", lambda: Measured(*symmetry.unitary_cost()), 4, 2),
     ("Quick against exact", lambda: Measured(*large_matrices.quick_against_exact()), 1, 0),
     ("estimate against eigh", lambda: Measured(*large_matrices.against_eigh()), 5, 20),

@@ -39,6 +39,7 @@ __all__ = [
     "plot_family",
     "plot_ldos",
     "plot_level_statistics",
+    "plot_long_range",
     "plot_matrix",
     "plot_quench",
     "plot_sweep",
@@ -242,6 +243,8 @@ def plot_quench(
 ) -> Any:
     """The survival probability F(t), the packet's map, and its spread δE(t).
 
+    For an initial state its strength function, with both fits, comes second.
+
     Parameters
     ----------
     quench : Quench
@@ -261,7 +264,7 @@ def plot_quench(
     >>> len(plot_quench(wbrm.quench(wbrm.Model(b=2, lam=2, n=100), [0, 0.1, 1], 2)))
     3
     """
-    from .dynamics import packet_chart, spread_chart, survival_chart
+    from .dynamics import packet_chart, spread_chart, strength_chart, survival_chart
 
     _check_source(quench, Quench, "quench")
     size, time = None, math.nan
@@ -269,9 +272,12 @@ def plot_quench(
         _check_source(result, Result, "simulate")
         size = RegionSize.of(result.in_levels, result.in_energy)
         time = size.decay_time(real_number("eta", eta))
-    return _drawn(
-        ax, survival_chart(quench, time), packet_chart(quench, size), spread_chart(quench)
-    )
+    charts = [survival_chart(quench, time)]
+    if quench.strength:
+        charts.append(strength_chart(quench))
+    if "spread" in quench.curves:
+        charts += packet_chart(quench, size), spread_chart(quench)
+    return _drawn(ax, *charts)
 
 
 def plot_level_statistics(statistics: LevelStatistics, *, ax: Any = None) -> Any:
@@ -296,6 +302,30 @@ def plot_level_statistics(statistics: LevelStatistics, *, ax: Any = None) -> Any
 
     _check_source(statistics, LevelStatistics, "level_statistics")
     return _drawn(ax, spacing_chart(statistics), ratio_chart(statistics))
+
+
+def plot_long_range(statistics: LevelStatistics, *, ax: Any = None) -> Any:
+    """The number variance Σ²(ℓ) and the form factor K(τ), against Poisson, GOE and GUE.
+
+    Parameters
+    ----------
+    statistics : LevelStatistics
+    ax : matplotlib.axes.Axes or a list of them, optional
+
+    Returns
+    -------
+    holoviews.Layout, or `ax`
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_long_range
+    >>> len(plot_long_range(wbrm.level_statistics(wbrm.Model(b=2, lam=2, n=200), 2)))
+    2
+    """
+    from .levels import form_factor_chart, number_variance_chart
+
+    _check_source(statistics, LevelStatistics, "level_statistics")
+    return _drawn(ax, number_variance_chart(statistics), form_factor_chart(statistics))
 
 
 def plot_estimate(

@@ -18,6 +18,7 @@ CASES = {
         lambda: wbrm.level_statistics(MODEL, 2),
         lambda r: r.spacing_density.max(),
     ),
+    "plot_long_range": (lambda: wbrm.level_statistics(MODEL, 2), lambda r: r.number_variance[3]),
     "plot_matrix": (lambda: wbrm.analyze(MODEL.sample()), lambda r: r.in_levels.w_f / 2),
     "plot_family": (
         lambda: wbrm.sweep_family(wbrm.builtin("lipkin", particles=8), [1, 2]),
