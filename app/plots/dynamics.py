@@ -187,7 +187,7 @@ def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = ma
         Rules("now", [math.log10(now)] if now > 0 else [], vertical=False, dash="solid"),
     )
     axes = (
-        Axis(_OFFSET, limits=(across[0], across[-1])),
+        Axis(_OFFSET, limits=_offset_limits(quench)),
         Axis(r"$\log_{10} t$", limits=(upward[0], upward[-1] + 0.03 * np.ptp(upward))),
     )
     return Chart("packet", "The spreading packet", *axes, layers, conditions=conditions(quench))
@@ -196,19 +196,18 @@ def packet_chart(quench: Quench | None, size: RegionSize | None, now: float = ma
 def profile_chart(quench: Quench | None, size: RegionSize | None, row: int = 0) -> Chart:
     """One row of the packet's map."""
     offsets = probability = error = _NONE
-    title, x_limits = "Profile", (-10.0, 10.0)
+    title = "Profile"
     if quench:
         offsets = quench.packet_offsets.astype(float)
         probability, error = quench.packet[row], quench.packet_err[row]
-        title, edges = f"Profile at $t$ = {quench.packet_times[row]:.3g}", _edges(offsets)
-        x_limits = edges[0], edges[-1]
+        title = f"Profile at $t$ = {quench.packet_times[row]:.3g}"
     # A zero would leave a gap on the log axis, and so hide a packet that has not moved.
     probability = np.maximum(probability, FAINTEST / 1e3)
     layers = (
         *region_spans(*_region_ends(size if quench else None)),
         *_measured("profile", offsets, probability, error, "eigenfunction", None),
     )
-    axes = Axis(_OFFSET, limits=x_limits), Axis("$P_j(t)$", True, (FAINTEST, 2))
+    axes = Axis(_OFFSET, limits=_offset_limits(quench)), Axis("$P_j(t)$", True, (FAINTEST, 2))
     return Chart("profile", title, *axes, layers, conditions=conditions(quench))
 
 
@@ -255,6 +254,14 @@ def _edges(middles: Floats | Ints) -> Floats:
     """Of cells of equal size."""
     half = (middles[-1] - middles[0]) / max(len(middles) - 1, 1) / 2 or 0.5
     return np.linspace(middles[0] - half, middles[-1] + half, len(middles) + 1)
+
+
+def _offset_limits(quench: Quench | None) -> tuple[float, float]:
+    """A chosen state may lie near one end of the levels, and nothing is drawn beyond that end."""
+    if quench is None:
+        return -10.0, 10.0
+    edges, filled = _edges(quench.packet_offsets), np.flatnonzero(quench.packet.any(axis=0))
+    return (edges[filled[0]], edges[filled[-1] + 1]) if quench.strength else (edges[0], edges[-1])
 
 
 def _region_ends(size: RegionSize | None) -> tuple[list[float], list[float]]:

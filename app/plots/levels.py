@@ -63,7 +63,7 @@ def _against_laws(
     x = y = error = _NONE
     if found and getattr(found, name) is not None:
         x, y, error = (getattr(found, key) for key in (over, name, f"{name}_err"))
-    label = "Measured, with no error from one matrix" if np.isnan(error).any() else "Measured"
+    label = "One matrix, with unknown errors" if np.isnan(error).any() else "Measured"
     measured = Points("measured", x, y, error, size=0.7, role="eigenfunction", label=label)
     return *_law_lines(getattr(level_laws, name), grid), measured
 
