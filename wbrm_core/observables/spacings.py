@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Floats
 from .estimates import Jackknife, ratio
@@ -26,6 +25,8 @@ def gap_ratios(gaps: Floats) -> Floats:
 
 def without_breaks(gaps: Floats) -> Floats:
     """Each break, such as the gap up to a far level, becomes a gap like those around it."""
+    from scipy import ndimage  # here, so as not to slow every start
+
     wide = ndimage.percentile_filter(gaps, 90, 2 * NEIGHBOURS + 1, mode="mirror")
     is_break = gaps > BREAK * wide
     if not is_break.any():

@@ -53,7 +53,6 @@ class DynamicsBoard(Component):
 
 class DynamicsTab(Tab):
     subjects = "model", "matrix"
-    unused_controls = "pin", "plotted"
     opens = Quench, LevelStatistics
 
     def __init__(self, session: Session) -> None:
@@ -92,6 +91,12 @@ class DynamicsTab(Tab):
         if self._from_neel_state and isinstance(subject, FamilyMember):
             return replace(subject, energy_range=(None, None))
         return subject
+
+    @property
+    def unused_controls(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (
+            ("pin", "plotted", "energies", "eta") if self._from_neel_state else ("pin", "plotted")
+        )
 
     @property
     def settings_name(self) -> str:
