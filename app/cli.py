@@ -1,6 +1,8 @@
 """The `wbrm` command."""
 
+import errno
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -8,23 +10,46 @@ import typer
 
 from wbrm_core import InputError, __version__
 
-from .commands.analyze import analyze
-from .commands.estimate import estimate
+from .commands.analyze import Analyze
+from .commands.estimate import Estimate
 from .commands.export import export
 from .commands.figures import figures
-from .commands.level_statistics import level_statistics
-from .commands.quench import quench
-from .commands.run import run
+from .commands.flags import as_command
+from .commands.level_statistics import LevelStatistics
+from .commands.measurement import measure
+from .commands.quench import Quench
+from .commands.run import Run
+from .commands.scan import scan
 from .commands.serve import serve
-from .commands.sweep import sweep
+from .commands.sweep import Sweep
+
+MEASUREMENTS = {
+    "run": Run,
+    "sweep": Sweep,
+    "quench": Quench,
+    "level-statistics": LevelStatistics,
+    "analyze": Analyze,
+    "estimate": Estimate,
+}
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, run, sweep, quench, level_statistics, analyze, estimate, figures, export):
-    cli.command()(command)
+scans = typer.Typer(
+    help="Run a measuring command at every point of a --grid, to one table.",
+    no_args_is_help=True,
+)
+cli.command()(serve)
+for name, kind in MEASUREMENTS.items():
+    cli.command(name, help=kind.__doc__)(as_command(measure, measurement=kind))
+    scanning = f"wbrm {name} at every point of a grid. With --out, it computes only what is new."
+    scans.command(name, help=scanning)(as_command(scan, measurement=kind))
+cli.command()(as_command(figures))
+cli.command()(as_command(export))
+cli.add_typer(scans, name="scan")
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,4 +75,11 @@ def main() -> None:
         cli(sys.argv[1:] or ["serve"], prog_name="wbrm")
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        # Python would try the rest again as it ends.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        typer.echo(f"Error: Cannot print the result: {error.strerror}. Make room.", err=True)
         sys.exit(2)

@@ -4,6 +4,8 @@ import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from tests.commands import command  # noqa: F401  (a fixture)
+
 # A shell starts a background job with Ctrl-C ignored, which the tests' processes would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

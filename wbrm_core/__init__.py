@@ -21,6 +21,7 @@ from .observables.estimates import Curve, Distribution
 from .one_matrix.analysis import Analysis, analyze
 from .one_matrix.estimation import Estimation, estimate
 from .one_matrix.local_widths import LocalWidths
+from .one_matrix.mean_estimation import MeanEstimation, estimate_ensemble
 from .quantities import QUANTITIES, Quantity
 from .results.averages import Averages
 from .runs.level_statistics import LevelStatistics, level_statistics
@@ -55,6 +56,7 @@ __all__ = [
     "InputError",
     "LevelStatistics",
     "LocalWidths",
+    "MeanEstimation",
     "Model",
     "Point",
     "Quantity",
@@ -70,6 +72,7 @@ __all__ = [
     "builtin",
     "eigenstates",
     "estimate",
+    "estimate_ensemble",
     "level_statistics",
     "lipkin",
     "load",

@@ -1,89 +1,68 @@
 """`wbrm level-statistics`: whether a spectrum is regular or chaotic."""
 
-from pathlib import Path
+from dataclasses import dataclass
+from typing import Any
 
-from rich import box
-from rich.table import Table
-
-from wbrm_core import LevelStatistics
-from wbrm_core.ensembles.variant import PAPER, Variant
+from wbrm_core import level_statistics
+from wbrm_core.results.writers import csv_text
 from wbrm_core.runs.level_statistics import statistics_run
-from wbrm_core.theory.level_laws import MEAN_GAP_RATIO
+from wbrm_core.theory import level_laws
 
-from ..drawing.formatting import with_error
-from . import model_or_matrix as shared
-from .checkpoint import Out, compute
-from .common import (
-    BandWidth,
-    Json,
-    Realizations,
-    SchedulerAddress,
-    Seed,
-    Workers,
-    check_csv_target,
-    plain_console,
+from .measurement import Measurement, Report, curve_columns, sampled
+from .runner import Runner
+from .source import AnyMatrices, States
+
+#: The title of each long-range statistic, its axis with that one's symbol, and its laws.
+_LONG_RANGE = (
+    ("Number variance", "lengths", "ℓ", level_laws.number_variance),
+    ("Form factor", "taus", "τ", level_laws.form_factor),
 )
-from .matrix_source import HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
-from .model_options import Decay, Fill, Levels, Symmetry
 
 
-@takes_matrix
-def level_statistics(
-    source: MatrixSource,
-    b: BandWidth = shared.B,
-    lam: shared.Coupling = None,
-    n: shared.Size = shared.N,
-    symmetry: Symmetry = PAPER.symmetry,
-    decay: Decay = PAPER.decay,
-    fill: Fill = PAPER.fill,
-    levels: Levels = PAPER.levels,
-    realizations: Realizations = shared.REALIZATIONS,
-    seed: Seed = shared.SEED,
-    emin: LowestEnergy = None,
-    emax: HighestEnergy = None,
-    out: Out = None,
-    csv: shared.Csv = None,
-    workers: Workers = None,
-    scheduler: SchedulerAddress = None,
-    as_json: Json = False,
-) -> None:
-    """Measure the mean gap ratio ⟨r⟩, and the distributions of spacings and of gap ratios.
+@dataclass(frozen=True)
+class LevelStatistics(Measurement):
+    """Measure the gap ratio ⟨r⟩, the spacings, the number variance and the form factor.
 
     Without a file or --model, this is for the random band model.
     """
-    check_csv_target(csv, [*source.files, out])
-    variant = Variant(symmetry, decay, fill, levels)
-    subject, notes = shared.model_or_matrix(
-        source, lam, variant, b=b, n=n, realizations=realizations, seed=seed
-    )
-    job = statistics_run(subject, realizations, seed, (emin, emax))
-    found = compute(job, out, workers, scheduler)
-    if as_json:
-        shared.print_as_json(found, notes)
-    else:
-        _print_table(found, shared.heading(found, subject), notes)
-    if csv:
-        _write_distributions(found, csv)
 
+    source: AnyMatrices
+    states: States
 
-def _print_table(found: LevelStatistics, heading: str, notes: list[str]) -> None:
-    table = Table("Spectrum", "⟨r⟩", "Source", box=box.SIMPLE_HEAD)
-    measured = with_error(found.gap_ratio, found.gap_ratio_err) if found.count else "undefined"
-    table.add_row("This one", measured, f"{found.count:,} ratios", end_section=True)
-    for law, value in MEAN_GAP_RATIO.items():
-        table.add_row(law, f"{value:.4f}", "published limit")
-    console = plain_console()
-    console.print(heading)
-    console.print(table)
-    for warning in *notes, *found.warnings:
-        console.print(f"Note: {warning}")
+    @property
+    def function(self) -> Any:
+        return level_statistics
 
+    @property
+    def subject(self) -> Any:
+        return self.source.solvable
 
-def _write_distributions(found: LevelStatistics, path: Path) -> None:
-    columns = {
-        "quantity": ["spacing"] * len(found.spacings) + ["ratio"] * len(found.ratios),
-        "value": [*found.spacings, *found.ratios],
-        "density": [*found.spacing_density, *found.ratio_density],
-        "density_err": [*found.spacing_density_err, *found.ratio_density_err],
-    }
-    shared.write_columns(path, columns)
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return self.states.keywords
+
+    def compute(self, runner: Runner) -> Any:
+        job = statistics_run(self.subject, self.source.count, self.source.seed, **self.keywords)
+        return runner.resume(job, self.subject)
+
+    def report(self, result: Any) -> Report:
+        limits = level_laws.MEAN_GAP_RATIO
+        yield from result.overview()
+        published = ", ".join(f"{law} {value:.4f}" for law, value in limits.items())
+        yield f"⟨r⟩ is from {result.count:,} ratios. Its published limits are {published}."
+        for title, axis, symbol, law in _LONG_RANGE:
+            if measured := curve_columns(result, axis):
+                at = getattr(result, axis)
+                laws = {name: [f"{value:.3f}" for value in law(name, at)] for name in limits}
+                yield from sampled(title, {symbol: [f"{x:.4g}" for x in at]} | measured | laws, 10)
+
+    def main_table(self, result: Any) -> str:
+        """Both distributions, one below the other."""
+        return csv_text(
+            {
+                "quantity": ["spacing"] * len(result.spacings) + ["ratio"] * len(result.ratios),
+                "value": [*result.spacings, *result.ratios],
+                "density": [*result.spacing_density, *result.ratio_density],
+                "density_err": [*result.spacing_density_err, *result.ratio_density_err],
+            }
+        )

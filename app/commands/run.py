@@ -1,91 +1,57 @@
-"""`wbrm run`: ensemble averages for one model."""
+"""`wbrm run`: the averages over eigenstates."""
 
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Any
 
-import typer
-from rich import box
-from rich.table import Table
+from wbrm_core import simulate
+from wbrm_core.runs.run import simulate_run
 
-from wbrm_core import Averages, Model, Result
-from wbrm_core.ensembles.variant import PAPER
-from wbrm_core.files.summary import summary
-from wbrm_core.runs.run import model_run
-
-from ..drawing.formatting import width_with_error, with_error
-from .checkpoint import Out, compute
-from .common import (
-    BandWidth,
-    Json,
-    Realizations,
-    SchedulerAddress,
-    Seed,
-    Workers,
-    plain_console,
-    print_json,
-)
-from .model_options import Decay, Fill, Levels, Symmetry
-
-_MEANINGS = {
-    "⟨N_p⟩": "width of the NPT region",
-    "w_L": "half-width of the LDOS",
-    "N_p + 2b": "predicted w_L, for η = 1",
-    "η": "(w_L − ⟨N_p⟩)/2b",
-    "w_F": "half-width of the averaged eigenfunction",
-    "w_90": "width that holds 90% of the LDOS",
-    "L": "localization length",
-}
+from .measurement import Eta, Measurement, Report, relation, relation_report
+from .runner import Runner
+from .source import AnyMatrices, Matrices, Search, States
 
 
-def run(
-    b: BandWidth = 8,
-    lam: Annotated[float, typer.Option("--lam", help="The coupling λ.")] = 5.0,
-    n: Annotated[int, typer.Option("--n", help="The matrix's size N.")] = 500,
-    symmetry: Symmetry = PAPER.symmetry,
-    decay: Decay = PAPER.decay,
-    fill: Fill = PAPER.fill,
-    levels: Levels = PAPER.levels,
-    realizations: Realizations = 100,
-    seed: Seed = 0,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: SchedulerAddress = None,
-    as_json: Json = False,
-) -> None:
-    """Measure ⟨N_p⟩, w_L, w_F, η and L for one model."""
-    model = Model(b, lam, n, symmetry, decay, fill, levels)
-    result = compute(model_run(model, realizations, seed), out, workers, scheduler)
-    if as_json:
-        print_json(summary(result))
-    else:
-        _print_table(result)
+@dataclass(frozen=True)
+class Averaging(Measurement):
+    """What `run` shares with `analyze`."""
+
+    source: Matrices
+    states: States
+    search: Search
+    eta: Eta = 1.0
+
+    @property
+    def function(self) -> Any:
+        return simulate
+
+    @property
+    def subject(self) -> Any:
+        return self.source.solvable
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return self.states.keywords | {"regions": self.search.chosen("exact")}
+
+    def compute(self, runner: Runner) -> Any:
+        counted = self.source.count, self.source.seed
+        job = simulate_run(self.subject, *counted, **self.keywords, run=runner.run)
+        return runner.resume(job, self.subject)
+
+    def report(self, result: Any) -> Report:
+        yield from result.overview()
+        yield from relation_report(result, self.eta)
+
+    def more_json(self, result: Any) -> dict[str, Any]:
+        return (
+            {} if self.eta == 1 else {"relation": {"eta": self.eta, **relation(result, self.eta)}}
+        )
 
 
-def _widths(found: Averages) -> dict[str, str]:
-    return {
-        "⟨N_p⟩": with_error(found.np_mean, found.np_err),
-        "w_L": width_with_error(found.w_l, found.w_l_err),
-        "N_p + 2b": with_error(found.predicted_width(), found.np_err),
-        "w_F": width_with_error(found.w_f, found.w_f_err),
-        "w_90": width_with_error(found.w_90, found.w_90_err),
-    }
+@dataclass(frozen=True)
+class Run(Averaging):
+    """Measure ⟨N_p⟩, w_L, w_F, η and L, averaged over states and realizations.
 
+    Without a file or --model, this is for the random band model.
+    """
 
-def _print_table(result: Result) -> None:
-    values = _widths(result) | {
-        "η": width_with_error(result.eta, result.eta_err),
-        "L": with_error(result.loc_length, result.loc_length_err),
-    }
-    columns = {"Value": values}
-    if result.in_energy is not result.in_levels:
-        columns = {"In levels": values, "In energy": _widths(result.in_energy)}
-    table = Table("Quantity", *columns, "Meaning", box=box.SIMPLE_HEAD)
-    for name, meaning in _MEANINGS.items():
-        table.add_row(name, *(column.get(name, "") for column in columns.values()), meaning)
-    console, model = plain_console(), result.model
-    console.print(
-        f"b = {model.b}, λ = {model.lam:g}, N = {model.n}{model.variant.described()}, "
-        f"realizations = {result.realizations}, seed = {result.seed}"
-    )
-    console.print(table)
-    for warning in result.warnings:
-        console.print(f"Note: {warning}")
+    source: AnyMatrices

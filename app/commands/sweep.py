@@ -1,146 +1,148 @@
 """`wbrm sweep`: ⟨N_p⟩ over λ, with the two fitted laws, or the same for a family of matrices."""
 
 import math
-from typing import Annotated
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
 
 import typer
-from rich import box
-from rich.table import Table
 
-from wbrm_core import InputError, SweepResult
-from wbrm_core.ensembles.variant import OPTIONS, PAPER, Variant
-from wbrm_core.files.summary import summary
-from wbrm_core.sweeps.family_sweep import Regions
+from wbrm_core import FamilySweep, SweepResult, sweep, sweep_family
+from wbrm_core.ensembles.disorder import Disordered
+from wbrm_core.ensembles.physical import usual_lams
+from wbrm_core.ensembles.variant import PAPER
+from wbrm_core.results.digits import duration, rounded
+from wbrm_core.runs.prepared import prepare
+from wbrm_core.runs.share import checked_range
+from wbrm_core.sweeps.family_points import point_seconds
+from wbrm_core.sweeps.family_sweep import even_lams, family_sweep_job, with_points
 from wbrm_core.sweeps.sweep import default_lams, sweep_job
 from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
+from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 
-from ..drawing.formatting import with_error
 from ..settings.commas import may_hold_decimal_commas, unclear_list
-from .checkpoint import Out, compute
-from .common import (
-    BandWidth,
-    Json,
-    Realizations,
-    SchedulerAddress,
-    Seed,
-    Workers,
-    plain_console,
-    print_json,
-)
-from .family_sweep import sweep_matrix
-from .matrix_source import HighestEnergy, LowestEnergy, MatrixSource, takes_matrix
-from .model_options import Decay, Fill, Levels, Symmetry
-
-_FOR_RANDOM_MATRICES = ("b", "realizations", "precision", "seed", "out", *OPTIONS)
-_FOR_A_FAMILY = ("emin", "emax", "quick", "exact")
+from .flags import flag
+from .lists import numbers
+from .measurement import Eta, Measurement, Report, relation, widened
+from .runner import WORTH_WORKERS_SECONDS, Runner
+from .source import BAND, MATRIX, BandWidth, Options, Search, States
 
 
-@takes_matrix
-def sweep(
-    context: typer.Context,
-    source: MatrixSource,
-    b: BandWidth = 8,
-    lam: Annotated[
-        str | None,
-        typer.Option(
-            "--lam",
-            help="Values of λ, such as 0.5,1,2,10.",
-            show_default="0.2 to 100; for a file, 0.125 to 1.5; a built-in model's own",
-        ),
-    ] = None,
-    emin: LowestEnergy = None,
-    emax: HighestEnergy = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help="For a family: a sample of quick windows at every λ.")
-    ] = False,
-    exact: Annotated[
-        bool, typer.Option("--exact", help="For a family: exact regions, however long they take.")
-    ] = False,
-    symmetry: Symmetry = PAPER.symmetry,
-    decay: Decay = PAPER.decay,
-    fill: Fill = PAPER.fill,
-    levels: Levels = PAPER.levels,
-    realizations: Realizations = 100,
-    precision: Annotated[
-        float | None,
-        typer.Option(
-            "--precision", help="Stop a point early at this relative error, such as 0.005."
-        ),
-    ] = None,
-    seed: Seed = 0,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: SchedulerAddress = None,
-    as_json: Json = False,
-) -> None:
+@dataclass(frozen=True)
+class Sweep(Measurement):
     """Measure ⟨N_p⟩ over λ, and fit the weak- and strong-coupling laws.
 
     With a file, two files or --model, compare w_L with N_p + 2b for that H₀ + λV.
     """
-    if source.given:
-        _refuse(context, _FOR_RANDOM_MATRICES, "is for random matrices. Leave it out")
-        if quick and exact:
-            raise InputError("Give --quick or --exact, not both.")
-        regions: Regions = "quick" if quick else "exact" if exact else "auto"
-        values = None if lam is None else _numbers(lam)
-        sweep_matrix(source, values, (emin, emax), regions, workers, scheduler, as_json)
-        return
-    _refuse(context, _FOR_A_FAMILY, "is for one family of matrices. Give a file or --model")
-    lams = default_lams(b) if lam is None else _numbers(lam)
-    variant = Variant(symmetry, decay, fill, levels)
-    job = sweep_job(b, lams, realizations, seed, variant, precision)
-    result = compute(job, out, workers, scheduler)
-    if as_json:
-        print_json(summary(result))
-    else:
-        _print_table(result)
+
+    states: Annotated[States, MATRIX]
+    search: Annotated[Search, MATRIX]
+    lam: Annotated[
+        str | None,
+        flag(
+            "--lam",
+            "Values of λ, such as 0.5,1,2,10, or FIRST:LAST:COUNT.",
+            show_default="0.2 to 100; for a file, 0.125 to 1.5; a built-in model's own",
+        ),
+    ] = None
+    eta: Annotated[Eta, MATRIX] = 1.0
+    b: BandWidth = 8
+    variant: Options = PAPER
+    precision: Annotated[
+        float | None,
+        flag("--precision", "Stop a point early at this relative error, such as 0.005."),
+        BAND,
+    ] = None
+
+    @property
+    def function(self) -> Any:
+        return sweep_family if self.source.is_given else sweep
+
+    @property
+    def subject(self) -> Any:
+        self.source.check_size()
+        return self.source.family() if self.source.is_given else self.b
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        lams = Sweep._usual_lams if self.lam is None else numbers("--lam", self.lam)
+        if not self.source.is_given:
+            return {"lams": lams, "precision": self.precision, **self.variant.changes}
+        return {"lams": lams, "regions": self.search.chosen("auto"), **self.states.keywords}
+
+    def _usual_lams(self) -> tuple[float, ...]:
+        if self.source.is_given:
+            return even_lams(usual_lams(self.source.built_in or self.subject)[1])
+        return default_lams(self.b)
+
+    @property
+    def grid_names(self) -> list[str]:
+        return super().grid_names if self.source.is_given else ["b"]
+
+    def moved(self, point: dict[str, Any]) -> Self:
+        return super().moved(point) if self.source.is_given else replace(self, **point)
+
+    def compute(self, runner: Runner) -> Any:
+        if may_hold_decimal_commas(self.lam or ""):  # not refused, since scripts may rely on it
+            typer.echo(f"{unclear_list('--lam')} Here each comma parts two values.", err=True)
+        family, given = self.subject, self.arguments
+        count, seed = self.source.count, self.source.seed
+        if not self.source.is_given:
+            job = sweep_job(self.b, given["lams"], count, seed, self.variant, self.precision)
+            return runner.resume(job, None)
+        first = family_sweep_job(family, **given, seed=seed)
+        if isinstance(family, Disordered):
+            begun = runner.run(first, "Planning")
+            return with_points(runner.resume(begun.job(count), family) if begun._runs else begun)
+        runner.start_anew()
+        matrices = (prepare(family.at(lam)) for lam in set(given["lams"]))
+        ends = checked_range(given["energy_range"])
+        first.seconds = sum(point_seconds(matrix, ends, given["regions"]) for matrix in matrices)
+        if first.seconds > WORTH_WORKERS_SECONDS:
+            typer.echo(f"Estimated time on one core: roughly {duration(first.seconds)}.", err=True)
+        return with_points(runner.run(first, "Couplings"))
+
+    def report(self, result: Any) -> Report:
+        return _laws(result) if isinstance(result, SweepResult) else _verdicts(result, self.eta)
+
+    def more_json(self, result: Any) -> dict[str, Any]:
+        if self.eta == 1:
+            return {}
+        points = [relation(point, self.eta) for point in result.points]
+        return {"relation": {"eta": self.eta, "points": points}}
 
 
-def _refuse(context: typer.Context, names: tuple[str, ...], why: str) -> None:
-    for name in names:
-        if (origin := context.get_parameter_source(name)) and origin.name == "COMMANDLINE":
-            raise InputError(f"--{name} {why}.")
-
-
-def _numbers(text: str) -> tuple[float, ...]:
-    if may_hold_decimal_commas(text):  # not refused, since scripts may rely on such a list
-        typer.echo(f"{unclear_list('--lam')} Here each comma parts two values.", err=True)
-    try:
-        return tuple(float(item) for item in text.replace(",", " ").split())
-    except ValueError:
-        raise InputError(
-            f"--lam takes numbers with commas between them, such as 0.5,1,2,10, not {text!r}."
-        ) from None
-
-
-def _print_table(result: SweepResult) -> None:
-    table = Table("λ", "⟨N_p⟩", "N", "Realizations", box=box.SIMPLE_HEAD)
-    for point in result.points:
-        width = with_error(point.np_mean, point.np_err)
-        table.add_row(f"{point.lam:g}", width, str(point.n), str(point.realizations))
-    console = plain_console()
-    realizations = result.realizations
-    options = result.variant.described()
-    console.print(f"b = {result.b}{options}, realizations = {realizations}, seed = {result.seed}")
-    console.print(table)
-    weak_needs = f"three points with 0 < λ ≤ {WEAK_UP_TO:g}, two of them above N_p = 1"
-    console.print("Weak coupling, 1 + C√(π/β)·erfc(√β/λ)")
-    console.print(_describe(result.erfc_fit, {"c": "C", "beta": "β"}, weak_needs))
-    console.print("Strong coupling, C′λ√lnλ")
-    console.print(_describe(result.log_fit, {"c": "C′"}, f"two points with λ ≥ {STRONG_FROM:g}"))
-    if options:
-        console.print("Note: Both laws were derived for the paper's ensemble only.")
-
-
-def _describe(fit: Fit | None, symbols: dict[str, str], needs: str) -> str:
-    if fit is None:
-        return f"  not fitted: it needs {needs}"
-    values = ", ".join(
-        f"{symbol} = {with_error(fit.parameters[name], fit.errors[name])}"
-        for name, symbol in symbols.items()
+def _verdicts(result: FamilySweep, eta: float) -> Report:
+    points = result.points
+    for table in result.overview():
+        scale = "in_energy" if table.title == "In energy" else "in_levels"
+        judged = [relation(point, eta)[scale] for point in points]
+        columns: dict[str, list[Any]] = {"b": [point.b for point in points]}
+        if eta != 1:
+            columns["N_p + 2ηb"] = [rounded(each["predicted_width"]) for each in judged]
+        columns["Relation"] = [each["verdict"] for each in judged]
+        columns["Windows"] = [point.regions for point in points]
+        yield widened(table, columns)
+    yield (
+        f"At η = {eta:g}, w_L ≈ N_p + 2ηb holds within {LOOSE:.0%}, and roughly within "
+        f"{ROUGHLY * LOOSE:.0%}."
     )
+
+
+def _laws(result: SweepResult) -> Report:
+    table, *fitted = result.overview()
+    sizes, counts = zip(*((point.n, point.realizations) for point in result.points), strict=True)
+    yield widened(table, {"N": sizes, "Realizations": counts})
+    yield from fitted
+    weak_needs = f"three points with 0 < λ ≤ {WEAK_UP_TO:g}, two of them above N_p = 1"
+    yield _fit("weak", result.erfc_fit, weak_needs)
+    yield _fit("strong", result.log_fit, f"two points with λ ≥ {STRONG_FROM:g}")
+
+
+def _fit(coupling: str, fit: Fit | None, needs: str) -> str:
+    if fit is None:
+        return f"The {coupling}-coupling law is not fitted: it needs {needs}."
     chi2 = "" if math.isnan(fit.chi2_per_dof) else f"χ²/dof = {fit.chi2_per_dof:.1f}, "
     return (
-        f"  {values}\n  for λ from {fit.lam_min:g} to {fit.lam_max:g}: "
-        f"{chi2}at worst {fit.worst_deviation:.1%} off"
+        f"The {coupling}-coupling law is fitted for λ from {fit.lam_min:g} to {fit.lam_max:g}: "
+        f"{chi2}at worst {fit.worst_deviation:.1%} off."
     )

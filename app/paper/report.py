@@ -1,9 +1,9 @@
 """The figures as files for print, and one HTML report that needs no other file."""
 
 import base64
-import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import jinja2
 
 from wbrm_core import InputError, __version__
 from wbrm_core.files.atomic import write_atomically
+from wbrm_core.files.targets import TABLE, FileKind, check_target, claimed
 from wbrm_core.jobs.job import Batch, Task
 from wbrm_core.theory.verdict import Verdict
 
@@ -24,19 +25,35 @@ from .figure import Drawing, Figure
 from .published import CREDIT
 from .studies import Results
 
-SUFFIXES = ("pdf", "png", "csv")
+#: A picture is known by the marks that Matplotlib leaves at its start.
+SUFFIXES = {
+    "pdf": FileKind("a figure", rb"%PDF-1\.\d\n%\xac\xdc \xab\xba"),
+    "png": FileKind("a figure", rb"(?s)\x89PNG.{,200}Matplotlib"),
+    "csv": TABLE,
+}
+_REPORT = FileKind("a report", rb"(?s).{,400}in the Wigner band model, recomputed</title>")
 
 
-def prepare_folder(folder: Path) -> None:
-    """Fail now, and not after minutes of work."""
+@contextmanager
+def claimed_folder(folder: Path, figures: Iterable[Figure], force: bool) -> Iterator[None]:
+    """Fail now, and not after minutes of work, if a file of the report cannot be written."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot make the folder {folder}: {error.strerror}. Give --out another place."
         ) from None
-    if not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"Cannot write in the folder {folder}. Give --out another place.")
+    with claimed(folder / "report.html", _REPORT, force, flag="--force"):
+        for figure in figures:
+            named = [*folder.glob(f"{figure.name}.*"), *folder.glob(f"{figure.name}-*")]
+            _check_targets(named, force)
+        yield
+
+
+def _check_targets(paths: Iterable[Path], force: bool) -> None:
+    for path in paths:
+        if kind := SUFFIXES.get(path.suffix[1:]):
+            check_target(path, kind, force, "--force")
 
 
 class Report:
@@ -56,7 +73,8 @@ class Report:
         """The job whose result `write` takes."""
         return Batch(list(self._files.values()), list)
 
-    def write(self, folder: Path, printed: list[bytes]) -> Path:
+    def write(self, folder: Path, printed: list[bytes], force: bool = False) -> Path:
+        _check_targets((folder / name for name in self._files), force)
         contents = dict(zip(self._files, printed, strict=True))
         contents["report.html"] = self._html(contents).encode()
         for name, content in contents.items():

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -11,7 +12,6 @@ import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_app.cli import main
 from wbrm_core.jobs.job import Task
 from wbrm_core.runs.spectrum import regions_job
 
@@ -19,14 +19,8 @@ COMMAND = import_module("wbrm_app.commands.analyze")
 
 
 @pytest.fixture
-def wbrm_analyze(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["wbrm", "analyze", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code or 0, *capsys.readouterr()
-
-    return run
+def wbrm_analyze(command):
+    return partial(command, "analyze")
 
 
 @pytest.fixture
@@ -53,14 +47,14 @@ def test_json_and_csv_hold_the_librarys_numbers(file, tmp_path):
 
 def test_workers_give_the_same_numbers(wbrm_analyze, file, monkeypatch):
     alone = wbrm_analyze(file, "--json")
-    monkeypatch.setattr(import_module("wbrm_app.commands.matrix_work"), "WORTH_WORKERS_SECONDS", 0)
+    monkeypatch.setattr(import_module("wbrm_app.commands.runner"), "WORTH_WORKERS_SECONDS", 0)
     assert wbrm_analyze(file, "--json", "--workers", 1) == alone
 
 
 def test_the_tables_are_for_reading(wbrm_analyze, file):
     code, out, _ = wbrm_analyze(file)
     assert code == 0
-    assert "N = 45, b = " in out and "in energy" in out and "One state in 2 is listed" in out
+    assert "n=45, b=" in out and "In energy" in out and "One row in 2 is listed" in out
 
 
 def test_one_number_gives_valid_json(wbrm_analyze, file):
@@ -113,7 +107,7 @@ def test_the_quick_way_is_marked_and_energies_can_come_alone(wbrm_analyze, file)
     bare = json.loads(wbrm_analyze(file, "--no-regions", "--json")[1])
     assert bare["in_levels"]["np_mean"] is None and bare["loc_length"] == quick["loc_length"]
     out = wbrm_analyze(file, "--no-regions")[1]
-    assert "w_L" in out and "N_p" not in out and "nan" not in out
+    assert "w_L" in out and "p₁" not in out and "nan" not in out
     assert wbrm_analyze(file, "--quick", "--no-regions")[0] == 2
 
 
@@ -125,9 +119,10 @@ def test_a_long_search_shows_a_first_look_and_keeps_what_it_found_when_stopped(
         job.planned[2] = Task(signal.default_int_handler, (signal.SIGINT, None))
         return job
 
-    monkeypatch.setattr(COMMAND, "worth_sampling", lambda _: True)
+    monkeypatch.setattr(COMMAND, "chosen_search", lambda _, regions="quick": regions)
     monkeypatch.setattr("wbrm_core.one_matrix.analysis.regions_job", stopped_after_two_tasks)
-    code, out, error = wbrm_analyze(file, "--csv", tmp_path / "part.csv")
+    code, out, error = wbrm_analyze(file, "--csv", "part.csv", "--out", "part.wbrm")
+    assert "was stopped" in repr(wbrm.load("part.wbrm"))
     assert code == 130 and "A first look" in error and "w_L" in error and "was stopped" in out
     rows = list(csv.DictReader((tmp_path / "part.csv").read_text().splitlines()))
     assert (len(rows), sum(bool(row["p1"]) for row in rows)) == (45, 2)
@@ -135,4 +130,4 @@ def test_a_long_search_shows_a_first_look_and_keeps_what_it_found_when_stopped(
 
 def test_widths_in_energy_lead_where_many_levels_are_equal(wbrm_analyze):
     out = wbrm_analyze(Path(__file__).parents[1] / "data/ties/dicke_rounded.npy", "--no-regions")[1]
-    assert out.index("in energy") < out.index("in levels") and "Many levels" in out
+    assert out.index("In energy") < out.index("In levels") and "Many levels" in out

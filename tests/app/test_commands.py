@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 import pytest
@@ -12,7 +13,6 @@ import pytest
 import wbrm_core as wbrm
 from tests.runs import summary
 from tests.servers import started, wait_for
-from wbrm_app.cli import main
 from wbrm_app.drawing.formatting import with_error
 
 WBRM = [sys.executable, "-m", "wbrm_app"]
@@ -33,16 +33,8 @@ def as_json(result):
 
 
 @pytest.fixture
-def refusal(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["wbrm", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        printed = capsys.readouterr()
-        assert (stop.value.code, printed.out) == (2, "")
-        return printed.err
-
-    return run
+def refusal(command):
+    return partial(command.refusal, "")
 
 
 @pytest.mark.parametrize("workers", ["1", "3"])

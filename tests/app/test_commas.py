@@ -1,8 +1,9 @@
 """Decimal commas, in one number and in a list."""
 
+import json
+
 import pytest
 
-from wbrm_app.commands.sweep import _numbers
 from wbrm_app.settings.commas import may_hold_decimal_commas
 from wbrm_app.settings.matrix import MatrixSettings
 from wbrm_app.settings.page import Settings
@@ -44,6 +45,7 @@ def test_a_plain_list_holds_none(text):
     assert not may_hold_decimal_commas(text)
 
 
-def test_a_sweep_reads_such_a_list_as_its_last_release_did_and_says_so(capsys):
-    assert _numbers("1,5 2,5") == (1, 5, 2, 5)
-    assert "decimals with a point" in capsys.readouterr().err
+def test_a_sweep_reads_such_a_list_as_its_last_release_did_and_says_so(command):
+    _, out, error = command("sweep --b 1 --realizations 1 --json --lam '1,5 2,5'")
+    assert [point["lam"] for point in json.loads(out)["points"]] == [1, 2, 5]
+    assert "decimals with a point" in error

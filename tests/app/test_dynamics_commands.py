@@ -1,57 +1,40 @@
 """`wbrm quench` and `wbrm level-statistics`, for the model and for one matrix."""
 
-import json
-import sys
-from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_app.cli import main
-from wbrm_app.commands import checkpoint
+from wbrm_app.commands import runner
 
 SMALL = "--b 2 --lam 1.5 --n 90 --symmetry unitary --decay 1 --fill 0.8 --levels poisson --seed 3"
 MODEL = wbrm.Model(2, 1.5, 90, "unitary", 1, 0.8, "poisson")
 MATRIX = wbrm.Model(3, 2, 40).sample().to_dense()
 
 
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(checkpoint, "open_executor", lambda *_: nullcontext())
-    monkeypatch.setattr(checkpoint.signal, "signal", lambda *_: None)
+@pytest.fixture(autouse=True)
+def file(command):
     np.save("h.npy", MATRIX)
-
-    def run(line, status=0):
-        monkeypatch.setattr(sys, "argv", ["wbrm", *line.split()])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        out, error = capsys.readouterr()
-        assert (ending.value.code or 0) == status, error
-        return error if status else json.loads(out) if "--json" in line else out
-
-    return run
 
 
 def test_a_resumed_quench_prints_and_exports_the_librarys_numbers(command):
     line = f"quench {SMALL} --times 0:1:5 --out q.wbrm"
-    assert "F(∞)" in command(f"{line} --realizations 2")
-    printed = command(f"{line} --realizations 3 --json --csv q.csv")
+    assert "F(∞)" in command.text(f"{line} --realizations 2")
+    printed = command.json(f"{line} --realizations 3 --csv q.csv")
     expected = wbrm.quench(MODEL, np.linspace(0, 1, 5), 3, seed=3)
     table = np.genfromtxt("q.csv", delimiter=",", names=True)
     for name in "survival", "survival_err", "spread", "spread_err":
         assert printed[name] == table[name].tolist() == getattr(expected, name).tolist()
     assert (printed["plateau"], printed["fill"]) == (expected.plateau, 0.8)
     for other in f"quench {SMALL} --times 0:1:6", f"level-statistics {SMALL}", f"run {SMALL}":
-        assert "holds a quench at 5 times" in command(f"{other} --out q.wbrm", status=2)
+        assert "holds a quench at 5 times" in command.refusal(f"{other} --out q.wbrm")
 
 
 def test_resumed_level_statistics_print_and_export_the_librarys_numbers(command):
     line = f"level-statistics {SMALL} --out s.wbrm"
-    assert "0.5307" in command(f"{line} --realizations 2")
-    printed = command(f"{line} --realizations 3 --json --csv s.csv")
+    assert "0.5307" in command.text(f"{line} --realizations 2")
+    printed = command.json(f"{line} --realizations 3 --csv s.csv")
     expected = wbrm.level_statistics(MODEL, 3, seed=3)
     assert printed["gap_ratio"] == expected.gap_ratio
     assert printed["gap_ratio_err"] == expected.gap_ratio_err
@@ -60,14 +43,16 @@ def test_resumed_level_statistics_print_and_export_the_librarys_numbers(command)
 
 
 def test_both_take_a_file_or_a_built_in_model(command):
-    printed = command("quench h.npy --log-times 0.1:10:3 --emin 20 --emax 20 --json --out q.wbrm")
+    printed = command.json("quench h.npy --log-times 0.1:10:3 --emin 20 --emax 20 --out q.wbrm")
     expected = wbrm.quench(MATRIX, [0.1, 1, 10], energy_range=(20, 20))
     assert printed["survival"] == pytest.approx(expected.survival)
     assert printed["survival_err"] == [None] * 3 and printed["energy_range"] == [20, 20]
-    assert "another name" in command("quench h.npy --out q.wbrm", status=2)
-    assert "One time in 9" in command("quench h.npy")
-    assert f"{wbrm.quench(MATRIX, 0.002).survival[0]:.6f}" in command("quench h.npy --times 0.002")
-    printed = command("level-statistics --model lipkin --param particles=40 --lam 2 --json")
+    assert "another name" in command.refusal("quench h.npy --out q.wbrm")
+    assert "One row in" in command.text("quench h.npy")
+    assert f"{wbrm.quench(MATRIX, 0.002).survival[0]:.6f}" in command.text(
+        "quench h.npy --times 0.002"
+    )
+    printed = command.json("level-statistics --model lipkin --param particles=40 --lam 2")
     assert printed["gap_ratio"] == pytest.approx(
         wbrm.level_statistics(wbrm.lipkin(40, 2)).gap_ratio
     )
@@ -75,8 +60,8 @@ def test_both_take_a_file_or_a_built_in_model(command):
 
 def test_degenerate_levels_are_explained(command):
     np.save("ones.npy", np.ones((9, 9)))
-    assert "degenerate" in command("level-statistics ones.npy")
-    printed = command("level-statistics ones.npy --json")
+    assert "degenerate" in command.text("level-statistics ones.npy")
+    printed = command.json("level-statistics ones.npy")
     assert printed["gap_ratio"] is None and "undefined" in printed["warnings"][-1]
 
 
@@ -87,23 +72,23 @@ def test_degenerate_levels_are_explained(command):
         ("quench --times 0,nan", "finite"),
         ("quench --times 0:inf:5", "finite"),
         ("quench --times ,", "1 to 2,000 times"),
-        ("quench --times 0:1:99999999999", "1 to 2,000 times"),
+        ("quench --times 0:1:99999999999", "COUNT from 1 to"),
         ("quench --times 0,05", "decimals with a point"),
         ("quench --times soon", "commas"),
         ("quench --times 0:1", "FIRST:LAST:COUNT"),
         ("quench --log-times 0:1:5", "cannot reach t = 0"),
         ("quench --times 1 --log-times 1:2:3", "not both"),
         ("quench --fill 2", "fill"),
-        ("quench h.npy --b 3", "--b belongs to"),
+        ("quench h.npy --b 8", "--b applies only to the random band"),
         ("quench h.npy --csv h.npy", "another name"),
         ("quench --csv q.wbrm --out q.wbrm", "another name"),
         ("level-statistics --symmetry symplectic", "orthogonal or unitary"),
         ("level-statistics --model xxz --seed 1", "--param"),
-        ("level-statistics h.npy --levels poisson", "--levels belongs to"),
+        ("level-statistics h.npy --levels poisson", "--levels applies only"),
         ("level-statistics h.npy --emin 1000", "No state"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(command, monkeypatch, line, message):
-    monkeypatch.setattr(checkpoint, "open_executor", lambda *_: pytest.fail("work began"))
-    assert message in command(line, status=2)
+    monkeypatch.setattr(runner, "complete", lambda *_, **__: pytest.fail("work began"))
+    assert message in command.refusal(line)
     assert [path.name for path in Path().iterdir()] == ["h.npy"]

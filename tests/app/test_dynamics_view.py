@@ -2,7 +2,6 @@
 
 import json
 import shlex
-from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from typer.testing import CliRunner
 import wbrm_core as wbrm
 from tests.app.test_page_session import HandServices, reopen
 from wbrm_app.cli import cli
-from wbrm_app.commands import checkpoint
 from wbrm_app.drawing.export import export
 from wbrm_app.page.dynamics import texts
 from wbrm_app.page.session import Session
@@ -189,7 +187,6 @@ def test_a_saved_quench_opens_at_its_own_times_and_grows():
 
 @pytest.mark.parametrize("query", [{"fill": "0.5"}, LIPKIN | {"emin": "0"}], ids=["model", "own"])
 def test_the_code_and_the_command_reproduce_the_view(query, monkeypatch):
-    monkeypatch.setattr(checkpoint, "open_executor", lambda *_: nullcontext())
     tab = Tab(query)
     for view, name in ("survival", "plateau"), ("levels", "gap_ratio"):
         python, command = tab.finish(dynamics=view).view.reproduce()

@@ -1,25 +1,18 @@
 import json
-import sys
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import sparse
 
 import wbrm_core as wbrm
-from wbrm_app.cli import main
 
 CHAIN = wbrm.builtin("xxz", sites=10)
 
 
 @pytest.fixture
-def wbrm_estimate(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["wbrm", "estimate", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code or 0, *capsys.readouterr()
-
-    return run
+def wbrm_estimate(command):
+    return partial(command, "estimate")
 
 
 def test_one_file_two_files_and_a_model_give_the_librarys_numbers(wbrm_estimate, tmp_path):
@@ -39,7 +32,7 @@ def test_one_file_two_files_and_a_model_give_the_librarys_numbers(wbrm_estimate,
 
 def test_the_table_states_the_resolution_and_what_is_not_proved(wbrm_estimate):
     code, out, _ = wbrm_estimate("--model", "xxz", "--energy", 0)
-    assert code == 0 and "Resolution" in out and "Quick window" in out and "not proved" in out
+    assert code == 0 and "resolution" in out and "Quick window" in out and "not proved" in out
 
 
 def test_an_energy_outside_the_spectrum_is_one_line(wbrm_estimate):

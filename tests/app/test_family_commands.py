@@ -1,33 +1,22 @@
 """`wbrm analyze` and `wbrm sweep` on one file, on two, and on a built-in model."""
 
 import json
-import sys
 
 import numpy as np
 import pytest
 
 import wbrm_core as wbrm
-from wbrm_app.cli import main
 
 RANDOM = np.random.default_rng(0)
 LEVELS, V = RANDOM.permutation(30) / 2, np.triu(np.tril(RANDOM.normal(size=(30, 30)), 3))
 V = V + V.T
 
 
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def files(command):
     np.savetxt("levels.txt", LEVELS)
     np.save("v.npy", V)
     np.savez("both.npz", H0=np.diag(LEVELS), V=V)
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["wbrm", *line.split()])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code or 0, *capsys.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -66,19 +55,18 @@ def test_sweep_gives_the_numbers_of_analyze_with_a_verdict(command):
     [
         ("analyze", "Give a file, two for H₀ and V, or --model"),
         ("analyze v.npy --model xxz", "not both"),
-        ("analyze v.npy --param sites=4", "Give --model too"),
+        ("analyze v.npy --param sites=4", "--param applies only to a built-in"),
         ("analyze v.npy --v-name V", "second file"),
-        ("analyze --model xxz --name H", "need a file"),
+        ("analyze --model xxz --name H", "--name applies only to a file"),
         ("analyze --model xxz --param sites", "such as sites=12"),
         ("analyze --model xxz --param name=1", "no parameter 'name'"),
         ("analyze levels.txt both.npz", "(--v-name)"),
         ("analyze levels.txt v.npy --csv v.npy", "own file"),
-        ("sweep v.npy --seed 1", "--seed is for random matrices"),
-        ("sweep --quick", "Give a file or --model"),
+        ("sweep v.npy --seed 1", "--seed applies only to random matrices"),
+        ("sweep --quick", "--quick applies only to a file or --model"),
         ("sweep v.npy --quick --exact", "not both"),
         ("sweep v.npy --lam 1 --emin 1000", "No λ gave a result"),
     ],
 )
 def test_bad_input_is_one_line_that_names_the_remedy(command, line, message):
-    code, out, error = command(line)
-    assert (code, out, error.count("\n")) == (2, "", 1) and message in error
+    assert message in command.refusal(line)

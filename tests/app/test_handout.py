@@ -9,7 +9,6 @@ import pytest
 import wbrm_core as wbrm
 from tests.app.test_page_session import opened
 from tests.servers import WBRM
-from wbrm_app.commands.export import export
 from wbrm_app.page.explore.handout_export import HandoutExport
 from wbrm_app.settings.handout import Handout
 from wbrm_core.ensembles.variant import Variant
@@ -89,9 +88,9 @@ def test_a_stopped_export_goes_on_with_the_pages_ensemble():
 
 
 @pytest.mark.parametrize("name", ["run.wbrm", "nowhere/handout.html"])
-def test_a_bad_destination_is_refused_before_any_work(tmp_path, name):
-    with pytest.raises(wbrm.InputError, match=name.split("/")[0]):
-        export(tmp_path / name, workers=0)  # would be refused in other words
+def test_a_bad_destination_is_refused_before_any_work(command, name):
+    # --workers 0 would be refused in other words.
+    assert name.split("/")[0] in command.refusal("export --workers 0 --out", name)
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from ..arrays import Floats, Ints, Numbers
+from ..cautions import Caution
 from ..errors import InputError, real_number
 from ..matrices.conversion import levels_as_matrix
 from ..matrices.hamiltonian import NO_ORIGIN, Hamiltonian, sorted_hamiltonian
@@ -56,7 +57,7 @@ class Family:
 
     _levels: Floats
     _v: sparse.csr_array
-    notes: tuple[str, ...] = ()
+    notes: tuple[Caution, ...] = ()
     #: Of H₀, with the cautions of V too.
     _origin: Origin = NO_ORIGIN
     _v_rounding: Rounding = NO_ORIGIN.rounding
@@ -163,13 +164,13 @@ def _rotated(h0: Hamiltonian, given_v: Hamiltonian) -> tuple[Floats, sparse.csr_
     return levels, sparse.csr_array(coupling), basis
 
 
-def _notes_on_turning(levels: Floats) -> tuple[str, ...]:
-    turned = "H₀ is not diagonal, so V was turned into its eigenbasis."
+def _notes_on_turning(levels: Floats) -> tuple[Caution, ...]:
+    turned = Caution("basis_turned", "H₀ is not diagonal, so V was turned into its eigenbasis.")
     counts = np.unique(levels, return_counts=True)[1]
     if not (shared := counts[counts > 1].sum()):
         return (turned,)
-    return (
-        turned,
+    return turned, Caution(
+        "basis_not_unique",
         f"{shared:,} of its {len(levels):,} levels equal another, so that basis is not unique: "
         "among equal levels it is the one that diagonalizes V. The LDOS and the NPT regions depend "
         "on this choice. For another, give H₀ and V in a basis in which H₀ is diagonal.",

@@ -127,6 +127,16 @@ def with_regions(analysis: "Analysis", found: Ints, regions: Search) -> "Analysi
     return replace(analysis, _regions=found, regions=regions)
 
 
+def cut_short(analysis: "Analysis") -> "Analysis":
+    """With the warning that its search was stopped, which a saved file then has too."""
+    stopped = Caution(
+        "search_stopped",
+        "The search was stopped, so some states have no NPT region, and ⟨N_p⟩ is rough.",
+    )
+    plan = replace(analysis._shapes._plan, cautions=(*analysis._shapes._plan.cautions, stopped))
+    return replace(analysis, _shapes=replace(analysis._shapes, _plan=plan))
+
+
 def shapes_job(spectrum: Spectrum, energy_range: EnergyRange) -> Run[Result]:
     """The run on this matrix, less the NPT regions, which the table of states has anyway."""
     plan = plan_by_example([example_of(spectrum, *spectrum.settled(energy_range))])

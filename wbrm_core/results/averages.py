@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError, real_number
 from ..observables.estimates import Curve, Jackknife
 from ..theory.verdict import Verdict, relation_verdict
+from .values import Record
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,7 +124,7 @@ def averages_from(found: dict[str, Any], scale: str, band_fits: bool) -> Average
     )
 
 
-class Judged:
+class Judged(Record):
     """A result or a point that has `Averages` in levels and in energy."""
 
     def verdict(self, units: str = "levels", eta: float = 1.0) -> Verdict:
@@ -144,3 +145,16 @@ class Judged:
             raise InputError(f"units must be levels or energy, not {units!r}.")
         averages: Averages = getattr(self, f"in_{units}")
         return averages._verdict(eta)
+
+    def _verdicts(self) -> dict[str, Verdict]:
+        return {units: self.verdict(units) for units in self._scales()}
+
+    def row(self) -> dict[str, Any]:
+        keys = {"levels": "verdict", "energy": "verdict_in_energy"}
+        return super().row() | {keys[units]: found for units, found in self._verdicts().items()}
+
+    def _data(self, curves: bool) -> dict[str, Any]:
+        data = super()._data(curves) | {"verdict": self.verdict()}
+        for units, verdict in self._verdicts().items():
+            data.get(f"in_{units}", {})["verdict"] = verdict
+        return data

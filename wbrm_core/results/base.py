@@ -1,6 +1,6 @@
 """The base of every result. A kind declares its settings and facts, and the table does the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ..cautions import Caution
@@ -106,7 +106,7 @@ class BaseResult(Record):
 
     def overview(self, by_key: bool = False) -> list[TextTable]:
         """The values ± errors. Each has its symbol and meaning, or only its key."""
-        scales = list(self._scales())
+        scales = self._in_reading_order(self._scales())
         titles = [f"In {scale}" for scale in scales] if len(scales) == 2 else ["Value"]
         rows: dict[str, list[str]] = {}
         for each in self.values.values():
@@ -119,6 +119,12 @@ class BaseResult(Record):
             header = ["", *titles] if len(scales) == 2 else []
             return [TextTable("", header, [[key, *row[1:-1]] for key, row in rows.items()])]
         return [TextTable("", ["Quantity", *titles, "Meaning"], list(rows.values()))]
+
+    def _in_reading_order(self, scales: Container[str]) -> list[str]:
+        """Widths in levels mean little where many levels are equal, so those in energy lead."""
+        leads = getattr(self, "many_equal_levels", False)
+        order = ("energy", "levels") if leads else ("levels", "energy")
+        return [scale for scale in order if scale in scales]
 
     @property
     def _heading(self) -> str:
@@ -169,7 +175,7 @@ class PointsResult(BaseResult):
         places = table_of(place for place, _ in placed)
         values: list[dict[str, Value]] = [point.values for _, point in placed]
         columns = {key: each for row in values for key, each in row.items()}
-        scales = dict.fromkeys(each.scale for each in columns.values())
+        scales = self._in_reading_order({each.scale for each in columns.values()})
         tables = []
         for scale in scales:
             shown = [each for each in columns.values() if each.scale == scale]

@@ -75,16 +75,6 @@ class FamilyPoint(Judged, Record):
         estimates = {name: found for name, found in result._estimates.items() if name in names}
         return cls(lam, round(result.shoulder), **shared, _estimates=estimates)
 
-    def row(self) -> dict[str, Any]:
-        verdicts = {"verdict": self.verdict(), "verdict_in_energy": self.verdict("energy")}
-        return super().row() | verdicts
-
-    def _data(self, curves: bool) -> dict[str, Any]:
-        data = super()._data(curves)
-        for units in "levels", "energy":
-            data[f"in_{units}"]["verdict"] = self.verdict(units)
-        return data
-
 
 def left_out(lam: float, error: InputError) -> Caution:
     """A range can be empty at one λ alone, and the others still count."""
