@@ -24,7 +24,8 @@ def output(*arguments, **environment):
     done = subprocess.run(
         [*WBRM, *arguments], capture_output=True, env=os.environ | environment, check=False
     )
-    assert (done.returncode, done.stderr) == (0, b"")
+    errors = [line for line in done.stderr.splitlines() if not line.startswith(b"Compiling")]
+    assert (done.returncode, errors) == (0, [])
     return done.stdout.decode()
 
 

@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 from wbrm_app.cli import cli
 from wbrm_app.paper import catalogue
+from wbrm_app.paper.report import claimed_folder
 from wbrm_core import InputError
 
 
@@ -18,7 +19,7 @@ def test_it_writes_each_plot_three_ways_and_a_report_that_needs_no_other_file(
 ):
     # The whole catalogue takes minutes. Two figures go the same way.
     chosen = {
-        catalogue.FIGURES["elimination"](b=3, realizations=2): "",
+        catalogue.FIGURES["elimination"](b=3, realizations=6): "",
         catalogue.FIGURES["wigner"](realizations=8): "-b8-lam5",
     }
     monkeypatch.setattr(catalogue, "printed_figures", lambda quick: chosen)
@@ -39,6 +40,12 @@ def test_it_writes_each_plot_three_ways_and_a_report_that_needs_no_other_file(
     assert "Holds: 2" in printed
     assert report.count('src="data:image/png') == len(stems)
     assert not re.findall(r'(?:src|href)="(?!data:|#)|url\(|<script', report)
+
+    with claimed_folder(out, chosen, force=False):  # its own files may be written again
+        pass
+    (out / "elimination-errors.csv").write_text("1,0\n0,1\n")
+    with pytest.raises(InputError, match=r"errors.csv exists.*--force"):
+        figures("--out", out, "--workers", 1)
 
 
 def test_a_folder_that_cannot_be_made_is_refused_before_any_work(tmp_path):

@@ -73,6 +73,13 @@ def test_run_and_sweep_give_the_local_numbers(cluster):
     assert json.loads(done.stdout)["points"] == summary(local)["points"]
 
 
+def test_a_scan_gives_the_local_numbers(cluster, command):
+    line = "scan quench --model xxz --grid sites=4,6 --initial neel --times 0,1 --realizations 3"
+    points = command.json(line, "--scheduler", cluster.address)["points"]
+    alone = command.json(line.replace("scan ", "").replace("--grid sites=4,", "--param sites="))
+    assert points[1]["survival"] == alone["survival"] != points[0]["survival"]
+
+
 def test_the_page_gives_the_local_numbers(cluster):
     async def visit(url):
         async with visiting(f"{url}?b=4&lam=3&n=200&realizations=20") as visitor:

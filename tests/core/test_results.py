@@ -59,6 +59,7 @@ MAKERS = {
     "scan": lambda: wbrm.scan(wbrm.simulate, wbrm.Model, {"b": [2, 99], "lam": 1, "n": 60}, 2),
     "estimation": lambda: wbrm.estimate(matrix(), 10),
     "estimation, one state": lambda: wbrm.estimate(matrix(), initial=np.ones(40)),
+    "mean_estimation": lambda: wbrm.estimate_ensemble(draw, None, 2, initial=np.ones(40)),
 }
 each_result = pytest.mark.parametrize("name", MAKERS)
 
