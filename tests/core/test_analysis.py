@@ -10,7 +10,6 @@ from scipy import io, sparse
 
 import wbrm_core as wbrm
 from wbrm_core.ensembles.physical.lipkin import ORBITALS
-from wbrm_core.files.state_table import states_csv
 from wbrm_core.jobs.job import complete
 from wbrm_core.one_matrix import analysis as stages
 from wbrm_core.one_matrix.analysis import Analysis, shapes_job
@@ -230,7 +229,7 @@ def test_regions_still_to_come_are_left_out_of_averages_and_blank_in_the_table(o
     partial = Analysis(spectrum, job.result(), complete(shapes_job(spectrum, (None, None))))
     assert 0 < job.progress < 1
     assert partial.in_levels.np_mean == pytest.approx(51.1, rel=0.1)
-    assert states_csv(partial).splitlines()[1].split(",")[2:6] == [""] * 4
+    assert partial.to_csv().splitlines()[1].split(",")[2:6] == [""] * 4
 
 
 def test_no_task_on_a_users_matrix_can_be_cached():

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, some_energies
-from wbrm_core.files.state_table import states_csv, summary
 from wbrm_core.npt.definition import BORDERLINE, core_region, radius_by_definition
 from wbrm_core.npt.quick import NOT_PROVED, quick_region
 from wbrm_core.observables.sampling import sampling_error
@@ -93,9 +92,9 @@ def test_the_sample_grows_to_its_precision_and_agrees_with_all_states():
 def test_quick_windows_are_marked_everywhere():
     quick = wbrm.analyze(wbrm.builtin("xxz", sites=10).at(0.5), (0, 0.1), regions="quick")
     assert not quick.proved and NOT_PROVED in quick.warnings
-    data = summary(quick)
+    data = quick.to_json()
     assert (data["regions"], data["proved"]) == ("quick", False)
-    rows = list(csv.DictReader(states_csv(quick).splitlines()))
+    rows = list(csv.DictReader(quick.to_csv().splitlines()))
     assert [row["proved"] for row in rows] == ["False" if p1 else "" for p1 in quick.p1]
     assert 0 < quick.searched == np.count_nonzero(quick.p1)
 
