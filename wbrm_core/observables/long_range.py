@@ -118,7 +118,7 @@ def _pooled(sums: Sums, gaps: Floats) -> tuple[Floats, Floats]:
     ranks = np.arange(count) - (count - 1) / 2
     columns = np.column_stack([ranks, count * legendre.legvander(y, DEGREE)])
     sums["pooled_fit"] += (columns.T @ columns).ravel()
-    sums["spectra"] += 1, count, np.count_nonzero(closed != gaps)
+    sums["spectra"] += 1, count, int(np.sum(closed != gaps))
     own = Polynomial.fit(y, np.arange(count), OWN_DEGREE)
     return np.maximum.accumulate(own(y)), y
 

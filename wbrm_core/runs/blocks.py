@@ -18,8 +18,7 @@ from ..states.dense import MAX_DENSE_ROWS, States
 from ..states.eigenvalues import EQUAL, Eigenvalues, is_new_energy
 from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, states_by_index
 from .costs import MAX_WORKER_BYTES
-from .plan import Plan
-from .schedule import Block, Schedule
+from .plan import Block, Plan, Schedule
 
 #: The states that a level's quench leaves out hold less than this share of it.
 LEFT_OUT = 1e-10

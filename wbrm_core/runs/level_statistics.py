@@ -26,13 +26,12 @@ from ..states.eigenvalues import STATES_AT_ONCE, whole_seconds
 from ..theory.level_laws import MEAN_GAP_RATIO
 from .blocks import MatrixSize, StateBlock, examples, in_blocks, size_warning
 from .costs import TASK_SECONDS
-from .plan import Plan
+from .pipeline import Run
+from .plan import Plan, Schedule
 from .prepared import prepare
-from .run import Run
 from .run_result import RunResult
-from .schedule import Schedule
-from .share import Share, checked_share, own_range, ranks
-from .spectrum import EnergyRange, check_holds_a_state, checked_range
+from .share import EnergyRange, Share, checked_range, checked_share, own_range, ranks
+from .spectrum import check_holds_a_state
 
 #: The mean of m neighbouring ratios scatters by about this, over √m.
 RATIO_SCATTER = 0.3
@@ -97,13 +96,11 @@ class LevelStatistics(RunResult, kind="level_statistics"):
     def _warnings(self) -> Iterator[Caution]:
         yield from size_warning(self.model)
         if (share := self._estimates["repeated_share"]) > 0:
-            yield (
-                Caution(
-                    "degenerate",
-                    f"Some levels are degenerate: {100 * share:.3g}% equal the one below, "
-                    "which leaves r undefined. Each energy is counted once. A symmetry is the "
-                    "usual cause.",
-                )
+            yield Caution(
+                "degenerate",
+                f"Some levels are degenerate: {100 * share:.3g}% equal the one below, "
+                "which leaves r undefined. Each energy is counted once. A symmetry is the "
+                "usual cause.",
             )
         if self._estimates.get("has_breaks"):
             yield Caution(
@@ -124,13 +121,11 @@ class LevelStatistics(RunResult, kind="level_statistics"):
                 f"For one matrix, the error of ⟨r⟩ is only an estimate: about {scatter:.1g}.",
             )
         if not self.model and self.gap_ratio + 2 * scatter < MEAN_GAP_RATIO["GOE"] - 0.02:
-            yield (
-                Caution(
-                    "below_goe",
-                    "⟨r⟩ lies below the GOE's value. The states may be regular or localized, "
-                    "but mixed symmetry sectors do the same: if the matrix has a symmetry, take "
-                    "one sector.",
-                )
+            yield Caution(
+                "below_goe",
+                "⟨r⟩ lies below the GOE's value. The states may be regular or localized, "
+                "but mixed symmetry sectors do the same: if the matrix has a symmetry, take "
+                "one sector.",
             )
 
     @staticmethod
@@ -240,14 +235,14 @@ def gap_ratio_sweep(
 ) -> Job[dict[float, LevelStatistics]]:
     """By λ, for `model` at that coupling and at the size that it then needs, up to `max_n`."""
     runs = {}
-    for point in (sweep_model(model, lam) for lam in lams):
+    for point in (_sweep_model(model, lam) for lam in lams):
         if point.needed_n <= max_n:
             allowed = replace(point, n=int(min(point.n, max_n)))
             runs[point.lam] = statistics_run(allowed, SWEEP_REALIZATIONS, seed)
     return Together(runs, lambda results, _: results)
 
 
-def sweep_model(model: Model, lam: float) -> Model:
+def _sweep_model(model: Model, lam: float) -> Model:
     coupled = model.with_coupling(lam)
     return replace(coupled, n=coupled.needed_n + SWEEP_STATES - 20)
 
@@ -272,11 +267,8 @@ def _sectors(h: Hamiltonian) -> tuple[Caution, ...]:
 
 
 def _seconds(matrix: MatrixSize, states: int) -> float:
-    return (
-        2e-3
-        + 3e-6 * states
-        + min(matrix.solving_seconds(states), whole_seconds(matrix.n, matrix.b))
-    )
+    solving = min(matrix.solving_seconds(states), whole_seconds(matrix.n, matrix.b))
+    return 2e-3 + 3e-6 * states + solving
 
 
 def _in_one_block(matrix: MatrixSize, plan: Plan) -> Schedule:

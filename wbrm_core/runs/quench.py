@@ -26,7 +26,7 @@ from ..observables.strength import StrengthFits, fit_strength
 from ..results.values import Value
 from .blocks import size_warning
 from .pipeline import Run
-from .plan import Plan
+from .plan import Plan, Schedule
 from .quench_plans import (
     evolution_in,
     model_schedule,
@@ -35,7 +35,6 @@ from .quench_plans import (
     plan_from_state,
 )
 from .run_result import RunResult
-from .schedule import Schedule
 from .share import (
     CENTRAL_HALF,
     EnergyRange,

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import statistics
 from dataclasses import replace
 from typing import Any
 
@@ -27,14 +26,8 @@ from ..observables.chosen_state import (
 from ..observables.evolution import Evolution
 from ..states.chebyshev import Interval
 from .blocks import LevelBlock, MatrixSize, WholeMatrix, examples, in_blocks
-from .plan import Plan, levels_between
-from .schedule import Schedule
-from .share import (
-    EnergyRange,
-    Share,
-    between,
-    own_range,
-)
+from .plan import Plan, Schedule, levels_between
+from .share import EnergyRange, Share, between, own_range
 
 #: The packet's bins on each side of the starting level, at most.
 SIDE_BINS = 75
@@ -46,9 +39,10 @@ LARGEST_SURE_PHASE = 1e12
 
 def plan_by_formula(model: Model, times: tuple[float, ...]) -> Plan:
     matrix, radius = MatrixSize.of(model), model.shell_radius
-    evolution = _observable(times, matrix, model.bulk, _shown_in(model), PACKETS, Units())
+    shown = max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
+    evolution = _observable(times, matrix, model.bulk, shown, PACKETS, Units())
     cautions = _late_times(times, model.n + radius)
-    plan = Plan(model.n, (evolution,), model.bulk, range(model.n), Units(), cautions, kind="quench")
+    plan = _plan(model.n, evolution, model.bulk, Units(), cautions)
     return replace(plan, schedule=model_schedule(model, plan))
 
 
@@ -64,23 +58,14 @@ def plan_by_example(
     levels = sorted(starts, key=len)[len(starts) // 2]
 
     scaled = [Units.of(given).applied(given) for given in matrices]
-    shown = statistics.median(map(_shown_around, scaled, starts))
+    shown = float(np.median(list(map(_shown_around, scaled, starts))))
     matrix = max(map(MatrixSize.of, scaled), key=lambda size: size.reach)
     packets = PACKETS_OF_ONE_MATRIX if isinstance(ensemble, Single) else PACKETS
     evolution = _observable(times, matrix, levels, shown, packets, units)
     largest = max(float(h.row_sizes.max()) for h in scaled) * units.unit
     cautions = (*first.cautions, *cautions, *_late_times(times, largest))
-    low, high = map(statistics.median_low, zip(*ranges, strict=True))
-    plan = Plan(
-        first.n,
-        (evolution,),
-        (low, high),
-        range(first.n),
-        units,
-        cautions,
-        kind="quench",
-        share=share,
-    )
+    low, high = np.median(ranges, axis=0).tolist()
+    plan = replace(_plan(first.n, evolution, (low, high), units, cautions), share=share)
     if isinstance(ensemble, Model):
         return replace(plan, schedule=model_schedule(ensemble, plan))
     return replace(plan, schedule=_schedule(matrix, max(map(len, starts)), plan))
@@ -102,19 +87,31 @@ def plan_from_state(
 
     finest = Interval(0, width / 2).resolution_of(STRENGTH_MOMENTS)
     resolution = max(sigma / RESOLUTIONS_PER_SIGMA, finest) or 1.0
-    vector = np.array(as_vector(initial, "The initial state"), complex) + 0
+    vector = np.array(as_vector(initial, "The initial state"), complex)
+    bin_width, side_bins = _packet_bins(min(shown, n))
     evolution = ChosenEvolution(
-        *(times, 1, 1, *_packet_bins(min(shown, n)), units.unit),
+        times=times,
+        anchor=1,
+        stride=1,
+        bin_width=bin_width,
+        side_bins=side_bins,
+        unit=units.unit,
         initial=vector if vector.imag.any() else vector.real.copy(),
         digest=hashlib.sha256(vector).hexdigest(),
         spread=spread,
         resolution=resolution,
         strength_side_bins=math.ceil(BINS_PER_RESOLUTION * (width / resolution + 4)),
     )
-    plan = Plan(n, (evolution,), range(n), range(n), units, cautions or (), kind="quench")
+    plan = _plan(n, evolution, range(n), units, cautions or ())
     if isinstance(ensemble, Model):
         return replace(plan, schedule=model_schedule(ensemble, plan))
     return replace(plan, schedule=_state_schedule(evolution, n, elements, width))
+
+
+def _plan(
+    n: int, evolution: Evolution, starts: Any, units: Units, cautions: tuple[Caution, ...]
+) -> Plan:
+    return Plan(n, (evolution,), starts, range(n), units, cautions, kind="quench")
 
 
 def _range_cautions(
@@ -137,13 +134,8 @@ def _range_cautions(
     return ()
 
 
-def _shown_in(model: Model) -> float:
-    """How many levels a packet covers on each side of its start."""
-    radius = model.shell_radius
-    return max(1.5 * radius + model.b, 0.5 * radius + 2.5 * model.b + 4)
-
-
 def _shown_around(h: Hamiltonian, starts: range) -> float:
+    """How many levels a packet covers on each side of its start."""
     middle, reach = h.levels[starts[len(starts) // 2]], 3 * float(np.median(h.spreads[starts]))
     return len(between(h.levels, middle - reach, middle + reach)) / 2 + 1.5 * h.b + 4
 
