@@ -24,8 +24,8 @@ from .one_matrix.local_widths import LocalWidths
 from .one_matrix.mean_estimation import MeanEstimation, estimate_ensemble
 from .quantities import QUANTITIES, Quantity
 from .results.averages import Averages
-from .runs.level_statistics import LevelStatistics, level_statistics
-from .runs.quench import Quench, quench
+from .runs.dynamics.level_statistics import LevelStatistics, level_statistics
+from .runs.dynamics.quench import Quench, quench
 from .runs.result import Result
 from .runs.run import simulate
 from .scanning import scan

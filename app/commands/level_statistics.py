@@ -5,7 +5,7 @@ from typing import Any
 
 from wbrm_core import level_statistics
 from wbrm_core.results.writers import csv_text
-from wbrm_core.runs.level_statistics import statistics_run
+from wbrm_core.runs.dynamics.level_statistics import statistics_run
 from wbrm_core.theory import level_laws
 
 from .measurement import Measurement, Report, curve_columns, sampled

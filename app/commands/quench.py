@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from wbrm_core import InputError, quench
-from wbrm_core.runs.quench import quench_run, times_for
+from wbrm_core.runs.dynamics.quench import quench_run, times_for
 
 from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .flags import Only, flag

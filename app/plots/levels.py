@@ -7,7 +7,7 @@ import numpy as np
 
 from wbrm_core import LevelStatistics, SweepResult
 from wbrm_core.arrays import Floats
-from wbrm_core.runs.level_statistics import SWEEP_REALIZATIONS
+from wbrm_core.runs.dynamics.level_statistics import SWEEP_REALIZATIONS
 from wbrm_core.theory import level_laws
 
 from ..drawing.chart import Axis, Band, Chart, Dash, Line, Points, Role, Rules

@@ -13,7 +13,7 @@ from wbrm_core.one_matrix.one_state.expansion import expand
 from wbrm_core.one_matrix.one_state.realization import Realization
 from wbrm_core.one_matrix.one_state.scan import scan_coupling
 from wbrm_core.one_matrix.one_state.state import eliminate, eliminated, examine
-from wbrm_core.runs.quench import times_for
+from wbrm_core.runs.dynamics.quench import times_for
 from wbrm_core.theory.ldos import breit_wigner, semicircle
 
 LIBRARY = load_library()

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 import wbrm_core as wbrm
 from tests.browser.test_results import choose
-from wbrm_core.runs.quench import times_for
+from wbrm_core.runs.dynamics.quench import times_for
 
 MODEL = wbrm.Model(2, 3, 200)
 

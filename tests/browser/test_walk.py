@@ -17,7 +17,7 @@ from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.settings.page import TABS
 from wbrm_core.files.runs import loads
 from wbrm_core.jobs.job import complete
-from wbrm_core.runs.quench import times_for
+from wbrm_core.runs.dynamics.quench import times_for
 
 pytestmark = pytest.mark.slow
 

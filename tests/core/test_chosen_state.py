@@ -7,7 +7,7 @@ from scipy import linalg, special
 import wbrm_core as wbrm
 from wbrm_core.cautions import codes
 from wbrm_core.ensembles.ensemble import generator
-from wbrm_core.runs.quench import quench_run
+from wbrm_core.runs.dynamics.quench import quench_run
 from wbrm_core.states import propagation
 
 TIMES = np.array([3.0, 0, 1e-7, 0.2, 50, 0.2])

@@ -8,7 +8,7 @@ from scipy import linalg
 
 import wbrm_core as wbrm
 from wbrm_core.ensembles.ensemble import Drawn
-from wbrm_core.runs.quench import times_for
+from wbrm_core.runs.dynamics.quench import times_for
 
 TIMES = [0.01, 0.3, 5]
 seeded = settings(max_examples=4, derandomize=True, deadline=None)

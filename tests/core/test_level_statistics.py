@@ -8,8 +8,8 @@ from scipy import integrate, linalg
 
 import wbrm_core as wbrm
 from wbrm_core.jobs.job import complete
-from wbrm_core.runs.blocks import StateBlock
-from wbrm_core.runs.level_statistics import RATIO_SCATTER, gap_ratio_sweep, statistics_run
+from wbrm_core.runs.dynamics.blocks import StateBlock
+from wbrm_core.runs.dynamics.level_statistics import RATIO_SCATTER, gap_ratio_sweep, statistics_run
 from wbrm_core.runs.pipeline import Run
 from wbrm_core.runs.plan import Schedule
 from wbrm_core.states import eigenvalues

@@ -15,9 +15,9 @@ from scipy.sparse.linalg import expm_multiply
 import wbrm_core as wbrm
 from wbrm_core.jobs.job import complete
 from wbrm_core.one_matrix import region_size
-from wbrm_core.runs import blocks
+from wbrm_core.runs.dynamics import blocks
+from wbrm_core.runs.dynamics.quench import quench_run, times_for
 from wbrm_core.runs.prepared import prepare
-from wbrm_core.runs.quench import quench_run, times_for
 from wbrm_core.theory import decay
 
 TIMES = [0, 1e-7, 0.03, 0.4, 2.5]

@@ -15,10 +15,9 @@ from ..observables.band_profile import BandProfile
 from ..observables.estimates import Curve, Distribution, Jackknife, ratio
 from ..observables.widths import peak_cautions
 from ..results.averages import Averages, Judged, averages_from
-from .blocks import size_warning
 from .plan import Plan, Schedule
 from .planning import model_shapes
-from .run_result import RunResult
+from .run_result import RunResult, size_warning
 from .schedule import schedule_model
 
 

@@ -134,3 +134,15 @@ class RunResult(BaseResult):
 def summarize(ensemble: Ensemble, plan: Plan, seed: int, realizations: int, groups: Sums) -> Any:
     """The result of the plan's kind."""
     return RunResult.kinds[plan.kind].from_sums(ensemble, plan, seed, realizations, groups)
+
+
+def size_warning(model: Model | None) -> list[Caution]:
+    if model is None or model.has_bulk:
+        return []
+    return [
+        Caution(
+            "small_n",
+            f"N = {model.n} is too small for the energy shell, so the results reflect the matrix's "
+            f"size. Use N ≥ {model.needed_n}.",
+        )
+    ]

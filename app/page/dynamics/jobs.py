@@ -9,10 +9,14 @@ from wbrm_core.ensembles.ensemble import Single
 from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.jobs.job import Job, Task
 from wbrm_core.one_matrix.region_size import region_size_job
-from wbrm_core.runs.level_statistics import gap_ratio_sweep, statistics_plan, statistics_run
+from wbrm_core.runs.dynamics.level_statistics import (
+    gap_ratio_sweep,
+    statistics_plan,
+    statistics_run,
+)
+from wbrm_core.runs.dynamics.quench import quench_plan, quench_run, times_for
 from wbrm_core.runs.plan import Plan
 from wbrm_core.runs.prepared import PreparedMatrix
-from wbrm_core.runs.quench import quench_plan, quench_run, times_for
 from wbrm_core.runs.run import Run
 from wbrm_core.theory.decay import RegionSize
 

@@ -6,19 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cautions import Caution
-from ..ensembles.ensemble import Ensemble, Single
-from ..ensembles.model import Model
-from ..errors import InputError
-from ..matrices.hamiltonian import Hamiltonian
-from ..matrices.reach import random_reach
-from ..observables.observable import SolvedStates
-from ..observables.spacings import NEIGHBOURS
-from ..states.dense import MAX_DENSE_ROWS, States
-from ..states.eigenvalues import EQUAL, Eigenvalues, is_new_energy
-from ..states.solver import SLICE_STATES, band_seconds, dense_seconds, states_by_index
-from .costs import MAX_WORKER_BYTES
-from .plan import Block, Plan, Schedule
+from ...ensembles.ensemble import Ensemble, Single
+from ...ensembles.model import Model
+from ...errors import InputError
+from ...matrices.hamiltonian import Hamiltonian
+from ...matrices.reach import random_reach
+from ...observables.observable import SolvedStates
+from ...observables.spacings import NEIGHBOURS
+from ...states.dense import MAX_DENSE_ROWS, States
+from ...states.eigenvalues import EQUAL, Eigenvalues, is_new_energy
+from ...states.solver import SLICE_STATES, band_seconds, dense_seconds, states_by_index
+from ..costs import MAX_WORKER_BYTES
+from ..plan import Block, Plan, Schedule
 
 #: The states that a level's quench leaves out hold less than this share of it.
 LEFT_OUT = 1e-10
@@ -176,15 +175,3 @@ def examples(ensemble: Ensemble, seed: int) -> Iterator[Hamiltonian]:
     """The first few realizations, however many the run has, so that it can be refined."""
     count = 1 if isinstance(ensemble, Single) else EXAMPLES
     return (ensemble.sample(seed, index) for index in range(count))
-
-
-def size_warning(model: Model | None) -> list[Caution]:
-    if model is None or model.has_bulk:
-        return []
-    return [
-        Caution(
-            "small_n",
-            f"N = {model.n} is too small for the energy shell, so the results reflect the matrix's "
-            f"size. Use N ≥ {model.needed_n}.",
-        )
-    ]

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..cautions import Caution
-from ..ensembles.ensemble import Ensemble, Single
-from ..ensembles.model import Model
-from ..errors import InputError
-from ..matrices.conversion import as_vector
-from ..matrices.hamiltonian import Hamiltonian, Units
-from ..matrices.initial import initial_state
-from ..matrices.storage import check_band_fits
-from ..observables.chosen_state import (
+from ...cautions import Caution
+from ...ensembles.ensemble import Ensemble, Single
+from ...ensembles.model import Model
+from ...errors import InputError
+from ...matrices.conversion import as_vector
+from ...matrices.hamiltonian import Hamiltonian, Units
+from ...matrices.initial import initial_state
+from ...matrices.storage import check_band_fits
+from ...observables.chosen_state import (
     BINS_PER_RESOLUTION,
     MAX_TIME_WIDTH,
     RESOLUTIONS_PER_SIGMA,
@@ -23,11 +23,11 @@ from ..observables.chosen_state import (
     ChosenEvolution,
     ChosenState,
 )
-from ..observables.evolution import Evolution
-from ..states.chebyshev import Interval
+from ...observables.evolution import Evolution
+from ...states.chebyshev import Interval
+from ..plan import Plan, Schedule, levels_between
+from ..share import EnergyRange, Share, between, own_range
 from .blocks import LevelBlock, MatrixSize, WholeMatrix, examples, in_blocks
-from .plan import Plan, Schedule, levels_between
-from .share import EnergyRange, Share, between, own_range
 
 #: The packet's bins on each side of the starting level, at most.
 SIDE_BINS = 75

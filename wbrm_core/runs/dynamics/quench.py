@@ -10,37 +10,36 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..cautions import Caution
-from ..ensembles import as_ensemble
-from ..ensembles.ensemble import MAX_REALIZATIONS
-from ..ensembles.model import Model
-from ..errors import InputError, whole_number
-from ..jobs.job import complete
-from ..matrices.hamiltonian import Hamiltonian, Units
-from ..observables.chosen_state import ChosenEvolution
-from ..observables.estimates import Curve, jackknife_error
-from ..observables.evolution import PACKET_TIMES, checked_times
-from ..observables.level_scale import level_scale
-from ..observables.strength import StrengthFits, fit_strength
-from ..results.values import Value
-from .blocks import size_warning
-from .pipeline import Run
-from .plan import Plan, Schedule
+from ...arrays import Floats, Ints
+from ...cautions import Caution
+from ...ensembles import as_ensemble
+from ...ensembles.ensemble import MAX_REALIZATIONS
+from ...ensembles.model import Model
+from ...errors import InputError, whole_number
+from ...jobs.job import complete
+from ...matrices.hamiltonian import Hamiltonian, Units
+from ...observables.chosen_state import ChosenEvolution
+from ...observables.estimates import Curve, jackknife_error
+from ...observables.evolution import PACKET_TIMES, checked_times
+from ...observables.level_scale import level_scale
+from ...observables.strength import StrengthFits, fit_strength
+from ...results.values import Value
+from ..pipeline import Run
+from ..plan import Plan, Schedule
+from ..run_result import RunResult, size_warning
+from ..share import (
+    CENTRAL_HALF,
+    EnergyRange,
+    checked_range,
+    checked_share,
+    ranks,
+)
 from .quench_plans import (
     evolution_in,
     model_schedule,
     plan_by_example,
     plan_by_formula,
     plan_from_state,
-)
-from .run_result import RunResult
-from .share import (
-    CENTRAL_HALF,
-    EnergyRange,
-    checked_range,
-    checked_share,
-    ranks,
 )
 
 

@@ -9,29 +9,29 @@ from typing import Any
 
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats
-from ..cautions import Caution
-from ..ensembles import as_ensemble
-from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
-from ..ensembles.model import Model
-from ..errors import InputError, whole_number
-from ..jobs.job import Job, complete
-from ..jobs.together import Together
-from ..matrices.hamiltonian import Hamiltonian, Units
-from ..matrices.storage import check_band_fits
-from ..observables.long_range import LongRange
-from ..observables.spacings import NEIGHBOURS, Spacings
-from ..states.dense import MAX_DENSE_ROWS
-from ..states.eigenvalues import STATES_AT_ONCE, whole_seconds
-from ..theory.level_laws import MEAN_GAP_RATIO
-from .blocks import MatrixSize, StateBlock, examples, in_blocks, size_warning
-from .costs import TASK_SECONDS
-from .pipeline import Run
-from .plan import Plan, Schedule
-from .prepared import prepare
-from .run_result import RunResult
-from .share import EnergyRange, Share, checked_range, checked_share, own_range, ranks
-from .spectrum import check_holds_a_state
+from ...arrays import Floats
+from ...cautions import Caution
+from ...ensembles import as_ensemble
+from ...ensembles.ensemble import MAX_REALIZATIONS, Ensemble, Single
+from ...ensembles.model import Model
+from ...errors import InputError, whole_number
+from ...jobs.job import Job, complete
+from ...jobs.together import Together
+from ...matrices.hamiltonian import Hamiltonian, Units
+from ...matrices.storage import check_band_fits
+from ...observables.long_range import LongRange
+from ...observables.spacings import NEIGHBOURS, Spacings
+from ...states.dense import MAX_DENSE_ROWS
+from ...states.eigenvalues import STATES_AT_ONCE, whole_seconds
+from ...theory.level_laws import MEAN_GAP_RATIO
+from ..costs import TASK_SECONDS
+from ..pipeline import Run
+from ..plan import Plan, Schedule
+from ..prepared import prepare
+from ..run_result import RunResult, size_warning
+from ..share import EnergyRange, Share, checked_range, checked_share, own_range, ranks
+from ..spectrum import check_holds_a_state
+from .blocks import MatrixSize, StateBlock, examples, in_blocks
 
 #: The mean of m neighbouring ratios scatters by about this, over √m.
 RATIO_SCATTER = 0.3

@@ -1,0 +1,1 @@
+"""The runs on time evolution and on level statistics."""
