@@ -102,6 +102,7 @@ def test_behind_nginx_with_a_login_a_dropped_connection_and_a_restart(page, tmp_
             backend.enter_context(running_server(*flags))
 
 
+@pytest.mark.slow
 def test_a_reload_on_a_full_server_keeps_its_place_and_the_visitor_can_sign_out(page):
     with running_server("--max-pages", 1, "--workers", 1, "--password", "word") as full:
         page.goto(full.url + SMALL)
