@@ -28,6 +28,7 @@ COMMANDS = [
     f"quench {SMALL} --json",
     "level-statistics --model xxz --param sites=8",
     "analyze --model lipkin --param particles=20 --csv states.csv",
+    "scan level-statistics --model xxz --grid sites=6,8 --csv scan.csv",
     "estimate --model xxz --param sites=8 --energy 0 --json",
 ]
 

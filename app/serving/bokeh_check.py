@@ -6,10 +6,13 @@ import re
 from typing import Any
 
 import bokeh
-from bokeh import models
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.model import Model
+from bokeh.models.annotations.labels import Label
+from bokeh.models.layouts import Column
+from bokeh.models.plots import Plot
+from bokeh.models.widgets.markups import Div
 from bokeh.themes import Theme
 
 log = logging.getLogger(__name__)
@@ -50,12 +53,12 @@ def as_sent(model: Model) -> tuple[str, int]:
 
 def _sample_page() -> tuple[Any, ...]:
     """What Bokeh would send as a page is made, changed and given a theme."""
-    plot, text, page = models.Plot(width=300), models.Div(text="a"), Document()
-    root, changes = models.Column(children=[plot, text]), []
+    plot, text, page = Plot(width=300), Div(text="a"), Document()
+    root, changes = Column(children=[plot, text]), []
     page.add_root(root)
     page.on_change(lambda event: changes.append(type(event)))
     made = as_sent(root)
-    plot.center.append(models.Label(x=0, y=0, text="a"))
-    text.styles["color"] = "red"
+    plot.center.append(Label(x=0, y=0, text="a"))
+    text.tags.append("changed")
     page.theme = Theme(json={"attrs": {"Div": {"width": 7}}})
-    return made, as_sent(root), changes, len(page.models), text.width, models.Div().styles
+    return made, as_sent(root), changes, len(page.models), text.width, Div().tags

@@ -107,7 +107,7 @@ class PageHandler(DocHandler):
                 SocketHandler.close_those_of(page)
 
     async def get_session(self) -> Any:
-        page = await super().get_session()
+        page = await super().get_session()  # type: ignore[misc]  # None only before login
         self._page_id = page.id
         return page
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.io import mmwrite
 
+from tests.core.readers.parsing import parse_matrix
 from wbrm_core import Hamiltonian, InputError, read_matrix
-from wbrm_core.files.readers.matrices import parse_array, parse_matrix
+from wbrm_core.files.readers.matrices import parse_array
 from wbrm_core.files.readers.reading import ReadLimits
 
 BANNER = "%%MatrixMarket matrix coordinate real "
@@ -71,7 +72,7 @@ def test_a_damaged_file_is_refused_in_our_words_or_still_a_matrix(form, matrix, 
     patch = data.draw(st.binary(max_size=3) | st.sampled_from([b"-", b"99999999999", b"\n"]))
     content[start : start + data.draw(st.sampled_from([0, len(patch), 10**6]))] = patch
     try:
-        h = parse_matrix(bytes(content), "h.mtx").hamiltonian
+        h = parse_matrix(bytes(content), "h.mtx")
     except InputError as error:
         assert str(error).endswith(".")
     else:
@@ -89,7 +90,7 @@ def test_a_sound_archive_of_unsound_arrays_is_refused_or_still_a_matrix(layout, 
         changes += [array - 1, array + 3, array[::-1], array * 10**8, array / 2]
     arrays[name] = data.draw(st.sampled_from(changes))
     try:
-        h = parse_matrix(written(np.savez, **arrays)).hamiltonian
+        h = parse_matrix(written(np.savez, **arrays))
     except InputError as error:
         assert str(error).endswith(".")
     else:
@@ -99,7 +100,7 @@ def test_a_sound_archive_of_unsound_arrays_is_refused_or_still_a_matrix(layout, 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_matrix_market_as_fortran_and_windows_write_it(encoding):
     text = f"{BANNER}Symmetric\r\n% é\r\n\r\n 2 2 3\r\n1\t1 1.0D+03\r\n2 1 −.5\r\n\r\n2 2 2d3 \r\n"
-    assert parse_matrix(text.encode(encoding)).hamiltonian.bands.tolist() == [[1e3, -0.5], [2e3, 0]]
+    assert parse_matrix(text.encode(encoding)).bands.tolist() == [[1e3, -0.5], [2e3, 0]]
 
 
 @pytest.mark.parametrize(

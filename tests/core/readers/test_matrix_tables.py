@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.core.readers.parsing import parse_matrix
 from wbrm_core import InputError
-from wbrm_core.files.readers.matrices import parse_array, parse_matrix
+from wbrm_core.files.readers.matrices import parse_array
 from wbrm_core.files.readers.reading import ReadLimits
 
 SMALL = [[1.5, -0.25], [-0.25, 2]]
@@ -15,7 +16,7 @@ SMALL = [[1.5, -0.25], [-0.25, 2]]
 def read(text, **limits):
     """The matrix in the file's own order."""
     data = text.encode() if isinstance(text, str) else text
-    h = parse_matrix(data, "h.csv", ReadLimits(**limits)).hamiltonian
+    h = parse_matrix(data, "h.csv", ReadLimits(**limits))
     back = np.argsort(h.order)
     return h.to_dense()[np.ix_(back, back)]
 
@@ -157,13 +158,14 @@ def test_a_doubtful_table_is_refused_with_the_reason(text, message):
 
 
 def test_all_that_is_skipped_or_assumed_is_noted():
-    notes = parse_matrix(b"Title\n;a;b\na;1,5;0\nb;0;2\n").notes
-    assert notes == (
+    notes = parse_array(b"Title\n;a;b\na;1,5;0\nb;0;2\n").notes
+    assert notes == [
         "Skipped line 1, 'Title'; line 2, ';a;b', as title, header or comment.",
         "Skipped the first column as labels.",
         "Read commas as decimal marks.",
-    )
-    assert parse_matrix(b"1,0\n0,2\n").notes == ()
+    ]
+    assert [note.code for note in notes] == ["skipped_lines", "skipped_labels", "decimal_mark"]
+    assert parse_array(b"1,0\n0,2\n").notes == []
 
 
 @pytest.mark.parametrize("text", ["1\n" * 400, "1," * 400])

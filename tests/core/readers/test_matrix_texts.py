@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
+from tests.core.readers.parsing import parse_matrix
 from wbrm_core import InputError, read_array, read_matrix
-from wbrm_core.files.readers.matrices import parse_array, parse_matrix
+from wbrm_core.files.readers.matrices import parse_array
 from wbrm_core.files.readers.reading import ReadLimits, ReadOptions
 from wbrm_core.files.readers.text.spellings import plain_complex, to_number
 
@@ -65,7 +66,7 @@ def test_a_damaged_sample_is_refused_in_our_words_or_still_a_matrix(path, share,
     patch = data.draw(st.binary(max_size=3) | signs)
     content[start : start + data.draw(st.sampled_from([0, len(patch), 40, 10**6]))] = patch
     try:
-        h = parse_matrix(bytes(content), limits=ReadLimits(2**22, 1000, 10**6)).hamiltonian
+        h = parse_matrix(bytes(content), limits=ReadLimits(2**22, 1000, 10**6))
     except InputError as error:
         assert str(error).endswith(".")
     else:

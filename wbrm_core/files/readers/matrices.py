@@ -4,7 +4,7 @@ import contextlib
 import io
 import os
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,13 +34,6 @@ BY_ROWS = Caution(
     "runs by columns, as in Fortran, Julia and CSC storage, this is the complex conjugate of your "
     "matrix, which matters once it is added to another.",
 )
-
-
-@dataclass(frozen=True)
-class MatrixFile:
-    hamiltonian: Hamiltonian
-    #: What was skipped or assumed in reading it.
-    notes: tuple[Caution, ...] = ()
 
 
 def read_matrix(
@@ -131,13 +124,6 @@ def read_array(
     return reading.matrix.copy()  # it may be a read-only view of the file
 
 
-def open_matrix(
-    path: Path, limits: ReadLimits = DEFAULT_LIMITS, options: ReadOptions = NO_OPTIONS
-) -> MatrixFile:
-    reading = open_array(path, limits, options)
-    return MatrixFile(as_hamiltonian(reading, limits), tuple(reading.notes))
-
-
 def open_array(
     path: Path,
     limits: ReadLimits = DEFAULT_LIMITS,
@@ -150,16 +136,6 @@ def open_array(
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     return _read(data, path.name, Request(limits, options, levels))
-
-
-def parse_matrix(
-    data: bytes,
-    name: str = "",
-    limits: ReadLimits = DEFAULT_LIMITS,
-    options: ReadOptions = NO_OPTIONS,
-) -> MatrixFile:
-    reading = parse_array(data, name, limits, options)
-    return MatrixFile(as_hamiltonian(reading, limits), tuple(reading.notes))
 
 
 def parse_array(
@@ -203,7 +179,8 @@ def _read(data: bytes, name: str, request: Request) -> Reading:
         matrix = complete_triangle(reading).matrix
     notes = [*skipped_notes(reading.skipped), *reading.notes]
     if np.iscomplexobj(matrix) and abs(matrix.imag).max():
-        notes += [BY_ROWS] if reading.is_order_assumed else []
+        if reading.is_order_assumed:
+            notes.append(BY_ROWS)
     else:
         matrix = matrix.real
     return replace(reading, matrix=matrix, notes=notes, skipped=[])
