@@ -30,8 +30,9 @@ MOST_UNANSWERED_PINGS = 2
 #: from Bokeh, so it may come between the parts of one of Bokeh's messages.
 BUSY_FRAME = '{"busy":true}'
 BUSY_SECONDS = 3
-#: No plot uses WebGL. Panel's own script needs all the others.
-_UNUSED_SCRIPT = re.compile(r"<script[^>]*/bokeh-gl\.[^>]*></script>")
+#: No plot uses WebGL, and plain-modules.js stands in for the shims. Panel's own script needs
+#: all the others.
+_UNUSED_SCRIPT = re.compile(r"<script[^>]*/(bokeh-gl|es-module-shims)\.[^>]*></script>")
 
 log = logging.getLogger(__name__)
 
@@ -118,7 +119,7 @@ class PageHandler(DocHandler):
         if isinstance(chunk, str):
             scripts = f'<meta name="wbrm-page" content="{html.escape(self._page_id)}">' + "".join(
                 f"<script>{read_asset(name)}</script>"
-                for name in ("reconnect.js", "plain-visuals.js")
+                for name in ("reconnect.js", "plain-visuals.js", "plain-modules.js")
             )
             chunk = _UNUSED_SCRIPT.sub("", chunk).replace("</head>", f"{scripts}</head>", 1)
         super().write(chunk)

@@ -7,6 +7,9 @@ CLAIMS = [
     # plain-visuals.js replaces the method through which every colour and width is looked up.
     "plot.visuals.outline_line.get_line_color.toString().includes('this._get_css_value(')",
     "!plot.visuals.outline_line._get_css_value.toString().includes('getComputedStyle')",
+    # plain-modules.js spares Panel's compiler, and the script that it would import through.
+    "[...Bokeh.documents[0].all_models].filter((m) => m.esm).every((m) => m.compiled === m.esm)",
+    "!document.querySelector('script[src*=shims]')",
     # The scripts of assets/scripts/chart place texts, wait for a drawing and switch tools by these.
     "plot.frame.bbox.width > 0 && plot.frame.x_scale.compute(0) > plot.frame.bbox.left",
     "plot.ready instanceof Promise && typeof plot.repainted.connect === 'function'",
