@@ -49,10 +49,12 @@ def test_the_dynamics_page_runs():
     assert names["q"].survival[10] == pytest.approx(0.356, abs=0.015)
 
 
-def test_the_page_on_your_own_matrix_runs():
+def test_the_page_on_your_own_matrix_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs" / "your-matrix.md").read_text(encoding="utf-8")
     exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names := {})
     assert names["point"].b == names["analysis"].hamiltonian.b
+    assert names["more"].realizations == 24 and (tmp_path / "chain.png").exists()
 
 
 def test_every_function_in_the_table_of_equations_exists():

@@ -146,8 +146,8 @@ def _title(verdicts: np.ndarray, scales: list[Averages]) -> str:
     if not any(scale.np_mean >= 0 for scale in scales):
         return r"Widths against $\lambda$"
     if ratios and not any(scale.band_fits for scale in scales):
-        ends = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (min(ratios), max(ratios))))
-        return rf"The band is too wide for the relation: $w_L/\langle N_p\rangle$ = {ends}"
+        ends = " to ".join(dict.fromkeys(f"{end:.2g}" for end in (min(ratios), max(ratios))))
+        return rf"Band too wide for the relation: $w_L/\langle N_p\rangle$ = {ends}"
     counts = {name: np.count_nonzero(verdicts == name) for name in _MARKS}
     tally = ", ".join(f"{VERDICT_WORDS[name]} at {n}" for name, n in counts.items() if n)
     return rf"$w_L \approx N_p + 2\eta b$ {tally} of {len(verdicts)} couplings"

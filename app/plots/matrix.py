@@ -39,6 +39,8 @@ def band_profile_chart(result: Analysis | Result | None) -> Chart:
     b = [result.in_levels.shoulder] if result and profile else []
     shares = variance.cumsum() / (variance.sum() or 1)
     most = distance[shares >= 0.9][:1]
+    is_mean = isinstance(result, Result) and result.realizations > 1 and result.model is None
+    width = "Mean band width" if is_mean else "Band width"
     name = r"$\langle|\lambda V_{ij}|^2\rangle$"
     layers = (
         Spans("most of the variance", 0 * most, most, role="ldos", label="90% of the variance"),
@@ -51,7 +53,7 @@ def band_profile_chart(result: Analysis | Result | None) -> Chart:
             role="ldos",
             label=f"{name}, zeros included",
         ),
-        Rules("b", b, role="shoulder", label=f"Band width $b$ = {sum(b):.0f}"),
+        Rules("b", b, role="shoulder", label=f"{width} $b$ = {sum(b):.0f}"),
     )
     reach = max([*b, *distance[-1:]], default=0)
     x = Axis("Distance $|i - j|$, in levels", limits=(0, 1.05 * reach + 0.5) if reach else None)

@@ -9,7 +9,7 @@ from scipy import linalg
 import wbrm_core as wbrm
 from tests.matrices import band_matrix
 from wbrm_core.cautions import codes
-from wbrm_core.runs import costs, prepared, schedule
+from wbrm_core.runs import blocks, costs, prepared, schedule
 from wbrm_core.states import solver
 from wbrm_core.sweeps import points
 
@@ -165,6 +165,7 @@ def test_side_peaks_are_reported_with_the_ninety_percent_width_first():
     for result in wbrm.analyze(matrix, regions="none"), wbrm.simulate(matrix, regions="none"):
         first = result.warnings[0]
         assert first.code == "several_peaks" and f"{result.in_energy.w_90:.3g}" in first[:20]
+        assert result.overview(by_key=True)[0].rows[0][0] == "w_90"
         assert result.in_energy.w_90 == pytest.approx(68, rel=0.03)
 
 
@@ -180,6 +181,8 @@ def test_the_costs_change_the_tasks_and_no_number(factor, monkeypatch):
             wbrm.simulate(wbrm.Model(3, 4, 300), 2),
             wbrm.simulate(lambda rng: ladder(rng.integers(99), n=300), 2, regions="quick"),
             wbrm.sweep(3, [1, 10], 2),
+            wbrm.quench(wbrm.Model(2, 1, 400), [0.1, 1], 1),
+            wbrm.level_statistics(wbrm.Model(2, 1, 700), 1),
             wbrm.analyze(ladder(0, n=300), regions="quick"),
             wbrm.analyze(draw(np.random.default_rng(0)).at(1), regions="auto"),
             wbrm.estimate(ladder(0, n=300), 150.5),
@@ -194,7 +197,7 @@ def test_the_costs_change_the_tasks_and_no_number(factor, monkeypatch):
         return lambda *arguments: factor * function(*arguments)
 
     values, proved, schedules = numbers()
-    for module in costs, prepared, schedule, points, solver:
+    for module in blocks, costs, prepared, schedule, points, solver:
         for name, cost in list(vars(module).items()):
             if name.endswith("_seconds") and not (module is solver and name == "dense_seconds"):
                 monkeypatch.setattr(module, name, scaled(cost))

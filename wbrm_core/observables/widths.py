@@ -75,6 +75,7 @@ def body_height(epsilon: Floats, density: Floats, widths: Floats | None = None) 
 def width_above(epsilon: Floats, density: Floats, height: float) -> float:
     """The total length over which the density, joined by straight lines, exceeds `height`."""
     excess = np.concatenate(([0], density, [0])) - height
+    excess[np.abs(excess) < 1e-9 * height] = 0  # or rounding would decide about a whole plateau
     positive, size = np.maximum(excess, 0), np.abs(excess)
     spans = size[1:] + size[:-1]
     shares = (positive[1:] + positive[:-1]) / np.where(spans > 0, spans, 1)
@@ -84,9 +85,7 @@ def width_above(epsilon: Floats, density: Floats, height: float) -> float:
 
 def half_width(epsilon: Floats, density: Floats, widths: Floats | None = None) -> float:
     """The full width at half maximum of the density's body."""
-    half = body_height(epsilon, density, widths) / 2
-    # A plateau at just that height counts half, whichever way it rounds.
-    return sum(width_above(epsilon, density, half * nudge) for nudge in (1 - 1e-9, 1 + 1e-9)) / 2
+    return width_above(epsilon, density, body_height(epsilon, density, widths) / 2)
 
 
 def has_several_peaks(curve: Curve, width: float, spacing: float) -> bool:

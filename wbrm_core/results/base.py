@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from ..cautions import Caution
+from ..cautions import Caution, codes
 from ..errors import InputError
 from ..version import __version__
 from .values import Record, Value, cells
@@ -115,6 +115,8 @@ class BaseResult(Record):
             rows.setdefault(quantity.key, blank)[1 + scales.index(each.scale)] = each.text
         if not rows:
             return []
+        if "several_peaks" in codes(self.warnings) and "w_90" in rows:  # w_L then says little
+            rows = {"w_90": rows["w_90"]} | rows
         if by_key:
             header = ["", *titles] if len(scales) == 2 else []
             return [TextTable("", header, [[key, *row[1:-1]] for key, row in rows.items()])]

@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.region import npt_regions
 from ..results.values import Record
-from ..runs.costs import region_seconds, state_seconds, typical_width
-from ..runs.sample_sizes import sweep_regions
+from ..runs.costs import region_seconds, state_seconds
+from ..runs.sample_sizes import sweep_regions, typical_width
 from ..states.solver import states_by_index
 
 #: From this shell radius on, N_p is taken at evenly spaced energies in place of eigenvalues. They
