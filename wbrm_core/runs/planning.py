@@ -83,11 +83,16 @@ def plan_by_formula(model: Model, regions: Regions = "exact") -> Plan:
 def plan_job(
     ensemble: Ensemble, seed: int, ends: EnergyRange, share: Any, regions: Regions
 ) -> Batch[Plan]:
-    """For any ensemble, from its first few matrices. `share` is None where the user gave none."""
+    """For any ensemble, from its first few matrices. `share` is None where the user gave none.
+
+    While the job is under way, its result is None until a matrix has states in the range.
+    """
     is_single, share_used = isinstance(ensemble, Single), checked_share(share, ends)
 
-    def assemble(found: list[Example | EmptyRangeError]) -> Plan:
+    def assemble(found: list[Example | EmptyRangeError]) -> Any:
         examples = {index: each for index, each in enumerate(found) if isinstance(each, Example)}
+        if not examples and len(found) < len(tasks):
+            return None
         if not examples:
             raise cast(EmptyRangeError, found[0])
         for index, example in examples.items():

@@ -206,7 +206,7 @@ def family_sweep_job(
 def _planned(empty: FamilySweep, jobs: dict[float, Batch[Plan]], seconds: float) -> Batch[Any]:
     def assemble(outputs: list[Any]) -> FamilySweep:
         runs, warnings = [], []
-        for lam, start in zip(jobs, range(0, len(outputs), EXAMPLES), strict=False):
+        for lam, start in zip(jobs, range(0, len(outputs) - EXAMPLES + 1, EXAMPLES), strict=False):
             try:
                 runs.append(
                     RunAtCoupling(lam, jobs[lam].assemble(outputs[start : start + EXAMPLES]))
