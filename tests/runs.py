@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.shapes import Shapes
+from wbrm_core.runs.pipeline import Run
 from wbrm_core.runs.planning import plan_by_formula
-from wbrm_core.runs.run import Run
 
 
 def shapes_only(model, realizations, fine=True):

@@ -4,9 +4,12 @@ import pkgutil
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import io
 from typer.main import get_command
 
+import wbrm_core as wbrm
 from tests.recipes import blocks
 from wbrm_app.cli import cli
 from wbrm_core.jobs.job import complete
@@ -55,6 +58,16 @@ def test_the_page_on_your_own_matrix_runs(tmp_path, monkeypatch):
     exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names := {})
     assert names["point"].b == names["analysis"].hamiltonian.b
     assert names["more"].realizations == 24 and (tmp_path / "chain.png").exists()
+
+
+def test_the_commands_for_your_own_matrix_run(command):
+    h = wbrm.Model(2, 1, 50).sample().to_dense()
+    np.save("h.npy", h)
+    np.savetxt("h0.txt", h.diagonal())
+    io.mmwrite("v.mtx", h - np.diag(h.diagonal()))
+    text = (ROOT / "docs" / "your-matrix.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^wbrm (.*)", "".join(re.findall(r"```sh\n(.*?)```", text, re.S)), re.M)
+    assert len(lines) == 4 and all("w_L" in command.text(line) for line in lines)
 
 
 def test_every_function_in_the_table_of_equations_exists():

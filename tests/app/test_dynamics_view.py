@@ -17,7 +17,7 @@ from wbrm_app.page.shell import Shell
 from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.settings.page import DYNAMICS_PLOTS
 from wbrm_core.runs.dynamics.quench import times_for
-from wbrm_core.runs.run import Run
+from wbrm_core.runs.pipeline import Run
 
 SMALL = {"tab": "dynamics", "b": "2", "lam": "3", "n": "120", "realizations": "2"}
 FULL_MATRIX = {"b": "19", "lam": "100", "n": "20", "realizations": "1"}

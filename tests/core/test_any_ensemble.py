@@ -17,8 +17,8 @@ from wbrm_core.files import runs
 from wbrm_core.jobs.job import complete
 from wbrm_core.observables.estimates import Jackknife
 from wbrm_core.observables.observable import Observable
+from wbrm_core.runs.pipeline import Run
 from wbrm_core.runs.planning import EXAMPLES, plan_by_formula
-from wbrm_core.runs.run import Run
 
 MODEL = wbrm.Model(3, 4.0, 260)
 WIDTHS = ("np_mean", "w_l", "w_f", "w_90")

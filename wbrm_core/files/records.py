@@ -19,9 +19,10 @@ from ..errors import real_number, whole_number
 from ..matrices.hamiltonian import Units
 from ..observables.observable import Observable
 from ..results.base import BaseResult
+from ..runs.pipeline import GROUPS
 from ..runs.plan import Plan
 from ..runs.prepared import PreparedMatrix, prepare
-from ..runs.run_result import GROUPS, RunResult, summarize
+from ..runs.run_result import RunResult
 from ..sweeps.points import Sampling
 from ..sweeps.precision import checked_precision
 from ..sweeps.sweep import SweepResult
@@ -144,7 +145,9 @@ class Reader(Unpacker):
         }
         for observable in plan.observables:
             observable.check(groups, plan.n)
-        return summarize(ensemble, plan, _seed(header), realizations, groups)
+        return RunResult.kinds[plan.kind].from_sums(
+            ensemble, plan, _seed(header), realizations, groups
+        )
 
     def _plan(self, kind: str, recorded: Header, n: int) -> Plan:
         observables = tuple(self._observable(*each) for each in recorded["observables"].items())

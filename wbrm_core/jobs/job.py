@@ -15,7 +15,7 @@ from functools import cache
 from itertools import islice
 from operator import itemgetter
 from pickle import PicklingError
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -162,6 +162,34 @@ def complete(
             if job.has_enough:
                 break
     return job.result()
+
+
+class Refinable(ABC):
+    """A result that can take more realizations."""
+
+    @abstractmethod
+    def job(self, realizations: int | None = None) -> Job[Any]:
+        """A job that goes on from here, up to `realizations` in all."""
+
+    def refine(
+        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
+    ) -> Self:
+        """Add realizations. The numbers equal those of one unbroken run.
+
+        Parameters
+        ----------
+        realizations : int
+            How many there shall be in all. In a sweep that holds for each point, unless the point
+            reaches the sweep's `precision` sooner.
+        executor : concurrent.futures.Executor, optional
+        progress : bool
+            Whether to show a bar.
+
+        Returns
+        -------
+        A new result of the same kind.
+        """
+        return complete(self.job(realizations), executor, progress=progress)
 
 
 def stages(executor: Executor | None = None, progress: bool = False) -> RunJob:

@@ -24,7 +24,6 @@ from ..runs.pipeline import Run, add_up
 from ..runs.planning import plan_by_example
 from ..runs.prepared import PreparedMatrix, prepare
 from ..runs.result import Result
-from ..runs.run_result import summarize
 from ..runs.sample_sizes import Regions, Search, checked_regions, chosen_search
 from ..runs.share import EnergyRange, between, checked_range, checked_share
 from ..runs.spectrum import (
@@ -194,7 +193,7 @@ class Analysis(Judged, BaseResult, kind="analysis"):
         sums = {name: rows.copy() for name, rows in self._shapes._groups.items()}
         found = regions[regions[:, 0] > 0]
         add_up([SolvedStates(self._spectrum.matrix.h, regions=found)], plan, sums)
-        result = summarize(Single(self.hamiltonian), plan, 0, 1, sums)
+        result = Result.from_sums(Single(self.hamiltonian), plan, 0, 1, sums)
         if self.regions != "quick":  # exact regions come in runs, which give no fair error
             return result
         in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)

@@ -15,7 +15,8 @@ from ..runs.sample_sizes import (
     likely_sample,
     search_routine,
 )
-from ..runs.spectrum import EnergyRange, Spectrum, between, in_even_order
+from ..runs.share import EnergyRange, between
+from ..runs.spectrum import Spectrum, in_even_order
 
 
 def sample_seconds(matrix: PreparedMatrix) -> float:

@@ -115,12 +115,10 @@ class Result(Averages, Judged, RunResult, kind="run"):
                 "Over 1% of the weight lies beyond the outermost bins. Try a narrower range.",
             )
         if model and model.lam == 0:
-            yield (
-                Caution(
-                    "no_coupling",
-                    "At λ = 0 each energy equals a level, and the window holds that level and both "
-                    "neighbours: N_p = 2. The limit λ → 0 is 1.",
-                )
+            yield Caution(
+                "no_coupling",
+                "At λ = 0 each energy equals a level, and the window holds that level and both "
+                "neighbours: N_p = 2. The limit λ → 0 is 1.",
             )
 
     def _shape_warnings(self) -> Iterator[Caution]:
@@ -163,21 +161,17 @@ class Result(Averages, Judged, RunResult, kind="run"):
         bin_width = self.ldos.bin_widths[self.ldos.density.argmax()]
         finer = " Up to a point, more states allow finer bins."
         if self.model and is_in_old_bins and model_shapes(self.model).peak:
-            yield (
-                Caution(
-                    "old_bins",
-                    "This run keeps the bins that it was saved with, which are one level "
-                    "spacing wide and overstate w_L, w_F and η at weak coupling. A new run "
-                    "resolves the peak.",
-                )
+            yield Caution(
+                "old_bins",
+                "This run keeps the bins that it was saved with, which are one level "
+                "spacing wide and overstate w_L, w_F and η at weak coupling. A new run "
+                "resolves the peak.",
             )
         elif self.shoulder and 0 < self.w_l < (5 if bin_width < 0.5 else 3) * bin_width:
-            yield (
-                Caution(
-                    "unresolved",
-                    f"w_L and w_F are limited by the bins, whose width in levels is "
-                    f"{bin_width:.2g}." + (finer if "ldos_peak" in self._groups else ""),
-                )
+            yield Caution(
+                "unresolved",
+                f"w_L and w_F are limited by the bins, whose width in levels is "
+                f"{bin_width:.2g}." + (finer if "ldos_peak" in self._groups else ""),
             )
 
     @classmethod

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -11,12 +10,11 @@ from ..ensembles import as_ensemble
 from ..ensembles.absent import in_place_of
 from ..ensembles.ensemble import Ensemble, Single
 from ..ensembles.model import Model
-from ..jobs.job import complete
+from ..jobs.job import Refinable
 from ..matrices.equal_levels import NO_SPREAD
 from ..observables.estimates import Jackknife, replicas
 from ..observables.observable import Sums
 from ..results.base import BaseResult
-from .pipeline import GROUPS as GROUPS
 from .pipeline import Run
 from .plan import Plan, Schedule
 
@@ -24,7 +22,7 @@ LACKS_ERRORS = Caution("lacks_errors", "Errors need at least two realizations.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RunResult(BaseResult):
+class RunResult(Refinable, BaseResult):
     """A plan asks for a subclass by its `kind`."""
 
     facts: ClassVar[tuple[str, ...]] = ("energy_range",)
@@ -97,7 +95,7 @@ class RunResult(BaseResult):
     @property
     def warnings(self) -> tuple[Caution, ...]:
         lacks_errors = self.realizations == 1 and not isinstance(self._ensemble, Single)
-        return (*self._plan.cautions, *self._warnings(), *[LACKS_ERRORS] * lacks_errors)
+        return (*self._plan.cautions, *self._warnings(), *([LACKS_ERRORS] if lacks_errors else []))
 
     def _warnings(self) -> Iterator[Caution]:
         return iter(())
@@ -110,30 +108,6 @@ class RunResult(BaseResult):
 
     def _with_source(self, source: Any) -> Self:
         return replace(self, _ensemble=in_place_of(self._ensemble, as_ensemble(source)))
-
-    def refine(
-        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
-    ) -> Self:
-        """Add realizations. The numbers equal those of one unbroken run.
-
-        Parameters
-        ----------
-        realizations : int
-            How many there shall be in all.
-        executor : concurrent.futures.Executor, optional
-        progress : bool
-            Whether to show a bar.
-
-        Returns
-        -------
-        A new result of the same kind.
-        """
-        return complete(self.job(realizations), executor, progress=progress)
-
-
-def summarize(ensemble: Ensemble, plan: Plan, seed: int, realizations: int, groups: Sums) -> Any:
-    """The result of the plan's kind."""
-    return RunResult.kinds[plan.kind].from_sums(ensemble, plan, seed, realizations, groups)
 
 
 def size_warning(model: Model | None) -> list[Caution]:

@@ -14,7 +14,7 @@ from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, check_draws
 from ..ensembles.family import MAX_COUPLING, Family
 from ..ensembles.physical import BuiltIn
 from ..errors import InputError, real_number, whole_number
-from ..jobs.job import Batch, Job, Task, complete, stages
+from ..jobs.job import Batch, Job, Refinable, Task, stages
 from ..jobs.together import InTurns
 from ..matrices.conversion import is_operator
 from ..observables.observable import Sums
@@ -27,7 +27,6 @@ from ..runs.sample_sizes import Regions, checked_regions
 from ..runs.share import EnergyRange, checked_range, checked_share
 from ..runs.spectrum import EmptyRangeError
 from .family_points import FamilyPoint, left_out, measure_point
-from .family_points import point_seconds as point_seconds
 from .sweep import MAX_POINTS
 
 #: The couplings of a sweep for which none are given.
@@ -45,7 +44,7 @@ class RunAtCoupling:
 
 
 @dataclass(frozen=True, eq=False)
-class FamilySweep(PointsResult, kind="family_sweep"):
+class FamilySweep(Refinable, PointsResult, kind="family_sweep"):
     """What `sweep_family` returns. It is refined and saved like a `Result`.
 
     Attributes
@@ -101,25 +100,6 @@ class FamilySweep(PointsResult, kind="family_sweep"):
             return Batch([], lambda _: self)
         self._ensemble.check_unchanged()
         return FamilyRuns(self, max(self.realizations, 1) if realizations is None else realizations)
-
-    def refine(
-        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
-    ) -> "FamilySweep":
-        """Add realizations. The numbers equal those of one unbroken sweep.
-
-        Parameters
-        ----------
-        realizations : int
-            How many each point shall have in all.
-        executor : concurrent.futures.Executor, optional
-        progress : bool
-            Whether to show a bar.
-
-        Returns
-        -------
-        FamilySweep
-        """
-        return complete(self.job(realizations), executor, progress=progress)
 
     def _with_source(self, source: Any) -> Self:
         if self._ensemble is None:

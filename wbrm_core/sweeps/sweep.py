@@ -16,7 +16,7 @@ from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED
 from ..ensembles.model import MAX_B, MAX_LAM
 from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError, real_number, whole_number
-from ..jobs.job import Job, Task, complete, largest
+from ..jobs.job import Job, Refinable, Task, complete, largest
 from ..results.base import PointsResult
 from ..runs.costs import batch_end
 from ..runs.run_result import LACKS_ERRORS
@@ -31,7 +31,7 @@ OTHER_ENSEMBLE = Caution("other_ensemble", "Both laws were derived for the paper
 
 
 @dataclass(frozen=True, eq=False)
-class SweepResult(PointsResult, kind="sweep"):
+class SweepResult(Refinable, PointsResult, kind="sweep"):
     """What `sweep` returns. It is refined and saved like a `Result`.
 
     Attributes
@@ -110,25 +110,6 @@ class SweepResult(PointsResult, kind="sweep"):
     def _with_source(self, source: Any) -> "SweepResult":
         """Its source is b, which a file holds."""
         return self if source == self.b else super()._with_source(source)
-
-    def refine(
-        self, realizations: int, executor: Executor | None = None, *, progress: bool = False
-    ) -> "SweepResult":
-        """Add realizations. The numbers equal those of one unbroken sweep.
-
-        Parameters
-        ----------
-        realizations : int
-            How many each point shall have in all, unless it reaches `precision` sooner.
-        executor : concurrent.futures.Executor, optional
-        progress : bool
-            Whether to show a bar.
-
-        Returns
-        -------
-        SweepResult
-        """
-        return complete(self.job(realizations), executor, progress=progress)
 
     @cached_property
     def samples(self) -> Samples:

@@ -15,9 +15,9 @@ from wbrm_core.runs.dynamics.level_statistics import (
     statistics_run,
 )
 from wbrm_core.runs.dynamics.quench import quench_plan, quench_run, times_for
+from wbrm_core.runs.pipeline import Run
 from wbrm_core.runs.plan import Plan
 from wbrm_core.runs.prepared import PreparedMatrix
-from wbrm_core.runs.run import Run
 from wbrm_core.theory.decay import RegionSize
 
 from ...settings.page import run_of

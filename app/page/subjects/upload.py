@@ -10,8 +10,8 @@ from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.files.readers.matrices import as_hamiltonian, parse_array, parse_matrix_or_levels
 from wbrm_core.files.readers.reading import AmbiguityError, ReadLimits, ReadOptions
 from wbrm_core.runs.prepared import PreparedMatrix, prepare
-from wbrm_core.runs.spectrum import EnergyRange
-from wbrm_core.sweeps.family_sweep import point_seconds
+from wbrm_core.runs.share import EnergyRange
+from wbrm_core.sweeps.family_points import point_seconds
 
 from ...workers.limits import Limits
 from ..parts.code import keywords

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wbrm_core.runs.costs import typical_width
+from wbrm_core.runs.sample_sizes import typical_width
 from wbrm_core.theory.trials import EliminationTrial, PathTrial, try_elimination, try_paths
 
 from ...drawing.chart import Axis, Chart, Line, Points, Rules
