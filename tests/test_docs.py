@@ -86,11 +86,7 @@ def test_the_ensemble_and_the_figure_of_the_architecture_page_work():
     assert sum(chart.layers[0].y) == pytest.approx(1)
 
 
-def test_the_cluster_page_names_every_command_that_takes_a_scheduler():
-    page = (ROOT / "docs" / "cluster.md").read_text("utf-8")
-    sentence = re.search(r"sends the work of(.*?)to a Dask cluster", page, re.DOTALL)[1]
-    assert set(re.findall(r"`(?:wbrm )?([\w-]+)`", sentence)) == {
-        name
-        for name, command in get_command(cli).commands.items()
-        if any("--scheduler" in option.opts for option in command.params)
-    }
+def test_every_command_takes_a_scheduler_as_the_cluster_page_says():
+    commands = dict(get_command(cli).commands)
+    for command in *commands.pop("scan").commands.values(), *commands.values():
+        assert any("--scheduler" in option.opts for option in command.params), command.name

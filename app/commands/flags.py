@@ -76,11 +76,14 @@ def _flags(members: list[Parameter]) -> Iterator[tuple[Parameter, list[Only]]]:
 
 
 def _arguments(members: list[Parameter], values: dict[str, Any]) -> dict[str, Any]:
-    kinds = {each.name: _parts(each)[0] for each in members}
-    return {
-        name: kind(**_arguments(_members(kind), values)) if is_dataclass(kind) else values[name]
-        for name, kind in kinds.items()
-    }
+    arguments = {}
+    for each in members:
+        kind = _parts(each)[0]
+        is_group = bool(is_dataclass(kind))
+        arguments[each.name] = (
+            kind(**_arguments(_members(kind), values)) if is_group else values[each.name]
+        )
+    return arguments
 
 
 def _parts(member: Parameter) -> tuple[Any, ...]:

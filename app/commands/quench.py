@@ -74,8 +74,9 @@ class Quench(Measurement):
         return times_for(first, chosen=bool(self.initial))
 
     def compute(self, runner: Runner) -> Any:
-        counted = {"realizations": self.source.count, "seed": self.source.seed}
-        return runner.resume(quench_run(self.subject, **counted, **self.arguments), self.subject)
+        count, seed = self.source.count, self.source.seed
+        job = quench_run(self.subject, realizations=count, seed=seed, **self.arguments)
+        return runner.resume(job, self.subject)
 
     def report(self, result: Any) -> Report:
         times = [f"{time:.4g}" for time in result.times]

@@ -38,20 +38,20 @@ def scan(
     if "eta" in typed:
         raise InputError("--eta does not apply to a scan, whose verdicts are for η = 1.")
     is_counted = "realizations" in inspect.signature(function).parameters
-    counted = (source.count, source.seed) if is_counted else (None, 0)
-    keywords = {
+    keywords: dict[str, Any] = {
         name: partial(_at_point, measurement, how) if callable(how) else how
         for name, how in measurement.keywords.items()
         if how is not None
     }
+    keywords |= {"realizations": source.count, "seed": source.seed} if is_counted else {}
+    keywords |= {"out": output.out, "force": output.force, "progress": sys.stderr.isatty()}
     subject = partial(_at_point, measurement, attrgetter("subject"))
     with output.claimed(measurement.inputs):
         notes = source.notes  # the files are read here, and not by each worker
         with Runner(work) as runner:
-            kept = {"out": output.out, "force": output.force, "progress": sys.stderr.isatty()}
             try:
                 table = wbrm_core.scan(
-                    function, subject, axes, *counted, runner.executor, **kept, **keywords
+                    function, subject, axes, executor=runner.executor, **keywords
                 )
             except (KeyboardInterrupt, SystemExit):
                 if output.out and holds_data(output.out):

@@ -18,6 +18,7 @@ from wbrm_core import (
     LevelStatistics,
     Quench,
     Result,
+    Scan,
     SweepResult,
 )
 from wbrm_core.errors import real_number
@@ -30,6 +31,7 @@ from .estimation import estimation_chart
 from .family import family_chart, width_ratio_chart
 from .ldos import ldos_chart
 from .matrix import UNITS, band_profile_chart, matrix_charts
+from .scan import scan_chart
 from .sweep import REGIMES, sweep_chart
 
 __all__ = [
@@ -42,12 +44,18 @@ __all__ = [
     "plot_long_range",
     "plot_matrix",
     "plot_quench",
+    "plot_scan",
     "plot_sweep",
 ]
 
 
 def plot_eigenfunction(
-    result: Result, *, scale: str = "log", centre: str = "energy", ax: Any = None
+    result: Result,
+    *,
+    scale: str = "log",
+    centre: str = "energy",
+    pinned: Result | None = None,
+    ax: Any = None,
 ) -> Any:
     """The averaged eigenfunction Π(ε) (Eq. 16), with its NPT region and shoulders.
 
@@ -57,6 +65,8 @@ def plot_eigenfunction(
     scale : {"log", "linear"}
     centre : {"energy", "centroid", "edges"}
         How the states are lined up before averaging.
+    pinned : Result, optional
+        An earlier result of a `Model`, drawn in grey for comparison.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -72,7 +82,7 @@ def plot_eigenfunction(
     _check_source(result, Result, "simulate")
     _check_choice("scale", scale, SCALES)
     _check_choice("centre", centre, tuple(CENTRES))
-    return _drawn(ax, eigenfunction_chart(result, scale, centre))
+    return _drawn(ax, eigenfunction_chart(result, scale, centre, _checked_pin(pinned)))
 
 
 def plot_ldos(
@@ -82,6 +92,7 @@ def plot_ldos(
     wigner: bool = False,
     breit_wigner: bool = False,
     semicircle: bool = False,
+    pinned: Result | None = None,
     ax: Any = None,
 ) -> Any:
     """The LDOS ρ_L(ε) (Eq. 18), and its half-width against ⟨N_p⟩ + 2ηb (Eq. 19).
@@ -93,6 +104,8 @@ def plot_ldos(
         The η of the prediction.
     wigner, breit_wigner, semicircle : bool
         Laws to draw over it. They need the result of a `Model`.
+    pinned : Result, optional
+        An earlier result of a `Model`, drawn in grey for comparison.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -110,12 +123,13 @@ def plot_ldos(
         raise InputError("These laws are those of a Model. Leave them off for other ensembles.")
     model = result.model
     solution = wigner_curve(model.b, model.lam, model.variant) if wigner else None
-    return _drawn(
-        ax, ldos_chart(result, real_number("eta", eta), solution, breit_wigner, semicircle)
-    )
+    laws = solution, breit_wigner, semicircle
+    return _drawn(ax, ldos_chart(result, real_number("eta", eta), *laws, _checked_pin(pinned)))
 
 
-def plot_sweep(sweep: SweepResult, *, regime: str = "all", ax: Any = None) -> Any:
+def plot_sweep(
+    sweep: SweepResult, *, regime: str = "all", pinned: Result | None = None, ax: Any = None
+) -> Any:
     """⟨N_p⟩(λ), with the two fitted laws (Eqs. 31 and 46).
 
     Parameters
@@ -123,6 +137,8 @@ def plot_sweep(sweep: SweepResult, *, regime: str = "all", ax: Any = None) -> An
     sweep : SweepResult
     regime : {"all", "weak", "strong"}
         The range of λ to show.
+    pinned : Result, optional
+        An earlier result of a `Model`, drawn in grey for comparison.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -137,7 +153,7 @@ def plot_sweep(sweep: SweepResult, *, regime: str = "all", ax: Any = None) -> An
     """
     _check_source(sweep, SweepResult, "sweep")
     _check_choice("regime", regime, REGIMES)
-    return _drawn(ax, sweep_chart(sweep, regime))
+    return _drawn(ax, sweep_chart(sweep, regime, pinned=_checked_pin(pinned)))
 
 
 def plot_matrix(
@@ -361,6 +377,33 @@ def plot_estimate(
     return _drawn(ax, estimation_chart(estimation, units, real_number("eta", eta)))
 
 
+def plot_scan(table: Scan, quantity: str, x: str | None = None, *, ax: Any = None) -> Any:
+    """One quantity against one parameter, with a curve for each value of the other parameters.
+
+    Parameters
+    ----------
+    table : Scan
+    quantity : str
+        Its column, such as "gap_ratio" or "w_l_in_energy".
+    x : str, optional
+        By default the last parameter that varies. In a scan of sweeps, that is "lam".
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    holoviews.Overlay, or `ax`
+
+    Examples
+    --------
+    >>> from wbrm_app.plots import plot_scan
+    >>> table = wbrm.scan(wbrm.level_statistics, wbrm.Model, {"b": [1, 2], "lam": [0.5, 2]}, 2)
+    >>> type(plot_scan(table, "gap_ratio")).__name__
+    'Overlay'
+    """
+    _check_source(table, Scan, "scan")
+    return _drawn(ax, scan_chart(table, quantity, x))
+
+
 def _drawn(ax: Any, *charts: Chart) -> Any:
     """Each library is imported only when it is asked for."""
     if ax is not None:
@@ -379,6 +422,12 @@ def _drawn(ax: Any, *charts: Chart) -> Any:
 def _check_source(value: object, kind: type, function: str) -> None:
     if not isinstance(value, kind):
         raise InputError(f"This plot takes the result of {function}(), not {type(value).__name__}.")
+
+
+def _checked_pin(pinned: Result | None) -> Result | None:
+    if pinned is not None and not (isinstance(pinned, Result) and pinned.model):
+        raise InputError("pinned must be the result of simulate() for a Model.")
+    return pinned
 
 
 def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

@@ -46,3 +46,27 @@ def test_a_list_of_axes_picks_among_several_plots_and_keeps_the_users_own_curve(
     assert axes.get_legend().get_texts()[0].get_text() == "mine"
     with pytest.raises(wbrm.InputError, match="not Figure"):
         plots.plot_quench(quench, ax=Figure())
+
+
+def test_a_scan_has_a_curve_for_each_value_of_the_other_parameter():
+    grid = {"lam": [2, 0.5], "b": [1, 2, 200], "n": 80}
+    table = wbrm.scan(wbrm.level_statistics, wbrm.Model, grid, 2)
+    axes = plots.plot_scan(table, "gap_ratio", "lam", ax=Figure().subplots())
+    curves = {each.get_label(): each.lines[0].get_xydata().tolist() for each in axes.containers}
+    found = table["gap_ratio"]
+    assert curves == {f"b={b}": [[0.5, found[b + 2]], [2, found[b - 1]]] for b in (1, 2)}
+    assert plots.plot_scan(table, "gap_ratio", ax=Figure().subplots()).get_xlabel() == "b"
+    with pytest.raises(wbrm.InputError, match="It has gap_ratio"):
+        plots.plot_scan(table, "w_l")
+
+
+def test_a_pinned_result_is_drawn_beside_the_new_one():
+    result, pinned = wbrm.simulate(MODEL, 2), wbrm.simulate(wbrm.Model(1, 2, 100), 2)
+    swept = wbrm.sweep(2, [1, 5], 2)
+    for plot, shown in (
+        (plots.plot_ldos, result),
+        (plots.plot_eigenfunction, result),
+        (plots.plot_sweep, swept),
+    ):
+        labels = plot(shown, pinned=pinned, ax=Figure().subplots()).get_legend_handles_labels()[1]
+        assert any(label.startswith("Pinned: $b$ = 1") for label in labels)

@@ -61,6 +61,7 @@ class Option:
         return v
 
     def change_h0(self, levels: Floats, rng: np.random.Generator) -> Floats:
+        """The levels must stay in ascending order, with a mean spacing of 1."""
         return levels
 
     def variance(self, distance: Floats) -> Floats | float:

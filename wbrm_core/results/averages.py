@@ -154,7 +154,8 @@ class Judged(Record):
         return super().row() | {keys[units]: found for units, found in self._verdicts().items()}
 
     def _data(self, curves: bool) -> dict[str, Any]:
-        data = super()._data(curves) | {"verdict": self.verdict()}
+        data = super()._data(curves)
+        data["verdict"] = self.verdict()
         for units, verdict in self._verdicts().items():
             data.get(f"in_{units}", {})["verdict"] = verdict
         return data
