@@ -39,7 +39,8 @@ cli = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 scans = typer.Typer(
-    help="Run a measuring command at every point of a --grid, to one table.",
+    help="Run a measuring command, with its own flags, at every point of a grid. Give "
+    "--grid NAME=VALUES for each parameter, as in wbrm scan run --grid b=2,8 --grid lam=1:5:9.",
     no_args_is_help=True,
 )
 cli.command()(serve)
