@@ -12,8 +12,11 @@ from hypothesis import strategies as st
 from packaging.version import Version
 
 import wbrm_core as wbrm
+from tests.release.compare import differences, is_meant
 from tests.runs import summary
 from wbrm_core.files import format_1, runs
+from wbrm_core.jobs.job import complete
+from wbrm_core.results.base import BaseResult
 from wbrm_core.runs import sample_sizes, schedule
 from wbrm_core.sweeps import points as sweep_points
 
@@ -38,6 +41,11 @@ def rewritten(data, header=(), members=()):
             if member is not None:
                 archive.writestr(name, member)
     return buffer.getvalue()
+
+
+def header_of(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return json.loads(archive.read("run.json"))
 
 
 def npy(array):
@@ -67,8 +75,7 @@ def test_a_sweep_reads_back_equal_and_goes_on(tmp_path):
 @pytest.mark.parametrize("kind", ["run", "sweep"])
 def test_files_of_format_1_open_whole_and_go_on(kind):
     path = DATA / f"format-1-{kind}.wbrm"
-    with zipfile.ZipFile(path) as archive:
-        header = json.loads(archive.read("run.json"))
+    header = header_of(path.read_bytes())
     assert (header["format"], header["software"]) == (1, "wbrm 1.0.0")
     result = wbrm.load(path)
     found, more = summary(result), summary(result.refine(8))
@@ -91,34 +98,64 @@ FORMAT_2 = {
 }
 
 
-FILE_KEYS = {"format", "software", "kind", "plan", "done", "sampling"}
+#: Of run.json. Its other keys are those of `--json`.
+FILE_KEYS = {"format", "software", "kind", "plan", "source", "done", "sampling", "fields"}
 
 
-def limited_to(saved, found):
-    """Without the keys that later releases added."""
-    if isinstance(saved, dict):
-        return {key: limited_to(saved[key], found[key]) for key in saved}
-    return found
+def check_same(saved, result):
+    """No key is gone, none is new unless it is listed, and only the wording may have changed."""
+    data = {key: saved[key] for key in saved.keys() - FILE_KEYS}
+    found = differences(data, result.to_json(curves=False), "/json")
+    assert not [each for each in found if not is_meant(*each)]
 
 
-def flattened(value):
-    if isinstance(value, dict):
-        value = [value[key] for key in sorted(value)]
-    return [x for item in value for x in flattened(item)] if isinstance(value, list) else [value]
+def test_the_keys_are_compared_both_ways():
+    saved = example("run").to_json(curves=False)
+    check_same(saved, example("run"))
+    for other in (
+        saved | {"gone": 1},
+        saved | {"w_l": 0.1},
+        {k: saved[k] for k in saved if k != "eta"},
+    ):
+        with pytest.raises(AssertionError):
+            check_same(other, example("run"))
 
 
 @pytest.mark.parametrize("kind", FORMAT_2)
 def test_files_of_format_2_open_whole_and_go_on(kind):
     path = DATA / f"format-2-{kind}.wbrm"
-    with zipfile.ZipFile(path) as archive:
-        header = json.loads(archive.read("run.json"))
+    header, result = header_of(path.read_bytes()), wbrm.load(path)
     assert header["format"] == 2
-    result = wbrm.load(path)
-    found = json.loads(json.dumps(summary(result)))
-    saved = {key: header[key] for key in header.keys() - FILE_KEYS}
-    assert flattened(limited_to(saved, found)) == pytest.approx(flattened(saved))
-    resumed, fresh = summary(result.refine(5)), summary(FORMAT_2[kind](5))
-    assert flattened(resumed) == pytest.approx(flattened(limited_to(resumed, fresh)))
+    check_same(header, result)
+    check_same(FORMAT_2[kind](5).to_json(curves=False), result.refine(5))
+
+
+def draw(rng):
+    """The function of the samples of format 3. Never change it."""
+    v = np.triu(np.tril(rng.normal(size=(24, 24)), 2), 1)
+    return np.diag(0.5 * np.arange(24)) + v + v.T
+
+
+def families(rng):
+    return wbrm.Family(draw(rng))
+
+
+#: By name: what a sample needs to go on, and the values that its release then gave.
+FORMAT_3 = json.loads((DATA / "format-3-resumed.json").read_text(encoding="utf-8"))
+
+
+def test_the_present_format_has_a_sample_of_every_kind():
+    headers = [header_of(path.read_bytes()) for path in DATA.glob(f"format-{runs.FORMAT}-*.wbrm")]
+    assert {header["kind"] for header in headers} == set(BaseResult.kinds)
+
+
+@pytest.mark.parametrize("name", FORMAT_3)
+def test_files_of_format_3_open_whole_and_go_on(name):
+    path, resumed = DATA / f"format-3-{name}.wbrm", FORMAT_3[name]
+    check_same(header_of(path.read_bytes()), wbrm.load(path))
+    if resumed:
+        result = wbrm.load(path, {"draw": draw, "families": families}.get(resumed["source"]))
+        check_same(resumed["values"], complete(result.job(3)))
 
 
 def test_numpy_alone_reads_the_sums(tmp_path):
@@ -134,11 +171,6 @@ def test_a_new_format_comes_with_a_new_version():
     assert all(earlier < later for earlier, later in pairwise(versions))
     assert versions[-1] <= Version(wbrm.__version__)
     assert f"version: {wbrm.__version__}\n" in (DATA.parents[1] / "CITATION.cff").read_text()
-
-
-def header_of(data):
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return json.loads(archive.read("run.json"))
 
 
 @pytest.mark.parametrize("name", ["centred", "aligned"])

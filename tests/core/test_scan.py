@@ -52,6 +52,7 @@ CASES = {
     "share": (wbrm.level_statistics, chain, COUNTED | {"share": (0.4, 0.6)}),
     "analyze": (wbrm.analyze, one_chain, {"regions": "none"}),
     "estimate": (wbrm.estimate, one_chain, {"energy": 0}),
+    "estimates": (wbrm.estimate_ensemble, chain, COUNTED | {"energy": 0}),
     "family": (wbrm.sweep_family, family, {"lams": [0.5, 1]}),
     "families": (wbrm.sweep_family, families, COUNTED | {"lams": [0.5, 1]}),
     "sweep": (wbrm.sweep, lambda sites, field: sites // 10, COUNTED | {"lams": [1, 2]}),

@@ -15,8 +15,9 @@ LAST_RELEASE, ITS_FORMAT = "6721053", 2
 HERE = Path(__file__).parent
 #: What is meant to differ, as patterns of paths. docs/upgrading.md tells users of each.
 CHANGED = [
-    r"/warnings$",  # wording; the codes are what programs can rely on
+    r"/(warnings|version)$",  # programs can rely on the warnings' codes, not on their wording
     r"^/fresh drawn run/",  # each matrix now takes its own central half
+    r"^/fresh run in a range/.*/(epsilon|density|error|bin_widths)$",  # more empty bins at the ends
     r"^/signatures/(Model/n|estimate/energy)/default",  # no longer required
 ]
 #: Keys of `--json` that the last release lacked. Each is a promise from now on.
