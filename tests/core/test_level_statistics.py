@@ -7,6 +7,7 @@ import pytest
 from scipy import integrate, linalg
 
 import wbrm_core as wbrm
+from wbrm_core.cautions import codes
 from wbrm_core.jobs.job import complete
 from wbrm_core.runs.dynamics.blocks import StateBlock
 from wbrm_core.runs.dynamics.level_statistics import RATIO_SCATTER, gap_ratio_sweep, statistics_run
@@ -123,6 +124,14 @@ def test_degenerate_levels_count_once_and_are_named():
 def test_an_undefined_ratio_has_a_reason(matrix):
     found = wbrm.level_statistics(matrix)
     assert np.isnan(found.gap_ratio) and "⟨r⟩ is undefined" in found.warnings[-1]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("n", [3, 6, 20, 40])
+def test_a_short_spectrum_is_unfolded_by_its_own_mean_gap(n):
+    found = wbrm.level_statistics(np.diag(np.arange(n) * 0.3))
+    assert found.spacings[found.spacing_density > 0] == pytest.approx([1])
+    assert codes(found.warnings) == {"estimated_error"}
 
 
 def test_a_hidden_symmetry_is_suspected():

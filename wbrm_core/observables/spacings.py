@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats
 from .estimates import Jackknife, ratio
@@ -25,13 +26,13 @@ def gap_ratios(gaps: Floats) -> Floats:
 
 def without_breaks(gaps: Floats) -> Floats:
     """Each break, such as the gap up to a far level, becomes a gap like those around it."""
-    from scipy import ndimage  # here, so as not to slow every start
-
-    wide = ndimage.percentile_filter(gaps, 90, 2 * NEIGHBOURS + 1, mode="mirror")
-    is_break = gaps > BREAK * wide
-    if not is_break.any():
-        return gaps
-    return np.where(is_break, ndimage.median_filter(gaps, 2 * NEIGHBOURS + 1, mode="mirror"), gaps)
+    around = sliding_window_view(np.pad(gaps, NEIGHBOURS, mode="reflect"), 2 * NEIGHBOURS + 1)
+    rank = round(0.9 * 2 * NEIGHBOURS)
+    parts = np.array_split(around, len(gaps) // 10_000 + 1)  # sorting copies them
+    is_break = gaps > BREAK * np.concatenate([np.sort(part)[:, rank].copy() for part in parts])
+    closed = gaps.copy()
+    closed[is_break] = np.median(around[is_break], axis=1)
+    return closed
 
 
 def unfolded(gaps: Floats) -> Floats:
