@@ -17,7 +17,7 @@ from .files.checkpoint import kept_current
 from .files.runs import load
 from .files.targets import RUN_FILE, claimed, holds_data
 from .jobs.job import Batch, Job, Task, complete
-from .jobs.together import Together
+from .jobs.together import InTurns
 from .results.views import settings_text
 from .sweeps.scan_points import Measurement, Refinement, check_call
 from .sweeps.scan_result import Scan, ScanPoint
@@ -196,7 +196,7 @@ class _Book:
             jobs[key] = Refinement(point, result.job(how.realizations), how.realizations)
             self._points[key] = jobs[key].result()  # it may have all that it needs already
         self.job = None
-        return Together(jobs, lambda points, _: points) if jobs else Batch([], lambda _: {})
+        return InTurns(jobs, lambda points, _: points)
 
 
 def _key(parameters: dict[str, Any]) -> Key:

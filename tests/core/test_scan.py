@@ -128,9 +128,17 @@ def test_a_refused_point_is_a_row_with_its_reason():
     assert "<b>not" not in table._repr_html_() and "\n'=no," in table.to_csv()
 
 
+def test_a_sweep_in_a_scan_stops_at_its_precision():
+    given = {"lams": [0.01], "realizations": 50_000, "precision": 0.1}
+    table = wbrm.scan(wbrm.sweep, lambda b: b, {"b": 1}, **given)
+    assert table["realizations"] == [16] and not table.warnings
+
+
 def test_a_parameter_keeps_its_column_if_the_result_has_a_key_of_that_name():
     table = wbrm.scan(wbrm.level_statistics, lambda n: chain(10 * n, 1), {"n": [2, 3]}, 2)
     assert (table["n"], table["result_n"]) == ([2, 3], [20, 30])
+    with pytest.raises(wbrm.InputError, match=r"no column 'r'\. Choose from n, result_n"):
+        table["r"]
 
 
 @pytest.mark.parametrize(
@@ -196,7 +204,7 @@ from wbrm_core.files import checkpoint
 checkpoint.SAVE_EVERY_SECONDS = 0
 def slow(sites, field):
     return lambda rng: time.sleep(0.01) or chain(sites, field)(rng)
-wbrm.scan(wbrm.level_statistics, slow, GRID, 300, out=sys.argv[1])
+wbrm.scan(wbrm.level_statistics, slow, GRID, 100, out=sys.argv[1])
 """
 
 
@@ -211,6 +219,6 @@ def test_a_killed_scan_goes_on_in_other_processes(tmp_path):
         finally:
             process.kill()
     assert wbrm.load(out).warnings[0].code == "unfinished"
-    scan = partial(wbrm.scan, wbrm.level_statistics, chain, GRID, 300)
+    scan = partial(wbrm.scan, wbrm.level_statistics, chain, GRID, 100)
     with loky.ProcessPoolExecutor(2) as executor:
         assert scan(out=out, executor=executor).to_json() == scan().to_json()

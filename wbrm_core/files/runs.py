@@ -36,8 +36,7 @@ def save(result: BaseResult, path: str | os.PathLike[str], *, force: bool = Fals
     Parameters
     ----------
     result : any result
-        Of `simulate`, `sweep`, `quench`, `level_statistics`, `analyze`, `sweep_family`, `estimate`
-        or `scan`. An `Analysis` is saved with its matrix.
+        An `Analysis` is saved with its matrix.
     path : str or path
         By custom it ends in ``.wbrm``. An old file is replaced only once the new one is whole.
     force : bool

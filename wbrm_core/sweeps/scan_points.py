@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,8 @@ class Refinement(Job[ScanPoint]):
         self._refusal, self.seconds = "", job.seconds or 1e-3
 
     def tasks(self) -> Iterator[Task]:
-        return (Task(_attempt, (task,), private=True) for task in self._job.tasks())
+        tasks = takewhile(lambda _: not self._refusal, self._job.tasks())
+        return (Task(_attempt, (task,), private=True) for task in tasks)
 
     def absorb(self, output: tuple[Any, str]) -> None:
         found, refusal = output

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..cautions import Caution
 from ..ensembles.sketch import Sketch
+from ..errors import InputError
 from ..results.base import BaseResult, PointsResult
 from ..results.values import Record
 from ..results.views import settings_text
@@ -126,7 +127,9 @@ class Scan(PointsResult, kind="scan"):
                 yield point.parameters, point.result or _NoResult(point.refusal)
 
     def __getitem__(self, column: str) -> list[Any]:
-        return self._table("points")[column]
+        if column not in (table := self._table("points")):
+            raise InputError(f"This scan has no column {column!r}. Choose from {', '.join(table)}.")
+        return table[column]
 
     @property
     def tables(self) -> dict[str, Table]:
