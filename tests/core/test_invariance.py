@@ -162,6 +162,8 @@ def test_side_peaks_are_reported_with_the_ninety_percent_width_first():
     assert "several_peaks" not in codes(wbrm.analyze(matrix, regions="none").warnings)
     lower = np.flatnonzero(np.arange(300) // 30 % 2 == 0)
     matrix[lower, lower + 30] = matrix[lower + 30, lower] = 14
+    for energy in 135.5, 150.5:  # among the lower partners alone, and between the two kinds
+        assert "several_peaks" in codes(wbrm.estimate(matrix, energy).warnings)
     for result in wbrm.analyze(matrix, regions="none"), wbrm.simulate(matrix, regions="none"):
         first = result.warnings[0]
         assert first.code == "several_peaks" and f"{result.in_energy.w_90:.3g}" in first[:20]

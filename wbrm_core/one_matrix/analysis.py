@@ -186,10 +186,8 @@ class Analysis(Judged, BaseResult, kind="analysis"):
 
     @cached_property
     def _result(self) -> Result:
-        plan, regions = (
-            replace(self._shapes._plan, regions=self.regions),
-            self._regions[self.averaged],
-        )
+        plan = replace(self._shapes._plan, regions=self.regions)
+        regions = self._regions[self.averaged]
         sums = {name: rows.copy() for name, rows in self._shapes._groups.items()}
         found = regions[regions[:, 0] > 0]
         add_up([SolvedStates(self._spectrum.matrix.h, regions=found)], plan, sums)

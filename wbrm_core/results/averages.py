@@ -59,9 +59,9 @@ class Averages:
     #: The heights at which w_L and w_F are read.
     ldos_half_maximum: float = field(repr=False)
     eigenfunction_half_maximum: float = field(repr=False)
-    band_fits: bool = field(repr=False)
+    band_fits: bool = field(default=True, repr=False)
     #: w_L, ⟨N_p⟩ and the shoulder side by side, since their errors are correlated.
-    _sides: Jackknife = field(repr=False)
+    _sides: Jackknife = field(default=Jackknife(np.empty((0, 3))), repr=False)
 
     def predicted_width(self, eta: float = 1.0) -> float:
         """The paper's estimate of w_L (Eq. 19).

@@ -118,19 +118,19 @@ def plan_by_example(
     def typical(name: str) -> Any:
         return median_low(getattr(example, name) for example in examples)
 
-    first = examples[0]
+    middle = sorted(examples, key=lambda example: example.units.unit)[(len(examples) - 1) // 2]
     search = typical("search") if regions == "auto" else regions
     step = max(1, typical("states") // sample) if search == "quick" else 1
-    searched = range(0) if search == "none" else range(0, first.n, step)
+    searched = range(0) if search == "none" else range(0, middle.n, step)
     count = 0 if search == "none" else typical("states") / step
     each = typical("window_seconds" if search == "quick" else "region_seconds")
-    schedule = Schedule(first.pieces, typical("states_seconds") + count * each)
+    schedule = Schedule(middle.pieces, typical("states_seconds") + count * each)
     return Plan(
-        first.n,
-        _observables(examples, first.units.unit),
+        middle.n,
+        _observables(examples, middle.units.unit),
         (typical("low"), typical("high")),
         searched,
-        first.units,
+        middle.units,
         _usual_cautions(examples),
         share=share,
         regions=search,

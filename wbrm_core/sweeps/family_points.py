@@ -1,5 +1,6 @@
 """One coupling of a family's sweep: of one matrix, or averaged over many."""
 
+import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -60,12 +61,12 @@ class FamilyPoint(Judged, Record):
     proved: bool
     many_equal_levels: bool = field(repr=False)
     warnings: tuple[Caution, ...] = field(repr=False)
-    loc_length_err: float
-    realizations: int
-    regions: str
-    band_profile: BandProfile = field(repr=False)
+    loc_length_err: float = math.nan
+    realizations: int = 1
+    regions: str = "exact"
+    band_profile: BandProfile | None = field(default=None, repr=False)
     #: What the observables gave for the quantities that have no field.
-    _estimates: dict[str, Any] = field(repr=False)
+    _estimates: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, lam: float, result: Result) -> "FamilyPoint":
