@@ -9,7 +9,8 @@ from scipy import linalg
 import wbrm_core as wbrm
 from tests.matrices import band_matrix
 from wbrm_core.cautions import codes
-from wbrm_core.runs import blocks, costs, prepared, schedule
+from wbrm_core.runs import costs, prepared, schedule
+from wbrm_core.runs.dynamics import blocks
 from wbrm_core.states import solver
 from wbrm_core.sweeps import points
 
