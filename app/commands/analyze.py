@@ -14,8 +14,7 @@ from wbrm_core.runs.sample_sizes import Search, checked_regions, chosen_search
 from wbrm_core.runs.share import checked_range, checked_share
 from wbrm_core.runs.spectrum import check_holds_a_state
 
-from .measurement import Report, sampled
-from .output import print_report
+from .report import Report, print_report, sampled
 from .run import Averaging
 from .runner import Runner
 

@@ -8,9 +8,11 @@ from wbrm_core.one_matrix.estimation import estimate_in_stages
 from wbrm_core.one_matrix.mean_estimation import estimations_job
 
 from .flags import flag
-from .measurement import Measurement, Report
+from .measurement import Measurement
+from .report import Report
 from .runner import Runner
-from .source import Initial, Matrices, initial_state
+from .source import Matrices
+from .states import Initial, initial_state
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,10 @@ class Estimate(Measurement):
         return {"energy": self.energy, "resolution": self.resolution, "initial": initial}
 
     def compute(self, runner: Runner) -> Any:
-        given = self.arguments
         if self.source.is_disordered:
-            job = estimations_job(self.subject, self.source.count, self.source.seed, **given)
-            return runner.resume(job, self.subject)
+            return self.averaged(runner, estimations_job)
         runner.start_anew()
-        return estimate_in_stages(self.subject, run=runner.run, **given)
+        return estimate_in_stages(self.subject, run=runner.run, **self.arguments)
 
     def report(self, result: Any) -> Report:
         if isinstance(result, Estimation):

@@ -10,7 +10,8 @@ from wbrm_core.files.targets import FileKind, claimed
 
 from ..settings.handout import DEFAULTS, Handout
 from .flags import flag
-from .output import Force, print_report
+from .output import Force
+from .report import print_report
 from .runner import Runner, Work
 
 #: Known by its rule for what the page may load.

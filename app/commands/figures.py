@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from .flags import flag
-from .output import Force, print_report
+from .output import Force
+from .report import print_report
 from .runner import Runner, Work
 
 

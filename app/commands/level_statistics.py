@@ -8,9 +8,11 @@ from wbrm_core.results.writers import csv_text
 from wbrm_core.runs.dynamics.level_statistics import statistics_run
 from wbrm_core.theory import level_laws
 
-from .measurement import Measurement, Report, curve_columns, sampled
+from .measurement import Measurement
+from .report import Report, curve_columns, sampled
 from .runner import Runner
-from .source import AnyMatrices, States
+from .source import AnyMatrices
+from .states import States
 
 #: The title of each long-range statistic, its axis with that one's symbol, and its laws.
 _LONG_RANGE = (
@@ -42,8 +44,7 @@ class LevelStatistics(Measurement):
         return self.states.keywords
 
     def compute(self, runner: Runner) -> Any:
-        job = statistics_run(self.subject, self.source.count, self.source.seed, **self.keywords)
-        return runner.resume(job, self.subject)
+        return self.averaged(runner, statistics_run)
 
     def report(self, result: Any) -> Report:
         limits = level_laws.MEAN_GAP_RATIO

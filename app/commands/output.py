@@ -1,19 +1,14 @@
 """What becomes of a result: tables or JSON on standard output, a run file and a CSV file."""
 
-import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from wbrm_core import QUANTITIES, InputError
 from wbrm_core.files.targets import RUN_FILE, TABLE, claimed
-from wbrm_core.results.views import TextTable
 
 from .flags import Only, flag
 
@@ -71,29 +66,3 @@ def _is_same(path: Path, other: Path) -> bool:
         return path.samefile(other) and not path.is_char_device()
     except OSError:
         return os.path.realpath(path) == os.path.realpath(other)
-
-
-def print_json(data: dict[str, Any]) -> None:
-    typer.echo(json.dumps(data, allow_nan=False))
-
-
-def print_report(parts: Sequence[str | TextTable], stderr: bool = False) -> None:
-    """Text stays text. Only a terminal gets its lines broken."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Column, Table
-
-    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 10_000
-    for before, part in pairwise([None, *parts]):
-        if isinstance(before, TextTable) or isinstance(part, TextTable):
-            console.print()
-        if isinstance(part, TextTable):
-            columns = (Column(heading, overflow="fold") for heading in part.header)
-            table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
-            for row in part.rows:
-                table.add_row(*row)
-            console.print(*([part.title] if part.title else []), table)
-        else:
-            console.print(part)

@@ -11,9 +11,11 @@ from wbrm_core.runs.dynamics.quench import quench_run, times_for
 from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .flags import Only, flag
 from .lists import in_steps, numbers
-from .measurement import Measurement, Report, curve_columns, sampled
+from .measurement import Measurement
+from .report import Report, curve_columns, sampled
 from .runner import Runner
-from .source import AnyMatrices, Initial, States, initial_state
+from .source import AnyMatrices
+from .states import Initial, States, initial_state
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,7 @@ class Quench(Measurement):
         return times_for(first, chosen=bool(self.initial))
 
     def compute(self, runner: Runner) -> Any:
-        count, seed = self.source.count, self.source.seed
-        job = quench_run(self.subject, realizations=count, seed=seed, **self.arguments)
-        return runner.resume(job, self.subject)
+        return self.averaged(runner, quench_run)
 
     def report(self, result: Any) -> Report:
         times = [f"{time:.4g}" for time in result.times]

@@ -6,9 +6,11 @@ from typing import Any
 from wbrm_core import simulate
 from wbrm_core.runs.run import simulate_run
 
-from .measurement import Eta, Measurement, Report, relation, relation_report
+from .measurement import Eta, Measurement
+from .report import Report, relation, relation_report
 from .runner import Runner
-from .source import AnyMatrices, Matrices, Search, States
+from .source import AnyMatrices, Matrices
+from .states import Search, States
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,7 @@ class Averaging(Measurement):
         return self.states.keywords | {"regions": self.search.chosen("exact")}
 
     def compute(self, runner: Runner) -> Any:
-        counted = self.source.count, self.source.seed
-        job = simulate_run(self.subject, *counted, **self.keywords, run=runner.run)
-        return runner.resume(job, self.subject)
+        return self.averaged(runner, simulate_run, run=runner.run)
 
     def report(self, result: Any) -> Report:
         yield from result.overview()

@@ -34,7 +34,7 @@ def scan(
     measurement: Measurement, grid: Grid, work: Work, output: Output, typed: list[str]
 ) -> None:
     source, function = measurement.source, measurement.function
-    axes = _axes(grid, measurement.grid_names, [*typed, *named_numbers("--param", source.param)])
+    axes = _axes(grid, [*measurement.parameters], [*typed, *named_numbers("--param", source.param)])
     if "eta" in typed:
         raise InputError("--eta does not apply to a scan, whose verdicts are for η = 1.")
     is_counted = "realizations" in inspect.signature(function).parameters
@@ -47,7 +47,8 @@ def scan(
     keywords |= {"out": output.out, "force": output.force, "progress": sys.stderr.isatty()}
     subject = partial(_at_point, measurement, attrgetter("subject"))
     with output.claimed(measurement.inputs):
-        notes = source.notes  # the files are read here, and not by each worker
+        if source.file:
+            source.family()  # so that the files are read once, and not by each worker
         with Runner(work) as runner:
             try:
                 table = wbrm_core.scan(
@@ -59,7 +60,7 @@ def scan(
                 raise
         if all(point.refusal for point in table.points):
             raise InputError(f"Every point was refused. The first: {table.points[0].refusal}")
-        show(table, Measurement(source), source.title(axes), notes, output)
+        show(table, Measurement(source), output, axes)
 
 
 def _at_point(measurement: Measurement, how: Callable[[Any], Any], /, **point: Any) -> Any:

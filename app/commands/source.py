@@ -1,9 +1,7 @@
-"""The flags that say which matrices a command works on, and which of their states."""
+"""The flags that say which matrices a command works on."""
 
-import os
-from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -15,10 +13,9 @@ from wbrm_core.ensembles.physical import MODELS, BuiltIn, usual_lams
 from wbrm_core.ensembles.variant import OPTIONS, PAPER, Variant
 from wbrm_core.files.readers.matrices import as_hamiltonian, open_array
 from wbrm_core.files.readers.reading import ReadOptions
-from wbrm_core.results.views import settings_text
 
 from .flags import Only, flag
-from .lists import named_numbers, numbers
+from .lists import named_numbers
 
 REALIZATIONS, BAND_LAM = 100, 5.0
 _WITH_FIELDS = [name for name in MODELS if "field" in dict(BuiltIn.of(name).values)]
@@ -37,7 +34,7 @@ _AVERAGED = Only(
     lambda given: not given["model"] or given["realizations"] is not None,
 )
 
-_MATRICES, _STATES = "Which matrices", "Which states"
+_MATRICES = "Which matrices"
 _READING = "If a file can be read in two ways"
 _PARAMETERS = "; ".join(
     f"{name}: {', '.join(each.name for each in model.parameters)}" for name, model in MODELS.items()
@@ -129,12 +126,14 @@ class Source:
         given = named_numbers("--param", self.param)
         return BuiltIn.of(self.model, **given) if self.model else None
 
-    def title(self, varied: Container[str] = ()) -> str:
-        """It leaves out what a scan has `varied`."""
-        if not self.built_in:
-            return " + λ·".join(map(str, self.files)) or "Random band model"
-        fixed = {name: value for name, value in self.built_in.values if name not in varied}
-        return f"{self.model} ({settings_text(fixed)})"
+    @property
+    def title(self) -> str:
+        return self.model or " + λ·".join(map(str, self.files)) or "Random band model"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What a scan may vary."""
+        return dict(self.built_in.values) if self.built_in else {}
 
     @property
     def notes(self) -> tuple[Caution, ...]:
@@ -151,11 +150,6 @@ class Source:
         """For work that needs eigenstates."""
         if self.built_in:
             self.built_in.check_band_may_fit()
-
-    @property
-    def grid_names(self) -> list[str]:
-        """What a scan may vary."""
-        return [name for name, _ in self.built_in.values] if self.built_in else []
 
     def moved(self, point: dict[str, Any]) -> Self:
         """The same source at one point of a scan. Its files are not read again."""
@@ -178,10 +172,8 @@ class Source:
             reading = open_array(self.file, options=options)
             return as_hamiltonian(reading), tuple(reading.notes)
         of_v = ReadOptions(self.v_name, self.v_layout, self.v_first_index, self.v_decimal)
-        (h0, h0_notes), (v, v_notes) = (
-            _part("H₀", self.file, options),
-            _part("V", self.v_file, of_v),
-        )
+        h0, h0_notes = _part("H₀", self.file, options)
+        v, v_notes = _part("V", self.v_file, of_v)
         family = Family(h0, v)
         return family, (*h0_notes, *v_notes, *family.notes)
 
@@ -201,20 +193,14 @@ class Matrices(Source):
     ] = None
 
     @property
-    def coupling(self) -> float:
-        if self.lam is not None:
-            return self.lam
-        return usual_lams(self.built_in)[0] if self.built_in else 1.0
-
-    def title(self, varied: Container[str] = ()) -> str:
-        has_lam = self.is_given and (self.model or self.v_file or self.lam is not None)
-        at = f" at λ = {self.coupling:g}" if has_lam and "lam" not in varied else ""
-        return super().title(varied) + at
+    def parameters(self) -> dict[str, Any]:
+        usual = usual_lams(self.built_in)[0] if self.built_in else 1.0 if self.file else BAND_LAM
+        return super().parameters | {"lam": usual if self.lam is None else self.lam}
 
     @property
     def solvable(self) -> Any:
         """The `matrices`, for work that needs eigenstates."""
-        if self.coupling:
+        if self.parameters["lam"]:
             self.check_size()
         return self.matrices
 
@@ -223,11 +209,7 @@ class Matrices(Source):
         """A Hamiltonian or an Ensemble, as the library takes it."""
         if self.file and not self.v_file and self.lam is None:
             return self._read[0]
-        return self.family().at(self.coupling)
-
-    @property
-    def grid_names(self) -> list[str]:
-        return ["lam", *super().grid_names]
+        return self.family().at(self.parameters["lam"])
 
     def _fields_at(self, point: dict[str, Any]) -> dict[str, Any]:
         return super()._fields_at(point) | {"lam": point.get("lam", self.lam)}
@@ -241,26 +223,15 @@ class AnyMatrices(Matrices):
     n: Annotated[int, flag("--n", "The size N.", "The random band model"), BAND] = 500
     variant: Options = PAPER
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        if self.is_given:
+            return super().parameters
+        return {"b": self.b, **super().parameters, "n": self.n, **vars(self.variant)}
+
     @cached_property
     def matrices(self) -> Any:
-        if self.is_given:
-            return super().matrices
-        return Model(
-            self.b, BAND_LAM if self.lam is None else self.lam, self.n, **vars(self.variant)
-        )
-
-    def title(self, varied: Container[str] = ()) -> str:
-        """A result of this model has its settings, but a scan does not."""
-        if self.is_given or not varied:
-            return super().title(varied)
-        lam = BAND_LAM if self.lam is None else self.lam
-        settings = {"b": self.b, "lam": lam, "n": self.n, **self.variant.changes}
-        fixed = {name: value for name, value in settings.items() if name not in varied}
-        return f"{super().title()} ({settings_text(fixed)})"
-
-    @property
-    def grid_names(self) -> list[str]:
-        return super().grid_names if self.is_given else ["b", "lam", "n", *OPTIONS]
+        return super().matrices if self.is_given else Model(**self.parameters)
 
     def _fields_at(self, point: dict[str, Any]) -> dict[str, Any]:
         if self.is_given:
@@ -269,92 +240,12 @@ class AnyMatrices(Matrices):
         return own | {"variant": Variant.of(vars(self.variant) | point)}
 
 
-@dataclass(frozen=True)
-class States:
-    """Those that are averaged over."""
-
-    emin: Annotated[float | None, flag("--emin", "Average from this energy.", _STATES)] = None
-    emax: Annotated[float | None, flag("--emax", "Average up to this energy.", _STATES)] = None
-    share: Annotated[
-        str | None,
-        flag(
-            "--share",
-            "Or over this part of each matrix's states, by rank from 0 to 1.",
-            _STATES,
-            metavar="FROM,TO",
-            show_default="0.25,0.75; the bulk of the random band model",
-        ),
-    ] = None
-
-    @property
-    def keywords(self) -> dict[str, Any]:
-        ends = None if self.emin is None and self.emax is None else (self.emin, self.emax)
-        share = None if self.share is None else numbers("--share", self.share.replace(":", ","))
-        return {"energy_range": ends, "share": share}
-
-
-@dataclass(frozen=True)
-class Search:
-    """How the NPT regions are found."""
-
-    regions: Annotated[
-        str | None,
-        flag(
-            "--regions",
-            "Exact NPT regions, however long they take; quick windows, which are not proved "
-            "narrowest; none; or auto, which is exact where that takes seconds.",
-            _STATES,
-            metavar="exact|quick|none|auto",
-            show_default="exact; auto in a sweep",
-        ),
-    ] = None
-    exact: Annotated[bool, flag("--exact", "As --regions exact.", _STATES)] = False
-    quick: Annotated[bool, flag("--quick", "As --regions quick.", _STATES)] = False
-    no_regions: Annotated[bool, flag("--no-regions", "As --regions none.", _STATES)] = False
-
-    def chosen(self, default: str) -> str:
-        flags = {"exact": self.exact, "quick": self.quick, "none": self.no_regions}
-        ways = [way for way in flags if flags[way]] + ([self.regions] if self.regions else [])
-        if len(set(ways)) > 1:
-            raise InputError(f"Ask for {ways[0]} or {ways[-1]} as the regions, not both.")
-        return ways[0] if ways else default
-
-
-Initial = Annotated[
-    str | None,
-    flag(
-        "--initial",
-        "One state: a file with its components in the matrix's own order, or a built-in model's "
-        "basis state, such as 0101010101 or neel.",
-        _STATES,
-        metavar="FILE|LABEL",
-    ),
-]
-
-
-def initial_state(text: str | None, source: Source) -> Any:
-    """A file's vector. For a label, the function that gives its vector at a scan's point."""
-    if text is None:
-        return None
-    if source.model and not os.path.isfile(text):  # noqa: PTH113  (a label may be any text)
-        return partial(_labelled, text)
-    return _named("--initial", lambda: open_array(Path(text), levels=True).matrix)
-
-
-def _labelled(label: str, measurement: Any) -> Any:
-    return measurement.source.built_in.vector(label)
-
-
 def _part(symbol: str, path: Path, options: ReadOptions) -> tuple[Any, list[Caution]]:
-    reading = _named(symbol, lambda: open_array(path, options=options, levels=symbol == "H₀"))
-    notes = [Caution(note.code, f"{symbol}: {note}") for note in reading.notes]
-    return _named(symbol, lambda: as_hamiltonian(reading)), notes
-
-
-def _named(name: str, read: Callable[[], Any]) -> Any:
-    """A refusal says which of the command's files it is about."""
+    """H₀ or V, with notes and a refusal that say which of the two they are about."""
     try:
-        return read()
+        reading = open_array(path, options=options, levels=symbol == "H₀")
+        notes = [Caution(note.code, f"{symbol}: {note}") for note in reading.notes]
+        return as_hamiltonian(reading), notes
     except InputError as error:
-        message = str(error).replace(" (--", " (--v-") if name == "V" else error
-        raise InputError(f"{name}: {message}") from None
+        message = str(error).replace(" (--", " (--v-") if symbol == "V" else error
+        raise InputError(f"{symbol}: {message}") from None

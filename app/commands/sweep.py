@@ -22,9 +22,11 @@ from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .flags import flag
 from .lists import numbers
-from .measurement import Eta, Measurement, Report, relation, widened
+from .measurement import Eta, Measurement
+from .report import Report, relation, widened
 from .runner import WORTH_WORKERS_SECONDS, Runner
-from .source import BAND, MATRIX, BandWidth, Options, Search, States
+from .source import BAND, MATRIX, BandWidth, Options
+from .states import Search, States
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,8 @@ class Sweep(Measurement):
         return default_lams(self.b)
 
     @property
-    def grid_names(self) -> list[str]:
-        return super().grid_names if self.source.is_given else ["b"]
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters if self.source.is_given else {"b": self.b}
 
     def moved(self, point: dict[str, Any]) -> Self:
         return super().moved(point) if self.source.is_given else replace(self, **point)
