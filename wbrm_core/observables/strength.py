@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from ..arrays import Floats
 from .estimates import Curve
@@ -69,7 +69,9 @@ def _fitted(
         centre, log_width = centre_and_log_width
         return weight_below((x - centre) / np.exp(log_width)) - SHARES
 
-    best = optimize.least_squares(misses, [0.0, 0.0], bounds=(-30, 30))
+    from scipy.optimize import least_squares  # slow to import
+
+    best = least_squares(misses, [0.0, 0.0], bounds=(-30, 30))
     centre, width = median + (high - low) * best.x[0], (high - low) * math.exp(best.x[1])
     step = epsilon[1] - epsilon[0]
     edges = np.r_[epsilon - step / 2, epsilon[-1] + step / 2]
