@@ -57,7 +57,7 @@ def eigenfunction_chart(
     filled = np.pad(curve.density > 0, 1)
     lone = log & filled[1:-1] & ~filled[:-2] & ~filled[2:]
     layers = (
-        *_regions(averages, x_axis, y_axis),
+        *_regions(averages, curve, x_axis, y_axis),
         pinned_line(pinned, pinned_curve),
         Line("eigenfunction", curve.epsilon, curve.density, role="eigenfunction", label=r"$\Pi$"),
         Line(
@@ -76,7 +76,7 @@ def eigenfunction_chart(
     return Chart("eigenfunction", title, x_axis, y_axis, layers, conditions=settings)
 
 
-def _regions(averages: Averages | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
+def _regions(averages: Averages | None, curve: Curve, x: Axis, y: Axis) -> tuple[Layer, ...]:
     spans, is_narrow = region_spans([], []), True
     middles = heights = np.empty(0)
     if averages and x.limits and y.limits and math.isfinite(averages.np_mean):
@@ -92,6 +92,9 @@ def _regions(averages: Averages | None, x: Axis, y: Axis) -> tuple[Layer, ...]:
         heights = low * (high / low) ** shares if y.log else high * shares
         # Names stay a line's height apart, even where the shaded strips are narrower.
         middles = np.array([0, -1, 1]) * max((inner + outer) / 2, 0.08 * x.limits[1])
+        flank = curve.density[np.abs(curve.epsilon) > inner / 3]
+        if not (y.log or is_narrow) and np.nanmax(flank, initial=0) < 0.25 * high:
+            middles[0], heights[0] = -inner / 2, 0.5 * high  # beside a narrow peak
     names = ("NPT region", "shoulder", "shoulder")[: len(middles)]
     return (
         *spans,

@@ -10,9 +10,9 @@ CLAIMS = [
     # plain-modules.js spares Panel's compiler, and the script that it would import through.
     "[...Bokeh.documents[0].all_models].filter((m) => m.esm).every((m) => m.compiled === m.esm)",
     "!document.querySelector('script[src*=shims]')",
-    # The scripts of assets/scripts/chart place texts, wait for a drawing and switch tools by these.
+    # The scripts of assets/scripts/chart place texts, hear of a paint and switch tools by these.
     "plot.frame.bbox.width > 0 && plot.frame.x_scale.compute(0) > plot.frame.bbox.left",
-    "plot.ready instanceof Promise && typeof plot.repainted.connect === 'function'",
+    "typeof plot.repainted.connect === 'function'",
     "figure.toolbar.tools.find((tool) => tool.type === 'BoxZoomTool').active === true",
     "figure.toolbar.tools.find((tool) => tool.type === 'PanTool').active === false",
     # The figure is no part of the page's document, and so is never sent to the server.

@@ -38,7 +38,7 @@ function logTicks(low, high, fitting) {
   const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))]
   const decades = Math.log10(high) - Math.log10(low)
   if (decades <= 1) return multiples(roundStep((high - low) / MOST_TICKS), low, high)
-  const count = Math.min(Math.max(fitting(4), 3), MOST_TICKS + 2)
+  const count = Math.min(Math.max(fitting(4), 3), MOST_TICKS + 1)
   const digits = 3 * decades <= count || decades < 2 ? [1, 2, 5] : [1]
   const powers = multiples(roundStep(Math.max(1, decades / count)), first, last)
   return powers.flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
@@ -53,9 +53,7 @@ function makeAxis(log, dimension, fitting) {
     return (log ? logTicks : linearTicks)(low, high, fitting).filter((tick) => tick >= low && tick <= high)
   }
   const ticker = new Models.CustomJSTicker({args: {ticks}, major_code: "return ticks(cb_data)"})
-  const formatter = log
-    ? new Models.LogTickFormatter()
-    : new Models.CustomJSTickFormatter({args: {tickLabel}, code: "return tickLabel(tick, ticks)"})
+  const formatter = new Models.CustomJSTickFormatter({args: {tickLabel}, code: "return tickLabel(tick, ticks)"})
   const axis = new (log ? Models.LogAxis : Models.LinearAxis)({
     ticker,
     formatter,
@@ -67,6 +65,14 @@ function makeAxis(log, dimension, fitting) {
   })
   const scale = log ? new Models.LogScale() : new Models.LinearScale()
   const range = new Models.Range1d({start: 1, end: 10})
+  if (log) {
+    // Either all ticks are plain numbers, or all are powers of ten.
+    const powers = new Models.LogTickFormatter()
+    range.change.connect(() => {
+      const isPlain = (range.min > 1e-4 && range.max < 1e5) || range.max < 1e3 * range.min
+      axis.formatter = isPlain ? formatter : powers
+    })
+  }
   return {log, axis, scale, range, grid: new Models.Grid({dimension, ticker})}
 }
 

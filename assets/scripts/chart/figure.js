@@ -19,8 +19,9 @@ class LiveFigure {
   constructor(drawing, parts, hear) {
     const {Models} = Bokeh
     Object.assign(this, {parts, hear, structure: structureOf(drawing), layers: new Map(), home: [[1, 10], [1, 10]]})
-    this.x = makeAxis(drawing.x.log, 0, (letters) => this.room.width / ((0.6 * letters + 1.6) * this.look.letter))
-    this.y = makeAxis(drawing.y.log, 1, () => this.room.height / (2.1 * this.look.letter))
+    const x = makeAxis(drawing.x.log, 0, (letters) => this.room.width / ((0.6 * letters + 1.6) * this.look.letter))
+    const y = makeAxis(drawing.y.log, 1, () => this.room.height / (2.1 * this.look.letter))
+    this.axes = [x, y]
 
     const tooltips = (source, spot) => tooltip(this.drawing.texts, source, spot)
     this.tools = {
@@ -32,7 +33,7 @@ class LiveFigure {
     }
     // On a touch screen a drag must scroll the page, so zooming is left to a pinch.
     this.zoomsByDrag = !matchMedia("(pointer: coarse)").matches
-    const {x, y, tools} = this
+    const {tools} = this
     this.model = new Models.Figure({
       name: drawing.name,
       x_range: x.range, x_scale: x.scale, below: [x.axis],
@@ -52,7 +53,7 @@ class LiveFigure {
   }
 
   get isZoomed() {
-    return [this.x, this.y].some(({range}, index) => range.start !== this.home[index][0] || range.end !== this.home[index][1])
+    return this.axes.some(({range}, index) => range.start !== this.home[index][0] || range.end !== this.home[index][1])
   }
 
   // The user's zoom stays. Wait for one call before the next: Bokeh builds its views in turns.
@@ -63,7 +64,8 @@ class LiveFigure {
     if (!this.isZoomed) this.reset()
     if (this.view) this.showNotes()
     else await this.mount()
-    await this.view.ready
+    // Bokeh has built its views by then. Its own `ready` can wait for ever on a paint that it skipped.
+    await new Promise(requestAnimationFrame)
   }
 
   reset() {
@@ -71,16 +73,12 @@ class LiveFigure {
     const limits = [x.limits ?? this.home[0], y.limits ?? this.home[1]]
     const frame = this.view?.frame.bbox
     this.home = equal_aspect && frame?.width && frame.height ? withEqualUnits(limits, [frame.width, frame.height]) : limits
-    for (const [{range, log, axis}, [start, end]] of [[this.x, this.home[0]], [this.y, this.home[1]]]) {
-      range.setv({start, end})
-      // Either all ticks are plain numbers, or all are powers of ten.
-      if (log) axis.formatter.min_exponent = Math.min(start, end) > 1e-4 && Math.max(start, end) < 1e5 ? 5 : 0
-    }
+    for (const [index, [start, end]] of this.home.entries()) this.axes[index].range.setv({start, end})
   }
 
   move(right, up, factor) {
-    moveRange(this.x, right, factor)
-    moveRange(this.y, up, factor)
+    moveRange(this.axes[0], right, factor)
+    moveRange(this.axes[1], up, factor)
   }
 
   set movesByDrag(moves) {
@@ -162,7 +160,7 @@ class LiveFigure {
       // A frame that followed the labels would change the limits, and those again the labels.
       min_border_left: this.drawing.equal_aspect ? Math.round(3.2 * letter) : 8,
     })
-    for (const {axis, grid} of [this.x, this.y]) {
+    for (const {axis, grid} of this.axes) {
       axis.setv({...labels, major_tick_line_color: colour("plot-axis")})
       grid.grid_line_color = colour("plot-grid")
     }
