@@ -97,7 +97,7 @@ def plan_from_state(
         side_bins=side_bins,
         unit=units.unit,
         initial=vector if vector.imag.any() else vector.real.copy(),
-        digest=hashlib.sha256(vector).hexdigest(),
+        digest=hashlib.sha256(vector.tobytes()).hexdigest(),
         spread=spread,
         resolution=resolution,
         strength_side_bins=math.ceil(BINS_PER_RESOLUTION * (width / resolution + 4)),
