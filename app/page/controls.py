@@ -91,6 +91,7 @@ class Controls(Component):
             for name, model in MODELS.items()
         ],
         "lam": slider("model_lam", label=_LABELS["lam"]),
+        "count": slider("model_realizations", _STOPS["realizations"], _LABELS["realizations"]),
         "max_lam": slider("model_max_lam", label=r"Sweep $\lambda$ up to"),
         "presets": [
             {"label": label, "values": values | asdict(PAPER)} for label, values in PRESETS.items()
@@ -164,6 +165,7 @@ class Controls(Component):
         fields = (origin.address if origin else {}) | {
             "model_lam": subject.lam if subject else settings.model_lam,
             "model_max_lam": choice.max_lam,
+            "model_realizations": settings.model_realizations,
         }
         return {
             **{name: as_text(value) for name, value in fields.items()},
@@ -172,6 +174,7 @@ class Controls(Component):
             "all_states": settings.all_states,
             "central_half": settings.energy_range == (None, None),
             "stops": [0, *even_lams(choice.max_lam, _MATRIX_SLIDER_STEPS)],
+            "is_random": choice.is_random,
             "has_files": bool(choice.uploaded),
             "terms": origin.terms if origin else [],
             "notes": origin.notes if origin else [],

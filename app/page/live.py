@@ -45,6 +45,11 @@ class Live(Generic[ValueT]):
         return self._make is not None and not (self.status.done or self.error)
 
     @property
+    def finished(self) -> ValueT | None:
+        """`value`, once the job is complete."""
+        return self.value if self.status.done else None
+
+    @property
     def time_left(self) -> str:
         left = self.status.seconds_left
         return f"{duration(left)} left" if left and not self._compiling else self.activity

@@ -16,8 +16,7 @@ UNITS = ("levels", "energy")
 
 
 def matrix_charts(analysis: Analysis | None, units: str, scale: str, eta: float) -> list[Chart]:
-    states = replace(_states_chart(analysis, units), conditions=_conditions(analysis))
-    return [*shape_charts(analysis, units, scale, eta), states]
+    return [*shape_charts(analysis, units, scale, eta), states_chart(analysis, units)]
 
 
 def shape_charts(
@@ -79,7 +78,7 @@ def _in_units(chart: Chart, units: str) -> Chart:
     return replace(chart, name=f"matrix-{chart.name}", x=x)
 
 
-def _states_chart(analysis: Analysis | None, units: str) -> Chart:
+def states_chart(analysis: Analysis | None, units: str) -> Chart:
     """L counts levels, so it has no place on a scale of energy."""
     energies = widths = loc_lengths = ends = np.empty(0)
     if analysis:
@@ -112,4 +111,4 @@ def _states_chart(analysis: Analysis | None, units: str) -> Chart:
         ),
     )
     x, y = Axis(r"Energy $E_\alpha$"), Axis(f"Width in {units}")
-    return Chart("matrix-states", "Every state", x, y, layers)
+    return Chart("matrix-states", "Every state", x, y, layers, conditions=_conditions(analysis))

@@ -25,6 +25,9 @@ class MatrixSettings(param.Parameterized):
     file_id = param.String("", doc="A hash of the uploaded files' content.")
     model_lam = param.Number(None, bounds=(-MAX_COUPLING, MAX_COUPLING), label="λ")
     model_max_lam = param.Number(None, bounds=(-MAX_COUPLING, MAX_COUPLING), label="The last λ")
+    model_realizations = param.Integer(
+        1, bounds=(1, 10_000), label="Realizations", doc="Of a built-in model's random fields."
+    )
     emin = param.Number(None, label="The lowest energy")
     emax = param.Number(None, label="The highest energy")
     all_states = param.Boolean(False, doc="Whether all states are averaged, at every λ.")

@@ -20,6 +20,7 @@ function matrixMarkup({models}) {
     </section>
     <section class="coupling for-matrix"><div class="lam"></div>
       <div class="along control-plotted" aria-hidden="true"></div><p class="verdict control-plotted" role="status"></p>
+      <div class="draws control-draws"></div>
     </section>`
 }
 
@@ -85,8 +86,9 @@ function showAlong(strip, along, last) {
 
 // Returns a function that shows `Controls.matrix`. The files themselves go through files.js.
 function connectMatrix(model, part, set) {
-  const {models, lam, max_lam} = model.esm_constants
-  const [showParameters, showLam, showMaxLam] = ["parameters", "lam", "max-lam"].map((name) => fieldsIn(part(name), set))
+  const {models, lam, count, max_lam} = model.esm_constants
+  const [showParameters, showLam, showCount, showMaxLam] =
+    ["parameters", "lam", "draws", "max-lam"].map((name) => fieldsIn(part(name), set))
   const showRange = connectRange(model, part, set)
   const askFor = (what) => dispatchEvent(new CustomEvent("wbrm-files", {detail: what}))
   part("choose").onclick = () => askFor("matrix")
@@ -95,7 +97,7 @@ function connectMatrix(model, part, set) {
   part("remove-v").onclick = () => model.send_msg({action: "remove_v"})
 
   const parameterKeys = models.flatMap(({parameters}) => parameters.map(({name}) => name))
-  const ofOneModel = ["model_lam", "model_max_lam", "emin", "emax", "all_states", "file", "v_file", "file_id", ...parameterKeys]
+  const ofOneModel = ["model_lam", "model_max_lam", "model_realizations", "emin", "emax", "all_states", "file", "v_file", "file_id", ...parameterKeys]
   const chooser = part("source select")
   chooser.onchange = () => {
     const name = chooser.value
@@ -116,6 +118,7 @@ function connectMatrix(model, part, set) {
     setLines(part("remarks"), ["li"], matrix.notes)
     showParameters(models.find(({name}) => name === matrix.model)?.parameters ?? [], matrix)
     showLam([{...lam, stops: matrix.stops}], matrix)
+    showCount(matrix.is_random ? [count] : [], matrix)
     showMaxLam([max_lam], matrix)
     showRange(matrix)
     for (const button of part("chosen-eta").querySelectorAll(".units")) {

@@ -54,8 +54,13 @@ export function render({model}) {
   follow(model, "offer", () => Object.assign(part("exact"), {textContent: model.offer, hidden: !model.offer}))
   const cards = numberCards(model.esm_constants.numbers)
   part("warnings").before(cards)
+  const hideCards = (names) => {
+    for (const {name} of model.esm_constants.numbers) part(`number-${name}`).hidden = names.includes(name)
+  }
+  hideCards(["width_ratio"])
   follow(model, "numbers", () => {
-    const {values = {}, remarks = {}, warnings} = model.numbers
+    const {values = {}, remarks = {}, hidden, warnings} = model.numbers
+    if (hidden) hideCards(hidden)
     cards.show(values)
     cards.remark(remarks)
     // Between two results the line keeps its room, so that the plots do not jump.

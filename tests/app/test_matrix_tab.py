@@ -10,11 +10,13 @@ from tests.app.test_state_view import Bench
 from wbrm_app.drawing.export import export
 from wbrm_app.page.controls import Controls
 from wbrm_app.page.matrix import jobs as matrix_jobs
+from wbrm_app.page.matrix import tab as matrix_tab
 from wbrm_app.page.matrix import texts as matrix_texts
 from wbrm_app.page.session import Session
 from wbrm_app.page.subjects.notice import FileNotice
 from wbrm_app.plots.matrix import UNITS, matrix_charts
 from wbrm_app.workers.limits import Limits
+from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.npt.quick import NOT_PROVED
 
 EXAMPLE = wbrm.lipkin(12).to_dense()
@@ -187,3 +189,76 @@ def test_the_servers_limits_apply_before_a_model_is_built():
     assert not tab.bench.tasks
     tab.set(model_sites="4")
     assert not tab.errors and tab.view.count == "All states analysed"
+
+
+def test_all_states_stay_all_at_another_coupling():
+    tab = Tab(model_particles=8)
+    tab.set(all_states=True)
+    tab.set(model_lam="3")
+    assert len(tab.jobs.analysis.averaged) == 15
+    exec(tab.view.reproduce()[0].partition("lams =")[0], names := {})
+    assert names["analysis"].loc_length == tab.jobs.analysis.loc_length
+
+
+def test_an_empty_range_is_refused_and_the_last_good_one_stays():
+    tab = Tab(model_particles=8, emin=2)
+    tab.set(emin="500", emax="")
+    assert "No state has an energy" in tab.messages and tab.jobs.energy_range[0] == 2
+
+
+def test_a_link_to_two_files_asks_for_each_and_keeps_its_settings(tmp_path):
+    np.save(h0 := tmp_path / "h0.npy", np.arange(6.0))
+    np.save(v := tmp_path / "v.npy", np.ones((6, 6)))
+    first = Tab(model_particles=2)
+    first.upload(h0)
+    first.upload(v, "v")
+    first.set(model_lam="0.3", emin="1")
+    link = dict(parse_qsl(first.session.browser.query))
+    again = Tab(**link)
+    for path, slot in (h0, "matrix"), (v, "v"):
+        assert again.errors == f"This view was of {path.name}: open it again."
+        assert again.jobs.analysis is None
+        again.upload(path, slot)
+    assert not again.errors and not again.messages and again.view.subject == first.view.subject
+
+    np.save(v, np.eye(6))
+    changed = Tab(**link)
+    changed.upload(h0)
+    changed.upload(v, "v")
+    assert "not the same matrix" in changed.messages and changed.view.subject.lam == 0.3
+    assert changed.view.subject != first.view.subject
+
+
+def test_a_refusal_names_what_stays_on_show_and_a_matrix_beside_a_vector_is_taken(tmp_path):
+    np.savez(good := tmp_path / "good.npz", H=EXAMPLE, energies=eigvalsh(EXAMPLE))
+    (bad := tmp_path / "bad.txt").write_text("1 2\n3 x")
+    tab = Tab(model_particles=2)
+    tab.upload(good)
+    assert tab.jobs.analysis.energies == pytest.approx(eigvalsh(EXAMPLE))
+    assert "name='H'" in tab.view.subject.python
+    tab.upload(bad)
+    assert tab.errors.startswith("bad.txt was not") and "Still on show: good.npz" in tab.errors
+
+
+def test_a_bad_parameter_in_a_link_leaves_the_good_ones():
+    tab = Tab(model="xxz", model_sites=4, model_field=-1, model_delta=0.5)
+    assert "field" in tab.messages
+    assert tab.choice.origin.family == BuiltIn.of("xxz", sites=4, delta=0.5)
+
+
+def test_realizations_average_over_the_fields_and_more_add_to_them(monkeypatch):
+    for module in matrix_jobs, matrix_tab:
+        monkeypatch.setattr(module, "even_lams", lambda last: (0.5, 1.0))
+    tab = Tab(model="xxz", model_sites=6, model_seed=3, model_realizations=2)
+    two = tab.jobs.result
+    tab.controls._handle_msg({"action": "set", "values": {"model_realizations": "3"}})
+    assert tab.jobs.result is two and ", realizations=2" in tab.view.reproduce()[0]
+    tab.bench.work()
+    exec(tab.view.reproduce()[0], names := {})
+    assert tab.view.count == "3 of 3 realizations"
+    assert tab.board.numbers["values"]["loc_length"] == names["analysis"].values["loc_length"].text
+    assert tab.jobs.sweep.value.to_csv() == names["sweep"].to_csv()
+    assert "too wide" in tab.controls.matrix["verdicts"]["text"]
+    assert "predicted" in tab.board.numbers["hidden"]
+    tab.set(model_field="0")
+    assert tab.jobs.result is tab.jobs.analysis and not tab.controls.matrix["is_random"]

@@ -166,6 +166,27 @@ def test_a_saved_sweep_keeps_its_precision_when_it_is_computed_anew(precision):
     )
 
 
+@pytest.mark.parametrize(("b", "place"), [(1, "run"), (2, "pinned")])
+def test_a_saved_run_stays_when_a_saved_sweep_is_opened(b, place):
+    session, *_ = opened()
+    run, sweep = wbrm.simulate(wbrm.Model(1, 3, 80), 3, seed=5), wbrm.sweep(b, [1.0], 2, seed=7)
+    reopen(session, run)
+    reopen(session, sweep)
+    assert getattr(session.runs, place).value is run and session.runs.sweep.value is sweep
+
+
+def test_the_code_gives_the_count_that_was_reached_and_the_pin():
+    session, run, _ = opened(SMALL | {"eta": "0.5", "pin": "1,3,90,2,0"})
+    reached = wbrm.simulate(session.settings.model, 3)
+    run.on_update(reached, Status(0.75, 1.0, done=False))
+    session.explore.stop()
+    python, commands = session.explore.reproduce()
+    exec(python.partition("lams =")[0], names := {})
+    assert names["result"].w_l == reached.w_l and names["pinned"].model == wbrm.Model(1, 3, 90)
+    assert "plot_ldos(result, eta=0.5, pinned=pinned)" in python
+    assert "--realizations 3 --seed 0 --eta 0.5" in commands
+
+
 def test_a_page_opens_within_limits_that_are_below_its_defaults():
     session, run, _ = opened({}, max_n=100, max_b=4)
     assert (run.job.ensemble.b, run.job.ensemble.n) == (4, 100)

@@ -65,6 +65,12 @@ def test_a_bad_address_gets_a_message_and_the_first_figure(query, cause):
     assert runner.running
 
 
+def test_one_bad_setting_in_a_link_leaves_the_others():
+    view, _, messages = open_tab({"figure_settings": "b:3,lam:x,n:200"})
+    assert (view.figure.b, view.figure.n) == (3, 200)
+    assert len(messages) == 1 and "link's lam" in messages[0]
+
+
 def test_the_servers_limits_hold_here_too():
     view, runner, _ = open_tab({"figure_settings": "n:5000"}, max_n=1000)
     view.refresh(visible=True)

@@ -15,7 +15,7 @@ from wbrm_app.page.subjects.choice import MatrixChoice
 from wbrm_app.settings.state import PLOTS
 from wbrm_app.workers.limits import Limits
 from wbrm_app.workers.runner import Status
-from wbrm_core import InputError, Model, Region
+from wbrm_core import InputError, Model, Region, basis_state, builtin, eigenstates
 from wbrm_core.jobs.job import complete
 
 
@@ -161,6 +161,13 @@ def test_an_upload_stays_under_its_own_slider_and_gives_way_to_a_changed_file_of
     assert tab.view.jobs.detail.value.energy == pytest.approx(np.diag(h)[1])
     tab.upload(h + 10 * np.eye(6), 2)
     assert tab.view.jobs.detail.value.energy == pytest.approx(np.diag(h)[1] + 10)
+
+
+def test_a_built_in_models_state_names_its_main_component():
+    tab = Tab(subject="matrix", model="xxz", model_sites=6, model_lam=0.1, state=7)
+    label = re.search(r"\|([01]+)⟩", tab.verdict)[1]
+    vector = eigenstates(builtin("xxz", sites=6).at(0.1), 7, 7).input_vectors[:, 0]
+    assert abs(basis_state("xxz", label, sites=6) @ vector) == abs(vector).max()
 
 
 def test_the_window_moves_holds_the_energy_and_snaps_back():

@@ -84,7 +84,7 @@ class Dashboard:
 
     def wait_for_plots(self):
         """Until they show all that has arrived."""
-        expect(self.page.locator(".plot[aria-busy=true]")).to_have_count(0)
+        expect(self.page.locator(".plot[aria-busy=true]:visible")).to_have_count(0)
 
     def data(self, chart, layer, column="y"):
         """A column of a chart's layer, as soon as it holds something."""

@@ -66,8 +66,9 @@ def card(tab, result, key):
     return getattr(result, key), is_on_page
 
 
-def curve(chart, layer, values):
+def curve(pane, chart, layer, values):
     def is_on_page(dashboard):
+        expect(dashboard.page.locator(f".chart-{pane} .legend li").first).to_be_visible()
         assert np.nanmax(dashboard.data(chart, layer)) == pytest.approx(values.max())
 
     return values.max(), is_on_page
@@ -101,12 +102,12 @@ def expected_on(tab, subject):
     if tab == "state":
         weights = abs(np.linalg.eigh(subject.h.to_dense())[1][:, STATE - 1]) ** 2
         code = "(abs(wbrm.eigenstates(h, state, state).vectors) ** 2).max()"
-        shown = curve("state", "state", weights)
+        shown = curve("state", "state", "state", weights)
         return Expected(*shown, "plots' data", peak_in_archive("state"), code)
     chart = complete(FIGURE.job()).charts[0]
     (layer,) = (each for each in chart.layers if each.name == "eigenfunction")
     code = "max(max(x.y) for x in drawing.charts[0].layers if x.name == 'eigenfunction')"
-    shown = curve(chart.name, layer.name, layer.y)
+    shown = curve("paper-1", chart.name, layer.name, layer.y)
     return Expected(*shown, "plots' data", peak_in_archive(layer.name), code)
 
 

@@ -92,7 +92,7 @@ class ExploreTab(Tab):
                 self.plot(name, build, *inputs, note=self.note(runs.run))
             else:
                 self.wait(name, self.note(runs.run))
-        inputs = [sweep, settings.regime, settings.lam, pinned]
+        inputs = [sweep, settings.regime, settings.lam, pinned, settings.model]
         self.plot("sweep", sweep_chart, *inputs, note=self.note(runs.sweep), axes=settings.regime)
 
         model, sweep_warnings = settings.model, runs.sweep_warnings

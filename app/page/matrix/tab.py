@@ -1,5 +1,6 @@
 """The "Your matrix" tab: a built-in model, or a visitor's own H₀ + λV."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,20 +16,18 @@ from wbrm_core.sweeps.family_sweep import even_lams
 from ...drawing.chart import Chart
 from ...drawing.typeset import typeset
 from ...plots.family import family_chart
-from ...plots.matrix import matrix_charts
+from ...plots.matrix import band_profile_chart, shape_charts, states_chart
 from ...settings.values import as_text
 from ..parts.chart_pane import SCALE
 from ..parts.component import Component, script, styles
-from ..parts.numbers import WIDTH_CARDS
 from ..session import Session
 from ..subjects.choice import MatrixChoice
+from ..subjects.subject import Subject
 from ..tab import Jobs, Tab
 from . import code, texts
 from .jobs import MatrixJobs
 
 ROWS_PER_PAGE = 100
-#: In the order of `matrix_charts`.
-_OF_ANALYSIS = ("matrix-eigenfunction", "matrix-ldos", "matrix-states")
 _CENTRAL_HALF = {"emin": None, "emax": None, "all_states": False}
 
 
@@ -41,9 +40,9 @@ class MatrixBoard(Component):
     _esm = script("numbers", "matrix")
     _stylesheets = styles("numbers", "matrix")
     _constants = {  # noqa: RUF012
-        "numbers": WIDTH_CARDS,
+        "numbers": texts.CARDS,
         "headings": list(map(typeset, texts.HEADINGS)),
-        "names": [name.removeprefix("matrix-") for name in (*_OF_ANALYSIS, "matrix-sweep")],
+        "names": ["eigenfunction", "ldos", "sweep", "states", "band"],
     }
 
 
@@ -58,12 +57,12 @@ class MatrixTab(Tab):
         self._turned_to: int | None = None
         #: The settings of the last range that held a state.
         self._good_range: dict[str, Any] = _CENTRAL_HALF
-        self._charts: list[Chart] = []
 
         self.add_pane("matrix-eigenfunction", options=[SCALE])
         self.add_pane("matrix-ldos")
-        self.add_pane("matrix-states").on_tap(self._open_nearest)
         self.add_pane("matrix-sweep", beside=True).on_tap(self._choose_lam)
+        self.add_pane("matrix-states").on_tap(self._open_nearest)
+        self.add_pane("matrix-band")
         actions = self.actions(
             exact=self._ask_for_exact,
             turn=self._turn_page,
@@ -74,11 +73,23 @@ class MatrixTab(Tab):
         self.board = MatrixBoard(actions, plots=plots, sizing_mode="stretch_width")
 
     @property
+    def subject(self) -> Subject:
+        """An average has the count that was reached, which is the lower after a stop."""
+        if (average := self.choice.average) is None:
+            return super().subject
+        reached = getattr(self.jobs.result, "realizations", 0)
+        return replace(average, realizations=reached or average.realizations)
+
+    @property
     def savable(self) -> dict[str, Any]:
-        return {"analysis": self.jobs.finished_analysis, "sweep": self.jobs.sweep.value}
+        kind = "run" if self.choice.average else "analysis"
+        return {kind: self.jobs.finished_result, "sweep": self.jobs.sweep.value}
 
     @property
     def count(self) -> str:
+        if average := self.choice.average:
+            reached = getattr(self.jobs.result, "realizations", 0)
+            return f"{reached:,} of {average.realizations:,} realizations"
         if not (analysis := self.jobs.finished_analysis):
             return "No matrix is open" if self.problem else "Not finished"
         if analysis.proved:
@@ -88,9 +99,13 @@ class MatrixTab(Tab):
     @property
     def control_values(self) -> dict[str, Any]:
         jobs, units = self.jobs, self._units
-        verdicts = texts.verdicts(jobs.finished_analysis, jobs.sweep.value, units, self._eta)
+        verdicts = texts.verdicts(jobs.finished_result, jobs.sweep.value, units, self._eta)
         values: dict[str, Any] = {"units": units, "verdicts": verdicts}
-        if (spectrum := jobs.spectrum) and (chosen := jobs.energy_range):
+        if (
+            (spectrum := jobs.spectrum)
+            and (chosen := jobs.energy_range)
+            and not self.choice.average
+        ):
             for name, end in zip(("emin", "emax"), chosen, strict=True):
                 values[name] = [texts.energy_text(end, spectrum.energies), as_text(end)]
             values["count"] = f"{len(between(spectrum.energies, *chosen)):,} states averaged"
@@ -119,26 +134,33 @@ class MatrixTab(Tab):
         choice, jobs, units, eta = self.choice, self.jobs, self._units, self._eta
         analysis, sweep, subject = jobs.analysis, jobs.sweep.value, choice.subject
         waiting = {"running": "Computing…"}.get(self.status["state"], "No result")
-        inputs = analysis, units, self.session.settings.scale, eta
-        if self.changed("charts", *inputs):
-            self._charts = list(matrix_charts(*inputs))
-        for name, chart in zip(_OF_ANALYSIS, self._charts, strict=True):
-            if analysis or self.panes[name].is_blank:
-                note = "" if analysis else waiting
-                self.plot(name, lambda each: each, chart, note=note, axes=(subject, *inputs[1:3]))
+        result, scale = jobs.result, self.session.settings.scale
+        charts: dict[str, tuple[Any, ...]] = {
+            "matrix-eigenfunction": (_shape_chart, result, 0, units, scale, eta),
+            "matrix-ldos": (_shape_chart, result, 1, units, scale, eta),
+            "matrix-states": (_states_chart, analysis, units, bool(choice.average)),
+            "matrix-band": (band_profile_chart, result),
+        }
+        for name, (build, found, *more) in charts.items():
+            if found or self.panes[name].is_blank:
+                note = "" if found else waiting
+                self.plot(name, build, found, *more, note=note, axes=(subject, units, scale))
             else:
                 self.wait(name, waiting)
         note = jobs.sweep_error or ("" if sweep and sweep.points else waiting)
         swept = sweep, units, eta, subject.lam if subject else 0.0, choice.max_lam
-        self.plot("matrix-sweep", family_chart, *swept, note=note, axes=(jobs.sweep.key, units))
+        axes = choice.origin, choice.max_lam, choice.settings.energy_range, units
+        self.plot("matrix-sweep", family_chart, *swept, note=note, axes=axes)
 
         if self.changed("origin", choice.origin):
             self._turned_to = None
-        numbers = texts.numbers(analysis, sweep, units, eta)
-        if jobs.errors or self.problem:
-            numbers["warnings"] = [*jobs.errors, *numbers.get("warnings", ())]
-        self.board.param.update(numbers=numbers, offer=jobs.offer)
-        if self.changed("listing", analysis, self._first_row):
+        if self.changed("numbers", result, sweep, units, eta, self.problem, *jobs.errors):
+            numbers = texts.numbers(result, sweep, units, eta)
+            if jobs.errors or self.problem:
+                numbers["warnings"] = [*jobs.errors, *numbers.get("warnings", ())]
+            self.board.numbers = numbers
+        self.board.offer = jobs.offer
+        if self.changed("listing", analysis, self._first_row, bool(choice.average)):
             self.board.listing = self._listing()
 
     @property
@@ -195,10 +217,22 @@ class MatrixTab(Tab):
             return {}
         n = len(analysis.energies)
         start, stop = self._first_row, min(self._first_row + ROWS_PER_PAGE, n)
+        hint = "≤ marks a quick window" if analysis.regions == "quick" else "Click one to open it"
         return {
             "rows": texts.table_cells(analysis, slice(start, stop)),
             "place": f"{start + 1:,}–{stop:,} of {n:,}",
-            "hint": "Click one to open it" if analysis.proved else "≤ marks a quick window",
+            "hint": f"Of the first realization. {hint}" if self.choice.average else hint,
             "earlier": start > 0,
             "later": stop < n,
         }
+
+
+def _shape_chart(result: Any, index: int, units: str, scale: str, eta: float) -> Chart:
+    return shape_charts(result, units, scale, eta)[index]
+
+
+def _states_chart(analysis: Any, units: str, is_one_of_many: bool) -> Chart:
+    chart = states_chart(analysis, units)
+    return (
+        replace(chart, title=f"{chart.title} of the first realization") if is_one_of_many else chart
+    )

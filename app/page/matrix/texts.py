@@ -3,19 +3,20 @@
 import math
 from typing import Any
 
-from wbrm_core import Analysis, FamilySweep
+from wbrm_core import Analysis, FamilySweep, Result
 from wbrm_core.arrays import Floats
 from wbrm_core.one_matrix.analysis import STATE_COLUMNS
-from wbrm_core.sweeps.family_sweep import judged
 
 from ...plots.family import VERDICT_WORDS
-from ..parts.numbers import width_texts
+from ..parts.numbers import WIDTH_CARDS, card, card_texts, width_texts
 
 HEADINGS = ("State", "Energy", "$p_1$", "$p_2$", "$N_p$", "$N_p$ in energy", "$L$")
+#: Where the band is too wide for the relation, the ratio stands in for the relation's two cards.
+CARDS = [*WIDTH_CARDS[:4], card("width_ratio", "shoulder"), *WIDTH_CARDS[4:]]
 
 
 def numbers(
-    analysis: Analysis | None, sweep: FamilySweep | None, units: str, eta: float
+    analysis: Analysis | Result | None, sweep: FamilySweep | None, units: str, eta: float
 ) -> dict[str, Any]:
     """Each width leads in `units`, with the other scale below it."""
     if analysis is None:
@@ -29,20 +30,25 @@ def numbers(
         }
         for scale, suffix in (("levels", " levels"), ("energy", " in energy"))
     }
+    ratio = card_texts(analysis, CARDS[4:5], "_in_energy" if units == "energy" else "")
     return {
-        "values": in_levels | widths.pop(units),
+        "hidden": ["width_ratio"] if analysis.in_levels.band_fits else ["predicted", "eta"],
+        "values": in_levels | ratio | widths.pop(units),
         "remarks": widths.popitem()[1],
         "warnings": [*analysis.warnings, *(sweep.warnings[:1] if sweep else ())],
     }
 
 
 def verdicts(
-    analysis: Analysis | None, sweep: FamilySweep | None, units: str, eta: float
+    analysis: Analysis | Result | None, sweep: FamilySweep | None, units: str, eta: float
 ) -> dict[str, Any]:
-    verdict = judged(getattr(analysis, f"in_{units}"), eta) if analysis else ""
+    verdict = analysis.verdict(units, eta) if analysis else ""
+    text = f"w_L ≈ N_p + 2ηb {VERDICT_WORDS[verdict]}" if verdict else ""
+    if analysis and not analysis.in_levels.band_fits:
+        text += ": the band is too wide for it"
     return {
         "here": verdict,
-        "text": f"w_L ≈ N_p + 2ηb {VERDICT_WORDS[verdict]}" if verdict else "",
+        "text": text,
         "along": [(p.lam, p.verdict(units, eta)) for p in (sweep.points if sweep else ())],
     }
 

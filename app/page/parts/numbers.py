@@ -53,7 +53,8 @@ def width_texts(result: Any, eta: float, units: str = "levels") -> dict[str, str
         return {}
     averages = getattr(result, f"in_{units}")
     predicted = averages.predicted_width(eta)
-    text = with_error(predicted, averages.np_err) if math.isfinite(predicted) else "–"
+    error = averages.predicted_width_err if eta == 1 else averages.np_err
+    text = with_error(predicted, error) if math.isfinite(predicted) else "–"
     is_apart = units == "energy" and averages is not result.in_levels
     return card_texts(result, WIDTH_CARDS, "_in_energy" if is_apart else "") | {"predicted": text}
 

@@ -22,6 +22,7 @@ from ..parts.chart_pane import SCALE
 from ..parts.component import Component, script, styles
 from ..session import Session
 from ..subjects.choice import MatrixChoice
+from ..subjects.subject import BuiltInOrigin, FamilyMember
 from ..tab import Jobs, Tab
 from .code import python_lines
 from .jobs import StateJobs
@@ -43,7 +44,7 @@ class StateBoard(Component):
 
 class StateTab(Tab):
     subjects = "model", "matrix"
-    unused_controls = "realizations", "eta", "pin", "energies", "plotted"
+    unused_controls = "realizations", "eta", "pin", "energies", "plotted", "draws"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -220,8 +221,24 @@ class StateTab(Tab):
             and [playback.position, len(playback.values) - 1, playback.caption],
             "verdict": "No matrix is open."
             if self.problem
-            else html.escape(error) or typeset(scene.verdict),
+            else html.escape(error)
+            or typeset(scene.verdict and scene.verdict + self._main_component()),
         }
+
+    def _main_component(self) -> str:
+        """A sentence, for a built-in model, whose basis states have labels."""
+        detail, subject = self.jobs.detail.value, self.subject
+        if self.settings.view != "matrix" or not (detail and self.realization):
+            return ""
+        if not (isinstance(subject, FamilyMember) and isinstance(subject.origin, BuiltInOrigin)):
+            return ""
+        order, largest = self.realization.matrix().order, detail.weights.argmax()
+        level = int(detail.levels[largest])
+        label = subject.origin.family.label(level - 1 if order is None else order[level - 1])
+        return (
+            f" Its main component, {detail.weights[largest]:.0%} on level {level}, is |{label}⟩: "
+            f"{subject.origin.family.model.labels}."
+        )
 
     def _activity(self) -> dict[str, Any]:
         jobs = self.jobs.of_view(self.settings.view)

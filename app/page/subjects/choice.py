@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from wbrm_core import InputError
+from wbrm_core.ensembles.disorder import has_disorder
 from wbrm_core.ensembles.physical import MODELS, usual_lams
 from wbrm_core.files.readers.reading import ReadOptions
 from wbrm_core.jobs.job import Job, Task, alone
@@ -15,7 +16,7 @@ from ...settings.values import checked
 from ..live import Live
 from ..parts.transfers import Destination, shown_name
 from ..session import Session
-from .subject import BuiltInOrigin, FamilyMember, Origin
+from .subject import BuiltInOrigin, DisorderAverage, FamilyMember, Origin
 from .upload import File, Refusal, Upload, check_rows, prepare_member, read_limits, read_upload
 
 #: The chooser's entry for the visitor's own files.
@@ -69,6 +70,19 @@ class MatrixChoice:
         lam = self.settings.model_lam
         lam = usual_lams(origin.family)[0] if lam is None else lam
         return FamilyMember(origin, lam, self.settings.energy_range)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether there are other realizations to average over."""
+        return isinstance(origin := self.origin, BuiltInOrigin) and has_disorder(origin.family)
+
+    @property
+    def average(self) -> DisorderAverage | None:
+        """None where `subject` is the only realization that is asked for."""
+        count = self.settings.model_realizations
+        if count > 1 and self.is_random:
+            return DisorderAverage(**vars(self.subject), realizations=count)
+        return None
 
     @property
     def max_lam(self) -> float:

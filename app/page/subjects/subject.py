@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from wbrm_core import Family, Model
+from wbrm_core.ensembles.disorder import Disordered
 from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.runs.spectrum import EnergyRange
 
@@ -177,8 +178,13 @@ class FamilyMember(Subject):
         return f"{self.origin.file_name}-{name_of({'lam': self.lam} | ends)}"
 
     @property
+    def family(self) -> str:
+        """The expression that `sweep_family` takes."""
+        return self.origin.python
+
+    @property
     def python(self) -> str:
-        return f"{self.origin.python}.at({as_text(self.lam)})"
+        return f"{self.family}.at({as_text(self.lam)})"
 
     @property
     def keywords(self) -> str:
@@ -197,3 +203,39 @@ class FamilyMember(Subject):
     def _ends(self) -> dict[str, float]:
         ends = zip(("emin", "emax"), self.energy_range, strict=True)
         return {name: end for name, end in ends if end is not None}
+
+
+@dataclass(frozen=True)
+class DisorderAverage(FamilyMember):
+    """A built-in model whose random fields are drawn anew for each realization."""
+
+    origin: BuiltInOrigin
+    realizations: int
+
+    @property
+    def families(self) -> Disordered:
+        return Disordered(self.origin.family)
+
+    @property
+    def title(self) -> str:
+        return f"{super().title}, over {self.realizations:,} realizations"
+
+    @property
+    def file_name(self) -> str:
+        return f"{super().file_name}-realizations{self.realizations}"
+
+    @property
+    def family(self) -> str:
+        built_in = self.origin.family
+        return f'Disordered(BuiltIn.of("{built_in.name}"{keywords(dict(built_in.values))}))'
+
+    @property
+    def one_matrix(self) -> str:
+        return f"{self.python}.sample()"
+
+    @property
+    def keywords(self) -> str:
+        return f", realizations={self.realizations}{super().keywords}"
+
+    def arguments_at(self, *lams: float) -> str:
+        return f"{super().arguments_at(*lams)} --realizations {self.realizations}"
