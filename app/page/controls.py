@@ -161,7 +161,8 @@ class Controls(Component):
         origin, subject = choice.origin, choice.subject
         size = f"N = {origin.family.n:,}" if origin else ""
         if choice.matrix:
-            size += f", b = {choice.matrix.h.b:,} in the sorted basis"
+            where = "first realization" if choice.average else "sorted basis"
+            size += f", b = {choice.matrix.h.b:,} in the {where}"
         fields = (origin.address if origin else {}) | {
             "model_lam": subject.lam if subject else settings.model_lam,
             "model_max_lam": choice.max_lam,

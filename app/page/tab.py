@@ -80,6 +80,11 @@ class Tab(ABC):
         raise InputError(self.problem)
 
     @property
+    def subject_on_show(self) -> Subject:
+        """With the realizations that are in, which are fewer than were asked for after a stop."""
+        return self.subject.cut_to(self._reached) if self._reached else self.subject
+
+    @property
     def problem(self) -> str:
         """Why the subject has no matrix, if it has none."""
         return self.session.shared(MatrixChoice).problem if self.subject_kind == "matrix" else ""
@@ -102,14 +107,23 @@ class Tab(ABC):
     @property
     def settings_name(self) -> str:
         """The settings of what is on show, as part of a file's name."""
-        return self.subject.file_name
+        eta = self.session.settings.eta
+        is_chosen = eta != 1 and "eta" not in self.unused_controls
+        return self.subject_on_show.file_name + (f"-eta{eta:g}" if is_chosen else "")
 
     @property
     def count(self) -> str:
         """How far the main job has come."""
+        if self.problem:
+            return "No matrix is open"
+        if (wanted := self.subject.realizations) == 1 and self.subject_kind == "matrix":
+            return "One matrix"
+        return f"{self._reached:,} of {wanted:,} realizations"
+
+    @property
+    def _reached(self) -> int:
         main = next(iter(self._jobs), None)
-        done = getattr(main and main.value, "realizations", 0)
-        return f"{done:,} of {self.session.settings.realizations:,} realizations"
+        return getattr(main and main.value, "realizations", 0)
 
     def reopen(self, saved: Any, file: str) -> None:
         """Take the settings of a result of a kind in `opens`, and show it."""

@@ -157,7 +157,7 @@ def plot_sweep(
 
 
 def plot_matrix(
-    analysis: Analysis,
+    analysis: Analysis | Result,
     *,
     units: str = "levels",
     scale: str = "log",
@@ -168,7 +168,8 @@ def plot_matrix(
 
     Parameters
     ----------
-    analysis : Analysis
+    analysis : Analysis or Result
+        A Result of many matrices has no plot of single states.
     units : {"levels", "energy"}
     scale : {"log", "linear"}
         Of Π.
@@ -186,7 +187,8 @@ def plot_matrix(
     >>> type(plot_matrix(wbrm.analyze(wbrm.lipkin(8)))).__name__
     'Layout'
     """
-    _check_source(analysis, Analysis, "analyze")
+    if not isinstance(analysis, Result):
+        _check_source(analysis, Analysis, "analyze() or simulate")
     _check_choice("units", units, UNITS)
     _check_choice("scale", scale, SCALES)
     return _drawn(ax, *matrix_charts(analysis, units, scale, real_number("eta", eta)))

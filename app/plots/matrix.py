@@ -15,8 +15,11 @@ from .ldos import ldos_chart
 UNITS = ("levels", "energy")
 
 
-def matrix_charts(analysis: Analysis | None, units: str, scale: str, eta: float) -> list[Chart]:
-    return [*shape_charts(analysis, units, scale, eta), states_chart(analysis, units)]
+def matrix_charts(
+    result: Analysis | Result | None, units: str, scale: str, eta: float
+) -> list[Chart]:
+    shapes = shape_charts(result, units, scale, eta)
+    return shapes if isinstance(result, Result) else [*shapes, states_chart(result, units)]
 
 
 def shape_charts(

@@ -23,6 +23,7 @@ SMALL = {"tab": "dynamics", "b": "2", "lam": "3", "n": "120", "realizations": "2
 FULL_MATRIX = {"b": "19", "lam": "100", "n": "20", "realizations": "1"}
 LIPKIN = {"subject": "matrix", "model": "lipkin", "model_particles": "40", "model_lam": "2"}
 CHAIN = {"subject": "matrix", "model": "xxz", "model_sites": "8", "model_lam": "1"}
+CHAINS = {"subject": "matrix", "model": "xxz", "model_sites": "6", "model_realizations": "3"}
 
 
 @pytest.fixture(autouse=True)
@@ -185,7 +186,9 @@ def test_a_saved_quench_opens_at_its_own_times_and_grows():
     assert tab.layer("survival", "survival").y == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("query", [{"fill": "0.5"}, LIPKIN | {"emin": "0"}], ids=["model", "own"])
+@pytest.mark.parametrize(
+    "query", [{"fill": "0.5"}, LIPKIN | {"emin": "0"}, CHAINS], ids=["model", "own", "average"]
+)
 def test_the_code_and_the_command_reproduce_the_view(query, monkeypatch):
     tab = Tab(query)
     for view, name in ("survival", "plateau"), ("levels", "gap_ratio"):

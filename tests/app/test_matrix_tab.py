@@ -195,7 +195,7 @@ def test_all_states_stay_all_at_another_coupling():
     tab = Tab(model_particles=8)
     tab.set(all_states=True)
     tab.set(model_lam="3")
-    assert len(tab.jobs.analysis.averaged) == 15
+    assert tab.jobs.analysis.averaged == slice(0, 15)
     exec(tab.view.reproduce()[0].partition("lams =")[0], names := {})
     assert names["analysis"].loc_length == tab.jobs.analysis.loc_length
 

@@ -44,6 +44,8 @@ class HandRunner:
 
 
 class HandServices:
+    has_login = False
+
     def __init__(self, **limits):
         self.limits, self.runners = Limits(**limits), []
 

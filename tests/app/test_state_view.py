@@ -33,7 +33,7 @@ class Bench:
 
     def work(self, failure=None):
         while runner := next((runner for runner in self.runners if runner.running), None):
-            job, on_update, on_error = runner.started
+            job, on_update, on_error, _ = runner.started
             runner.stop()
             self.tasks += job.tasks()
             try:

@@ -44,7 +44,8 @@ def test_every_plot_downloads_its_data_and_a_figure(visit):
         ("sweep", "simulation", "png", b"\x89PNG"),
     ):
         name, figure = download(chart, suffix.upper())
-        assert name == f"{chart}-b2-lam3-n200-seed0.{suffix}" and signature in figure[:500]
+        assert name == f"{chart}-b2-lam3-n200-seed0-realizations3.{suffix}"
+        assert signature in figure[:500]
         rows = csv.DictReader(io.StringIO(download(chart, "CSV")[1].decode("utf-8-sig")))
         saved = np.array([float(row["y"] or "nan") for row in rows if row["series"] == layer])
         shown = dashboard.data(chart, layer)
@@ -55,7 +56,7 @@ def test_a_saved_run_reopens_and_takes_more_realizations(visit):
     dashboard = visit(f"{QUICK}&seed=5")
     dashboard.wait_for_run()
     name, content = dashboard.download(lambda: choose(dashboard, "Save the run"))
-    assert name == "run-b2-lam3-n200-seed5.wbrm"
+    assert name == "run-b2-lam3-n200-seed5-realizations3.wbrm"
 
     dashboard.button("Reset").click()
     dashboard.wait_for_setting("b", 8)

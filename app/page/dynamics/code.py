@@ -42,7 +42,7 @@ import holoviews as hv
 import numpy as np
 import wbrm_core as wbrm
 from wbrm_app.plots import {plot}
-
+{subject.imports}
 source = {subject.python}
 {lines}
 

@@ -4,20 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from wbrm_core import Hamiltonian, InputError, LevelStatistics, Quench
-from wbrm_core.ensembles.ensemble import Single
+from wbrm_core import InputError, LevelStatistics, Quench
+from wbrm_core.ensembles.ensemble import Ensemble, Single
 from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.jobs.job import Job, Task
 from wbrm_core.one_matrix.region_size import region_size_job
-from wbrm_core.runs.dynamics.level_statistics import (
-    gap_ratio_sweep,
-    statistics_plan,
-    statistics_run,
-)
-from wbrm_core.runs.dynamics.quench import quench_plan, quench_run, times_for
+from wbrm_core.runs.dynamics.level_statistics import gap_ratio_sweep, statistics_run
+from wbrm_core.runs.dynamics.quench import quench_run, times_for
 from wbrm_core.runs.pipeline import Run
 from wbrm_core.runs.plan import Plan
 from wbrm_core.runs.prepared import PreparedMatrix
+from wbrm_core.runs.share import EnergyRange
 from wbrm_core.theory.decay import RegionSize
 
 from ...settings.page import run_of
@@ -136,14 +133,18 @@ class DynamicsJobs:
             _clear(self._size, *self._plans, *self._plans.values())
             return {}
         h, ends = matrix.given, choice.settings.energy_range
-        plannings: dict[Live[Any], tuple[Callable[..., Plan], Any]] = {
-            self.quench: (_neel_plan, self.chain) if self.neel_chain else (quench_plan, ends),
-            self.statistics: (statistics_plan, ends),
+        subject = choice.average
+        ensemble = subject.families.at(subject.lam) if subject else Single(h)
+        count = subject.realizations if subject else 1
+        starts = (None, self.chain) if self.neel_chain else (ends, None)
+        plannings: dict[Live[Any], Task] = {
+            self.quench: Task(_quench_plan, (ensemble, *starts), private=True),
+            self.statistics: Task(_statistics_plan, (ensemble, ends), private=True),
         }
-        for run, (planning, start) in plannings.items():
-            self._plans[run].follow_task((matrix, start), Task(planning, (h, start), private=True))
+        for run, planning in plannings.items():
+            self._plans[run].follow_task(planning.args, planning)
             if plan := self._plans[run].value:
-                run.follow((matrix, start), partial(Run, Single(h), plan, 1))
+                run.follow_count(planning.args, count, partial(Run, ensemble, plan))
             else:
                 run.clear()
         if (plan := self._plans[self.quench].value) and not self.neel_chain:
@@ -154,8 +155,15 @@ class DynamicsJobs:
         return jobs | {self._size: "NPT region"} if self.main is self.quench else jobs
 
 
-def _neel_plan(h: Hamiltonian, chain: BuiltIn) -> Plan:
-    return quench_plan(h, (None, None), chain.vector("neel"))
+def _quench_plan(ensemble: Ensemble, ends: EnergyRange | None, chain: BuiltIn | None) -> Plan:
+    """From the levels in a range, or from the chain's Néel state."""
+    initial = chain.vector("neel") if chain else None
+    times = times_for(ensemble.sample(), chosen=chain is not None)
+    return quench_run(ensemble, times, 1, energy_range=ends, initial=initial).plan
+
+
+def _statistics_plan(ensemble: Ensemble, ends: EnergyRange) -> Plan:
+    return statistics_run(ensemble, 1, energy_range=ends).plan
 
 
 def _clear(*lives: Live[Any]) -> None:

@@ -22,7 +22,7 @@ from ..parts.chart_pane import Choice, Switches
 from ..parts.component import Component, script, styles
 from ..parts.numbers import lasting
 from ..session import Session
-from ..subjects.subject import FamilyMember, RandomModel, Subject
+from ..subjects.subject import FamilyMember, Subject
 from ..tab import Jobs, Tab
 from . import code, texts
 from .jobs import DynamicsJobs
@@ -81,10 +81,6 @@ class DynamicsTab(Tab):
         return {"quench" if main is self.jobs.quench else "level statistics": main.value}
 
     @property
-    def count(self) -> str:
-        return super().count if self.jobs.of_model else "One matrix"
-
-    @property
     def subject(self) -> Subject:
         """A range of energies does not apply to the Néel state."""
         subject = super().subject
@@ -110,9 +106,7 @@ class DynamicsTab(Tab):
         self.jobs.reopen(saved, file)
 
     def reproduce(self) -> tuple[str, str]:
-        subject, jobs, found = self.subject, self.jobs, self.jobs.main.value
-        if isinstance(subject, RandomModel) and found and found.realizations:
-            subject = replace(subject, realizations=found.realizations)  # fewer, after a stop
+        subject, jobs, found = self.subject_on_show, self.jobs, self.jobs.main.value
         if jobs.main is jobs.statistics:
             is_long = self.session.settings.dynamics == "long_range"
             return code.for_levels(

@@ -131,12 +131,14 @@ def long_range_verdict(found: LevelStatistics) -> str:
 
 
 def matrix_notes(quench: Quench, size: RegionSize | None, breit_wigner: bool) -> list[str]:
-    """What a reader must know of a quench of one matrix."""
+    """What a reader must know of a quench of a visitor's matrix."""
     low, high = quench.energy_range or (math.nan, math.nan)
-    start = f"The quench starts in the levels from {low:.4g} to {high:.4g}."
+    about = "about " if quench.realizations > 1 else ""
+    start = f"The quench starts in the levels from {about}{low:.4g} to {high:.4g}."
     notes = [] if quench.strength else [start]
     if size:
-        notes.append(f"The NPT region is an estimate, from at most {ENERGIES} energies.")
+        of = " of the first realization" if quench.realizations > 1 else ""
+        notes.append(f"The NPT region is an estimate, from at most {ENERGIES} energies{of}.")
         if not size.proved:
             notes.append(NOT_PROVED)
     if breit_wigner:

@@ -9,20 +9,16 @@ def reproduce(
     subject: FamilyMember, lams: tuple[float, ...], quick: bool, units: str, scale: str, eta: float
 ) -> tuple[str, str]:
     regions, flag = (', regions="quick"', " --quick") if quick else ("", "")
-    measure, imports = "analyze", ""
+    measure = "analyze"
     if isinstance(subject, DisorderAverage):
         measure, regions, flag = "simulate", ', regions="auto"', ""
-        imports = (
-            "from wbrm_core.ensembles.disorder import Disordered\n"
-            "from wbrm_core.ensembles.physical import BuiltIn\n"
-        )
     chosen_eta = flags({"eta": None if eta == 1 else eta})
     python = f"""\
 import holoviews as hv
 import numpy as np
 import wbrm_core as wbrm
 from wbrm_app.plots import plot_family, plot_matrix
-{imports}
+{subject.imports}
 family = {subject.family}
 analysis = wbrm.{measure}(family.at({as_text(subject.lam)}){subject.keywords}{regions})
 lams = [{", ".join(map(as_text, lams))}]

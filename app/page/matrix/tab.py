@@ -22,7 +22,6 @@ from ..parts.chart_pane import SCALE
 from ..parts.component import Component, script, styles
 from ..session import Session
 from ..subjects.choice import MatrixChoice
-from ..subjects.subject import Subject
 from ..tab import Jobs, Tab
 from . import code, texts
 from .jobs import MatrixJobs
@@ -73,25 +72,16 @@ class MatrixTab(Tab):
         self.board = MatrixBoard(actions, plots=plots, sizing_mode="stretch_width")
 
     @property
-    def subject(self) -> Subject:
-        """An average has the count that was reached, which is the lower after a stop."""
-        if (average := self.choice.average) is None:
-            return super().subject
-        reached = getattr(self.jobs.result, "realizations", 0)
-        return replace(average, realizations=reached or average.realizations)
-
-    @property
     def savable(self) -> dict[str, Any]:
         kind = "run" if self.choice.average else "analysis"
         return {kind: self.jobs.finished_result, "sweep": self.jobs.sweep.value}
 
     @property
     def count(self) -> str:
-        if average := self.choice.average:
-            reached = getattr(self.jobs.result, "realizations", 0)
-            return f"{reached:,} of {average.realizations:,} realizations"
+        if self.choice.average or self.problem:
+            return super().count
         if not (analysis := self.jobs.finished_analysis):
-            return "No matrix is open" if self.problem else "Not finished"
+            return "Not finished"
         if analysis.proved:
             return "All states analysed"
         return f"Quick windows for {analysis.searched:,} states"
@@ -113,7 +103,7 @@ class MatrixTab(Tab):
 
     def reproduce(self) -> tuple[str, str]:
         lams, scale = even_lams(self.choice.max_lam), self.session.settings.scale
-        subject: Any = self.subject
+        subject: Any = self.subject_on_show
         return code.reproduce(subject, lams, self.jobs.is_sampled, self._units, scale, self._eta)
 
     def follow(self) -> Jobs:
@@ -128,7 +118,7 @@ class MatrixTab(Tab):
                 settings.param.update(self._good_range if is_new else _CENTRAL_HALF)
             else:
                 self._good_range = chosen if self.jobs.energy_range else self._good_range
-                return building | jobs
+                return jobs | building
 
     def draw(self) -> None:
         choice, jobs, units, eta = self.choice, self.jobs, self._units, self._eta

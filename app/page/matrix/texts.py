@@ -45,7 +45,7 @@ def verdicts(
     verdict = analysis.verdict(units, eta) if analysis else ""
     text = f"w_L ≈ N_p + 2ηb {VERDICT_WORDS[verdict]}" if verdict else ""
     if analysis and not analysis.in_levels.band_fits:
-        text += ": the band is too wide for it"
+        text = "Undecided: the band is too wide"
     return {
         "here": verdict,
         "text": text,

@@ -22,7 +22,7 @@ from ..parts.chart_pane import SCALE
 from ..parts.component import Component, script, styles
 from ..session import Session
 from ..subjects.choice import MatrixChoice
-from ..subjects.subject import BuiltInOrigin, FamilyMember
+from ..subjects.subject import BuiltInOrigin, FamilyMember, Subject
 from ..tab import Jobs, Tab
 from .code import python_lines
 from .jobs import StateJobs
@@ -69,6 +69,10 @@ class StateTab(Tab):
             plots=[pane.__panel__() for pane in self.panes.values()],
             sizing_mode="stretch_both",
         )
+
+    @property
+    def subject(self) -> Subject:
+        return super().subject.cut_to(1)
 
     @property
     def n(self) -> int:

@@ -69,7 +69,10 @@ class MatrixChoice:
             return None
         lam = self.settings.model_lam
         lam = usual_lams(origin.family)[0] if lam is None else lam
-        return FamilyMember(origin, lam, self.settings.energy_range)
+        ends, count = self.settings.energy_range, self.settings.model_realizations
+        if count > 1 and isinstance(origin, BuiltInOrigin) and self.is_random:
+            return DisorderAverage(origin, lam, ends, count)
+        return FamilyMember(origin, lam, ends)
 
     @property
     def is_random(self) -> bool:
@@ -78,11 +81,8 @@ class MatrixChoice:
 
     @property
     def average(self) -> DisorderAverage | None:
-        """None where `subject` is the only realization that is asked for."""
-        count = self.settings.model_realizations
-        if count > 1 and self.is_random:
-            return DisorderAverage(**vars(self.subject), realizations=count)
-        return None
+        """`subject`, if it has more than one realization."""
+        return subject if isinstance(subject := self.subject, DisorderAverage) else None
 
     @property
     def max_lam(self) -> float:
@@ -92,7 +92,7 @@ class MatrixChoice:
 
     @property
     def matrix(self) -> PreparedMatrix | None:
-        """That of `subject`, as of the last `follow`, or None while it is not at hand."""
+        """The first of `subject`, as of the last `follow`, or None while it is not at hand."""
         return self._builder.value
 
     @property

@@ -1,7 +1,7 @@
 """What a tab studies. All its names come from here, so no view shows it under another."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from wbrm_core import Family, Model
@@ -20,6 +20,13 @@ class Subject(ABC):
 
     #: The value of `subject` in the address, and the set of controls in the sidebar.
     kind: ClassVar[str]
+    realizations: int
+    #: The lines that `python` needs, beside those for `wbrm` and `np`.
+    imports: ClassVar[str] = ""
+
+    def cut_to(self, realizations: int) -> "Subject":
+        """With only its first so many realizations."""
+        return self
 
     @property
     @abstractmethod
@@ -60,13 +67,17 @@ class RandomModel(Subject):
     realizations: int
     seed: int
 
+    def cut_to(self, realizations: int) -> Subject:
+        return replace(self, realizations=realizations)
+
     @property
     def title(self) -> str:
         return "The model"
 
     @property
     def file_name(self) -> str:
-        return name_of(self.model.settings | {"seed": self.seed})
+        name = name_of(self.model.settings | {"seed": self.seed})
+        return name + f"-realizations{self.realizations}" if self.realizations > 1 else name
 
     @property
     def python(self) -> str:
@@ -163,6 +174,7 @@ class FamilyMember(Subject):
     """H₀ + λV at one λ, and the energies of the states that are averaged over."""
 
     kind = "matrix"
+    realizations = 1
 
     origin: Origin
     lam: float
@@ -209,8 +221,18 @@ class FamilyMember(Subject):
 class DisorderAverage(FamilyMember):
     """A built-in model whose random fields are drawn anew for each realization."""
 
+    imports = (
+        "from wbrm_core.ensembles.disorder import Disordered\n"
+        "from wbrm_core.ensembles.physical import BuiltIn\n"
+    )
+
     origin: BuiltInOrigin
     realizations: int
+
+    def cut_to(self, realizations: int) -> Subject:
+        if realizations > 1:
+            return replace(self, realizations=realizations)
+        return FamilyMember(self.origin, self.lam, self.energy_range)
 
     @property
     def families(self) -> Disordered:
@@ -228,10 +250,6 @@ class DisorderAverage(FamilyMember):
     def family(self) -> str:
         built_in = self.origin.family
         return f'Disordered(BuiltIn.of("{built_in.name}"{keywords(dict(built_in.values))}))'
-
-    @property
-    def one_matrix(self) -> str:
-        return f"{self.python}.sample()"
 
     @property
     def keywords(self) -> str:

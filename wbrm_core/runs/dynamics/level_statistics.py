@@ -226,10 +226,6 @@ def _check_holds_states(matrices: Iterable[Hamiltonian], ends: EnergyRange) -> N
     raise refusals[0]
 
 
-def statistics_plan(h: Hamiltonian, energy_range: EnergyRange) -> Plan:
-    return statistics_run(h, 1, energy_range=energy_range).plan
-
-
 def gap_ratio_sweep(
     model: Model, lams: Iterable[float], seed: int = 0, max_n: float = math.inf
 ) -> Job[dict[float, LevelStatistics]]:

@@ -272,12 +272,6 @@ def quench_run(
     return Run(ensemble, plan, realizations, seed)
 
 
-def quench_plan(h: Hamiltonian, energy_range: EnergyRange, initial: Any = None) -> Plan:
-    """For one matrix, at its usual times."""
-    times = times_for(h, chosen=initial is not None)
-    return quench_run(h, times, 1, energy_range=energy_range, initial=initial).plan
-
-
 def times_for(source: Model | Hamiltonian, chosen: bool = False) -> Floats:
     """The times that the page and the command take unless they are given any.
 
