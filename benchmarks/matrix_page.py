@@ -7,8 +7,7 @@ import numpy as np
 import wbrm_core as wbrm
 from wbrm_app.plots.matrix import matrix_charts
 from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.one_matrix.region_sample import worth_sampling
-from wbrm_core.runs.prepared import prepare
+from wbrm_core.runs.sample_sizes import chosen_search
 
 #: The baseline is timed on the middle state of each of so many equal parts of the spectrum.
 TIMED_STATES = 3
@@ -24,7 +23,7 @@ def first_look() -> tuple[float, str]:
     ours = time.process_time() - start
 
     error = max(each.np_err / each.np_mean for each in (analysis.in_levels, analysis.in_energy))
-    if not (worth_sampling(prepare(h)) and error <= 0.02):
+    if not (chosen_search(h) == "quick" and error <= 0.02):
         raise AssertionError(f"The page would not sample this chain, or {error:.1%} is over 2%.")
 
     states = ((np.arange(TIMED_STATES) + 0.5) * h.n / TIMED_STATES).astype(int)

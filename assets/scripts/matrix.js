@@ -57,7 +57,7 @@ export function render({model}) {
   const hideCards = (names) => {
     for (const {name} of model.esm_constants.numbers) part(`number-${name}`).hidden = names.includes(name)
   }
-  hideCards(["width_ratio"])
+  hideCards(["w_90", "width_ratio"])
   follow(model, "numbers", () => {
     const {values = {}, remarks = {}, hidden, warnings} = model.numbers
     if (hidden) hideCards(hidden)

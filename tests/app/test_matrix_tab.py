@@ -136,7 +136,7 @@ def test_two_uploads_with_a_reading_option_give_the_code_that_repeats_them(tmp_p
 
 
 def test_a_costly_matrix_gets_a_marked_sample_first_and_exact_regions_on_request(monkeypatch):
-    monkeypatch.setattr(matrix_jobs, "worth_sampling", lambda matrix: True)
+    monkeypatch.setattr(matrix_jobs, "chosen_search", lambda h: "quick")
     monkeypatch.setattr(matrix_jobs, "even_lams", lambda last: (0.1,))
     tab = Tab(model_particles=24)
     quick = tab.jobs.analysis

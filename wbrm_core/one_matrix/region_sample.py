@@ -11,7 +11,6 @@ from ..runs.prepared import PreparedMatrix
 from ..runs.sample_sizes import (
     FIRST_SAMPLE,
     PRECISION,
-    chosen_search,
     likely_sample,
     search_routine,
 )
@@ -21,10 +20,6 @@ from ..runs.spectrum import Spectrum, in_even_order
 
 def sample_seconds(matrix: PreparedMatrix) -> float:
     return likely_sample(matrix.h) * matrix.window_seconds
-
-
-def worth_sampling(matrix: PreparedMatrix) -> bool:
-    return chosen_search(matrix.h) == "quick"
 
 
 def rounds(states: range) -> Iterator[list[int]]:

@@ -136,10 +136,6 @@ class FamilyRuns(InTurns[FamilySweep]):
         return replace(self._start, points=in_order, _runs=tuple(runs.values()))
 
 
-def judged(averages: Any, eta: float = 1.0) -> Any:
-    return averages._verdict(eta)
-
-
 def even_lams(last: float, steps: int = STEPS) -> tuple[float, ...]:
     return tuple(float(f"{lam:.4g}") for lam in np.linspace(0, last, steps + 1)[1:])
 

@@ -5,37 +5,38 @@ from typing import Any
 
 from wbrm_core import Analysis, FamilySweep, Result
 from wbrm_core.arrays import Floats
+from wbrm_core.cautions import codes
 from wbrm_core.one_matrix.analysis import STATE_COLUMNS
 
 from ...plots.family import VERDICT_WORDS
-from ..parts.numbers import WIDTH_CARDS, card, card_texts, width_texts
+from ..parts.numbers import WIDTH_CARDS, card, width_texts
 
 HEADINGS = ("State", "Energy", "$p_1$", "$p_2$", "$N_p$", "$N_p$ in energy", "$L$")
-#: Where the band is too wide for the relation, the ratio stands in for the relation's two cards.
-CARDS = [*WIDTH_CARDS[:4], card("width_ratio", "shoulder"), *WIDTH_CARDS[4:]]
+CARDS = [card("w_90", "ldos"), *WIDTH_CARDS[:2], card("width_ratio", "shoulder"), *WIDTH_CARDS[2:]]
+_WIDTHS = ("w_90", "np_mean", "w_l", "predicted")
 
 
 def numbers(
-    analysis: Analysis | Result | None, sweep: FamilySweep | None, units: str, eta: float
+    result: Analysis | Result | None, sweep: FamilySweep | None, units: str, eta: float
 ) -> dict[str, Any]:
     """Each width leads in `units`, with the other scale below it."""
-    if analysis is None:
+    if result is None:
         return {}
-    in_levels = width_texts(analysis, eta)
-    widths = {
-        scale: {
-            name: text if text == "–" else text + suffix
-            for name, text in width_texts(analysis, eta, scale).items()
-            if name in ("np_mean", "w_l", "predicted")
-        }
-        for scale, suffix in (("levels", " levels"), ("energy", " in energy"))
-    }
-    ratio = card_texts(analysis, CARDS[4:5], "_in_energy" if units == "energy" else "")
+    texts = {scale: width_texts(result, eta, scale, CARDS) for scale in ("levels", "energy")}
+    for scale, suffix in ("levels", " levels"), ("energy", " in energy"):
+        for name in _WIDTHS:
+            if texts[scale][name] != "–":
+                texts[scale][name] += suffix
+    other = texts["energy" if units == "levels" else "levels"]
+    # Where the band is too wide for the relation, the ratio stands in for the relation's cards.
+    hidden = ["width_ratio"] if result.in_levels.band_fits else ["predicted", "eta"]
+    if "several_peaks" not in codes(result.warnings):
+        hidden.append("w_90")
     return {
-        "hidden": ["width_ratio"] if analysis.in_levels.band_fits else ["predicted", "eta"],
-        "values": in_levels | ratio | widths.pop(units),
-        "remarks": widths.popitem()[1],
-        "warnings": [*analysis.warnings, *(sweep.warnings[:1] if sweep else ())],
+        "hidden": hidden,
+        "values": texts["levels"] | texts[units],
+        "remarks": {name: other[name] for name in _WIDTHS},
+        "warnings": [*result.warnings, *(sweep.warnings[:1] if sweep else ())],
     }
 
 

@@ -47,8 +47,10 @@ def card_texts(result: Any, cards: Iterable[dict[str, str]], ending: str = "") -
     }
 
 
-def width_texts(result: Any, eta: float, units: str = "levels") -> dict[str, str]:
-    """For `WIDTH_CARDS`. In energy, only the widths."""
+def width_texts(
+    result: Any, eta: float, units: str = "levels", cards: Iterable[dict[str, str]] = WIDTH_CARDS
+) -> dict[str, str]:
+    """With the prediction at this η. In energy, only what has a scale."""
     if result is None:
         return {}
     averages = getattr(result, f"in_{units}")
@@ -56,7 +58,7 @@ def width_texts(result: Any, eta: float, units: str = "levels") -> dict[str, str
     error = averages.predicted_width_err if eta == 1 else averages.np_err
     text = with_error(predicted, error) if math.isfinite(predicted) else "–"
     is_apart = units == "energy" and averages is not result.in_levels
-    return card_texts(result, WIDTH_CARDS, "_in_energy" if is_apart else "") | {"predicted": text}
+    return card_texts(result, cards, "_in_energy" if is_apart else "") | {"predicted": text}
 
 
 def lasting(warnings: Iterable[Caution], running: bool) -> list[Caution]:
