@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, some_energies, with_phases
-from wbrm_core.backends import Support, compiled, plain
+from wbrm_core.backends import compiled, plain
 from wbrm_core.backends.compiled.shifts import states_by_shifts
-from wbrm_core.npt import fast_elimination, inertia, radius
+from wbrm_core.backends.interface import Support
+from wbrm_core.npt import fast_elimination, inertia, radius, sparse_radius
+from wbrm_core.npt.definition import radius_by_definition
 from wbrm_core.npt.region import npt_regions
 
 MODELS = [(2, 3.0, 150), (6, 1.2, 90), (1, 70.0, 700)]
@@ -57,6 +59,21 @@ def test_both_backends_find_the_same_regions(h):
                 patch.setattr(module, "backend", lambda backend=backend: backend)
             found.append(npt_regions(h, some_energies(h, 4)))
     assert np.array_equal(*found)
+
+
+@settings(max_examples=10)
+@given(any_matrix(min_n=30, max_n=80, max_b=25, max_lam=3))
+def test_both_backends_find_the_same_radii_of_a_sparse_u(h):
+    energy, found = h.levels[h.n // 2] + 0.3, []
+    for backend in compiled, plain:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(sparse_radius, "backend", lambda backend=backend: backend)
+            u = sparse_radius.SparseU(h, energy)
+        windows = [u.core.widened(by, h.n) for by in range(35)]
+        found.append(u.growth_rates(np.array([(w.p1, w.p2) for w in windows]), 16))
+        true = radius_by_definition(h, energy, windows[2])
+        assert u.careful_radius(windows[2]).value == pytest.approx(true, rel=0.01, abs=0.05)
+    assert found[0] == pytest.approx(found[1], rel=1e-2, abs=1e-3)
 
 
 @pytest.mark.parametrize("symmetry", ["orthogonal", "unitary"])

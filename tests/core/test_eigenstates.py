@@ -9,10 +9,10 @@ from scipy import sparse
 
 import wbrm_core as wbrm
 from tests.matrices import any_matrix, band_matrix
-from wbrm_core.backends import Support
 from wbrm_core.backends.compiled import lanczos
 from wbrm_core.backends.compiled.lanczos import states_by_lanczos
 from wbrm_core.backends.compiled.shifts import states_by_shifts
+from wbrm_core.backends.interface import Support
 from wbrm_core.states import solver
 from wbrm_core.states.dense import dense_states, join
 

@@ -179,7 +179,7 @@ def test_side_peaks_are_told_first_by_both_with_the_same_90_percent_width():
     matrix, lower = wbrm.Model(6, 1, 600).sample().to_dense(), np.arange(600) % 60 < 30
     matrix += 14 * (np.diag(lower[:-30], 30) + np.diag(lower[:-30], -30))
     guess, dense = wbrm.estimate(matrix, 300), wbrm.analyze(matrix, regions="none")
-    assert guess.warnings[0].code == "several_peaks"
+    assert guess.warnings[0].code == dense.warnings[0].code == "several_peaks"
     assert guess.w_90 == pytest.approx(dense.in_levels.w_90, rel=0.08)
 
 

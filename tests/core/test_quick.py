@@ -50,6 +50,16 @@ def test_a_window_is_found_although_wider_ones_diverge():
     assert quick_region(h, energy).width <= exact.width + 2
 
 
+@pytest.mark.parametrize(
+    ("seed", "lam", "field", "state"),
+    [(725, 0.5, 1.0, 99), (8, 1.0, 3.0, 176), (502, 1.0, 1.0, 202), (97, 1.0, 3.0, 82)],
+)
+def test_a_patch_is_found_among_windows_that_all_but_converge(seed, lam, field, state):
+    h = wbrm.builtin("xxz", sites=10, seed=seed, field=field).at(lam)
+    energy = np.linalg.eigvalsh(h.to_dense())[state]
+    assert quick_region(h, energy).width == wbrm.npt_region(h, energy).width
+
+
 @pytest.mark.parametrize("count", [1, 31, 33, 100, 462])
 def test_the_rounds_take_every_state_once_and_each_is_even(count):
     states = range(7, 7 + count)

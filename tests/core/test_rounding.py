@@ -129,6 +129,9 @@ def test_every_result_shows_what_its_matrix_was_told():
     matrix = wbrm.Model(2, 1, 40).sample().to_dense()
     matrix[0, -1] = matrix[-1, 0] = 1e-16
     results = (
+        wbrm.analyze(matrix),
+        wbrm.simulate(matrix),
+        wbrm.sweep_family(wbrm.Family(matrix), [1]).points[0],
         wbrm.estimate(matrix, 20),
         wbrm.quench(matrix, [0, 1]),
         wbrm.level_statistics(matrix),

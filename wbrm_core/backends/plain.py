@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints, Numbers
 from ..matrices.hamiltonian import mirrored
-from . import CLOSE, CONVERGES, DIVERGES, POWER_STEPS, Support
+from .interface import CLOSE, CONVERGES, DIVERGES, POWER_STEPS, STEPS_PER_NORM, Support
 
 
 def count_below(bands: Numbers, energy: float) -> int:
@@ -103,7 +103,48 @@ class Operator:
         return hessenberg[:steps], hessenberg[steps, -1].real
 
 
-operator = Operator
+class SparseOperator:
+    def __init__(self, js: sparse.csr_array) -> None:
+        self._js = js
+
+    @np.errstate(all="ignore")
+    def growths(self, start: Floats, edges: Ints, count: int) -> Floats:
+        js = self._js.astype(np.complex64 if self._js.dtype.kind == "c" else np.float32)
+        rows, norms = np.arange(len(start))[:, None], np.empty((count, len(edges)))
+        for first in range(0, len(edges), 64):  # so many vectors stay in the processor's cache
+            some = slice(first, first + 64)
+            outside = (rows < edges[some, 0]) | (rows >= edges[some, 1])
+            x = outside * start.astype(js.dtype)[:, None]
+            for sizes in norms:
+                for _ in range(STEPS_PER_NORM):
+                    x = outside * (js @ x)
+                sizes[some] = np.linalg.norm(x, axis=0) + 1e-18
+                x /= sizes[some]
+        return norms
+
+    def arnoldi(
+        self, inside: slice, basis: Numbers, hessenberg: Numbers, first: int, stop: int
+    ) -> int:
+        padded = np.zeros(self._js.shape[0], basis.dtype)
+        outside = np.r_[: inside.start, inside.stop : len(padded)]
+        for step in range(first, stop):
+            earlier, padded[outside] = (
+                basis[: step + 1, : len(outside)],
+                basis[step, : len(outside)],
+            )
+            x = (self._js @ padded)[outside]
+            before = np.linalg.norm(x)
+            for _ in range(2):  # twice keeps the basis orthogonal
+                overlaps = (earlier @ x.conj()).conj()
+                x -= overlaps @ earlier
+                hessenberg[: step + 1, step] += overlaps
+            if (leak := np.linalg.norm(x)) <= 1e-14 * before or step + 1 == len(outside):
+                return step + 1
+            hessenberg[step + 1, step], basis[step + 1, : len(outside)] = leak, x / leak
+        return stop
+
+
+operator, sparse_operator = Operator, SparseOperator
 
 
 def add_histogram(bins: Floats, weights: Floats, states: Floats, levels: Floats) -> None:

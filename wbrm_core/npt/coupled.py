@@ -10,7 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..backends import CONVERGES, DIVERGES
+from ..backends.interface import CONVERGES, DIVERGES
 from ..matrices.hamiltonian import Hamiltonian
 from .definition import BORDERLINE, Region, best_convergent, windows_around
 from .inertia import unproved

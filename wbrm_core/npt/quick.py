@@ -23,7 +23,7 @@ PRECISION = 1 / 500
 WITHIN_REACH = 1.03
 #: The scan gains a few tens of levels at most, which is little beside a wider window.
 WIDEST_SCANNED = 600
-ATTEMPTS = 2
+ATTEMPTS = 4
 
 NOT_PROVED = Caution(
     "not_proved",

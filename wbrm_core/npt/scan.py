@@ -4,6 +4,7 @@ Where eigenvalues from the two sides of E meet and turn complex, a small patch o
 among others that do not. No walk from a wider window finds it, but s(U) is low all around it.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -12,8 +13,9 @@ from ..arrays import Floats, Ints
 from .definition import Region
 from .sparse_radius import Radius, SparseU
 
-#: The first grid has at least this many steps across the width.
-FIRST_GRID = 10
+#: The first grid has at least this many steps across the width. In a small matrix it has more,
+#: as long as its windows times the elements of U stay under `FIRST_WORK`.
+FIRST_GRID, FIRST_WORK = 10, 4e6
 #: The last grid's step is this share of the width, or one level.
 LAST_GRID = 0.01
 #: The next grid is laid around so many windows, and fewer in a matrix of over `FULL_ROWS` rows.
@@ -21,8 +23,11 @@ KEPT, FEWEST_KEPT, FULL_ROWS = 60, 4, 300
 #: s(U) is expected to rise by this much from the best window so far to one of no width.
 TREND = 0.5
 #: Steps of power iteration, and the growth rate below which a window is worth a closer look.
-LOOKS = ((16, 1.12), (64, 1.03))
-MOST_PROBED = 24
+LOOKS = ((16, 1.12), (48, 1.01))
+#: Below this rate a window all but surely converges. Of the others, so many are tried in vain.
+SURE, MOST_IN_VAIN = 0.98, 6
+#: Steps from the eigenvector that made one window diverge, to see which others it dooms.
+SECOND_LOOK = 24
 
 _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
 
@@ -30,7 +35,8 @@ _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
 def scanned(u: SparseU, probe: Callable[[Region], Radius], best: Region) -> Region:
     """`best`, or a narrower window that converges."""
     core, kept = u.core, max(FEWEST_KEPT, min(KEPT, KEPT * FULL_ROWS // len(u.rows)))
-    step = 1 << max((best.width // FIRST_GRID).bit_length() - 1, 0)
+    across = max(FIRST_GRID, math.sqrt(FIRST_WORK / (u.elements + len(u.rows)) / 2))
+    step = 2 ** int(math.log2(max(best.width / across, 1)))
     moves = np.arange(0, best.width + step, step)
     windows = np.stack(np.meshgrid(core.p1 - moves, core.p2 + moves), axis=-1).reshape(-1, 2)
     while True:
@@ -61,8 +67,18 @@ def _narrowest(
     u: SparseU, probe: Callable[[Region], Radius], windows: Ints, best: Region
 ) -> Region:
     windows = windows[_widths(windows) < best.width]
-    if len(windows):
-        windows = windows[u.growth_rates(windows, LOOKS[1][0]) < LOOKS[1][1]]
-    in_order = windows[_widths(windows).argsort(kind="stable")].tolist()
-    trials = (Region(*window) for window in in_order[:MOST_PROBED])
-    return next((trial for trial in trials if probe(trial).converges), best)
+    rates, in_vain = u.growth_rates(windows, LOOKS[1][0]), 0
+    while True:
+        is_open = (_widths(windows) < best.width) & (rates < LOOKS[1][1])
+        windows, rates = windows[is_open], rates[is_open]
+        if not len(windows) or in_vain == MOST_IN_VAIN:
+            return best
+        first = np.lexsort((_widths(windows), np.maximum(rates, SURE)))[0]
+        trial, rates[first] = Region(*windows[first].tolist()), math.inf
+        if probe(trial).converges:
+            best = trial
+        else:  # near a localized state, hundreds of windows have s(U) just over 1
+            rates, in_vain = (
+                np.maximum(rates, u.last_growth_rates(windows, SECOND_LOOK)),
+                in_vain + 1,
+            )

@@ -36,11 +36,19 @@ class LevelScale:
     def stretch_of(self, rows: Ints) -> Ints:
         return self.lasts.searchsorted(rows)
 
+    def nearest_stretch(self, energies: Floats) -> Ints:
+        middles = self.levels[self.lasts[:-1]] / 2 + self.levels[self.firsts[1:]] / 2
+        return middles.searchsorted(energies)
+
+    def with_shoulders(self, rows: Ints, b: int) -> Ints:
+        """Each window's first and last row, moved out by b, but not past its stretch's end."""
+        stretches = self.stretch_of(rows)
+        return (rows + np.array([-b, b])).clip(self.firsts[stretches], self.lasts[stretches])
+
     def in_levels(self, energies: Floats) -> Floats:
         """Linear between levels, and at the mean spacing beyond the ends of the nearest stretch."""
-        lows, highs = self.levels[self.firsts], self.levels[self.lasts]
-        nearest = (highs[:-1] / 2 + lows[1:] / 2).searchsorted(energies)
-        inside = energies.clip(lows[nearest], highs[nearest])
+        nearest = self.nearest_stretch(energies)
+        inside = energies.clip(self.levels[self.firsts[nearest]], self.levels[self.lasts[nearest]])
         beyond = (energies - inside) / self.spacings[nearest]
         return np.interp(inside, self.levels, self.numbers) + beyond
 

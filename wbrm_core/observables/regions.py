@@ -60,9 +60,8 @@ class RegionsInEnergy(Observable, name="regions_in_energy"):
         outer_rows = with_shoulders.clip(0, h.n - 1)
         if self.far_gap:
             scale = level_scale(h, self.far_gap)
-            stretches = scale.stretch_of(rows)
-            outer_rows = outer_rows.clip(scale.firsts[stretches], scale.lasts[stretches])
-            sums["across_far_gap"] += np.count_nonzero(np.diff(stretches))
+            outer_rows = scale.with_shoulders(rows, h.b)
+            sums["across_far_gap"] += np.count_nonzero(np.diff(scale.stretch_of(rows)))
         inner = np.diff(h.levels[rows]).sum()
         shoulders = np.abs(h.levels[outer_rows] - h.levels[rows]).sum()
         at_an_end = np.any(outer_rows != with_shoulders, axis=1).sum()

@@ -175,22 +175,16 @@ def _on_both_scales(
     expansion: Expansion, region: Region, unit: float
 ) -> tuple[LocalWidths, LocalWidths]:
     h, spacing = expansion.near.h, expansion.near.spacing
-    sizes = *_in_energy(h, region), expansion.resolution
+    rows = np.array([region.p1, region.p2]) - 1
+    outer_rows = level_scale(h).with_shoulders(rows, h.b)
+    inner, outer = (float(np.ptp(h.levels[each])) for each in (rows, outer_rows))
+    sizes = inner, (outer - inner) / 2, expansion.resolution
     in_energy = local_widths(expansion.in_energy(), *sizes, unit)
     if not spacing:
         undefined = np.arange(-1.0, 2), np.full((1, 3), math.nan)
         return local_widths(undefined, region.width, h.b, math.nan), in_energy
     sizes = region.width, h.b, expansion.resolution / spacing
     return local_widths(expansion.in_levels(), *sizes), in_energy
-
-
-def _in_energy(h: Hamiltonian, region: Region) -> tuple[float, float]:
-    """The width of the region, and the mean width of its shoulders, which end at a far gap."""
-    scale, edges = level_scale(h), np.array([region.p1, region.p2]) - 1
-    stretches = scale.stretch_of(edges)
-    outer = (edges + np.array([-h.b, h.b])).clip(scale.firsts[stretches], scale.lasts[stretches])
-    inner, whole = (float(np.ptp(h.levels[rows])) for rows in (edges, outer))
-    return inner, (whole - inner) / 2
 
 
 def _of_the_state(near: Neighbourhood, in_energy: LocalWidths, units: Units) -> dict[str, Any]:

@@ -41,15 +41,14 @@ def local_cautions(
 
 
 def _of_the_region(near: Neighbourhood, region: Region) -> Iterator[Caution]:
-    scale, b = level_scale(near.h), near.h.b
-    lower, upper = scale.stretch_of(np.array([region.p1, region.p2]) - 1)
-    if lower != upper:
+    scale, b, rows = level_scale(near.h), near.h.b, np.array([region.p1, region.p2]) - 1
+    if np.ptp(scale.stretch_of(rows)):
         yield Caution(
             "across_far_gap",
             "The NPT region reaches across a wide gap in the levels, so its width in energy is "
             "mostly that gap's. Go by N_p in levels.",
         )
-    if region.p1 - 1 - b < scale.firsts[lower] or region.p2 - 1 + b > scale.lasts[upper]:
+    if np.ptp(scale.with_shoulders(rows, b)) < region.width + 2 * b:
         yield Caution(
             "shoulder_past_end",
             "A shoulder runs past an end of the matrix, or into a wide gap, so N_p + 2ηb is a "

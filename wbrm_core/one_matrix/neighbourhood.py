@@ -47,9 +47,7 @@ class Neighbourhood:
     @cached_property
     def stretch(self) -> int:
         """Of those that far gaps cut the levels into, the nearest."""
-        scale = level_scale(self.h)
-        middles = self.h.levels[scale.lasts[:-1]] / 2 + self.h.levels[scale.firsts[1:]] / 2
-        return int(middles.searchsorted(self.energy))
+        return int(level_scale(self.h).nearest_stretch(np.array(self.energy)))
 
     @cached_property
     def stretch_rows(self) -> range:

@@ -8,6 +8,7 @@ from ..arrays import Ints
 from ..jobs.job import Batch, Task
 from ..npt.quick import quick_regions
 from ..npt.region import npt_regions
+from ..observables.level_scale import level_scale
 from ..runs.prepared import PreparedMatrix
 from ..runs.sample_sizes import chosen_search
 from ..theory.decay import RegionSize
@@ -26,8 +27,8 @@ def region_size_job(matrix: PreparedMatrix, levels: range) -> Batch[RegionSize]:
 
     def assemble(found: list[Ints]) -> RegionSize:
         inner = np.concatenate(found) - 1
-        outer = inner + np.array([-h.b, h.b])
-        widths, whole = (np.diff(matrix.given.levels.take(x, mode="clip")) for x in (inner, outer))
+        outer = level_scale(h).with_shoulders(inner, h.b)
+        widths, whole = (np.diff(matrix.given.levels[x]) for x in (inner, outer))
         error = widths.std(ddof=1) / math.sqrt(len(found)) if len(found) > 1 else math.nan
         shoulder = float(np.mean(whole - widths)) / 2
         return RegionSize(

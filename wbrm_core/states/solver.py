@@ -12,7 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..backends import Support, backend
+from ..backends import backend
+from ..backends.interface import Support
 from ..matrices.hamiltonian import Hamiltonian
 from ..matrices.reach import NEGLIGIBLE
 from ..matrices.rounding import Rounding

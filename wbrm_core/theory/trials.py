@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..backends import DIVERGES
+from ..backends.interface import DIVERGES
 from ..ensembles.model import Model
 from ..matrices.hamiltonian import Hamiltonian
 from ..npt.definition import Region, best_convergent, core_region, u_matrix, windows_around

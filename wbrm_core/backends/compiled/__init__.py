@@ -3,13 +3,14 @@
 import numpy as np
 
 from ...arrays import Floats, Numbers
-from .. import Support
+from ..interface import Support
 from .elimination import safe_rows
 from .factors import factorize
 from .histograms import add_aligned, add_histogram
 from .inertia import inertia_changes
 from .lanczos import states_by_lanczos
 from .shifts import WIDEST_BAND, states_by_shifts
+from .sparse_u import SparseOperator
 from .u_operator import Operator
 
 __all__ = [
@@ -19,10 +20,11 @@ __all__ = [
     "inertia_changes",
     "operator",
     "safe_rows",
+    "sparse_operator",
     "states_between",
 ]
 
-operator = Operator
+operator, sparse_operator = Operator, SparseOperator
 
 #: Where in its interval Lanczos iteration is centred: off the exact energies of tidy matrices.
 _SHIFTS = (0.26**0.5, 0.21**0.5, 0.3**0.5)

@@ -50,16 +50,21 @@ def eliminate(
         for d in range(last + 1):
             row[d] = given[d]
         row[0] = diagonal[i]
-        for column in range(i - own, i + last + 1, LANES):
-            total = spread(0, u)
+        # Two sets of lanes share each multiplier. The right one starts at a later row.
+        for column in range(i - own, i + last + 1, 2 * LANES):
+            left = right = spread(0, u)
             for k in range(max(max(column, i) - b, 0), i):
                 first = k & -BLOCK
                 multiplier = (
                     u[np.uint64(k), np.uint64(i - first)].conjugate() * inverses[np.uint64(k)]
                 )
-                total += multiplier * load(u, (k, column - first))
-            place = i, column - i + own
-            store(u, place, load(u, place) - total)
+                left += multiplier * load(u, (k, column - first))
+                if k + b >= column + LANES:
+                    right += multiplier * load(u, (k, column - first + LANES))
+            place = column - i + own
+            store(u, (i, place), load(u, (i, place)) - left)
+            if column + LANES <= i + last:
+                store(u, (i, place + LANES), load(u, (i, place + LANES)) - right)
         pivot = row[0].real
         if while_positive and not pivot > 0:
             return i

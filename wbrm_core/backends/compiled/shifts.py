@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints, Numbers
-from .. import Support
+from ..interface import Support
 from .kernel import kernel, subroutine
 from .lanes import LANES, aligned, load, single, spread, store, where
 from .residuals import verified

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Ints, Numbers
-from .. import CLOSE, CONVERGES, DIVERGES, POWER_STEPS
+from ..interface import CLOSE, CONVERGES, DIVERGES, POWER_STEPS
 from .kernel import kernel, subroutine, writable
 from .lanes import LANES, aligned, load, single, spread, store
 from .vectors import norm, remove, scale
