@@ -3,17 +3,25 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ..arrays import Floats
 
-if TYPE_CHECKING:
-    from .hamiltonian import Hamiltonian
-
 #: A weight |C|² below this, relative to the shell's, changes nothing that we report.
 NEGLIGIBLE = 1e-24
+
+
+class Sizes(Protocol):
+    """What a reach needs to know of a `Hamiltonian`."""
+
+    @property
+    def levels(self) -> Floats: ...
+    @property
+    def b(self) -> int: ...
+    @property
+    def coupling_norm(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -21,7 +29,7 @@ class Reach:
     """What holds for any V."""
 
     def rows(
-        self, h: "Hamiltonian", low: float, high: float, weight: float, radius: float
+        self, h: Sizes, low: float, high: float, weight: float, radius: float
     ) -> tuple[int, int]:
         norm, step = h.coupling_norm / radius, max(h.b, 1)
         below = int(h.levels.searchsorted(low - norm))
@@ -49,11 +57,11 @@ class GaussianReach(Reach):
     lam: float
 
     def rows(
-        self, h: "Hamiltonian", low: float, high: float, weight: float, radius: float
+        self, h: Sizes, low: float, high: float, weight: float, radius: float
     ) -> tuple[int, int]:
-        reach = random_reach(h.b, self.lam / radius, weight)
+        reach, n = random_reach(h.b, self.lam / radius, weight), len(h.levels)
         start, stop = float(low) - reach - 1, float(high) + reach
-        return math.ceil(min(max(start, 0), h.n)), math.floor(min(max(stop, 0), h.n))
+        return math.ceil(min(max(start, 0), n)), math.floor(min(max(stop, 0), n))
 
     def distance(self, b: int, weight: float) -> float:
         return random_reach(b, self.lam, weight) + 1

@@ -78,7 +78,5 @@ def _narrowest(
         if probe(trial).converges:
             best = trial
         else:  # near a localized state, hundreds of windows have s(U) just over 1
-            rates, in_vain = (
-                np.maximum(rates, u.last_growth_rates(windows, SECOND_LOOK)),
-                in_vain + 1,
-            )
+            rates = np.maximum(rates, u.last_growth_rates(windows, SECOND_LOOK))
+            in_vain += 1
