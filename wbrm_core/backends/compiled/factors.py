@@ -85,13 +85,14 @@ def solve(u: Numbers, inverses: Floats, b: int, x: Numbers) -> None:
         for column in range(BLOCK, BLOCK + b, LANES):
             total = load(part, (column,))
             for k in range(BLOCK):
-                total -= conj(load(block, (k, column))) * part[k]
+                if column <= k + b:
+                    total -= conj(load(block, (k, column))) * part[k]
             store(part, (column,), total)
     for first in range(len(u) - BLOCK, -1, -BLOCK):
         block, part, scales = u[first:], x[first:], inverses[first:]
         for i in range(BLOCK):
             total = spread(0, u)
-            for column in range(BLOCK, BLOCK + b, LANES):
+            for column in range(BLOCK, i + b + 1, LANES):
                 total += load(block, (i, column)) * load(part, (column,))
             part[i] -= summed(total) * scales[i]
         for i in range(BLOCK - 2, -1, -1):

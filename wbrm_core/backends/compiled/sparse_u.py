@@ -30,7 +30,7 @@ class SparseOperator:
         norms = np.empty((batches, count, 2 * LANES), np.float32)
         vectors = aligned((2, len(start), 2 * LANES), dtype, np.empty)
         _growths(rows, start.astype(np.float32), ends, vectors, norms[0, 0].copy(), norms)
-        return np.hstack(norms)[:, : len(edges)]
+        return np.concatenate(norms, axis=1)[:, : len(edges)]
 
     def arnoldi(
         self, inside: slice, basis: Numbers, hessenberg: Numbers, first: int, stop: int
