@@ -58,7 +58,7 @@ def quick_regions(h: Hamiltonian, energies: Floats) -> Ints:
 def quick_seconds(h: Hamiltonian, rows: int) -> float:
     """A rough time for one window, if U has so many rows."""
     per_row = np.count_nonzero(h.storage.elements) / h.n
-    return 0.025 + rows * (6e-5 + 3e-6 * per_row) * (1 + h.is_complex)
+    return 0.01 + rows * (1e-5 + 1e-6 * per_row) * (1 + h.is_complex)
 
 
 def _searched(u: SparseU, whole: Region) -> Region:
