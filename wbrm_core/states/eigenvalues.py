@@ -16,15 +16,18 @@ from .solver import NARROW, SLICE_STATES, band_seconds, count_below, dense_secon
 #: A solver leaves equal eigenvalues within this share of the elements that make them.
 EQUAL = 1e-12
 #: Where eigenvalues come with their states, so many are solved for at a time.
-STATES_AT_ONCE = 500
+STATES_AT_ONCE = 260
 
 
 def rounding_of(h: Hamiltonian, states: States) -> Floats:
     """How far each energy may lie from one that it equals, by the rows where its state lies."""
-    sizes = states.weights @ h.row_sizes[states.rows.start : states.rows.stop]
-    # A dense solver rounds by the largest row of all, unless it is told that they are graded.
-    largest = 0.0 if is_graded(h, states.rows) else h.row_sizes[states.rows].max()
-    return np.maximum(EQUAL * sizes, EQUAL / 100 * largest) + h.rounding_at(states.energies)
+    sizes = h.row_sizes[states.rows.start : states.rows.stop]
+    if is_graded(h, states.rows):
+        by_solver = EQUAL * (states.weights @ sizes)
+    else:  # a state lies near the level of its own rank, but the largest row rounds it too
+        own = h.row_sizes[states.first : states.first + len(states)]
+        by_solver = EQUAL * np.maximum(own, sizes.max() / 100)
+    return by_solver + h.rounding_at(states.energies)
 
 
 def is_new_energy(ascending: Floats, rounding: Floats) -> NDArray[np.bool_]:
