@@ -57,7 +57,15 @@ def test_a_handout_opens_from_disk_and_follows_its_sliders(visit, new_page, tmp_
     assert handout.data("ldos", "semicircle").max() > 0
     handout.button("Linear").click()
     page.wait_for_function("figureOf('eigenfunction').y_range.start === 0")
+    page.keyboard.press("3")
+    expect(page.locator(".chart-ldos")).to_be_hidden()
+    page.reload()
+    expect(page.locator(".chart-sweep[data-large] canvas").first).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.locator(".chart-ldos")).to_be_visible()
     page.set_viewport_size(PHONE)
     assert page.evaluate(BLIND_SLIDERS) == []
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
-    assert [url for url in requests if not url.startswith("data:")] == [page.url]
+    assert {url.partition("#")[0] for url in requests if not url.startswith("data:")} == {
+        (tmp_path / name).as_uri()
+    }

@@ -10,7 +10,7 @@ from tests.browser.microscope import drag_edge, verdict
 from tests.browser.test_room import serious_violations
 from tests.servers import running_server
 from wbrm_app.drawing.formatting import with_error
-from wbrm_app.lessons.lesson import TARGETS
+from wbrm_app.lessons.lesson import PLOT_TARGETS, TARGETS
 from wbrm_app.lessons.library import load_library
 from wbrm_app.settings.page import MAIN_SETTINGS
 from wbrm_app.settings.values import as_text
@@ -53,13 +53,14 @@ def test_every_step_of_every_lesson_by_keyboard(visit):
             for setting in "b", "lam", "n":
                 field = page.locator(f".control-{setting} input[type=text]")
                 expect(field).to_have_value(as_text(step.controls[setting]))
-            for target in (TARGETS[target].css_class for target in step.targets):
-                part = page.locator(f".{target}")
+            for target in step.enlarged:
+                part = page.locator(f".chart-{target}[data-large]")
+                expect(part.locator("canvas").first).to_be_visible()
+                expect(part.locator(".note")).to_be_empty()
+            for target in set(step.targets) - set(PLOT_TARGETS):
+                part = page.locator(f".{TARGETS[target].css_class}")
                 expect(part).to_be_in_viewport()
                 expect(part).to_have_css("outline-style", "solid")
-                if target.startswith("chart-"):
-                    expect(part.locator("canvas").first).to_be_visible()
-                    expect(part.locator(".note")).to_be_empty()
             expect(page.locator("#lessons .live", has_text="…")).to_have_count(0)
             expect(page.locator("#lessons .text math").first).to_be_visible()
             expect(page.locator("#lessons .reading")).not_to_contain_text("$")
@@ -95,6 +96,8 @@ def test_a_link_opens_its_step_whose_numbers_follow_the_dragged_window(visit):
     page.locator("#lessons .choices button").first.click()
     assert not serious_violations(page)
 
+    dashboard.button("All plots").click()
+    expect(page.locator(".chart-window")).to_have_css("outline-style", "solid")
     dashboard.button("Lessons").click()
     expect(page.locator(".chart-window")).to_have_css("outline-style", "none")
 

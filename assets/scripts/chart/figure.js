@@ -117,13 +117,15 @@ class LiveFigure {
     page.config.notifications = null
     this.view = (await Bokeh.embed.add_document_standalone(page, this.parts.canvas)).get(this.model)
     let lastFrame
-    this.view.repainted.connect(() => {
+    const afterPaint = () => {
       const frame = this.view.frame.bbox
       if (this.drawing.equal_aspect && !this.isZoomed && !lastFrame?.equals(frame)) this.reset()
       lastFrame = frame
       this.showNotes()
       this.hear.zoom(this.isZoomed)
-    })
+    }
+    this.view.repainted.connect(afterPaint)
+    afterPaint()
   }
 
   showNotes() {
