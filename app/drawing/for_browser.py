@@ -79,7 +79,13 @@ def _encoded_column(key: str, column: Any) -> Any:
     if key == "text":
         return column
     if key == "image":
-        return {"shape": list(column[0].shape), "values": _base64(column[0], "<f4")}
+        # Most pixels of a band are blank, so a bit for each says whether it has a value.
+        pixels, filled = column[0], ~np.isnan(column[0])
+        return {
+            "shape": list(pixels.shape),
+            "filled": _base64(np.packbits(filled, bitorder="little"), "u1"),
+            "values": _base64(pixels[filled], "<f4"),
+        }
     return _base64(column, "<f8")
 
 

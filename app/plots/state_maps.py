@@ -39,7 +39,9 @@ def matrix_chart(picture: Picture, region: Region | None) -> Chart:
     power = 0 if 1e-20 < strong < 1e20 else round(np.log10(strong))
     symbol = r"$|\lambda V|$" if picture.moduli else r"$\lambda V$"
     unit, label = 10.0**power, symbol + (f" / 1e{power}" if power else "")
-    values = picture.values.clip(-1e15 * strong, 1e15 * strong) / unit
+    values = picture.values
+    if power or sizes.max(initial=0) > 1e15 * strong:
+        values = values.clip(-1e15 * strong, 1e15 * strong) / unit
     cells = picture.x_edges, picture.y_edges, values, (-strong / unit, strong / unit)
     return Chart(
         "matrix",

@@ -196,3 +196,23 @@ def test_a_long_analysis_can_be_stopped_continued_and_replaced(visit, page):
     page.get_by_role("combobox", name="Model").select_option("Lipkin model")
     wait_for_analysis(page)
     expect_numbers(page, wbrm.analyze(wbrm.lipkin()))
+
+
+def test_two_dropped_files_are_asked_about_and_a_refusal_comes_into_view(visit, page):
+    dashboard = visit("tab=matrix&model_particles=4")
+    wait_for_analysis(page)
+    drop = """(files) => {
+      const dataTransfer = new DataTransfer()
+      for (const [name, text] of files) dataTransfer.items.add(new File([text], name))
+      document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}))
+    }"""
+    page.evaluate(drop, [["v.txt", "0 1 0\n1 0 1\n0 1 0"], ["h0.txt", "1\n2\n4"]])
+    dashboard.button("h0.txt").click()
+    dashboard.wait_for_setting("v_file", "v.txt")
+    chain = wbrm.Family([1, 2, 4], np.eye(3, k=1) + np.eye(3, k=-1))
+    expect_numbers(page, wbrm.analyze(chain.at(1)))
+
+    page.locator(".listing tbody").scroll_into_view_if_needed()
+    page.evaluate(drop, [["bad.txt", "1 2\n3 x"]])
+    expect(page.locator(".faults")).to_contain_text("Still on show: h0.txt + λ v.txt")
+    expect(page.locator(".faults")).to_be_in_viewport(ratio=1)

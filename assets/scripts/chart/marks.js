@@ -22,7 +22,12 @@ function bytesOf(base64) {
 function decodedColumn(column) {
   if (typeof column === "string") return new Float64Array(bytesOf(column))
   if (!column.shape) return column
-  return [new (Bokeh.require("core/util/ndarray").Float32NDArray)(bytesOf(column.values), column.shape)]
+  const filled = new Uint8Array(bytesOf(column.filled)), values = new Float32Array(bytesOf(column.values))
+  const pixels = new Float32Array(column.shape[0] * column.shape[1])
+  for (let index = 0, next = 0; index < pixels.length; index++) {
+    pixels[index] = filled[index >> 3] & (1 << (index & 7)) ? values[next++] : NaN
+  }
+  return [new (Bokeh.require("core/util/ndarray").Float32NDArray)(pixels.buffer, column.shape)]
 }
 
 function mapValues(object, change) {
