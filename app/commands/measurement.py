@@ -92,7 +92,7 @@ class Measurement:
 
 def measure(measurement: Measurement, work: Work, output: Output) -> None:
     real_number("--eta", getattr(measurement, "eta", 1))
-    with output.claimed(measurement.inputs):
+    with output.claimed(measurement.inputs, measurement.function):
         with Runner(work, output.out, output.force) as runner:
             result = measurement.compute(runner)
         try:
@@ -131,7 +131,7 @@ def _heading(result: Any, source: Source, varied: Container[str]) -> str:
     others = {
         name: value
         for name, value in result.settings.items()
-        if value != given.get(name) and len(str(value)) < 60
+        if name != "ensemble" and value != given.get(name) and len(str(value)) < 60
     }
     title = f"{source.title} ({settings_text(given)})" if given else source.title
     return f"{title}: {settings_text(others)}"

@@ -1,14 +1,16 @@
 """What becomes of a result: tables or JSON on standard output, a run file and a CSV file."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from wbrm_core import QUANTITIES, InputError
+from wbrm_core import InputError
 from wbrm_core.files.targets import RUN_FILE, TABLE, claimed
+from wbrm_core.quantities import quantities_of
+from wbrm_core.results.base import BaseResult
 
 from .flags import Only, flag
 
@@ -40,13 +42,10 @@ class Output:
     force: Force = False
 
     @contextmanager
-    def claimed(self, inputs: Iterable[Path]) -> Iterator[None]:
+    def claimed(self, inputs: Iterable[Path], function: Callable[..., Any]) -> Iterator[None]:
         """Refuse now what could not be written later, and keep other commands off the files."""
-        curves = [key for key, quantity in QUANTITIES.items() if quantity.over]
-        if self.table and self.table.removesuffix("_in_energy") not in (*_TABLES, *curves):
-            raise InputError(
-                f"No result has a table {self.table!r}. They are {', '.join([*_TABLES, *curves])}."
-            )
+        if self.table:
+            _check_table(self.table, function.__name__)
         taken = list(inputs)
         with ExitStack() as stack:
             for name, path, kind in ("--out", self.out, RUN_FILE), ("--csv", self.csv, TABLE):
@@ -59,6 +58,13 @@ class Output:
                 stack.enter_context(claimed(path, kind, self.force, flag="--force"))
                 taken.append(path)
             yield
+
+
+def _check_table(name: str, made_by: str) -> None:
+    (kind,) = (kind for kind, result in BaseResult.kinds.items() if result.made_by == made_by)
+    names = [*_TABLES, *(quantity.key for quantity in quantities_of(kind) if quantity.over)]
+    if name.removesuffix("_in_energy") not in names:
+        raise InputError(f"This command has no table {name!r}. Try one of {', '.join(names)}.")
 
 
 def _is_same(path: Path, other: Path) -> bool:

@@ -111,7 +111,7 @@ class Runner(ExitStack):
             saved = saved if is_whole else saved._with_source(source)
             found = saved.job().settings
         except (InputError, AttributeError):
-            found = f"a result of {saved.made_by} for other matrices"
+            raise InputError(f"{self._out} holds another result, of {saved.made_by}.") from None
         if found != job.settings:
             raise InputError(f"{self._out} holds {found}. Give those settings to go on with it.")
         return saved.job(job.realizations)

@@ -46,7 +46,7 @@ def scan(
     keywords |= {"realizations": source.count, "seed": source.seed} if is_counted else {}
     keywords |= {"out": output.out, "force": output.force, "progress": sys.stderr.isatty()}
     subject = partial(_at_point, measurement, attrgetter("subject"))
-    with output.claimed(measurement.inputs):
+    with output.claimed(measurement.inputs, function):
         if source.file:
             source.family()  # so that the files are read once, and not by each worker
         with Runner(work) as runner:

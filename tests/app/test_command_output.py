@@ -145,7 +145,7 @@ def test_a_table_does_not_replace_a_run_file_and_keeps_a_files_mode(command):
         ("estimate h.npy --initial state.npy --csv state.npy --force", "own files"),
         ("estimate h.npy", "Give --energy"),
         ("run --table ldos", "--table applies only with --csv"),
-        ("run --csv t.csv --table ldso", "No result has a table"),
+        ("run --csv t.csv --table form_factor", "has no table"),
         ("run --share 0.5", "a pair"),
         ("run --regions fast", "regions must be"),
         ("analyze --model bose-hubbard --param sites=12,bosons=12", "Choose a smaller model"),

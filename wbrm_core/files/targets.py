@@ -50,7 +50,11 @@ def check_target(path: Path, kind: FileKind, force: bool, flag: str) -> None:
     if is_stream(path):
         return
     target = Path(os.path.realpath(path))
-    if os.path.isdir(target):  # noqa: PTH112  (which does not raise for a name that is too long)
+    try:
+        is_folder = target.is_dir()
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another name.") from None
+    if is_folder:
         raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
     if not os.access(target.parent, os.W_OK | os.X_OK):
         raise InputError(f"Cannot write {path}: {target.parent} is not a writable folder.")
