@@ -16,6 +16,7 @@ from wbrm_core import (
     FamilySweep,
     InputError,
     LevelStatistics,
+    MeanEstimation,
     Quench,
     Result,
     Scan,
@@ -27,7 +28,7 @@ from wbrm_core.theory.ldos import wigner_curve
 
 from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart
-from .estimation import estimation_chart
+from .estimation import estimation_chart, mean_estimation_chart
 from .family import family_chart, width_ratio_chart
 from .ldos import ldos_chart
 from .matrix import UNITS, band_profile_chart, matrix_charts
@@ -347,13 +348,17 @@ def plot_long_range(statistics: LevelStatistics, *, ax: Any = None) -> Any:
 
 
 def plot_estimate(
-    estimation: Estimation, *, units: str | None = None, eta: float = 1.0, ax: Any = None
+    estimation: Estimation | MeanEstimation,
+    *,
+    units: str | None = None,
+    eta: float = 1.0,
+    ax: Any = None,
 ) -> Any:
     """The LDOS near one energy, and its half-width against N_p + 2ηb (Eq. 19).
 
     Parameters
     ----------
-    estimation : Estimation
+    estimation : Estimation or MeanEstimation
     units : {"levels", "energy"}, optional
         By default levels, but energy for an initial state, whose fitted curves are drawn in energy.
     eta : float
@@ -372,11 +377,14 @@ def plot_estimate(
     >>> plot_estimate(estimation, ax=Figure().subplots()).has_data()
     True
     """
-    _check_source(estimation, Estimation, "estimate")
+    is_mean = isinstance(estimation, MeanEstimation)
+    if not is_mean:
+        _check_source(estimation, Estimation, "estimate")
     if units is None:
-        units = "energy" if estimation.fits else "levels"
+        units = "energy" if "initial" in estimation.settings else "levels"
     _check_choice("units", units, UNITS)
-    return _drawn(ax, estimation_chart(estimation, units, real_number("eta", eta)))
+    chart: Any = mean_estimation_chart if is_mean else estimation_chart
+    return _drawn(ax, chart(estimation, units, real_number("eta", eta)))
 
 
 def plot_scan(table: Scan, quantity: str, x: str | None = None, *, ax: Any = None) -> Any:

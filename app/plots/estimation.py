@@ -1,14 +1,18 @@
 """The LDOS near one energy, with its half-width against the prediction."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from wbrm_core import Estimation
+from wbrm_core import Estimation, MeanEstimation
 from wbrm_core.observables.strength import ShapeFit, StrengthFits
 from wbrm_core.observables.widths import quantiles
 
 from ..drawing.chart import Axis, Band, Chart, Dash, Line, Role, Rules
 from ..drawing.formatting import rounded, width_with_error
 from .parts import EPSILON
+
+MOST_CURVES = 10
 
 
 def fit_lines(fits: StrengthFits) -> list[Line]:
@@ -49,3 +53,24 @@ def estimation_chart(found: Estimation, units: str = "levels", eta: float = 1.0)
         conditions=f"$N$ = {found.n}, $b$ = {found.b}, $E$ = {found.energy:g}, "
         f"resolution = {rounded(widths.resolution)}",
     )
+
+
+def mean_estimation_chart(mean: MeanEstimation, units: str, eta: float) -> Chart:
+    """The first realizations' curves, since only their numbers are averaged."""
+    every = [getattr(each, f"in_{units}") for each in mean.estimations]
+    predicted = float(np.mean([widths.predicted_width(eta) for widths in every]))
+    w_l = mean.values["w_l_in_energy" if units == "energy" else "w_l"].text
+    label = rf"$\rho_L$ of single matrices; mean $w_L$ = {w_l}"
+    prediction = rf"Mean $N_p + 2\eta b$ = {rounded(predicted)}"
+    if not all(each.proved for each in mean.estimations):
+        prediction += ", $N_p$ not proved narrowest"
+    curves = (
+        Line(
+            f"ldos {i}", each.ldos.epsilon, each.ldos.density, weight=0.4, role="ldos", label=label
+        )
+        for i, each in enumerate(every[:MOST_CURVES])
+    )
+    ends = Rules("N_p + 2ηb", [-predicted / 2, predicted / 2], role="shoulder", label=prediction)
+    first = estimation_chart(mean.estimations[0], units, eta)
+    counted = f"realizations = {mean.realizations}, seed = {mean.seed}"
+    return replace(first, layers=(*curves, ends), conditions=counted)

@@ -70,3 +70,10 @@ def test_a_pinned_result_is_drawn_beside_the_new_one():
     ):
         labels = plot(shown, pinned=pinned, ax=Figure().subplots()).get_legend_handles_labels()[1]
         assert any(label.startswith("Pinned: $b$ = 1") for label in labels)
+
+
+def test_a_mean_of_estimates_shows_each_curve_and_the_mean_width():
+    mean = wbrm.estimate_ensemble(MODEL, 50.5, 2)
+    axes = plots.plot_estimate(mean, ax=Figure().subplots())
+    assert axes.lines[1].get_ydata() == pytest.approx(mean.estimations[1].ldos.density)
+    assert mean.values["w_l"].text in axes.get_legend().get_texts()[0].get_text()
