@@ -7,7 +7,7 @@ import param
 
 from wbrm_core.ensembles.family import MAX_COUPLING
 from wbrm_core.ensembles.physical import MODELS, BuiltIn
-from wbrm_core.runs.spectrum import EnergyRange
+from wbrm_core.runs.share import EnergyRange
 
 from ..plots.matrix import UNITS
 

@@ -10,7 +10,7 @@ from panel.custom import Children
 
 from wbrm_core import InputError
 from wbrm_core.jobs.job import Task
-from wbrm_core.runs.spectrum import between
+from wbrm_core.runs.share import between
 from wbrm_core.sweeps.family_sweep import even_lams
 
 from ...drawing.chart import Chart

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from wbrm_core import Family, Model
 from wbrm_core.ensembles.disorder import Disordered
 from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.runs.spectrum import EnergyRange
+from wbrm_core.runs.share import EnergyRange
 
 from ...settings.matrix import ALL_STATES
 from ...settings.page import name_of
