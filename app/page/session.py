@@ -17,7 +17,7 @@ from wbrm_core import InputError
 from wbrm_core.jobs.job import Task
 
 from ..settings.page import MAIN_SETTINGS, SETTING_NAMES, Settings, model_of, pinned_run
-from ..settings.values import as_text, checked
+from ..settings.values import as_text, checked, shortened
 from .live import Live
 from .parts.browser import Browser
 
@@ -136,6 +136,9 @@ class Session(param.Parameterized):
         """Show plain text for a few seconds."""
         self.browser.notify(message)
 
+    def refuse_key(self, key: str, reason: Exception) -> None:
+        self.notify(f"The link's {shortened(key)} was left out. {reason}")
+
     def download(self, name: str, content: bytes | str) -> None:
         self.browser.download(name, content.encode() if isinstance(content, str) else content)
 
@@ -182,7 +185,7 @@ class Session(param.Parameterized):
                 try:
                     setattr(owner, name, checked(owner.param[name], self._query[name]))
                 except ValueError as error:
-                    self.notify(str(error))
+                    self.refuse_key(name, error)
         self._keep_in_address(owner, names)
 
     def soon(self, callback: Callable[[], None]) -> None:
@@ -268,7 +271,7 @@ class Session(param.Parameterized):
                 try:
                     self.settings.param.update(**self._accepted({name: given[name]}))
                 except InputError as error:
-                    self.notify(str(error))
+                    self.refuse_key(name, error)
         self._keep_in_address(self.settings, SETTING_NAMES)
 
     def _keep_in_address(self, owner: param.Parameterized, names: tuple[str, ...]) -> None:

@@ -13,7 +13,7 @@ from ...paper import published
 from ...paper.catalogue import FIGURES, cases
 from ...paper.figure import Drawing, Figure
 from ...settings.page import name_of
-from ...settings.values import checked, shortened
+from ...settings.values import checked
 from ..live import Live
 from ..session import Session
 from ..tab import Jobs, Tab
@@ -57,7 +57,7 @@ class PaperTab(Tab):
             try:
                 self._figures[self.figure.name] = self.figure.changed({name: text})
             except InputError as error:
-                session.notify(f"The link's {shortened(name)} was left out. {error}")
+                session.refuse_key(name, error)
         self._begin(self.figure)
 
     @property

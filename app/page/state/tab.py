@@ -55,8 +55,6 @@ class StateTab(Tab):
         self.realization: Realization | None = None
         self._playback: Playback | None = None
         self._last_expansion: Expansion | None = None
-        #: The realization that each plot was last drawn for.
-        self._drawn_for: dict[str, Realization] = {}
         self._messages_heard = 0
 
         for name in (name for names in PLOTS.values() for name in names):
@@ -111,6 +109,9 @@ class StateTab(Tab):
             choice = self.session.shared(MatrixChoice)
             building = choice.follow()
             self.realization = Realization(Single(choice.matrix.given)) if choice.matrix else None
+        if self.changed("realization", self.realization):
+            for pane in self.panes.values():
+                pane.wait("Computing…")
         if self.realization is None:
             jobs.clear()
             return building
@@ -252,11 +253,10 @@ class StateTab(Tab):
     def _draw_plot(self, name: str, chart: Chart | None, note: str) -> None:
         last = self.panes[name].chart
         if chart and self.realization:
-            self._drawn_for[name] = self.realization
             conditions = _conditions(self.realization, self.state)
             axes = self.n if name in _OVERVIEWS else (self.n, self.state)
             self.plot(name, lambda new: replace(new, conditions=conditions), chart, axes=axes)
-        elif last and note == "Computing…" and self._drawn_for.get(name) == self.realization:
+        elif last and note == "Computing…":
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
             self.panes[name].show(last, note=note)
             self.on_show.append(name)

@@ -35,12 +35,13 @@ class MatrixChoice:
         self.settings = MatrixSettings()
         session.link(self.settings, *MATRIX_SETTINGS)
         for parameter in MODELS[self.settings.model].parameters:
+            key = f"model_{parameter.name}"
             try:
-                if (value := getattr(self.settings, f"model_{parameter.name}")) is not None:
+                if (value := getattr(self.settings, key)) is not None:
                     parameter.checked(value)
             except InputError as error:
-                session.notify(str(error))
-                setattr(self.settings, f"model_{parameter.name}", None)
+                session.refuse_key(key, error)
+                setattr(self.settings, key, None)
         #: The first file alone, and then with V. They are kept while a built-in model is on show.
         self.uploaded: list[Upload] = []
         #: How many files have been opened.

@@ -27,14 +27,11 @@ class ModelRuns:
 
     @property
     def results(self) -> dict[str, Any]:
-        sweep = self.sweep.value
         return {
             "model": self._session.settings.model,
             "result": self.run.value,
             "pinned": self.pinned.value,
-            "sweep": sweep,
-            "erfc_fit": sweep and sweep.erfc_fit,
-            "log_fit": sweep and sweep.log_fit,
+            "sweep": self.sweep.value,
         }
 
     @property
