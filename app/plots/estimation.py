@@ -44,10 +44,11 @@ def estimation_chart(found: Estimation, units: str = "levels", eta: float = 1.0)
     )
     body = quantiles(ldos.epsilon, ldos.density, [0.01, 0.99], ldos.bin_widths)
     reach = 1.15 * np.nanmax([*np.abs(body), predicted / 2, 0])
+    epsilon = r"$\varepsilon = E_\alpha - \langle H\rangle$" if found.fits else EPSILON
     return Chart(
         "estimation",
         "Strength function" if found.fits else "Local density of states",
-        Axis(f"{EPSILON}, in {units}", limits=(-reach, reach)),
+        Axis(f"{epsilon}, in {units}", limits=(-reach, reach)),
         Axis(r"$\rho_L(\varepsilon)$"),
         layers,
         conditions=f"$N$ = {found.n}, $b$ = {found.b}, $E$ = {found.energy:g}, "

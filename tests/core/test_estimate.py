@@ -240,6 +240,12 @@ def test_the_fits_tell_the_golden_rule_from_strong_coupling():
     assert strong.gaussian.misfit < strong.breit_wigner.misfit
 
 
+def test_a_state_of_a_few_lines_is_told_so():
+    neel = wbrm.basis_state("xxz", "neel", sites=12)
+    found = wbrm.estimate(wbrm.builtin("xxz", sites=12).at(0.5), initial=neel)
+    assert math.isnan(found.w_l) and {"poor_fits", "resolution_only"} < codes(found.warnings)
+
+
 def test_an_eigenstate_has_no_width_to_fit():
     h = CHAIN.at(1)
     found = wbrm.estimate(h, initial=wbrm.eigenstates(h, 100, 100).input_vectors)

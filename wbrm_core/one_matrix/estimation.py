@@ -20,7 +20,7 @@ from ..observables.level_scale import level_scale
 from ..observables.strength import StrengthFits, fit_strength
 from ..results.base import BaseResult
 from ..runs.sample_sizes import chosen_search, exact_effort
-from .local_cautions import local_cautions
+from .local_cautions import fit_cautions, local_cautions
 from .local_ldos import MAX_MOMENTS, Expansion, expansion_job, resolved
 from .local_widths import LocalWidths, local_widths
 from .neighbourhood import Neighbourhood, StateNeighbourhood
@@ -153,6 +153,10 @@ def estimate_in_stages(
 
     in_levels, in_energy = _on_both_scales(expansion, region, units.unit)
     warnings = (*local_cautions(near, region, in_levels, in_energy, units.unit), *of_state)
+    fields: dict[str, Any] = {}
+    if initial is not None:
+        fields = _of_the_state(near, in_energy, units)
+        warnings += tuple(fit_cautions(fields["fits"]))
     return Estimation(
         **vars(in_levels),
         energy=units.offset + units.unit * near.energy if energy is None else float(energy),
@@ -167,7 +171,7 @@ def estimate_in_stages(
         in_energy=in_energy,
         many_equal_levels=h.many_equal_levels,
         warnings=warnings if proved else (*warnings, NOT_PROVED),
-        **({} if initial is None else _of_the_state(near, in_energy, units)),
+        **fields,
     )
 
 

@@ -10,11 +10,14 @@ from ..cautions import Caution
 from ..matrices.equal_levels import level_cautions
 from ..npt.definition import Region
 from ..observables.level_scale import level_scale
+from ..observables.strength import StrengthFits
 from ..observables.widths import peak_cautions
 from .local_ldos import RESOLVED, USUAL_MOMENTS
 from .local_widths import LocalWidths
 from .neighbourhood import Neighbourhood, StateNeighbourhood
 
+#: A fitted curve that misplaces more of the weight than this does not describe it.
+POOR_FIT = 0.05
 DIAGONAL = Caution(
     "diagonal", "The matrix is diagonal, so every state is one level and η has no meaning."
 )
@@ -38,6 +41,21 @@ def local_cautions(
         )
     yield from _of_the_region(near, region)
     yield from _of_the_resolution(near, in_energy, unit)
+    if near.spacing and math.isnan(in_levels.w_l) and not math.isnan(in_energy.w_l):
+        yield Caution(
+            "resolution_only",
+            "In levels, the peak is hardly wider than the resolution, so w_L and η are not "
+            "measured there. Go by the widths in energy.",
+        )
+
+
+def fit_cautions(fits: StrengthFits) -> Iterator[Caution]:
+    if min(fits.gaussian.misfit, fits.breit_wigner.misfit) > POOR_FIT:
+        yield Caution(
+            "poor_fits",
+            "Neither curve fits the strength function well, as when a few eigenstates hold most of "
+            "it. Its w_L then means little: go by σ and the width that holds 90%.",
+        )
 
 
 def _of_the_region(near: Neighbourhood, region: Region) -> Iterator[Caution]:
