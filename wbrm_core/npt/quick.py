@@ -34,7 +34,11 @@ Probe = Callable[[Region], Radius]
 
 
 def quick_region(h: Hamiltonian, energy: float) -> Region:
-    """A window with s(U) < 1, which is never narrower than the NPT region."""
+    """A window with s(U) < 1, which is never narrower than the NPT region.
+
+    In XXZ chains it is too wide for about one state in 1,000 at N = 252, and one in 30 at N = 924.
+    A miss is mostly a few levels, but has reached 17%. docs/large-matrices.md has the counts.
+    """
     u = SparseU(h, energy)
     whole = Region(u.rows.start + 1, u.rows.stop)
     # A rough s(U) can miss an eigenvalue. Once the careful one has found it, `u` remembers it.

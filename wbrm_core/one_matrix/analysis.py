@@ -62,7 +62,8 @@ def analyze(
     regions : {"exact", "quick", "none", "auto"}
         Exact regions for all states can take hours in a wide band. "quick" takes an even sample
         of the averaged states, which grows until ⟨N_p⟩ has a standard error of 2%. Its windows
-        converge, but are not proved to be the narrowest. "none" gives energies, L and the curves.
+        converge, but are not proved to be the narrowest: in spin chains up to one in 30 is too
+        wide, mostly by a few levels. "none" gives energies, L and the curves.
         "auto" is "exact" where that takes at most a few seconds, and otherwise "quick".
     share : (float, float), optional
         In place of `energy_range`: the states to average over by rank, from 0 to 1.

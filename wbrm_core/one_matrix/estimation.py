@@ -36,7 +36,8 @@ class Estimation(LocalWidths, BaseResult, kind="estimation"):
     region : Region
         A window outside which perturbation theory converges at this energy.
     proved : bool
-        Whether that window is proved to be the narrowest, and so the NPT region itself.
+        Whether that window is proved to be the narrowest, and so the NPT region itself. In spin
+        chains, up to one in 30 of the others is too wide, mostly by a few levels.
     averaged : Region
         The levels that the LDOS is averaged over, or that the initial state lies on.
     mean_energy, sigma : float or None
