@@ -27,7 +27,7 @@ class SparseOperator:
         # The last window is repeated, to fill the lanes.
         filled = edges[np.arange(2 * LANES * batches).clip(max=len(edges) - 1)]
         ends = filled.astype(np.float32).reshape(batches, 2 * LANES, 2).transpose(0, 2, 1).copy()
-        norms = np.empty((batches, count, 2 * LANES), np.float32)
+        norms: Numbers = np.empty((batches, count, 2 * LANES), np.float32)
         vectors = aligned((2, len(start), 2 * LANES), dtype, np.empty)
         _growths(rows, start.astype(np.float32), ends, vectors, norms[0, 0].copy(), norms)
         return np.concatenate(norms, axis=1)[:, : len(edges)]
