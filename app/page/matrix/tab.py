@@ -69,7 +69,7 @@ class MatrixTab(Tab):
             csv=self._download_table,
         )
         plots = [pane.__panel__() for pane in self.panes.values()]
-        self.board = MatrixBoard(actions, plots=plots, sizing_mode="stretch_width")
+        self.board = MatrixBoard(actions, plots=plots, sizing_mode="stretch_both")
 
     @property
     def savable(self) -> dict[str, Any]:

@@ -79,7 +79,7 @@ function makeLayer(mark, look) {
   return {renderer, colourBar, show, empty}
 }
 
-// The values under the pointer. The labels are HTML that the server has escaped.
+// The values under the pointer, in Bokeh's box, which is white even on a dark page. The labels are HTML that the server has escaped.
 function tooltip(texts, {data}, {name, index, image_index: pixel, x, y}) {
   const value = data.image ? data.image[0][pixel.flat_index] : data.color?.[index]
   const rows = value === undefined
@@ -87,7 +87,7 @@ function tooltip(texts, {data}, {name, index, image_index: pixel, x, y}) {
     : [[texts.x, x], [texts.y, y], [texts.value, value]]
   const cells = rows.filter(([, number]) => Number.isFinite(number)).map(([label, number]) =>
     `<tr><td>${label}</td><td><b>${String(Number(number.toPrecision(4))).replace("-", "−")}</b></td></tr>`)
-  const table = element(`<table style="font: var(--tick-size) var(--font); color: var(--text); white-space: nowrap">
+  const table = element(`<table style="font: var(--tick-size) var(--font); color: #1c2430; white-space: nowrap; border-spacing: 0.5em 2px">
     <tr><td colspan="2"><i></i></td></tr>${cells.join("")}</table>`)
   table.querySelector("i").textContent = name
   return table
