@@ -20,8 +20,8 @@ from .subjects.model_runs import ModelRuns
 
 
 class Bookmark(param.Parameterized):
-    lesson = param.String("", doc="Empty for the list of lessons.")
-    step = param.Integer(1, bounds=(1, None), label="The step")
+    lesson = param.String("", doc="The open lesson, such as ldos. Empty for the list.")
+    step = param.Integer(1, bounds=(1, None), label="The step", doc="Its open step.")
 
 
 class LessonSheet(Component):

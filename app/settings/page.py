@@ -50,37 +50,56 @@ PRESETS: dict[str, dict[str, float]] = {
 class Settings(param.Parameterized):
     """Each name is also a key of the page's address. Change them through `Session.apply`."""
 
-    b = param.Integer(8, bounds=(1, 100), label="b")
-    lam = param.Number(5.0, bounds=(0, 100), label="λ")
-    n = param.Integer(500, bounds=(20, 20_000), label="N")
-    realizations = param.Integer(100, bounds=(1, 10_000), label="Realizations")
-    seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed")
-    eta = param.Number(1.0, bounds=(0, 5), label="η")
+    b = param.Integer(8, bounds=(1, 100), label="b", doc="The band width.")
+    lam = param.Number(5.0, bounds=(0, 100), label="λ", doc="The coupling.")
+    n = param.Integer(500, bounds=(20, 20_000), label="N", doc="The number of levels.")
+    realizations = param.Integer(
+        100, bounds=(1, 10_000), label="Realizations", doc="How many matrices are averaged."
+    )
+    seed = param.Integer(0, bounds=(0, 2**63 - 1), label="The seed", doc="Chooses V.")
+    eta = param.Number(1.0, bounds=(0, 5), label="η", doc="The η of the prediction N_p + 2ηb.")
 
-    tab: Any = param.Selector(objects=list(TABS), label="The tab")
+    tab: Any = param.Selector(objects=list(TABS), label="The tab", doc="The tab on show.")
     lessons = param.Boolean(False, doc="Whether the lessons stand beside the tab.")
-    projector = param.Boolean(False)
+    projector = param.Boolean(False, doc="Whether type and lines are enlarged for a room.")
     dark = param.Boolean(None, doc="Whether the page is dark. Left out, it follows the system.")
     enlarge = param.String("", doc="The plot that fills its tab, or two with a comma between.")
 
-    scale: Any = param.Selector(objects=["log", "linear"], doc="Of the averaged eigenfunction.")
-    centre: Any = param.Selector(objects=["energy", "centroid", "edges"], doc="Of the same.")
-    wigner = param.Boolean(False, doc="Whether the LDOS has Wigner's equation over it.")
-    breit_wigner = param.Boolean(False, label="Breit–Wigner")
-    semicircle = param.Boolean(False)
-    regime: Any = param.Selector(
-        objects=["all", "weak", "strong"], doc="The sweep's range on show."
+    scale: Any = param.Selector(
+        objects=["log", "linear"], doc="The vertical scale of an eigenfunction."
     )
-    pin = param.String("", doc="The pinned run, as `pin_text` writes it. Empty for none.")
+    centre: Any = param.Selector(
+        objects=["energy", "centroid", "edges"],
+        doc="What the averaged eigenfunction is centred on.",
+    )
+    wigner = param.Boolean(False, doc="Whether the LDOS has Wigner's equation over it.")
+    breit_wigner = param.Boolean(
+        False, label="Breit–Wigner", doc="Whether the LDOS has the Breit–Wigner curve."
+    )
+    semicircle = param.Boolean(False, doc="Whether the LDOS has the semicircle over it.")
+    regime: Any = param.Selector(
+        objects=["all", "weak", "strong"], doc="The part of ⟨N_p⟩(λ) on show."
+    )
+    pin = param.String("", doc="The pinned run: b,lam,n,realizations,seed, and then any options.")
 
-    dynamics: Any = param.Selector(objects=list(DYNAMICS_VIEWS), label="The view of Dynamics")
-    subject: Any = param.Selector(objects=["model", "matrix"], doc="Of One state and Dynamics.")
+    dynamics: Any = param.Selector(
+        objects=list(DYNAMICS_VIEWS),
+        label="The view of Dynamics",
+        doc="The view of Dynamics on show.",
+    )
+    subject: Any = param.Selector(
+        objects=["model", "matrix"], doc="What One state and Dynamics study."
+    )
     start: Any = param.Selector(
         objects=["levels", "neel"],
-        doc="Of a quench of the spin chain: its levels, or the Néel state.",
+        doc="Where a quench of the spin chain starts: in its levels, or in the Néel state.",
     )
-    time_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the survival probability.")
-    survival_scale: Any = param.Selector(objects=["log", "linear"], doc="Of the same.")
+    time_scale: Any = param.Selector(
+        objects=["log", "linear"], doc="The scale of time in the plot of the survival probability."
+    )
+    survival_scale: Any = param.Selector(
+        objects=["log", "linear"], doc="The scale of the survival probability."
+    )
     moment = param.Integer(
         30, bounds=(0, 100), doc="Percent of the way through the packet's times."
     )
@@ -97,9 +116,11 @@ class Settings(param.Parameterized):
 for _name, _option in OPTIONS.items():
     Settings.param.add_parameter(
         _name,
-        param.Selector(objects=list(_option.choices), label=f"The {_name}")
+        param.Selector(objects=list(_option.choices), label=f"The {_name}", doc=_option.meaning)
         if _option.choices
-        else param.Number(_option.default, bounds=_option.limits, label=f"The {_name}"),
+        else param.Number(
+            _option.default, bounds=_option.limits, label=f"The {_name}", doc=_option.meaning
+        ),
     )
 
 SETTING_NAMES = tuple(name for name in Settings.param if name != "name")

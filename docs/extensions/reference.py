@@ -1,10 +1,14 @@
 """The `generated` directive: the parts of the reference that are read off the code."""
 
+import ast
 import inspect
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
+import param
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
@@ -13,6 +17,15 @@ from typer.main import get_command
 import wbrm_core
 from wbrm_app import plots
 from wbrm_app.cli import cli
+from wbrm_app.lessons.lesson import PLOT_TARGETS, TARGETS
+from wbrm_app.page.lessons import Bookmark
+from wbrm_app.page.paper.tab import Address
+from wbrm_app.paper.catalogue import FIGURES
+from wbrm_app.settings.matrix import MatrixSettings
+from wbrm_app.settings.page import Settings
+from wbrm_app.settings.state import StateSettings
+from wbrm_app.settings.values import as_text
+from wbrm_core.ensembles.physical import MODELS
 from wbrm_core.quantities import QUANTITIES
 
 #: The call that makes each kind of result.
@@ -21,6 +34,14 @@ _MADE_BY = {
     "analysis": "analyze",
     "estimation": "estimate",
     "family_sweep": "sweep_family",
+}
+#: The classes whose parameters are the keys of the page's address.
+ADDRESSES = {
+    "All tabs": Settings,
+    "One state": StateSettings,
+    "Your matrix": MatrixSettings,
+    "Paper": Address,
+    "Lessons": Bookmark,
 }
 
 
@@ -69,7 +90,7 @@ def commands() -> Iterator[str]:
         yield f"## `wbrm {name}`\n\n{_text(command.help)}\n"
         shown = (each for each in command.params if not getattr(each, "hidden", False))
         rows = (
-            (f"`{_flag(each)}`", _text(getattr(each, "help", "") or ""), _default(each.default))
+            (f"`{_flag(each)}`", _text(getattr(each, "help", "") or ""), _default(each))
             for each in shown
         )
         yield from _table(("Flag", "Meaning", "Default"), rows)
@@ -80,8 +101,107 @@ def _flag(option: Any) -> str:
     return ", ".join(flags) or option.name.upper()
 
 
-def _default(value: object) -> str:
+def _default(option: Any) -> str:
+    if isinstance(words := getattr(option, "show_default", None), str):
+        return _text(words)
+    value = option.default
     return "" if value is None or value is False or value in ("", (), []) else f"`{value}`"
+
+
+def address() -> Iterator[str]:
+    for title, settings in ADDRESSES.items():
+        keys = (settings.param[name] for name in settings.param if name != "name")
+        rows = ((f"`{key.name}`", _text(key.doc), _values(key), _code(key.default)) for key in keys)
+        yield f"## {title}\n"
+        yield from _table(("Key", "Meaning", "Values", "Default"), rows)
+
+
+def _values(key: param.Parameter) -> str:
+    if isinstance(key, param.Boolean):
+        return "`0`, `1`"
+    if isinstance(key, param.Selector):
+        return ", ".join(_code(choice) for choice in key.objects if choice is not None)
+    if isinstance(key, param.Number):
+        return _range(*key.bounds) if key.bounds else "A number"
+    return "Text"
+
+
+def _range(low: float, high: float | None) -> str:
+    ends = [as_text(end).replace("-", "−") for end in (low, high)]
+    return f"{ends[0]} or more" if high is None else " to ".join(ends)
+
+
+def _code(value: object) -> str:
+    return f"`{as_text(value)}`" if as_text(value) else ""
+
+
+def models() -> Iterator[str]:
+    rows = (
+        (f"`{name}`", f"`{p.name}`", p.label, _range(p.low, p.high), _code(p.default))
+        for name, model in MODELS.items()
+        for p in model.parameters
+    )
+    yield from _table(("Model", "Parameter", "Meaning", "Values", "Default"), rows)
+
+
+def figures() -> Iterator[str]:
+    def settings(figure: Any) -> Iterator[str]:
+        for name, control in figure.controls().items():
+            if name != "seed":
+                default = _code(getattr(figure, name))
+                yield f"`{name}`: {control.label}, {_range(*control.bounds)}, default {default}"
+
+    rows = (
+        (f"`{name}`", kind.title.replace("|", r"\|"), "<br>".join(settings(kind())))
+        for name, kind in FIGURES.items()
+    )
+    yield from _table(("Figure", "Title", "Settings, besides `seed`"), rows)
+
+
+def parts() -> Iterator[str]:
+    found: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    for name, target in TARGETS.items():
+        view = " ".join(f"`{key}={value}`" for key, value in target.needs.items())
+        charts, others = found[view or "Any"]
+        (charts if name in PLOT_TARGETS else others).append(f"`{name}`")
+    rows = ((view, *map(", ".join, names)) for view, names in found.items())
+    yield from _table(("View", "Plots", "Numbers and controls"), rows)
+
+
+def warnings() -> Iterator[str]:
+    """Read off the source, wherever `Caution` or a reader's `note` is given a code in quotes."""
+    found = defaultdict(set)
+    for path in Path(wbrm_core.__file__).parent.rglob("*.py"):
+        assigned = {}
+        in_order = sorted(ast.walk(ast.parse(path.read_bytes())), key=_line)
+        for node in in_order:
+            match node:
+                case ast.Assign([ast.Name(name)], value):
+                    assigned[name] = _wording(value, assigned)
+                case ast.Call(
+                    ast.Name("Caution") | ast.Attribute(attr="note"), [ast.Constant(code), sentence]
+                ):
+                    found[code].add(_text(_wording(sentence, assigned)))
+    rows = ((f"`{code}`", "<br>".join(sorted(found[code]))) for code in sorted(found))
+    yield from _table(("Code", "Says"), rows)
+
+
+def _line(node: ast.AST) -> int:
+    return getattr(node, "lineno", 0)
+
+
+def _wording(node: ast.AST, assigned: dict[str, str]) -> str:
+    """The text of an expression, with an ellipsis for all that is filled in later."""
+    match node:
+        case ast.Constant(str(text)):
+            return text
+        case ast.JoinedStr(pieces):
+            return "".join(_wording(piece, assigned) for piece in pieces)
+        case ast.BinOp(left, ast.Add(), right):
+            return _wording(left, assigned) + _wording(right, assigned)
+        case ast.FormattedValue(ast.Name("sentence" as name)) | ast.Name(name):
+            return assigned.get(name, "…")
+    return "…"
 
 
 def _text(plain: str) -> str:
@@ -98,7 +218,8 @@ class Generated(SphinxDirective):
     required_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        part = {each.__name__: each for each in (library, quantities, commands)}[self.arguments[0]]
+        known = library, quantities, commands, address, models, figures, parts, warnings
+        part = {each.__name__: each for each in known}[self.arguments[0]]
         return self.parse_text_to_nodes("\n".join(part()), allow_section_headings=True)
 
 

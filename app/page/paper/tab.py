@@ -25,7 +25,9 @@ _NOTHING = Drawing([], [], ())
 class Address(param.Parameterized):
     """This tab's part of the page's address."""
 
-    figure: Any = param.Selector(objects=list(FIGURES), label="The figure")
+    figure: Any = param.Selector(
+        objects=list(FIGURES), label="The figure", doc="The figure on show."
+    )
     figure_settings = param.String(doc="Such as b:8,lam:15. Empty for the figure's defaults.")
     published = param.Boolean(True, doc="Whether the authors' values are overlaid.")
 
