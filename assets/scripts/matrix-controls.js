@@ -8,7 +8,7 @@ function matrixMarkup({models}) {
   const options = models.map(({name, title}) => `<option value="${name}">${title}</option>`)
   return `
     <section class="source for-matrix">
-      <select aria-label="Model">${options.join("")}<option value="files">Your files</option></select>
+      <select id="model" aria-label="Model">${options.join("")}<option value="files">Your files</option></select>
       <dl class="terms"></dl>
       <div class="parameters"></div>
       <p class="hint size"></p>

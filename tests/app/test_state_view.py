@@ -290,7 +290,7 @@ def test_going_back_undoes_a_step_and_the_last_leads_on():
     assert session.settings.pin == "1,10,1000,50,0"
     panel.turn(-1)
     assert session.settings.param.values() == before
-    for _ in range(3):
+    for _ in range(4):
         panel.turn(1)
     assert (panel.bookmark.lesson, panel.bookmark.step) == ("localization", 1)
 

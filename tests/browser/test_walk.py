@@ -34,16 +34,20 @@ class Subject:
     keywords: dict
     h: wbrm.Hamiltonian
     tabs: tuple[str, ...]
+    #: Part of the name of every file that is saved.
+    in_names: str
 
 
-def of_matrix(h):
-    return Subject(h, RANGE, h, ("matrix", "state", "dynamics"))
+def of_matrix(h, in_names):
+    return Subject(h, RANGE, h, ("matrix", "state", "dynamics"), in_names)
 
 
 SUBJECTS = {
-    "model": Subject(MODEL, COUNTS, MODEL.sample(4), ("explore", "state", "dynamics", "paper")),
-    "built-in": of_matrix(wbrm.builtin("lipkin", particles=12).at(0.7)),
-    "upload": of_matrix(wbrm.Family(OWN).at(0.7)),
+    "model": Subject(
+        MODEL, COUNTS, MODEL.sample(4), ("explore", "state", "dynamics", "paper"), "b2-lam"
+    ),
+    "built-in": of_matrix(wbrm.builtin("lipkin", particles=12).at(0.7), "particles12-lam0.7"),
+    "upload": of_matrix(wbrm.Family(OWN).at(0.7), "own-lam0.7"),
 }
 
 
@@ -164,6 +168,7 @@ def test_reload_back_a_link_save_and_reproduce(kind, visit, new_page, tmp_path, 
         expected = expected_on(tab, subject)
         page.get_by_role("tab", name=TABS[tab]).click()
         expect(page.locator(f"#tab-{tab}")).to_have_attribute("aria-selected", "true")
+        wait(dashboard, tab)
         expected.is_on_page(dashboard)
         link = page.evaluate("location.href")
 
@@ -178,17 +183,15 @@ def test_reload_back_a_link_save_and_reproduce(kind, visit, new_page, tmp_path, 
             arrived = dashboard if arrive else visit(link.partition("?")[2], other)
             if kind == "upload":
                 open_again(arrived, content)
+            wait(arrived, tab)
             expected.is_on_page(arrived)
             expect(arrived.messages).to_have_count(0)
         other.goto("about:blank")
 
-        wait(dashboard, tab)
         item = f"Save the {expected.save}"
         name, saved = dashboard.download(lambda item=item: choose(dashboard, item))
         assert expected.in_file(saved) == pytest.approx(expected.value)
-        assert {"model": "b2-lam", "built-in": "particles12-lam0.7", "upload": "own-lam0.7"}[
-            kind
-        ] in name
+        assert subject.in_names in name
 
         choose(dashboard, "Reproduce this view…")
         expect(page.get_by_role("dialog")).to_be_visible()
