@@ -160,6 +160,7 @@ MEASUREMENTS = {
     "one state": (partial(wbrm.quench, times=[0, 1], initial=np.ones(40)), draw),
     "level_statistics": (wbrm.level_statistics, draw),
     "sweep_family": (partial(wbrm.sweep_family, lams=[0.5, 1]), families),
+    "estimate_ensemble": (partial(wbrm.estimate_ensemble, energy=10), draw),
 }
 
 

@@ -16,7 +16,7 @@ from ..ensembles import as_ensemble
 from ..ensembles.absent import in_place_of
 from ..ensembles.ensemble import MAX_SEED, Ensemble, Single
 from ..errors import real_number, whole_number
-from ..jobs.job import Batch, Task, complete
+from ..jobs.job import Batch, Refinable, Task, complete
 from ..matrices.conversion import as_vector
 from ..results.base import BaseResult
 from ..results.values import Value
@@ -29,7 +29,7 @@ MAX_ESTIMATIONS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class MeanEstimation(BaseResult, kind="mean_estimation"):
+class MeanEstimation(Refinable, BaseResult, kind="mean_estimation"):
     """What `estimate_ensemble` returns. Its `values` are means, with their standard errors.
 
     Attributes
