@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 MODEL, COUNTS, STATE = wbrm.Model(2, 3, 120), {"realizations": 2, "seed": 4}, 9
 OWN = wbrm.Model(3, 2, 40).sample(seed=1).to_dense()
 RANGE = {"energy_range": (5, None)}
-FIGURE = FIGURES["eigenfunction"](b=2, lam=2, n=100, realizations=2)
+FIGURE = FIGURES["eigenfunction"](b=2, lam=2, n=120, realizations=2)
 
 
 @dataclass
@@ -158,7 +158,7 @@ def test_reload_back_a_link_save_and_reproduce(kind, visit, new_page, tmp_path, 
     monkeypatch.chdir(tmp_path)
     np.save("own.npy", OWN)
     content, subject = (tmp_path / "own.npy").read_bytes(), SUBJECTS[kind]
-    figure = "figure_settings=b:2,lam:2,n:100,realizations:2"
+    figure = "figure_settings=b:2,lam:2,n:120,realizations:2"
     state = f"state={STATE}" if kind == "model" else ""
     dashboard = visit(f"b=2&lam=3&n=120&realizations=2&seed=4&model_particles=4&{figure}&{state}")
     page, other = dashboard.page, new_page()
