@@ -21,6 +21,7 @@ from panel.models.esm import DataEvent
 from tornado.ioloop import IOLoop
 
 import wbrm_app
+import wbrm_core
 from wbrm_app.page.parts.component import Component
 
 TESTED_HERE = {
@@ -65,6 +66,9 @@ def test_no_other_private_name_is_in_use():
                 own.add(node.id)
             elif isinstance(node, ast.ImportFrom) and (node.module or "").startswith(LIBRARIES):
                 inherited |= {*node.module.split("."), *(alias.name for alias in node.names)}
+    for path in Path(wbrm_core.__file__).parent.rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
     for package in "wbrm_app.page", "wbrm_app.serving":
         for found in walk_packages(import_module(package).__path__, f"{package}."):
             for _, kind in inspect.getmembers(import_module(found.name), inspect.isclass):

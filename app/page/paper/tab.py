@@ -68,7 +68,7 @@ class PaperTab(Tab):
 
     @property
     def settings_name(self) -> str:
-        return name_of(self.figure.texts)
+        return name_of({name: getattr(self.figure, name) for name in self.figure.controls()})
 
     def reproduce(self) -> tuple[str, str]:
         """The command prints all figures, at the paper's own settings."""
