@@ -15,9 +15,10 @@ import numpy as np
 from .errors import InputError
 from .files.checkpoint import kept_current
 from .files.runs import load
-from .files.targets import RUN_FILE, claimed, holds_data
+from .files.targets import RUN_FILE, claimed, holds_a_result
 from .jobs.job import Batch, Job, Task, complete
 from .jobs.together import InTurns
+from .matrices.conversion import is_function
 from .results.views import settings_text
 from .sweeps.scan_points import Measurement, Refinement, check_call
 from .sweeps.scan_result import Scan, ScanPoint
@@ -65,7 +66,7 @@ def scan(
         lacks are computed, and it keeps its other points. It is refused if `source` now gives
         other matrices, or if the seed or a keyword has changed.
     force : bool
-        Replace an `out` that is not a run file.
+        Replace an `out` that the scan cannot go on from, and start anew.
     progress : bool
         Whether to show a bar.
     **keywords
@@ -88,7 +89,7 @@ def scan(
     1   10.0        0.4
     """
     how, wanted = Measurement.checked(measure, source, realizations, seed, keywords), _points(grid)
-    for function in source, *filter(callable, how.keywords.values()):
+    for function in source, *filter(is_function, how.keywords.values()):
         check_call(function, **next(iter(wanted.values())))
     book = _Book(how, wanted)
     on_progress = None
@@ -102,13 +103,16 @@ def scan(
         if out is not None:
             path = Path(out)
             stack.enter_context(claimed(path, RUN_FILE, force))
-            if holds_data(path) and RUN_FILE.describes(path):
+            if holds_a_result(path):
                 try:
                     run(book.resuming(load(path)), "Checking the file")
                 except InputError as error:
-                    raise InputError(
-                        f"{error} {path} is left as it is. To start anew, choose another file."
-                    ) from None
+                    if not force:
+                        raise InputError(
+                            f"{error} {path} is left as it is. To start anew, choose another "
+                            "file, or give force=True (--force) to replace it."
+                        ) from None
+                    book = _Book(how, wanted)
             on_progress = stack.enter_context(kept_current(path, book.to_save))
         run(book.beginning(), "Points")
         run(book.refining(), "Realizations")

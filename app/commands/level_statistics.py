@@ -56,6 +56,8 @@ class LevelStatistics(Measurement):
                 at = getattr(result, axis)
                 laws = {name: [f"{value:.3f}" for value in law(name, at)] for name in limits}
                 yield from sampled(title, {symbol: [f"{x:.4g}" for x in at]} | measured | laws, 10)
+            else:
+                yield f"{title}: too few levels. Take larger matrices, or more of their states."
 
     def main_table(self, result: Any) -> str:
         """Both distributions, one below the other."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from wbrm_core import InputError
 
+from ..settings.commas import may_hold_decimal_commas, unclear_list
+
 MOST_STEPS = 100_000
 
 
@@ -20,6 +22,13 @@ def numbers(flag: str, text: str) -> tuple[float, ...]:
         raise InputError(
             f"{flag} takes numbers with commas between them, such as 0.5,1,2,10, not {text!r}."
         ) from None
+
+
+def clear_numbers(flag: str, text: str) -> tuple[float, ...]:
+    """As `numbers`, but refused if its commas could be decimal marks."""
+    if may_hold_decimal_commas(text):
+        raise InputError(unclear_list(flag))
+    return numbers(flag, text)
 
 
 def in_steps(flag: str, text: str, spaced: Callable[..., Any]) -> tuple[float, ...]:

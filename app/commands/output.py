@@ -10,13 +10,13 @@ from typing import Annotated, Any
 from wbrm_core import InputError
 from wbrm_core.files.targets import RUN_FILE, TABLE, claimed
 from wbrm_core.quantities import quantities_of
-from wbrm_core.results.base import BaseResult
+from wbrm_core.results.base import BaseResult, PointsResult
 
 from .flags import Only, flag
 
 _PANEL = "Output"
-#: Those that are not named after a curve.
-_TABLES = ("values", "points", "states", "realizations")
+#: The tables that are not named after a curve, apart from the values, by the kind of result.
+_OTHER_TABLES = {"analysis": ["states"], "mean_estimation": ["realizations"]}
 Force = Annotated[bool, flag("--force", "Replace a file even if it holds something else.", _PANEL)]
 
 
@@ -42,9 +42,11 @@ class Output:
     force: Force = False
 
     @contextmanager
-    def claimed(self, inputs: Iterable[Path], function: Callable[..., Any]) -> Iterator[None]:
+    def claimed(
+        self, inputs: Iterable[Path], function: Callable[..., Any], is_scan: bool = False
+    ) -> Iterator[None]:
         """Refuse now what could not be written later, and keep other commands off the files."""
-        if self.table:
+        if self.table and not (is_scan and self.table == "points"):
             _check_table(self.table, function.__name__)
         taken = list(inputs)
         with ExitStack() as stack:
@@ -61,8 +63,10 @@ class Output:
 
 
 def _check_table(name: str, made_by: str) -> None:
-    (kind,) = (kind for kind, result in BaseResult.kinds.items() if result.made_by == made_by)
-    names = [*_TABLES, *(quantity.key for quantity in quantities_of(kind) if quantity.over)]
+    (result,) = (result for result in BaseResult.kinds.values() if result.made_by == made_by)
+    curves = [quantity.key for quantity in quantities_of(result.kind) if quantity.over]
+    others = ["points"] if issubclass(result, PointsResult) else curves
+    names = ["values", *others, *_OTHER_TABLES.get(result.kind, ())]
     if name.removesuffix("_in_energy") not in names:
         raise InputError(f"This command has no table {name!r}. Try one of {', '.join(names)}.")
 

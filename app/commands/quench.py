@@ -8,9 +8,8 @@ import numpy as np
 from wbrm_core import InputError, quench
 from wbrm_core.runs.dynamics.quench import quench_run, times_for
 
-from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .flags import Only, flag
-from .lists import in_steps, numbers
+from .lists import clear_numbers, in_steps
 from .measurement import Measurement
 from .report import Report, curve_columns, sampled
 from .runner import Runner
@@ -67,9 +66,7 @@ class Quench(Measurement):
             return in_steps("--log-times", self.log_times, np.geomspace)
         if self.times is None:
             return Quench._usual_times
-        if may_hold_decimal_commas(self.times):
-            raise InputError(unclear_list("--times"))
-        return numbers("--times", self.times)
+        return clear_numbers("--times", self.times)
 
     def _usual_times(self) -> Any:
         first = self.subject.sample(self.source.seed) if self.source.is_disordered else self.subject

@@ -15,8 +15,9 @@ import typer
 from wbrm_core import InputError, load
 from wbrm_core.errors import whole_number
 from wbrm_core.files.checkpoint import kept_current
-from wbrm_core.files.targets import RUN_FILE, holds_data
+from wbrm_core.files.targets import holds_a_result
 from wbrm_core.jobs.job import Job, complete
+from wbrm_core.results.views import settings_text
 
 from ..workers.executors import MAX_WORKERS, open_executor
 from .flags import flag
@@ -80,7 +81,7 @@ class Runner(ExitStack):
         """Complete a job that adds realizations of `source`, going on from what --out holds."""
         if self._out is None:
             return self.run(job, "Realizations")
-        if self._holds_a_result:
+        if holds_a_result(self._out):
             try:
                 job = self._going_on(job, source)
             except InputError as error:
@@ -92,17 +93,13 @@ class Runner(ExitStack):
             self.has_saved = bool(result and result.realizations)
             return result if self.has_saved else None
 
-        with self._told_if_cut_short(), kept_current(self._out, so_far) as save_if_due:
+        with told_if_cut_short(self._out), kept_current(self._out, so_far) as save_if_due:
             return self.run(job, "Realizations", save_if_due)
 
     def start_anew(self) -> None:
         """For work that cannot go on from a file: check that --out would lose no result."""
-        if self._holds_a_result and not self._force:
+        if holds_a_result(self._out) and not self._force:
             raise InputError(f"{self._out} holds a result already. {_START_ANEW}")
-
-    @property
-    def _holds_a_result(self) -> bool:
-        return self._out is not None and holds_data(self._out) and RUN_FILE.describes(self._out)
 
     def _going_on(self, job: Any, source: Any) -> Any:
         saved = load(str(self._out))
@@ -111,20 +108,20 @@ class Runner(ExitStack):
             saved = saved if is_whole else saved._with_source(source)
             found = saved.job().settings
         except (InputError, AttributeError):
-            raise InputError(f"{self._out} holds another result, of {saved.made_by}.") from None
+            raise InputError(
+                f"{self._out} holds a result of {saved.made_by} for other matrices or settings "
+                f"({settings_text(saved.settings):.200})."
+            ) from None
         if found != job.settings:
             raise InputError(f"{self._out} holds {found}. Give those settings to go on with it.")
         return saved.job(job.realizations)
 
-    @contextmanager
-    def _told_if_cut_short(self) -> Iterator[None]:
-        try:
-            yield
-        except (KeyboardInterrupt, SystemExit):
-            if self.has_saved:
-                tell_of_saving(self._out)
-            raise
 
-
-def tell_of_saving(out: Path | None) -> None:
-    typer.echo(f"Saved so far to {out}. The same command goes on from there.", err=True)
+@contextmanager
+def told_if_cut_short(out: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit):
+        if holds_a_result(out):
+            typer.echo(f"Saved so far to {out}. The same command goes on from there.", err=True)
+        raise

@@ -10,14 +10,12 @@ from typing import Annotated, Any
 import wbrm_core
 from wbrm_core import InputError
 from wbrm_core.ensembles.variant import OPTIONS
-from wbrm_core.files.targets import holds_data
 
-from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .flags import flag
-from .lists import named_numbers, numbers
+from .lists import clear_numbers, named_numbers
 from .measurement import Measurement, show
 from .output import Output
-from .runner import Runner, Work, tell_of_saving
+from .runner import Runner, Work, told_if_cut_short
 
 Grid = Annotated[
     list[str],
@@ -46,18 +44,11 @@ def scan(
     keywords |= {"realizations": source.count, "seed": source.seed} if is_counted else {}
     keywords |= {"out": output.out, "force": output.force, "progress": sys.stderr.isatty()}
     subject = partial(_at_point, measurement, attrgetter("subject"))
-    with output.claimed(measurement.inputs, function):
+    with output.claimed(measurement.inputs, function, is_scan=True):
         if source.file:
             source.family()  # so that the files are read once, and not by each worker
-        with Runner(work) as runner:
-            try:
-                table = wbrm_core.scan(
-                    function, subject, axes, executor=runner.executor, **keywords
-                )
-            except (KeyboardInterrupt, SystemExit):
-                if output.out and holds_data(output.out):
-                    tell_of_saving(output.out)
-                raise
+        with Runner(work) as runner, told_if_cut_short(output.out):
+            table = wbrm_core.scan(function, subject, axes, executor=runner.executor, **keywords)
         if all(point.refusal for point in table.points):
             raise InputError(f"Every point was refused. The first: {table.points[0].refusal}")
         show(table, Measurement(source), output, axes)
@@ -85,8 +76,6 @@ def _axes(texts: list[str], allowed: list[str], fixed: list[str]) -> dict[str, l
 def _values(name: str, listed: str) -> list[Any]:
     if name in OPTIONS and OPTIONS[name].choices:
         return listed.replace(",", " ").split()
-    if may_hold_decimal_commas(listed):
-        raise InputError(unclear_list(f"--grid {name}"))
     # Rounded, so that 0.1:0.3:3 and 0.1,0.2,0.3 are the same points.
-    values = [float(f"{value:.14g}") for value in numbers(f"--grid {name}", listed)]
+    values = [float(f"{value:.14g}") for value in clear_numbers(f"--grid {name}", listed)]
     return list(map(int, values)) if all(value.is_integer() for value in values) else values

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 import typer
 
 from wbrm_core import Caution, Family, InputError, Model
-from wbrm_core.ensembles.disorder import Disordered
+from wbrm_core.ensembles.disorder import WITH_FIELDS, Disordered
 from wbrm_core.ensembles.physical import MODELS, BuiltIn, usual_lams
 from wbrm_core.ensembles.variant import OPTIONS, PAPER, Variant
 from wbrm_core.files.readers.matrices import as_hamiltonian, open_array
@@ -18,7 +18,6 @@ from .flags import Only, flag
 from .lists import named_numbers
 
 REALIZATIONS, BAND_LAM = 100, 5.0
-_WITH_FIELDS = [name for name in MODELS if "field" in dict(BuiltIn.of(name).values)]
 
 MATRIX = Only("to a file or --model", lambda given: given["file"] or given["model"])
 BAND = Only("to the random band model", lambda given: not (given.get("file") or given.get("model")))
@@ -26,7 +25,7 @@ _FILE = Only("to a file", lambda given: given["file"])
 _V_FILE = Only("to a second file, for V", lambda given: given["v_file"])
 _BUILT_IN = Only("to a built-in model, as --model names it", lambda given: given["model"])
 _RANDOM = Only(
-    f"to random matrices, such as those of --model {' or '.join(_WITH_FIELDS)}",
+    f"to random matrices, such as those of --model {' or '.join(WITH_FIELDS)}",
     lambda given: not given["file"],
 )
 _AVERAGED = Only(

@@ -45,7 +45,8 @@ def number_variance_chart(found: LevelStatistics | None) -> Chart:
     bottom = 1 / rounded_up(1.3 / max(measured.min(initial=0.25), 0.02))
     x = Axis(r"Length $\ell$, in mean spacings", True, (0.4, 25))
     y = Axis(r"$\Sigma^2(\ell)$", True, (bottom, rounded_up(1.3 * measured.max(initial=22))))
-    return Chart("number-variance", "Number variance", x, y, layers, conditions=conditions(found))
+    title = _title("Number variance", found, "lengths")
+    return Chart("number-variance", title, x, y, layers, conditions=conditions(found))
 
 
 def form_factor_chart(found: LevelStatistics | None) -> Chart:
@@ -53,7 +54,13 @@ def form_factor_chart(found: LevelStatistics | None) -> Chart:
     top = np.nanmax(np.asarray(layers[-1].y), initial=1.2)
     x = Axis(r"Time $\tau$, in Heisenberg times", limits=(0, 2.03))
     y = Axis(r"$K(\tau)$", limits=(0, rounded_up(1.1 * top)))
-    return Chart("form-factor", "Spectral form factor", x, y, layers, conditions=conditions(found))
+    title = _title("Spectral form factor", found, "taus")
+    return Chart("form-factor", title, x, y, layers, conditions=conditions(found))
+
+
+def _title(name: str, found: LevelStatistics | None, over: str) -> str:
+    axis = getattr(found, over, None)
+    return name if axis is None or len(axis) else f"{name}: too few levels"
 
 
 def _against_laws(

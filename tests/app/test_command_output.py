@@ -146,6 +146,8 @@ def test_a_table_does_not_replace_a_run_file_and_keeps_a_files_mode(command):
         ("estimate h.npy", "Give --energy"),
         ("run --table ldos", "--table applies only with --csv"),
         ("run --csv t.csv --table form_factor", "has no table"),
+        (f"sweep {CHAIN} --csv t.csv --table ldos", "has no table"),
+        (f"analyze {CHAIN} --realizations 2 --csv t.csv --table states", "has no table"),
         ("run --share 0.5", "a pair"),
         ("run --regions fast", "regions must be"),
         ("analyze --model bose-hubbard --param sites=12,bosons=12", "Choose a smaller model"),

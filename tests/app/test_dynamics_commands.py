@@ -92,3 +92,9 @@ def test_bad_input_is_refused_before_any_work(command, monkeypatch, line, messag
     monkeypatch.setattr(runner, "complete", lambda *_, **__: pytest.fail("work began"))
     assert message in command.refusal(line)
     assert [path.name for path in Path().iterdir()] == ["h.npy"]
+
+
+def test_a_file_of_other_matrices_is_refused_with_its_settings(command):
+    line = "level-statistics --model xxz --param sites=4 --realizations 2 --out r.wbrm --lam"
+    assert "Form factor: too few levels" in command.text(line, 1)
+    assert "lam=1" in command.refusal(line, 2)

@@ -166,3 +166,19 @@ def test_two_states_share_no_task_and_no_file():
 def test_what_cannot_work_is_refused_before_the_work(keywords, message):
     with pytest.raises(wbrm.InputError, match=message):
         quench_run(chain, **{"times": [1], "realizations": 1} | keywords)
+
+
+def test_a_family_built_on_another_keeps_the_basis_that_the_user_gave():
+    rng = np.random.default_rng(0)
+    matrices = rng.normal(size=(3, 12, 12)) + 1j * rng.normal(size=(3, 12, 12))
+    (h0, v, w), state = matrices + matrices.conj().swapaxes(1, 2), np.eye(12)[3]
+    turned = wbrm.Family(h0, v).at(0.7)
+    energies, vectors = np.linalg.eigh(h0 + 0.7 * v + w)
+    expected = abs(abs(vectors[3]) ** 2 @ np.exp(-0.3j * energies)) ** 2
+    for family in wbrm.Family(turned, w), wbrm.Family(w, turned):
+        assert wbrm.quench(family.at(1), [0.3], initial=state).survival == pytest.approx(expected)
+
+
+def test_a_label_in_place_of_a_vector_is_pointed_to_basis_state():
+    with pytest.raises(wbrm.InputError, match="basis_state"):
+        wbrm.quench(wbrm.builtin("xxz", sites=4).at(1), [1], initial="0101")

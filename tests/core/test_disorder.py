@@ -180,3 +180,19 @@ def test_a_models_band_profile_is_its_variance():
     assert list(profile.distance) == [1, 2, 3, 4, 5, 6]
     assert np.all(np.abs(profile.variance - 4 * 0.5 / profile.distance) < 4 * profile.error)
     assert np.all(profile.error < 0.06 * profile.variance)
+
+
+@pytest.mark.parametrize("draw", [lambda: np.eye(4), lambda sites, field: np.eye(4)])
+def test_a_function_that_takes_no_generator_is_told_so(draw):
+    with pytest.raises(wbrm.InputError, match="must take one argument"):
+        wbrm.level_statistics(draw)
+    with pytest.raises(wbrm.InputError, match="must take one argument"):
+        wbrm.sweep_family(draw, [1])
+
+
+def test_a_mean_of_estimates_is_refined_like_a_run():
+    model = wbrm.Model(2, 2, 60)
+    refined = wbrm.estimate_ensemble(model, 30.5, 2).refine(3)
+    assert refined.to_json() == wbrm.estimate_ensemble(model, 30.5, 3).to_json()
+    with pytest.raises(wbrm.InputError, match="already holds 3"):
+        refined.refine(2)

@@ -164,6 +164,26 @@ def test_a_file_of_another_scan_is_left_alone(changes, words, tmp_path):
     with pytest.raises(wbrm.InputError, match=f"{words}.*left as it is"):
         wbrm.scan(wbrm.quench, **(given | changes), out=out)
     assert out.read_bytes() == before
+    forced = wbrm.scan(wbrm.quench, **(given | changes), out=out, force=True)
+    assert wbrm.load(out).to_json() == forced.to_json()
+    assert forced.to_json() == wbrm.scan(wbrm.quench, **(given | changes)).to_json()
+
+
+def test_a_ket_that_can_be_called_is_a_keyword_like_any_other():
+    ket = pytest.importorskip("qutip").basis(20, 0)
+    given = {"grid": {"sites": 20, "field": 1}, "realizations": 2, "times": [0, 1]}
+    tables = [wbrm.scan(wbrm.quench, chain, **given, initial=each) for each in (ket, first_site)]
+    assert tables[0].to_csv("survival") == tables[1].to_csv("survival")
+
+
+def test_an_error_that_ends_the_scan_names_its_point():
+    with pytest.raises(ZeroDivisionError, match="ended the scan at field=0"):
+        wbrm.scan(wbrm.analyze, lambda field: one_chain(8, 1 / field), {"field": [1, 0]})
+
+
+def test_a_curve_that_no_point_supports_is_an_empty_table():
+    table = wbrm.scan(wbrm.level_statistics, chain, {"sites": 8, "field": 1}, 2)
+    assert table.to_csv("form_factor").split() == ["sites,field,taus,form_factor,form_factor_err"]
 
 
 @pytest.mark.parametrize(
@@ -175,7 +195,7 @@ def test_a_file_of_another_scan_is_left_alone(changes, words, tmp_path):
         ({"grid": {"sites": [np.nan], "field": 1}}, "values of sites"),
         ({"grid": {"size": 20, "field": 1}}, "cannot call chain"),
         ({"measure": wbrm.quench}, "cannot call quench.*times"),
-        ({"measure": wbrm.analyze, "realizations": 3}, "cannot call analyze"),
+        ({"measure": wbrm.analyze, "realizations": 3}, "For an average, scan simulate"),
         ({"measure": lambda draw: 1.0}, "gave a float"),
         ({"realizations": 0}, "realizations"),
         ({"source": np.eye(3)}, "a function that makes"),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..matrices.conversion import is_operator
+from ..matrices.conversion import is_function
 from ..matrices.hamiltonian import Hamiltonian
 from .ensemble import Drawn, Ensemble, Single, check_draws
 from .model import Model
@@ -26,7 +26,7 @@ def as_ensemble(source: Any) -> Ensemble:
         return _Redrawn(source)
     if isinstance(source, Ensemble):
         return source
-    if callable(source) and not is_operator(source):
+    if is_function(source):
         check_draws(drawn := Drawn(source))
         return drawn
     try:

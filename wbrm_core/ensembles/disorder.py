@@ -9,9 +9,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..matrices.hamiltonian import Hamiltonian
-from .ensemble import MAX_SEED, Ensemble, generator
+from .ensemble import MAX_SEED, Ensemble, check_takes_generator, generator
 from .family import Family
 from .physical import MODELS, BuiltIn
+
+#: The built-in models that have random fields.
+WITH_FIELDS = tuple(name for name in MODELS if "field" in dict(BuiltIn.of(name).values))
 
 
 class Families(ABC):
@@ -58,6 +61,9 @@ class DrawnFamilies(Families):
 
     draw: Callable[[np.random.Generator], Any]
 
+    def __post_init__(self) -> None:
+        check_takes_generator(self.draw)
+
     def family(self, seed: int = 0, index: int = 0) -> Family:
         drawn = self.draw(generator(seed, index))
         if not isinstance(drawn, Family):
@@ -85,11 +91,10 @@ class Disordered(Families):
     built_in: BuiltIn
 
     def __post_init__(self) -> None:
-        if "field" not in dict(self.built_in.values):
-            random = (name for name in MODELS if has_disorder(BuiltIn.of(name)))
+        if self.built_in.name not in WITH_FIELDS:
             raise InputError(
                 f"{self.built_in.name} has no random fields, so it has only one realization. "
-                f"These models have them: {', '.join(random)}."
+                f"These models have them: {', '.join(WITH_FIELDS)}."
             )
 
     def member(self, seed: int = 0, index: int = 0) -> BuiltIn:

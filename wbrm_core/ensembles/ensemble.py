@@ -1,5 +1,6 @@
 """What an ensemble is, and the two that need no physics: a user's function, and one matrix."""
 
+import inspect
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -52,6 +53,14 @@ class Ensemble(ABC):
                 )
 
 
+def check_not_fewer(realizations: int, held: int) -> None:
+    if realizations < held:
+        raise InputError(
+            f"This result already holds {held} realizations. Ask for at least that many in all, "
+            "or start anew."
+        )
+
+
 def generator(seed: int, index: int, *stream: int) -> np.random.Generator:
     """The random numbers of one realization, or a further, independent `stream` of them."""
     seed, index = whole_number("seed", seed, 0, MAX_SEED), whole_number("index", index, 0)
@@ -64,8 +73,23 @@ class Drawn(Ensemble):
 
     draw: Callable[[np.random.Generator], Any]
 
+    def __post_init__(self) -> None:
+        check_takes_generator(self.draw)
+
     def sample(self, seed: int = 0, index: int = 0) -> Hamiltonian:
         return Hamiltonian.from_matrix(self.draw(generator(seed, index)))
+
+
+def check_takes_generator(draw: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(draw).bind("rng")
+    except TypeError as error:
+        raise InputError(
+            f"The function must take one argument, a NumPy Generator, as in draw(rng): {error}. "
+            "Fix any others first, as in lambda rng: chain(rng, sites=10)."
+        ) from None
+    except ValueError:  # a compiled function may not tell what it takes
+        pass
 
 
 def check_draws(ensemble: Ensemble) -> None:

@@ -71,6 +71,7 @@ class Family:
             )
             return
         h0, v = _checked(h0, "H₀: "), _checked(v, "V: ", may_be_levels=False)
+        h0, v = _turned_back(h0), _turned_back(v)
         if h0.n != v.n:
             raise InputError(
                 f"H₀ has {h0.n:,} levels, but V has {v.n:,} rows. Give both in the same basis."
@@ -123,6 +124,14 @@ def _checked(matrix: Any, name: str = "", may_be_levels: bool = True) -> Hamilto
         return Hamiltonian.from_matrix(levels_as_matrix(matrix) if may_be_levels else matrix)
     except InputError as error:
         raise InputError(f"{name}{error}") from None
+
+
+def _turned_back(h: Hamiltonian) -> Hamiltonian:
+    """In the user's basis, if it is from another family that has left that basis."""
+    if (basis := h.origin.basis) is None:
+        return h
+    known = Origin(rounding=h.origin.rounding.turned(), cautions=h.cautions)
+    return sorted_hamiltonian(basis @ (_unsorted(h) @ basis.conj().T), known=known)
 
 
 def _unsorted(h: Hamiltonian) -> sparse.csr_array:

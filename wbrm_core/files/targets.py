@@ -70,3 +70,7 @@ def check_target(path: Path, kind: FileKind, force: bool, flag: str) -> None:
 def holds_data(path: Path) -> bool:
     """Whether there is a file that could be read back, and that writing would replace."""
     return os.path.isfile(path) and not is_stream(path) and path.stat().st_size > 0  # noqa: PTH113
+
+
+def holds_a_result(path: Path | None) -> bool:
+    return path is not None and holds_data(path) and RUN_FILE.describes(path)

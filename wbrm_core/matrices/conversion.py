@@ -21,6 +21,10 @@ def is_operator(source: Any) -> bool:
     return any(hasattr(source, name) for name in ("shape", "tocsr", "isconstant", "matvec"))
 
 
+def is_function(source: Any) -> bool:
+    return callable(source) and not is_operator(source)
+
+
 def as_array(matrix: Any) -> Any:
     """A square NumPy array of numbers, or a COO array without repeats. It may not be Hermitian."""
     _check_is_one_matrix(matrix)
@@ -53,6 +57,11 @@ def as_array(matrix: Any) -> Any:
 
 def as_vector(vector: Any, name: str) -> Numbers:
     """A list, array, pandas Series, QuTiP ket, or sparse row or column, as an array of numbers."""
+    if isinstance(vector, str):
+        raise InputError(
+            f"{name} must be a vector of numbers, not text. For a built-in model's label, give "
+            'wbrm.basis_state("xxz", "0101", sites=4), and for a file wbrm.read_array(path).'
+        )
     if hasattr(vector, "isket"):  # QuTiP's Qobj
         vector = vector.dag().full() if vector.isbra else vector.full() if vector.isket else None
     if sparse.issparse(vector):

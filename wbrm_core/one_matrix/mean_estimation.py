@@ -14,7 +14,7 @@ from ..arrays import Numbers
 from ..cautions import Caution
 from ..ensembles import as_ensemble
 from ..ensembles.absent import in_place_of
-from ..ensembles.ensemble import MAX_SEED, Ensemble, Single
+from ..ensembles.ensemble import MAX_SEED, Ensemble, Single, check_not_fewer
 from ..errors import real_number, whole_number
 from ..jobs.job import Batch, Refinable, Task, complete
 from ..matrices.conversion import as_vector
@@ -101,8 +101,8 @@ class Estimations(Batch[MeanEstimation]):
     """One task for each realization that `start` lacks."""
 
     def __init__(self, start: MeanEstimation, realizations: int) -> None:
-        fewest = max(start.realizations, 1)
-        self.realizations = whole_number("realizations", realizations, fewest, MAX_ESTIMATIONS)
+        self.realizations = whole_number("realizations", realizations, 1, MAX_ESTIMATIONS)
+        check_not_fewer(self.realizations, start.realizations)
         count = 1 if isinstance(start._ensemble, Single) else self.realizations
         blank = replace(start, estimations=())
         tasks = [Task(_one, (blank, i), private=True) for i in range(start.realizations, count)]

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, Single
+from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, Single, check_not_fewer
 from ..ensembles.model import Model
 from ..errors import InputError, whole_number
 from ..jobs.job import Job, ResultT, Task
@@ -104,11 +104,7 @@ class Run(Job[ResultT]):
         self.realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
         if isinstance(ensemble, Single):
             self.realizations = 1
-        if self.realizations < done:
-            raise InputError(
-                f"This run already holds {done} realizations. Ask for at least that many "
-                "in all, or start a new run."
-            )
+        check_not_fewer(self.realizations, done)
         self.seconds = self.realizations * plan.schedule.seconds
         self.size = (ensemble.n, ensemble.b) if isinstance(ensemble, Model) else (plan.n, 0)
         self._pieces = plan.schedule.pieces

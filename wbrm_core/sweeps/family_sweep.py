@@ -13,10 +13,10 @@ from ..ensembles.disorder import AtCoupling, DrawnFamilies, Families
 from ..ensembles.ensemble import MAX_REALIZATIONS, Ensemble, check_draws
 from ..ensembles.family import MAX_COUPLING, Family
 from ..ensembles.physical import BuiltIn
-from ..errors import InputError, real_number, whole_number
+from ..errors import InputError, whole_number
 from ..jobs.job import Batch, Job, Refinable, Task, stages
 from ..jobs.together import InTurns
-from ..matrices.conversion import is_operator
+from ..matrices.conversion import is_function
 from ..observables.observable import Sums
 from ..results.base import PointsResult
 from ..runs.pipeline import Run
@@ -27,7 +27,7 @@ from ..runs.sample_sizes import Regions, checked_regions
 from ..runs.share import EnergyRange, checked_range, checked_share
 from ..runs.spectrum import EmptyRangeError
 from .family_points import FamilyPoint, left_out, measure_point
-from .sweep import MAX_POINTS
+from .sweep import checked_lams
 
 #: The couplings of a sweep for which none are given.
 STEPS = 12
@@ -152,12 +152,7 @@ def family_sweep_job(
 ) -> Batch[FamilySweep]:
     """The whole sweep of one family. Drawn ones are only planned: the result's `job` goes on."""
     regions, ends = checked_regions(regions), checked_range(energy_range)
-    if not isinstance(lams, Iterable):
-        raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
-    values = sorted({real_number("λ (lam)", lam, -MAX_COUPLING, MAX_COUPLING) for lam in lams})
-    if not 1 <= len(values) <= MAX_POINTS:
-        raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(values)}.")
-    used = checked_share(share, ends)
+    values, used = checked_lams(lams, -MAX_COUPLING, MAX_COUPLING), checked_share(share, ends)
     choices = {"regions": regions} | ({"energy_range": ends} if None in used else {"share": used})
 
     if isinstance(family, Family | BuiltIn):
@@ -198,7 +193,7 @@ def _planned(empty: FamilySweep, jobs: dict[float, Batch[Plan]], seconds: float)
 def _drawn(source: Any) -> AtCoupling:
     if isinstance(source, Families):
         return source.at(1.0)
-    if not callable(source) or is_operator(source):
+    if not is_function(source):
         raise InputError(
             "Give a Family(h0, v), or Family(matrix) for its diagonal and the rest, or a function "
             "that draws a Family from a NumPy Generator."

@@ -10,12 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, Ensemble, generator
+from ..ensembles.ensemble import (
+    MAX_REALIZATIONS,
+    MAX_SEED,
+    Ensemble,
+    check_takes_generator,
+    generator,
+)
 from ..ensembles.family import Family
 from ..ensembles.sketch import ROUNDING, Sketch, are_alike, sketch_of
 from ..errors import InputError, whole_number
 from ..jobs.job import Job, Task
-from ..matrices.conversion import is_operator
+from ..matrices.conversion import is_function
 from ..matrices.hamiltonian import Hamiltonian
 from ..results.base import BaseResult
 from ..results.views import settings_text
@@ -25,6 +31,8 @@ from .scan_result import ScanPoint
 REFUSALS = (ValueError, MemoryError)
 #: A keyword with more numbers than this is not listed among a scan's settings.
 MOST_LISTED = 2000
+#: What averages each measurement of one matrix.
+FOR_MANY = {"analyze": "simulate", "estimate": "estimate_ensemble"}
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,11 @@ class Measurement:
             realizations = default if isinstance(default, int) else None
         if realizations is not None:
             realizations = whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
+        if realizations and "realizations" not in taken and _name(measure) in FOR_MANY:
+            raise InputError(
+                f"{_name(measure)} takes one matrix, and no realizations. For an average, scan "
+                f"{FOR_MANY[_name(measure)]}."
+            )
         measurement = cls(measure, source, keywords, realizations or 0)
         check_call(measure, None, **keywords, **measurement._counted(measurement.realizations))
         return measurement
@@ -87,7 +100,7 @@ class Measurement:
     def _given(self, parameters: dict[str, Any]) -> tuple[Any, dict[str, Any], dict[str, Sketch]]:
         """What is measured at this point, the keywords there, and the sketches of both."""
         subject = self.source(**parameters)
-        keywords = {k: v(**parameters) if callable(v) else v for k, v in self.keywords.items()}
+        keywords = {k: v(**parameters) if is_function(v) else v for k, v in self.keywords.items()}
         sketches = {name: _of_keyword(value) for name, value in keywords.items()}
         return subject, keywords, {"source": _of_subject(subject), **sketches}
 
@@ -99,6 +112,9 @@ class Measurement:
             result = self.measure(subject, **keywords, **self._counted(count))
         except REFUSALS as error:
             return ScanPoint(parameters, _reason(error))
+        except Exception as error:
+            error.add_note(f"It ended the scan at {settings_text(parameters)}.")
+            raise
         if not isinstance(result, BaseResult):
             raise InputError(
                 f"{self.name} gave a {type(result).__name__}. The measurement of a scan must "
@@ -191,7 +207,8 @@ def _of_subject(subject: Any) -> Sketch:
         return _of_subject(subject.family())
     if isinstance(subject, Family):
         return sketch_of(subject.at(0)) + sketch_of(subject.at(1))
-    if callable(subject) and not is_operator(subject):
+    if is_function(subject):
+        check_takes_generator(subject)
         return _of_subject(subject(generator(0, 0)))
     return sketch_of(Hamiltonian.from_matrix(subject))
 

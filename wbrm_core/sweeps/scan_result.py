@@ -134,11 +134,13 @@ class Scan(PointsResult, kind="scan"):
     @property
     def tables(self) -> dict[str, Table]:
         rows: dict[str, list[tuple[ScanPoint, dict[str, Any]]]] = {}
+        empty: dict[str, Table] = {}  # for a curve that is too short at every point
         for point in self.points:
             for name, table in point.result.tables.items() if point.result else ():
+                empty[name] = {column: [] for column in (*point.parameters, *table)}
                 for line in zip(*table.values(), strict=True):
                     rows.setdefault(name, []).append((point, dict(zip(table, line, strict=True))))
-        stacked = {name: table_of(_beside_parameters(rows[name])) for name in rows}
+        stacked = empty | {name: table_of(_beside_parameters(rows[name])) for name in rows}
         return stacked | {"points": self._table("points")}
 
     def _table(self, name: str | None) -> Table:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..cautions import Caution
-from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED
+from ..ensembles.ensemble import MAX_REALIZATIONS, MAX_SEED, check_not_fewer
 from ..ensembles.model import MAX_B, MAX_LAM
 from ..ensembles.variant import PAPER, Variant
 from ..errors import InputError, real_number, whole_number
@@ -143,15 +143,10 @@ class Sweep(Job[SweepResult]):
         seed: int,
         precision: float | None = None,
     ) -> None:
-        if not 1 <= len(widths) <= MAX_POINTS:
-            raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {len(widths)}.")
+        _check_count(len(widths))
         limit = min(MAX_REALIZATIONS, MAX_SAMPLES // len(widths))
         self.realizations = whole_number("realizations", realizations, 1, limit)
-        if self.realizations < (most := max(map(len, widths.values()))):
-            raise InputError(
-                f"This sweep already holds {most} realizations. Ask for at least that many in "
-                "all, or start a new sweep."
-            )
+        check_not_fewer(self.realizations, max(map(len, widths.values())))
         self.seed = whole_number("seed", seed, 0, MAX_SEED)
         self._widths, self._costs = dict(widths), {how: how.seconds for how in widths}
         self.precision = checked_precision(precision)
@@ -222,6 +217,20 @@ class Sweep(Job[SweepResult]):
         return max(0.0, 1 - sum(left) / self.seconds)
 
 
+def checked_lams(lams: Any, lowest: float, highest: float) -> list[float]:
+    """Ascending, and each once."""
+    if not isinstance(lams, Iterable):
+        raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
+    values = sorted({real_number("λ (lam)", lam, lowest, highest) for lam in lams})
+    _check_count(len(values))
+    return values
+
+
+def _check_count(points: int) -> None:
+    if not 1 <= points <= MAX_POINTS:
+        raise InputError(f"A sweep takes 1 to {MAX_POINTS} values of λ, not {points}.")
+
+
 def sweep_job(
     b: int,
     lams: Iterable[float],
@@ -231,9 +240,7 @@ def sweep_job(
     precision: float | None = None,
 ) -> Sweep:
     b = whole_number("b", b, 1, MAX_B)
-    if not isinstance(lams, Iterable):
-        raise InputError(f"lams must be a list of values of λ, not {lams!r}.")
-    values = sorted({real_number("λ (lam)", lam, 0, MAX_LAM) for lam in lams})
+    values = checked_lams(lams, 0, MAX_LAM)
     widths = {sampling(b, lam, variant): np.empty(0) for lam in values}
     return Sweep(widths, realizations, seed, precision)
 
