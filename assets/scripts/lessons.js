@@ -5,7 +5,7 @@ const SEARCH_MS = 250
 
 // Every component has a shadow root of its own, which a plain query does not enter.
 function find(root, selector) {
-  const found = root.querySelector(selector)
+  const found = root.querySelector(`${selector}:not([hidden] *)`)
   if (found) return found
   for (const {shadowRoot} of root.querySelectorAll("*")) {
     const inside = shadowRoot && find(shadowRoot, selector)

@@ -58,7 +58,7 @@ def test_every_step_of_every_lesson_by_keyboard(visit):
                 expect(part.locator("canvas").first).to_be_visible()
                 expect(part.locator(".note")).to_be_empty()
             for target in set(step.targets) - set(PLOT_TARGETS):
-                part = page.locator(f".{TARGETS[target].css_class}")
+                part = page.locator(f".{TARGETS[target].css_class}:visible")
                 expect(part).to_be_in_viewport()
                 expect(part).to_have_css("outline-style", "solid")
             expect(page.locator("#lessons .live", has_text="…")).to_have_count(0)
