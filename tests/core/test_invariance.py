@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg
+from scipy.stats import ortho_group
 
 import wbrm_core as wbrm
 from tests.matrices import band_matrix
@@ -81,6 +82,20 @@ def test_two_seeds_of_a_disordered_model_agree():
         assert ours.w_l_err < 0.08 * ours.w_l
 
 
+@pytest.mark.slow
+def test_the_error_of_a_ragged_ldos_is_its_scatter_between_seeds_and_is_steady():
+    def draw(rng):
+        fields = {"field": 3, "seed": rng.integers(2**31)}
+        return wbrm.builtin("bose-hubbard", sites=4, bosons=6, **fields).at(1)
+
+    results = [wbrm.simulate(draw, 64, seed, regions="none") for seed in range(40)]
+    for scale in "in_levels", "in_energy":
+        found = [getattr(result, scale) for result in results]
+        values, errors = np.array([(each.w_l, each.w_l_err) for each in found]).T
+        assert errors.mean() == pytest.approx(values.std(ddof=1), rel=0.3)
+        assert errors.std() < 0.3 * errors.mean()  # the plain jackknife's is half of its mean
+
+
 @pytest.mark.parametrize("factor", [1e-3, 300])
 def test_an_odd_first_matrix_sets_no_bin(factor):
     def draw(rng, odd):
@@ -99,9 +114,8 @@ def test_an_odd_first_matrix_sets_no_bin(factor):
 def test_the_size_of_a_gap_changes_no_width(seed, lam):
     small, *large = (wbrm.analyze(ladder(seed, lam, gap=gap)) for gap in (1e4, 1e5, 1e7))
     for analysis in large:
-        names = "w_l", "w_f", "w_90"
-        assert widths(analysis, names) == pytest.approx(widths(small, names), rel=0.02)
-        assert analysis.in_levels.np_mean == pytest.approx(small.in_levels.np_mean, rel=0.02)
+        assert widths(analysis) == pytest.approx(widths(small), rel=0.02)
+        assert analysis.in_energy.np_mean == pytest.approx(analysis.in_levels.np_mean)
         assert analysis.in_energy.w_l == pytest.approx(analysis.in_levels.w_l, rel=1e-6)
         assert analysis.in_energy.shoulder <= 3
 
@@ -113,6 +127,43 @@ def test_a_ladder_with_a_gap_has_the_width_of_a_plain_histogram(gap):
     analysis = wbrm.analyze(np.diag(k + gap * (k > 60)) + 2 * (v + v.T))
     assert analysis.in_energy.w_l == pytest.approx(14.6, rel=0.03)
     assert "far_gap" in codes(analysis.warnings)
+
+
+def test_a_far_gap_in_a_window_is_one_spacing_for_a_quick_sample_and_an_estimate():
+    matrix = ladder(0, gap=1e6)
+    quick, guess = wbrm.analyze(matrix, regions="quick"), wbrm.estimate(matrix, 61.5)
+    assert quick.in_energy.np_mean == pytest.approx(quick.in_levels.np_mean)
+    assert quick.in_energy.np_err == pytest.approx(quick.in_levels.np_err)
+    assert guess.region.p1 <= 61 < guess.region.p2 and "far_gap" in codes(guess.warnings)
+    assert guess.in_energy.np_width == pytest.approx(guess.region.width)
+
+
+def test_gaps_that_grow_steadily_count_in_full():
+    analysis = wbrm.analyze(band_matrix(2.0 ** np.arange(30), 3, 0.3, np.random.default_rng(0)))
+    assert "far_gap" not in codes(analysis.warnings)
+    expected = analysis.np_energies[analysis.averaged].mean()
+    assert analysis.in_energy.np_mean == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("scale", [1e-250, 1e250])
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_extreme_unit_of_energy_changes_nothing(scale):
+    plain, scaled = (
+        wbrm.simulate(lambda rng, by=by: by * ladder(rng.integers(99), n=40), 3)
+        for by in (1, scale)
+    )
+    assert widths(scaled) / np.repeat([1, scale], 4) == pytest.approx(widths(plain))
+    plain, scaled = (wbrm.Hamiltonian(by * ladder(0)) for by in (1, scale))
+    assert scaled.spreads / scale == pytest.approx(plain.spreads)
+
+
+@few
+@given(seeds, st.sampled_from([np.float64, np.float32]))
+def test_a_share_takes_a_degenerate_multiplet_whole(seed, kind):
+    turn = ortho_group.rvs(20, random_state=seed)
+    matrix = (turn * np.arange(5.0).repeat(4) @ turn.T).astype(kind)
+    assert wbrm.analyze(matrix, regions="none").averaged == slice(4, 16)
+    assert wbrm.simulate(matrix, regions="none")._groups["states"].sum() == 12
 
 
 @few

@@ -1,6 +1,7 @@
 """Rounding is that of the input: single precision, printed text, and specks outside the band."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,19 @@ def test_a_chain_summed_in_single_precision_is_the_chain(way):
     statistics = wbrm.level_statistics(pickle.loads(pickle.dumps(h)))
     assert statistics.gap_ratio == pytest.approx(0.359, abs=1e-3)
     assert "degenerate" in codes(statistics.warnings)
+
+
+def test_single_precision_that_a_later_factor_hides_is_warned_of_with_a_remedy_that_works():
+    hidden, exact = (3.1 * (np.diag(ring(kind)[0]) + ring(kind)[1]) for kind in (np.float32, float))
+    for measure in wbrm.level_statistics, partial(wbrm.analyze, regions="none"):
+        assert "nearly_equal_levels" in codes(measure(hidden).warnings)
+    mended, right = wbrm.level_statistics(hidden.astype("float32")), wbrm.level_statistics(exact)
+    assert mended.gap_ratio == pytest.approx(right.gap_ratio, rel=1e-4)
+    assert codes(mended.warnings) == codes(right.warnings)
+    crowded = 1e3 + np.random.default_rng(0).normal(size=10**5)
+    assert not wbrm.Hamiltonian(
+        sparse.diags([0.1, crowded, 0.1], [-1, 0, 1], (10**5,) * 2)
+    ).cautions
 
 
 def test_the_windows_and_the_limits_of_that_chain_are_those_of_double_precision():

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..cautions import Caution
+from .rounding import SINGLE
 
 NO_SPREAD = Caution(
     "no_spread",
@@ -14,6 +15,12 @@ MANY_EQUAL = Caution(
     "many_equal_levels",
     "Many levels of H₀ are equal. They keep the order of the input, which changes b, N_p and η. "
     "Go by the widths in energy.",
+)
+NEARLY_EQUAL = Caution(
+    "nearly_equal_levels",
+    "Many levels of H₀ differ only in about their seventh digit, and are taken as different. That "
+    "decides their order, and splits degenerate states. If it is the rounding of single precision, "
+    "give the matrix as such: H.astype('float32'), or 'complex64'.",
 )
 
 
@@ -34,6 +41,17 @@ def merged(levels: Floats, noise: Floats) -> Floats:
     result = np.empty_like(levels)
     result[order] = np.where(is_group.repeat(counts), value.repeat(counts), ascending)
     return result
+
+
+def look_split_by_rounding(levels: Floats) -> bool:
+    """Numbers that were scaled or shifted in double precision no longer show that they were single.
+
+    But a quarter of the gaps between their levels are then tiny beside the others.
+    """
+    distinct = np.unique(levels)
+    low, high = np.quantile(distinct, [0.25, 0.75])
+    tiny = min(8 * SINGLE * max(-low, high), 1e-3 * (high - low) / len(distinct))
+    return 4 * int(np.sum(np.diff(distinct) < tiny)) >= len(distinct)
 
 
 def many_are_equal(ascending: Floats) -> bool:

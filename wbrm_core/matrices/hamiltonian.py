@@ -18,6 +18,8 @@ from .sorting import to_sorted
 from .storage import MAX_BAND_ELEMENTS, Banded, Sparse, read_only
 
 NO_ORIGIN, ANY_REACH = Origin(), Reach()
+#: Eigenvalues that differ by less than this share of their size, or of their LDOS, count as equal.
+DEGENERATE = 1e-12
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -144,14 +146,24 @@ class Hamiltonian:
     @cached_property
     def spreads(self) -> Floats:
         """For each level k, √Σⱼ|λVₖⱼ|²: the exact root-mean-square width of its LDOS."""
-        return read_only(np.sqrt(self.storage.coupling_sums(power=2)))
+        unit = _unit_for(np.abs(self.storage.elements).max(initial=0))  # or squares may overflow
+        storage = self.storage if unit == 1 else self.storage.replaced(self.levels, 1 / unit)
+        return read_only(unit * np.sqrt(storage.coupling_sums(power=2)))
 
     def rounding_at(self, energies: Floats) -> Floats:
         """How far apart the input's rounding may have moved equal eigenvalues at these energies."""
-        above, rounding = self.levels.searchsorted(energies), self.origin.rounding
-        spreads = self.spreads.take([above - 1, above], mode="clip").max(axis=0)
+        rounding, spreads = self.origin.rounding, self._spreads_at(energies)
         of_levels = rounding.levels * (np.abs(energies) + spreads)
         return 4 * (of_levels + rounding.couplings * spreads) + rounding.absolute
+
+    def degenerate_within(self, energies: Floats) -> Floats:
+        """The same, with the solver's rounding too."""
+        sizes = np.abs(energies) + self._spreads_at(energies)
+        return DEGENERATE * sizes + self.rounding_at(energies)
+
+    def _spreads_at(self, energies: Floats) -> Floats:
+        above = self.levels.searchsorted(energies)
+        return self.spreads.take([above - 1, above], mode="clip").max(axis=0)
 
     def rows_near(
         self, low: float, high: float, weight: float = NEGLIGIBLE, radius: float = 1.0
@@ -220,6 +232,12 @@ def mirrored(bands: Numbers) -> Numbers:
     return reverse
 
 
+def _unit_for(largest: float) -> float:
+    """A power of two near `largest`, or 1 if that is of an ordinary size."""
+    exponent = max(math.frexp(largest)[1], -1022)  # so that 1/unit is finite
+    return math.ldexp(1, exponent) if abs(exponent) > 30 else 1.0
+
+
 @dataclass(frozen=True)
 class Units:
     """A zero and a unit of energy in which the solvers lose no digits. Neither rounds."""
@@ -234,8 +252,7 @@ class Units:
         is_far_from_zero = highest - lowest <= min(abs(lowest), abs(highest))
         offset = float(lowest) if is_far_from_zero else 0.0
         largest = max(np.abs(h.levels - offset).max(), np.abs(h.storage.elements).max(initial=0))
-        exponent = max(math.frexp(largest)[1], -1022)  # so that 1/unit is finite
-        return cls(offset, math.ldexp(1, exponent) if abs(exponent) > 30 else 1.0)
+        return cls(offset, _unit_for(largest))
 
     def applied(self, h: Hamiltonian) -> Hamiltonian:
         """(H − offset)/unit."""

@@ -14,7 +14,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints, Numbers
 from ..cautions import Caution
 from ..errors import InputError
-from .equal_levels import merged
+from .equal_levels import NEARLY_EQUAL, look_split_by_rounding, merged
 from .origin import Origin
 from .rounding import DOUBLE, SINGLE, Rounding, last_digits
 from .storage import MAX_BAND_ELEMENTS, Banded, Sparse
@@ -63,6 +63,8 @@ def to_sorted(
     store = _sparse if n * (b + 1) > min(max_elements, SPARSE_RATIO * (count + n)) else _banded
     triangles = _Triangles(matrix, order, b, noise[order], complex if is_complex else float)
     cautions = (*known.cautions, ROUNDING_DROPPED) if widest > b else known.cautions
+    if b and look_split_by_rounding(levels):
+        cautions = (*cautions, NEARLY_EQUAL)
     origin = replace(
         known, order=order, rounding=rows_seen.rounding, cautions=tuple(dict.fromkeys(cautions))
     )

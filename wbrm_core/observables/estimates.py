@@ -95,6 +95,19 @@ def replicas(groups: Floats) -> Floats:
     return np.vstack((total, (total - groups)[: 0 if len(groups) == 1 else None]))
 
 
+def steadied(statistic: Callable[[Floats], float], densities: Floats) -> Floats:
+    """The replicas of a statistic that is rough on a small scale, as a noisy curve's width is.
+
+    Leaving out one of G groups moves a density by only 1/√(G − 1) of its error, and so feels the
+    slope between two noisy bins. Each such move is stretched to a whole error, and its effect is
+    shrunk back. For a smooth statistic that changes nothing.
+    """
+    whole, stretch = densities[0], math.sqrt(max(len(densities) - 2, 1))
+    moved = np.maximum(whole + stretch * (densities - whole), 0)
+    values = np.array([statistic(row) for row in moved])
+    return values[0] + (values - values[0]) / stretch
+
+
 def jackknife_error(left_out: Floats) -> Floats:
     """The standard error, from estimates (along axis 0) that each leave out one group."""
     if len(left_out) < 2:

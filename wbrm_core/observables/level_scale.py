@@ -11,16 +11,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Ints
+from ..cautions import Caution
 from ..matrices.hamiltonian import Hamiltonian
 
 #: A far gap is this many times the median gap on one of its sides. One Poisson gap in 10⁵ is.
 FAR_GAP = 30.0
-#: How many gaps that median takes.
-NEIGHBOURS = 21
+#: How many gaps that median takes. The nearest few must agree, or all gaps of levels 2ᵏ were far.
+NEIGHBOURS, NEAREST = 21, 5
 #: A far gap is also this many times as wide as the LDOS of the two levels at its ends.
 FAR_SPREADS = 4.0
 #: Of the shell's radius. Levels that are all but equal must not make a width in levels overflow.
 LEAST_SPACING = 1e-9
+SPANS_FAR_GAP = Caution(
+    "far_gap",
+    "An NPT region spans a wide gap between the levels, which no state bridges. For N_p in "
+    "energy, that gap counts as one ordinary spacing.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +50,17 @@ class LevelScale:
         """Each window's first and last row, moved out by b, but not past its stretch's end."""
         stretches = self.stretch_of(rows)
         return (rows + np.array([-b, b])).clip(self.firsts[stretches], self.lasts[stretches])
+
+    def distances(self, rows: Ints) -> Floats:
+        """In energy, from each window's first row to its last. A far gap counts as one spacing."""
+        stretches = self.stretch_of(rows)
+        starts = self.levels[self.firsts]
+        bridges = np.minimum(self.spacings[:-1], self.spacings[1:])
+        bridges = np.minimum(bridges, starts[1:] - self.levels[self.lasts[:-1]])
+        closed_starts = np.r_[0, np.cumsum((self.levels[self.lasts] - starts)[:-1] + bridges)]
+        closed = self.levels[rows] - starts[stretches] + closed_starts[stretches]
+        spans_a_gap = stretches[..., :1] != stretches[..., 1:]
+        return np.diff(np.where(spans_a_gap, closed, self.levels[rows]))[..., 0]
 
     def in_levels(self, energies: Floats) -> Floats:
         """Linear between levels, and at the mean spacing beyond the ends of the nearest stretch."""
@@ -93,5 +110,8 @@ def _far_gaps(h: Hamiltonian, far_gap: float) -> Ints:
     if not len(wide := np.flatnonzero(gaps > least)):
         return wide
     windows = sliding_window_view(np.pad(gaps, NEIGHBOURS, mode="reflect"), NEIGHBOURS)
-    below, above = (np.median(windows[wide + start], axis=1) for start in (0, NEIGHBOURS + 1))
+    below, above = (
+        np.maximum(np.median(side, axis=1), np.median(side[:, :NEAREST], axis=1))
+        for side in (windows[wide, ::-1], windows[wide + NEIGHBOURS + 1])
+    )
     return rows[wide[gaps[wide] > far_gap * np.minimum(below, above)]]

@@ -47,7 +47,7 @@ class RegionsInEnergy(Observable, name="regions_in_energy"):
     """For uneven levels and any band. A shoulder is b levels, and ends where the matrix does."""
 
     unit: float = 1.0
-    #: With this, a shoulder also ends at a far gap of the `LevelScale`.
+    #: With this, a far gap of the `LevelScale` ends a shoulder, and is one spacing in a window.
     far_gap: float | None = None
 
     @property
@@ -57,12 +57,11 @@ class RegionsInEnergy(Observable, name="regions_in_energy"):
     def add(self, sums: Sums, solved: SolvedStates) -> None:
         h, rows = solved.h, solved.regions - 1
         with_shoulders = rows + np.array([-h.b, h.b])
-        outer_rows = with_shoulders.clip(0, h.n - 1)
+        outer_rows, inner = with_shoulders.clip(0, h.n - 1), np.diff(h.levels[rows]).sum()
         if self.far_gap:
             scale = level_scale(h, self.far_gap)
-            outer_rows = scale.with_shoulders(rows, h.b)
+            outer_rows, inner = scale.with_shoulders(rows, h.b), scale.distances(rows).sum()
             sums["across_far_gap"] += np.count_nonzero(np.diff(scale.stretch_of(rows)))
-        inner = np.diff(h.levels[rows]).sum()
         shoulders = np.abs(h.levels[outer_rows] - h.levels[rows]).sum()
         at_an_end = np.any(outer_rows != with_shoulders, axis=1).sum()
         sums["region_extents"] += inner, shoulders / 2, h.b * len(rows), at_an_end

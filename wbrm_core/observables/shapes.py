@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..matrices.hamiltonian import Hamiltonian
 from ..states.dense import States
 from .bins import Bins, Histogram, bins_to_merge, spliced
-from .estimates import Jackknife, ratio
+from .estimates import Jackknife, ratio, steadied
 from .level_scale import level_scale
 from .observable import Observable, SolvedStates, Sums
 from .widths import body_height, half_width, weight_width
@@ -33,6 +33,8 @@ class Shapes(Bins, Observable, name="shapes"):
     #: At weak coupling, a second, finer histogram of the middle.
     peak_bin_width: float | None = field(default=None, kw_only=True)
     peak_side_bins: int | None = field(default=None, kw_only=True)
+    #: Whether the widths' errors are `steadied`, as the ragged curves of a user's matrices need.
+    steady_errors: bool = field(default=False, kw_only=True)
     #: Ends the names of the sums and the estimates.
     scale: ClassVar[str] = ""
 
@@ -118,9 +120,11 @@ class Shapes(Bins, Observable, name="shapes"):
         return spliced(self, self.peak, coarse, sums[curve + end], size)
 
     def _width(self, measure: Callable[..., float], shape: Histogram) -> Jackknife:
-        widths = np.array(
-            [measure(shape.epsilon, row, shape.bin_widths) for row in shape.densities]
-        )
+        def width(density: Floats) -> float:
+            return measure(shape.epsilon, density, shape.bin_widths)
+
+        rows = shape.densities
+        widths = steadied(width, rows) if self.steady_errors else np.array([*map(width, rows)])
         is_delta_function = self.peak and max(shape.densities[0] * shape.bin_widths) > 1 - 1e-12
         return Jackknife(0 * widths if is_delta_function else widths, self._unit)
 

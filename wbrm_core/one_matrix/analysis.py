@@ -195,7 +195,7 @@ class Analysis(Judged, BaseResult, kind="analysis"):
         result = Result.from_sums(Single(self.hamiltonian), plan, 0, 1, sums)
         if self.regions != "quick":  # exact regions come in runs, which give no fair error
             return result
-        in_levels, in_energy = width_errors(self.hamiltonian.levels, regions)
+        in_levels, in_energy = width_errors(self.hamiltonian, regions)
         return replace(
             result,
             in_levels=replace(result.in_levels, np_err=in_levels),

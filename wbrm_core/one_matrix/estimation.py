@@ -181,9 +181,9 @@ def _on_both_scales(
 ) -> tuple[LocalWidths, LocalWidths]:
     h, spacing = expansion.near.h, expansion.near.spacing
     rows = np.array([region.p1, region.p2]) - 1
-    outer_rows = level_scale(h).with_shoulders(rows, h.b)
-    inner, outer = (float(np.ptp(h.levels[each])) for each in (rows, outer_rows))
-    sizes = inner, (outer - inner) / 2, expansion.resolution
+    scale = level_scale(h)
+    shoulders = np.abs(h.levels[scale.with_shoulders(rows, h.b)] - h.levels[rows])
+    sizes = float(scale.distances(rows)), float(shoulders.mean()), expansion.resolution
     in_energy = local_widths(expansion.in_energy(), *sizes, unit)
     if not spacing:
         undefined = np.arange(-1.0, 2), np.full((1, 3), math.nan)

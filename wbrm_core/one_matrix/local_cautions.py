@@ -9,7 +9,7 @@ import numpy as np
 from ..cautions import Caution
 from ..matrices.equal_levels import level_cautions
 from ..npt.definition import Region
-from ..observables.level_scale import level_scale
+from ..observables.level_scale import SPANS_FAR_GAP, level_scale
 from ..observables.strength import StrengthFits
 from ..observables.widths import peak_cautions
 from .local_ldos import RESOLVED, USUAL_MOMENTS
@@ -61,11 +61,7 @@ def fit_cautions(fits: StrengthFits) -> Iterator[Caution]:
 def _of_the_region(near: Neighbourhood, region: Region) -> Iterator[Caution]:
     scale, b, rows = level_scale(near.h), near.h.b, np.array([region.p1, region.p2]) - 1
     if np.ptp(scale.stretch_of(rows)):
-        yield Caution(
-            "across_far_gap",
-            "The NPT region reaches across a wide gap in the levels, so its width in energy is "
-            "mostly that gap's. Go by N_p in levels.",
-        )
+        yield SPANS_FAR_GAP
     if np.ptp(scale.with_shoulders(rows, b)) < region.width + 2 * b:
         yield Caution(
             "shoulder_past_end",

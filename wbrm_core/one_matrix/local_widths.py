@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import real_number
 from ..observables.estimates import Curve, Jackknife
 from ..observables.strength import unless_a_line
 from ..observables.widths import half_width, weight_width
+from ..results.averages import Prediction
 
 #: The w_90 of a single blurred line, in resolutions.
 LINE_W_90 = 1.4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class LocalWidths:
+class LocalWidths(Prediction):
     """The two sides of w_L ≈ N_p + 2ηb (Eq. 19) near one energy: in levels, or in energy.
 
     Attributes
@@ -47,20 +47,9 @@ class LocalWidths:
     #: The width of one shoulder of b levels. In energy, the mean of the two, as far as they fit.
     shoulder: float = field(repr=False)
 
-    def predicted_width(self, eta: float = 1.0) -> float:
-        """The paper's estimate of w_L (Eq. 19).
-
-        Parameters
-        ----------
-        eta : float
-            The share η of each shoulder that counts.
-
-        Returns
-        -------
-        float
-            N_p + 2ηb, on this scale.
-        """
-        return self.np_width + 2 * real_number("η (eta)", eta) * self.shoulder
+    @property
+    def _window(self) -> float:
+        return self.np_width
 
 
 def local_widths(

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jobs.job import Job, Task, in_groups
+from ..matrices.hamiltonian import Hamiltonian
+from ..observables.level_scale import level_scale
 from ..observables.sampling import sampling_error
 from ..runs.prepared import PreparedMatrix
 from ..runs.sample_sizes import (
@@ -35,10 +37,15 @@ def rounds(states: range) -> Iterator[list[int]]:
         yield from filter(None, (ordered[:half], ordered[half:]))
 
 
-def width_errors(levels: Floats, regions: Ints) -> tuple[float, float]:
-    """Of ⟨N_p⟩ in levels and in energy. `regions` has zeros for the states not in the sample."""
+def _widths(h: Hamiltonian, regions: Ints) -> tuple[Floats, Floats]:
+    """In levels and in energy. `regions` has zeros for the states that are not in the sample."""
     rows = regions[regions[:, 0] > 0] - 1
-    in_levels, in_energy = np.diff(rows).ravel(), np.diff(levels[rows]).ravel()
+    return np.diff(rows).ravel(), level_scale(h).distances(rows)
+
+
+def width_errors(h: Hamiltonian, regions: Ints) -> tuple[float, float]:
+    """Of ⟨N_p⟩ in levels and in energy."""
+    in_levels, in_energy = _widths(h, regions)
     spacing = in_energy.sum() / max(in_levels.sum(), 1)
     return sampling_error(in_levels, len(regions), 1), sampling_error(
         in_energy, len(regions), spacing
@@ -82,10 +89,8 @@ class RegionSample(Job[Ints]):
             self.has_enough = self._absorbed in self._round_ends and self._is_precise()
 
     def _is_precise(self) -> bool:
-        levels, regions = self._spectrum.matrix.h.levels, self._regions[self._states]
-        rows = regions[regions[:, 0] > 0] - 1
-        means = np.diff(rows).mean(), np.diff(levels[rows]).mean()
-        return bool(np.all(np.array(width_errors(levels, regions)) <= PRECISION * np.array(means)))
+        h, regions = self._spectrum.matrix.h, self._regions[self._states]
+        return bool(np.all(width_errors(h, regions) <= PRECISION * np.mean(_widths(h, regions), 1)))
 
     def result(self) -> Ints:
         return self._regions.copy()

@@ -12,8 +12,33 @@ from ..theory.verdict import Verdict, relation_verdict
 from .values import Record
 
 
+class Prediction:
+    """The right side of Eq. 19, from the width of a window and that of one shoulder."""
+
+    shoulder: float
+
+    @property
+    def _window(self) -> float:
+        raise NotImplementedError
+
+    def predicted_width(self, eta: float = 1.0) -> float:
+        """The paper's estimate of w_L (Eq. 19).
+
+        Parameters
+        ----------
+        eta : float
+            The share η of each shoulder that counts.
+
+        Returns
+        -------
+        float
+            N_p + 2ηb, on this scale.
+        """
+        return self._window + 2 * real_number("η (eta)", eta) * self.shoulder
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Averages:
+class Averages(Prediction):
     """The two sides of w_L ≈ N_p + 2ηb (Eq. 19) on one scale: in levels, or in energy.
 
     Every half-width is a full width at half maximum. Errors are NaN below two realizations.
@@ -63,20 +88,9 @@ class Averages:
     #: w_L, ⟨N_p⟩ and the shoulder side by side, since their errors are correlated.
     _sides: Jackknife = field(default=Jackknife(np.empty((0, 3))), repr=False)
 
-    def predicted_width(self, eta: float = 1.0) -> float:
-        """The paper's estimate of w_L (Eq. 19).
-
-        Parameters
-        ----------
-        eta : float
-            The share η of each shoulder that counts.
-
-        Returns
-        -------
-        float
-            ⟨N_p⟩ + 2ηb, on this scale.
-        """
-        return self.np_mean + 2 * real_number("η (eta)", eta) * self.shoulder
+    @property
+    def _window(self) -> float:
+        return self.np_mean
 
     @property
     def predicted_width_err(self) -> float:

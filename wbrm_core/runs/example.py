@@ -19,9 +19,6 @@ from .sample_sizes import Search, chosen_search
 from .share import EnergyRange, between
 from .spectrum import EmptyRangeError, Spectrum, check_holds_a_state, spectrum_job
 
-#: Energies that differ by less than this share of their size, or of a spacing, count as equal.
-DEGENERATE = 1e-12
-
 
 @dataclass(frozen=True)
 class Scale:
@@ -104,8 +101,6 @@ def example_of(spectrum: Spectrum, low: float, high: float) -> Example:
 
 def _cautions(spectrum: Spectrum, states: range, holds_a_level: bool) -> tuple[Caution, ...]:
     h, energies = spectrum.matrix.h, spectrum.eigenvalues[states]
-    sizes = np.abs(energies[1:]) + h.spreads[states][1:]
-    tolerances = DEGENERATE * sizes + h.rounding_at(energies[1:])
     applies = {
         Caution(
             "diagonal", "The matrix is diagonal, so every state is one level and η has no meaning."
@@ -114,7 +109,7 @@ def _cautions(spectrum: Spectrum, states: range, holds_a_level: bool) -> tuple[C
         Caution(
             "degenerate",
             "Some states are degenerate. Their L depends on the basis that the solver chose.",
-        ): (h.b and np.any(np.diff(energies) <= tolerances)),
+        ): (h.b and np.any(np.diff(energies) <= h.degenerate_within(energies[1:]))),
     }
     of_levels = level_cautions(h.levels) if h.b else ()
     return (*h.cautions, *of_levels, *(caution for caution in applies if applies[caution]))

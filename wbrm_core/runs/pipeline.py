@@ -19,7 +19,7 @@ from ..states.solver import states_by_index, states_in_slices
 from .costs import batch_end
 from .plan import Block, EnergySlices, Plan
 from .sample_sizes import search_routine
-from .share import BY_ENERGY, EnergyRange, own_range
+from .share import BY_ENERGY, EnergyRange, own_range_of_states
 
 #: Realization i joins group i mod GROUPS. Errors come from leaving out one group at a time.
 GROUPS = 32
@@ -79,12 +79,16 @@ def _solve(
 def _with_own_range(plan: Plan, h: Hamiltonian, known: States) -> Plan:
     """With this matrix's energies at the ends of the plan's share."""
 
-    def energy_at(rank: int) -> float:
-        state = known.select(rank, rank + 1) or states_by_index(h, rank, rank + 1)
-        return plan.units.restored(state.energies).item()
+    def eigenvalue_at(rank: int) -> float:
+        nonlocal known
+        if not known.select(rank, rank + 1):
+            known = states_by_index(h, max(rank - 1, 0), min(rank + 2, h.n))
+        return known.energies.item(rank - known.first)
 
     ends = cast(EnergyRange, plan.averaged)
-    return replace(plan, averaged=own_range(ends, plan.share, h.n, energy_at))
+    return replace(
+        plan, averaged=own_range_of_states(ends, plan.share, h, plan.units, eigenvalue_at)
+    )
 
 
 class Run(Job[ResultT]):

@@ -154,7 +154,8 @@ def _observables(examples: Sequence[Example], unit: float) -> tuple[Observable, 
         spacing = median_low(scale.spacing for scale in scales)
         width = spacing * _bin_width(median_low(scale.radius / scale.spacing for scale in scales))
         reach = 1.25 * max(scale.span for scale in scales)
-        shapes = kind(width, math.ceil(min(reach / width, MOST_SIDE_BINS)) + 1, **more)
+        side_bins = math.ceil(min(reach / width, MOST_SIDE_BINS)) + 1
+        shapes = kind(width, side_bins, steady_errors=True, **more)
         shift = spacing * max(example.shift for example in examples)
         return shapes.with_peak(peak_bins(shapes, coupling, spacing, shift))
 

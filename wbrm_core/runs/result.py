@@ -13,6 +13,7 @@ from ..matrices.equal_levels import MANY_EQUAL, NO_SPREAD
 from ..npt.quick import NOT_PROVED
 from ..observables.band_profile import BandProfile
 from ..observables.estimates import Curve, Distribution, Jackknife, ratio
+from ..observables.level_scale import SPANS_FAR_GAP
 from ..observables.widths import peak_cautions
 from ..results.averages import Averages, Judged, averages_from
 from .plan import Plan, Schedule
@@ -148,11 +149,7 @@ class Result(Averages, Judged, RunResult, kind="run"):
                 "Most shoulders run past an end of the matrix, so N_p + 2ηb is a rough guide.",
             )
         if np.any(self._groups.get("across_far_gap", 0)):
-            yield Caution(
-                "far_gap",
-                "Some NPT regions span a wide gap between the levels, which ⟨N_p⟩ in energy "
-                "includes. Go by ⟨N_p⟩ in levels, or average on one side of the gap.",
-            )
+            yield SPANS_FAR_GAP
         if self.regions == "quick":
             yield NOT_PROVED
 

@@ -6,10 +6,13 @@ moves with it, and a range of energies does not.
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, real_number
+from ..matrices.hamiltonian import Hamiltonian, Units
 
 #: An end that is None or infinite reaches to the spectrum's. With both None, a share decides.
 EnergyRange = tuple[float | None, float | None]
@@ -70,6 +73,29 @@ def own_range(
     low = energy_at(rows[0]) if share[0] is not None or ends[0] is None else ends[0]
     high = energy_at(rows[-1]) if share[1] is not None or ends[1] is None else ends[1]
     return float(low), float(high)
+
+
+def own_range_of_states(
+    ends: EnergyRange,
+    share: Share,
+    h: Hamiltonian,
+    units: Units,
+    eigenvalue_at: Callable[[int], float],
+) -> tuple[float, float]:
+    """The same for the states of `h`, which is in `units`. A multiplet at an end is taken whole."""
+    rows = ranks(share, h.n)
+
+    def end_at(rank: int, outside: int) -> float:
+        energy = np.array([eigenvalue_at(rank)])
+        slack = h.degenerate_within(energy)
+        if h.b and 0 <= outside < h.n and abs(eigenvalue_at(outside) - energy) <= slack:
+            energy += (outside - rank) * slack
+        return units.restored(energy).item()
+
+    by_rank = [share[side] is not None or ends[side] is None for side in (0, 1)]
+    low = end_at(rows[0], rows.start - 1) if by_rank[0] else ends[0]
+    high = end_at(rows[-1], rows.stop) if by_rank[1] else ends[1]
+    return cast(tuple[float, float], (low, high))
 
 
 def between(ascending: Floats, low: float, high: float) -> range:

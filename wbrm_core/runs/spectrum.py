@@ -17,7 +17,7 @@ from ..states.dense import States
 from ..states.solver import count_below, states_by_index, states_in_slices
 from .prepared import PreparedMatrix
 from .sample_sizes import GOLDEN_STEP
-from .share import EnergyRange, between, checked_range, checked_share, own_range
+from .share import EnergyRange, between, checked_range, checked_share, own_range_of_states
 
 
 class EmptyRangeError(InputError):
@@ -48,7 +48,8 @@ class Spectrum:
     def settled(self, energy_range: EnergyRange | None, share: Any = None) -> tuple[float, float]:
         """Both ends of a range that holds a state."""
         ends, energies = checked_range(energy_range), self.energies
-        low, high = own_range(ends, checked_share(share, ends), len(energies), energies.item)
+        h, units, share = self.matrix.h, self.matrix.units, checked_share(share, ends)
+        low, high = own_range_of_states(ends, share, h, units, self.eigenvalues.item)
         if not between(energies, low, high):
             raise _empty_range(low, high, energies[0], energies[-1])
         return low, high
