@@ -9,7 +9,7 @@ BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests[\\/]' .venv || t
 COMPILE := $(BIN)/python -c "from wbrm_core.runs.warmup import compile_all; compile_all()"
 NOT_INTEL_MAC := sys_platform != "darwin" or platform_machine != "x86_64"
 
-.PHONY: run docs test slow lint browsers image lowest wheels load programs compiled promises bench constraints
+.PHONY: run docs pictures test slow lint browsers image lowest wheels load programs compiled promises bench constraints
 
 run: .venv/kernels-compiled
 	$(BIN)/wbrm serve $(ARGS)
@@ -17,6 +17,9 @@ run: .venv/kernels-compiled
 docs: .venv/tools-installed
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/manual
 	@echo "The manual is in build/manual/index.html."
+
+pictures: programs compiled
+	$(BIN)/python -m docs.take_pictures
 
 test: .venv/tools-installed
 	$(MAKE) --no-print-directory -j 2 programs lint compiled docs

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wbrm_app.lessons.lesson import CONTROLS, TARGETS, Choice
+from wbrm_app.lessons.lesson import Choice
 from wbrm_app.lessons.library import load_library
 from wbrm_app.lessons.numbers import filled_in, numbers
 from wbrm_app.lessons.parser import LessonError, parse_lesson
@@ -192,7 +192,7 @@ def test_a_missing_folder_is_reported(folder):
     assert library.mistakes[0].startswith("WBRM_LESSONS must name a folder")
 
 
-def test_the_manuals_example_works_and_it_names_all_that_a_lesson_can_use():
-    assert parse(re.search(r"```text\n(.*?)```", MANUAL, re.DOTALL)[1]).steps[1].question
+def test_the_manuals_example_works_and_it_names_the_numbers_that_the_reference_lacks():
+    assert parse(re.search(r"```text\n(.*?)```", MANUAL, re.DOTALL)[1]).steps[0].question
     quoted = {name.removeprefix("pinned_") for name in numbers()} - QUANTITIES.keys()
-    assert not {name for name in (*CONTROLS, *TARGETS, *quoted) if f"`{name}`" not in MANUAL}
+    assert not {name for name in quoted if f"`{name}`" not in MANUAL}

@@ -29,7 +29,7 @@ _MOST_STEPS = 50
 def mean_field_np(b: int, lam: float, decay: float = 0, fill: float = 1) -> float:
     """⟨N_p⟩ as predicted with no fit, by the averaging that gives Wigner's equation.
 
-    It is a limit of large b, and needs N_p above b: at b = 50 it is within 3% of simulation once
+    It is a limit of large b, and needs N_p above b: at b = 50 it is within 4% of simulation once
     N_p is above 2b, and at b = 8 it is about 10% high. It grows as λ, and so misses the rare large
     elements behind the paper's √lnλ. The levels are a ladder, and V may be real or complex.
 

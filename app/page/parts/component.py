@@ -1,4 +1,11 @@
-"""The base of the page's own components: plain HTML, each with a script and a style sheet."""
+"""The base of the page's own components: plain HTML, each with a script and a style sheet.
+
+Panel's widgets would not work as well. Its sliders lack uneven stops beside a field for any value,
+cannot apply a value when the hand rests, and let a late answer undo a newer entry. Its fields move
+a bad value to a bound in silence. Its file widgets send all at once, which on a slow link holds up
+the ping until the server closes the page. Its tabs cannot share one set of controls, its player
+does not wait for a frame, and its table needs a large script. Each button would be a Bokeh model.
+"""
 
 import base64
 from collections.abc import Mapping
