@@ -93,6 +93,7 @@ def test_the_tour_gives_the_numbers_that_it_quotes(command, capsys):
     assert (round(weak.predicted_width()), round(weak.w_l)) == (19, 7)
 
 
+@pytest.mark.slow
 def test_the_teachers_handout_is_written(command, tmp_path):
     run_commands("teaching", command)
     assert "Week 3" in (tmp_path / "week3.html").read_text(encoding="utf-8")
