@@ -1,6 +1,8 @@
 """What becomes of a result: tables or JSON on standard output, a run file and a CSV file."""
 
 import os
+import shlex
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -8,6 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from wbrm_core import InputError
+from wbrm_core.files.runs import COMMAND
 from wbrm_core.files.targets import RUN_FILE, TABLE, claimed
 from wbrm_core.quantities import quantities_of
 from wbrm_core.results.base import BaseResult, PointsResult
@@ -50,6 +53,7 @@ class Output:
             _check_table(self.table, function.__name__)
         taken = list(inputs)
         with ExitStack() as stack:
+            stack.callback(COMMAND.reset, COMMAND.set(shlex.join(["wbrm", *sys.argv[1:]])))
             for name, path, kind in ("--out", self.out, RUN_FILE), ("--csv", self.csv, TABLE):
                 if path is None:
                     continue

@@ -1,5 +1,7 @@
 """`wbrm quench` and `wbrm level-statistics`, for the model and for one matrix."""
 
+import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +94,14 @@ def test_bad_input_is_refused_before_any_work(command, monkeypatch, line, messag
     monkeypatch.setattr(runner, "complete", lambda *_, **__: pytest.fail("work began"))
     assert message in command.refusal(line)
     assert [path.name for path in Path().iterdir()] == ["h.npy"]
+
+
+@pytest.mark.parametrize("start", ["estimate", "quench", "scan quench --grid field=1 --workers 1"])
+def test_a_file_records_the_command_that_made_it(command, start):
+    line = f"{start} --model xxz --param sites=4 --lam 0.3 --initial neel --out r.wbrm"
+    command.text(line)
+    with zipfile.ZipFile("r.wbrm") as archive:
+        assert json.loads(archive.read("run.json"))["command"] == f"wbrm {line}"
 
 
 def test_a_file_of_other_matrices_is_refused_with_its_settings(command):

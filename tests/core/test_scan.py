@@ -164,6 +164,8 @@ def test_a_file_of_another_scan_is_left_alone(changes, words, tmp_path):
     with pytest.raises(wbrm.InputError, match=f"{words}.*left as it is"):
         wbrm.scan(wbrm.quench, **(given | changes), out=out)
     assert out.read_bytes() == before
+    with pytest.raises(wbrm.InputError, match="call scan again"):
+        wbrm.load(out, chain)
     forced = wbrm.scan(wbrm.quench, **(given | changes), out=out, force=True)
     assert wbrm.load(out).to_json() == forced.to_json()
     assert forced.to_json() == wbrm.scan(wbrm.quench, **(given | changes)).to_json()

@@ -4,6 +4,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Collection
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,9 @@ SUFFIX = ".wbrm"
 MAX_FILE_BYTES = 2_000_000_000
 #: For a file that a visitor sends. The largest run or sweep that is allowed stays below it.
 MAX_SENT_BYTES = 200_000_000
+#: The command line that is being run, for a file to record. A result itself does not know which
+#: files or built-in model its matrix came from.
+COMMAND: ContextVar[str | None] = ContextVar("command", default=None)
 
 
 class _UnreadableError(Exception):
@@ -93,6 +97,8 @@ def dumps(result: BaseResult) -> bytes:
     if getattr(result, "realizations", None) == 0:
         raise InputError("There is nothing to save yet. Wait for the first whole realization.")
     writer, written_by = Writer(), {"format": FORMAT, "software": f"wbrm {__version__}"}
+    if command := COMMAND.get():
+        written_by["command"] = command
     header = written_by | result.to_json(curves=False) | writer.record(result)
     if data := zipped(header, writer.arrays, MAX_FILE_BYTES):
         return data

@@ -126,6 +126,9 @@ class Scan(PointsResult, kind="scan"):
             else:
                 yield point.parameters, point.result or _NoResult(point.refusal)
 
+    def _with_source(self, source: Any) -> "Scan":
+        raise InputError("To add to a saved scan, call scan again, with its file as out=.")
+
     def __getitem__(self, column: str) -> list[Any]:
         if column not in (table := self._table("points")):
             raise InputError(f"This scan has no column {column!r}. Choose from {', '.join(table)}.")
