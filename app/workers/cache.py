@@ -9,7 +9,8 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,10 @@ log = logging.getLogger(__name__)
 
 def algorithm_version() -> str:
     """Changes with anything that could change a number."""
-    return " ".join([source_fingerprint(), *map(version, ("numpy", "scipy", "numba"))])
+    found = [source_fingerprint(), version("numpy"), version("scipy")]
+    with suppress(PackageNotFoundError):  # the plain backend needs no Numba
+        found.append(version("numba"))
+    return " ".join(found)
 
 
 class OutputCache:

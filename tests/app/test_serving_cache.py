@@ -1,3 +1,5 @@
+from importlib.metadata import version
+
 import numpy as np
 import pytest
 
@@ -84,3 +86,12 @@ def test_the_fingerprint_follows_the_code_and_not_the_line_ends(tmp_path):
 
     assert fingerprint(b"x = 1\n") == fingerprint(b"x = 1\r\n") != fingerprint(b"x = 2\n")
     assert np.__version__ in algorithm_version()
+
+
+def test_a_server_without_numba_has_a_version_of_its_own(monkeypatch):
+    def without_numba(name):
+        return version("not-installed" if name == "numba" else name)
+
+    usual = algorithm_version()
+    monkeypatch.setattr("wbrm_app.workers.cache.version", without_numba)
+    assert algorithm_version() != usual

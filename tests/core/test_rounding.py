@@ -233,6 +233,12 @@ def test_a_mask_is_never_dropped(call):
         call()
 
 
+def test_a_function_that_multiplies_a_vector_is_told_how_it_was_called():
+    with pytest.raises(ValueError) as failure:
+        wbrm.simulate(lambda vector: np.eye(2) @ vector)
+    assert "column_stack" in failure.value.__notes__[0]
+
+
 class Product:
     shape = (2, 2)
 

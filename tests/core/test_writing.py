@@ -45,6 +45,17 @@ def test_every_stored_run_is_known_as_one_and_no_matrix_as_a_run_or_a_table():
     assert not [path for path in matrices if TABLE.describes(path) or RUN_FILE.describes(path)]
 
 
+def test_every_table_of_ours_is_known_as_one_and_no_measured_data(tmp_path):
+    path = tmp_path / "table.csv"
+    for result in map(wbrm.load, DATA.glob("*.wbrm")):
+        for name in result.tables:
+            path.write_text(result.to_csv(name), encoding="utf-8")
+            assert TABLE.describes(path), (result.kind, name)
+    for names in "energy,energy_err", "field,my_w_l_err", "disorder,loc_length":
+        path.write_text(f"{names}\n1,2\n", encoding="utf-8")
+        assert not TABLE.describes(path), names
+
+
 @posix
 def test_a_link_and_a_mode_are_kept(result, tmp_path):
     private, link = tmp_path / "private.wbrm", tmp_path / "link.wbrm"

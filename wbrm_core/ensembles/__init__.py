@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..matrices.conversion import is_function
+from ..matrices.conversion import COLUMN_BY_COLUMN, is_function
 from ..matrices.hamiltonian import Hamiltonian
 from .ensemble import Drawn, Ensemble, Single, check_draws
 from .model import Model
@@ -27,7 +27,15 @@ def as_ensemble(source: Any) -> Ensemble:
     if isinstance(source, Ensemble):
         return source
     if is_function(source):
-        check_draws(drawn := Drawn(source))
+        try:
+            check_draws(drawn := Drawn(source))
+        except (TypeError, ValueError, IndexError) as error:
+            if not isinstance(error, InputError):
+                error.add_note(
+                    "The function was called as draw(rng), with a NumPy Generator. If it "
+                    f"multiplies a vector by H, give {COLUMN_BY_COLUMN} in its place."
+                )
+            raise
         return drawn
     try:
         return Single(Hamiltonian.from_matrix(source))

@@ -2,12 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..quantities import QUANTITIES
 from .atomic import is_stream, locked
 
 _OPENING_BYTES = 65_536
@@ -18,19 +19,26 @@ class FileKind:
     #: With its article, such as "a run file".
     name: str
     #: A pattern that the start of every such file matches, from any release.
-    opening: bytes
+    opening: bytes | Callable[[], bytes]
 
     def describes(self, path: Path) -> bool:
+        opening = self.opening() if callable(self.opening) else self.opening
         try:
             with path.open("rb") as file:
-                return bool(re.match(self.opening, file.read(_OPENING_BYTES)))
+                return bool(re.match(opening, file.read(_OPENING_BYTES)))
         except OSError:
             return False
 
 
+def _table_opening() -> bytes:
+    """A user's own data may have a line of names too, and errors, but none of these columns."""
+    errors = "|".join(f"{key}_err" for key in (*QUANTITIES, "np", "probability"))
+    others = "density,density_err|distance,variance|np_energy,loc_length|realizations,seed|x_axis"
+    return rf"(#.*\n)*([^#\n]*,)?({errors}|{others})[,\r\n]".encode()
+
+
 RUN_FILE = FileKind("a run file", rb"(?s)PK\x03\x04.{26}run\.json")
-#: A matrix may have a line of names too, but not these.
-TABLE = FileKind("a table of results", rb"(#.*\n)*[^#\n]*(\w_err|loc_length|x_axis)\b")
+TABLE = FileKind("a table of results", _table_opening)
 
 
 @contextmanager
