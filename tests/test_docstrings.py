@@ -10,10 +10,11 @@ import pytest
 
 import wbrm_core as wbrm
 from wbrm_app import plots
+from wbrm_app.paper import plots as paper_plots
 
 PUBLIC = {
     name: getattr(module, name)
-    for module in (wbrm, plots)
+    for module in (wbrm, plots, paper_plots)
     for name in module.__all__
     if callable(getattr(module, name))
 }

@@ -4,6 +4,7 @@ The names here are the public interface. Submodules may change between releases.
 """
 
 from .cautions import Caution
+from .ensembles.disorder import disordered
 from .ensembles.family import Family
 from .ensembles.model import Model
 from .ensembles.physical import basis_state, builtin
@@ -70,6 +71,7 @@ __all__ = [
     "analyze",
     "basis_state",
     "builtin",
+    "disordered",
     "eigenstates",
     "estimate",
     "estimate_ensemble",

@@ -244,7 +244,7 @@ def _draw_heatmap(axes: Axes, layer: Heatmap, zorder: float) -> None:
         below, above = (
             bool(np.ma.filled(out, False).any()) for out in (values < low, values > high)
         )
-        arrows = ("neither", "min", "max", "both")[below + 2 * above]
+        arrows = "both" if below and above else "min" if below else "max" if above else "neither"
         axes.figure.colorbar(mesh, ax=axes, label=_printable(layer.label), pad=0.03, extend=arrows)
 
 

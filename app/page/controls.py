@@ -21,7 +21,6 @@ from .parts.component import Component, script, styles
 from .session import Session
 from .subjects.choice import FILES, MatrixChoice
 from .subjects.model_runs import ModelRuns
-from .tab import Tab
 
 
 def _stops(*stretches: tuple[float, float, float]) -> list[float]:
@@ -103,8 +102,8 @@ class Controls(Component):
         actions: dict[str, Any] = {
             "set": self._set,
             "reset": self._reset,
-            "stop": lambda: self._tab.stop(),
-            "resume": lambda: self._tab.resume(),
+            "stop": lambda: session.tab().stop(),
+            "resume": lambda: session.tab().resume(),
             "pin": self._runs.toggle_pin,
             "remove_v": lambda: session.shared(MatrixChoice).remove_v(),
         }
@@ -118,10 +117,6 @@ class Controls(Component):
         self._heard = 0
         session.param.watch(self._show, ["revision"])
 
-    @property
-    def _tab(self) -> Tab:
-        return self._session.tab(self._session.settings.tab)
-
     def _set(self, values: dict[str, Any], serial: int = 0) -> None:
         self._heard = max(self._heard, serial)
         if values.keys() <= set(MATRIX_SETTINGS):
@@ -131,11 +126,11 @@ class Controls(Component):
 
     def _reset(self) -> None:
         defaults = self._session.defaults
-        self._tab.reset_zoom()
+        self._session.tab().reset_zoom()
         self._set({name: value for name, value in defaults.items() if name not in _KEPT_ON_RESET})
 
     def _show(self, *_: Any) -> None:
-        settings, result, tab = self._session.settings, self._runs.run.value, self._tab
+        settings, result, tab = self._session.settings, self._runs.run.value, self._session.tab()
         modes = {
             f"of-{tab.subject_kind}": True,
             "projector": settings.projector,

@@ -127,3 +127,8 @@ class Live(Generic[ValueT]):
                 self._job = None  # its sums can be far larger than its result
             self.running = self.pending
             self._on_change()
+
+
+def clear(*jobs: Live[Any]) -> None:
+    for job in jobs:
+        job.clear()

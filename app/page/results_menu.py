@@ -20,7 +20,6 @@ from .explore.handout_export import HandoutExport
 from .parts.component import Component, script, styles
 from .parts.transfers import Destination
 from .session import Session, tab_class
-from .tab import Tab
 
 #: What a tab offers that has no result for a run file.
 _PLOTS = "plots' data"
@@ -49,15 +48,11 @@ class ResultsMenu(Component):
             "saved", Destination(self._check_size, self._open, self._refuse)
         )
 
-    @property
-    def _tab(self) -> Tab:
-        return self._session.tab(self._session.settings.tab)
-
     def _show(self, *_: Any) -> None:
-        self.savable = list(self._tab.savable or [_PLOTS])
+        self.savable = list(self._session.tab().savable or [_PLOTS])
 
     def _save(self, what: str) -> None:
-        session, tab = self._session, self._tab
+        session, tab = self._session, self._session.tab()
         charts = [chart for name in tab.on_show if (chart := tab.panes[name].chart)]
         if what == _PLOTS and charts:
             name, task = session.file_name("plots", "zip"), Task(_zipped, (charts,), private=True)
@@ -68,7 +63,7 @@ class ResultsMenu(Component):
         session.compute(task, partial(session.download, name))
 
     def _reproduce(self) -> None:
-        python, commands = self._tab.reproduce()
+        python, commands = self._session.tab().reproduce()
         self.send({"python": python, "commands": commands})
 
     def _check_size(self, size: int) -> None:
@@ -86,14 +81,15 @@ class ResultsMenu(Component):
         self._session.compute(task, partial(self.show_saved, name))
 
     def show_saved(self, name: str, saved: Any) -> None:
+        taker = _takers()[saved.kind]
         with self._session.changing():
-            tab: Tab = self._session.tab(_takers()[saved.kind])
             try:
-                tab.reopen(saved, name)
+                self._session.tab(taker).reopen(saved, name)
             except InputError as error:
                 self._refuse(name, str(error))
             else:
-                tab.resume()
+                self._session.change(tab=taker)
+                self._session.tab().resume()
 
 
 def _takers() -> dict[str, str]:

@@ -144,7 +144,7 @@ class Session(param.Parameterized):
 
     def file_name(self, what: str, suffix: str) -> str:
         """For a download from the tab on show."""
-        return f"{what}-{self.tab(self.settings.tab).settings_name}.{suffix}"
+        return f"{what}-{self.tab().settings_name}.{suffix}"
 
     def live(
         self, on_change: Callable[[], Any] | None = None, background: bool = False
@@ -169,8 +169,9 @@ class Session(param.Parameterized):
             self._shared[make] = make(self)
         return self._shared[make]
 
-    def tab(self, name: str) -> Any:
-        """The `Tab`, which is imported and built when first asked for."""
+    def tab(self, name: str = "") -> Any:
+        """A `Tab`, by default the one on show. It is imported and built when first asked for."""
+        name = name or self.settings.tab
         if name not in self.tabs:
             self.tabs[name] = tab_class(name)(self)
         return self.tabs[name]
@@ -221,7 +222,7 @@ class Session(param.Parameterized):
         self._shared.clear()
 
     def _refresh_tabs(self) -> None:
-        on_show = self.tab(self.settings.tab)
+        on_show = self.tab()
         for tab in list(self.tabs.values()):
             if tab is not on_show:  # first, since it may share a job with the one on show
                 tab.refresh(visible=False)

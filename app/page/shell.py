@@ -54,7 +54,7 @@ class Shell(Component):
 
     def _show(self, *_: Any) -> None:
         session, settings = self._session, self._session.settings
-        tab: Tab = session.tab(settings.tab)
+        tab: Tab = session.tab()
         # Only once it has its plots: Bokeh walks the whole page after each new one.
         if getattr(self, settings.tab) is None:
             setattr(self, settings.tab, tab.board)

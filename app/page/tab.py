@@ -81,8 +81,7 @@ class Tab(ABC):
 
     @property
     def subject_on_show(self) -> Subject:
-        """With the realizations that are in, which are fewer than were asked for after a stop."""
-        return self.subject.cut_to(self._reached) if self._reached else self.subject
+        return self.subject.as_in(self._main_result)
 
     @property
     def problem(self) -> str:
@@ -118,12 +117,11 @@ class Tab(ABC):
             return "No matrix is open"
         if (wanted := self.subject.realizations) == 1 and self.subject_kind == "matrix":
             return "One matrix"
-        return f"{self._reached:,} of {wanted:,} realizations"
+        return f"{getattr(self._main_result, 'realizations', 0):,} of {wanted:,} realizations"
 
     @property
-    def _reached(self) -> int:
-        main = next(iter(self._jobs), None)
-        return getattr(main and main.value, "realizations", 0)
+    def _main_result(self) -> Any:
+        return next((job.value for job in self._jobs), None)
 
     def reopen(self, saved: Any, file: str) -> None:
         """Take the settings of a result of a kind in `opens`, and show it."""

@@ -83,7 +83,7 @@ def plot_eigenfunction(
     _check_source(result, Result, "simulate")
     _check_choice("scale", scale, SCALES)
     _check_choice("centre", centre, tuple(CENTRES))
-    return _drawn(ax, eigenfunction_chart(result, scale, centre, _checked_pin(pinned)))
+    return drawn(ax, eigenfunction_chart(result, scale, centre, _checked_pin(pinned)))
 
 
 def plot_ldos(
@@ -125,7 +125,7 @@ def plot_ldos(
     model = result.model
     solution = wigner_curve(model.b, model.lam, model.variant) if wigner else None
     laws = solution, breit_wigner, semicircle
-    return _drawn(ax, ldos_chart(result, real_number("eta", eta), *laws, _checked_pin(pinned)))
+    return drawn(ax, ldos_chart(result, real_number("eta", eta), *laws, _checked_pin(pinned)))
 
 
 def plot_sweep(
@@ -154,7 +154,7 @@ def plot_sweep(
     """
     _check_source(sweep, SweepResult, "sweep")
     _check_choice("regime", regime, REGIMES)
-    return _drawn(ax, sweep_chart(sweep, regime, pinned=_checked_pin(pinned)))
+    return drawn(ax, sweep_chart(sweep, regime, pinned=_checked_pin(pinned)))
 
 
 def plot_matrix(
@@ -192,7 +192,7 @@ def plot_matrix(
         _check_source(analysis, Analysis, "analyze() or simulate")
     _check_choice("units", units, UNITS)
     _check_choice("scale", scale, SCALES)
-    return _drawn(ax, *matrix_charts(analysis, units, scale, real_number("eta", eta)))
+    return drawn(ax, *matrix_charts(analysis, units, scale, real_number("eta", eta)))
 
 
 def plot_family(
@@ -228,8 +228,8 @@ def plot_family(
     _check_source(sweep, FamilySweep, "sweep_family")
     _check_choice("units", units, UNITS)
     if ratio:
-        return _drawn(ax, width_ratio_chart(sweep, units))
-    return _drawn(ax, family_chart(sweep, units, real_number("eta", eta)))
+        return drawn(ax, width_ratio_chart(sweep, units))
+    return drawn(ax, family_chart(sweep, units, real_number("eta", eta)))
 
 
 def plot_band_profile(result: Analysis | Result, *, ax: Any = None) -> Any:
@@ -254,7 +254,7 @@ def plot_band_profile(result: Analysis | Result, *, ax: Any = None) -> Any:
         _check_source(result, Analysis, "simulate() or analyze")
     if result.band_profile is None:
         raise InputError("This run is from a file that has no band profile. Compute it anew.")
-    return _drawn(ax, band_profile_chart(result))
+    return drawn(ax, band_profile_chart(result))
 
 
 def plot_quench(
@@ -296,7 +296,7 @@ def plot_quench(
         charts.append(strength_chart(quench))
     if "spread" in quench.curves:
         charts += packet_chart(quench, size), spread_chart(quench)
-    return _drawn(ax, *charts)
+    return drawn(ax, *charts)
 
 
 def plot_level_statistics(statistics: LevelStatistics, *, ax: Any = None) -> Any:
@@ -320,7 +320,7 @@ def plot_level_statistics(statistics: LevelStatistics, *, ax: Any = None) -> Any
     from .levels import ratio_chart, spacing_chart
 
     _check_source(statistics, LevelStatistics, "level_statistics")
-    return _drawn(ax, spacing_chart(statistics), ratio_chart(statistics))
+    return drawn(ax, spacing_chart(statistics), ratio_chart(statistics))
 
 
 def plot_long_range(statistics: LevelStatistics, *, ax: Any = None) -> Any:
@@ -344,7 +344,7 @@ def plot_long_range(statistics: LevelStatistics, *, ax: Any = None) -> Any:
     from .levels import form_factor_chart, number_variance_chart
 
     _check_source(statistics, LevelStatistics, "level_statistics")
-    return _drawn(ax, number_variance_chart(statistics), form_factor_chart(statistics))
+    return drawn(ax, number_variance_chart(statistics), form_factor_chart(statistics))
 
 
 def plot_estimate(
@@ -384,7 +384,7 @@ def plot_estimate(
         units = "energy" if "initial" in estimation.settings else "levels"
     _check_choice("units", units, UNITS)
     chart: Any = mean_estimation_chart if is_mean else estimation_chart
-    return _drawn(ax, chart(estimation, units, real_number("eta", eta)))
+    return drawn(ax, chart(estimation, units, real_number("eta", eta)))
 
 
 def plot_scan(table: Scan, quantity: str, x: str | None = None, *, ax: Any = None) -> Any:
@@ -411,10 +411,10 @@ def plot_scan(table: Scan, quantity: str, x: str | None = None, *, ax: Any = Non
     'Overlay'
     """
     _check_source(table, Scan, "scan")
-    return _drawn(ax, scan_chart(table, quantity, x))
+    return drawn(ax, scan_chart(table, quantity, x))
 
 
-def _drawn(ax: Any, *charts: Chart) -> Any:
+def drawn(ax: Any, *charts: Chart) -> Any:
     """Each library is imported only when it is asked for."""
     if ax is not None:
         from ..drawing.printing import to_axes

@@ -49,7 +49,7 @@ def matrix_chart(picture: Picture, region: Region | None) -> Chart:
         *_axes(picture, "Column $j$", "Row $i - j$" if picture.flat else "Row $i$"),
         (
             Heatmap("coupling", *cells, diverging=True, raster=True, label=label),
-            Line("diagonal", ends, ends * (not picture.flat), weight=0.5, label="$H_0$"),
+            Line("diagonal", ends, 0 * ends if picture.flat else ends, weight=0.5, label="$H_0$"),
             Line("NPT block", x, y, "dashed", role="npt", label="NPT region"),
         ),
     )

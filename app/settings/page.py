@@ -140,7 +140,12 @@ def model_of(run: Mapping[str, Any]) -> Model:
 
 def run_of(result: RunResult) -> dict[str, Any]:
     """The settings that give `result`."""
-    if result.model is None or result.energy_range:
+    if result.model is None:
+        raise InputError(
+            "The page opens only results of the random model, not those of a built-in model or "
+            "of your own matrices. Open it with wbrm_core.load."
+        )
+    if result.energy_range or result.settings.keys() & {"initial", "share"}:
         raise InputError("The sliders cannot describe this run. Open it with wbrm_core.load.")
     return {**asdict(result.model), "realizations": result.realizations, "seed": result.seed}
 

@@ -1,3 +1,4 @@
+import re
 import shlex
 from urllib.parse import parse_qsl
 
@@ -12,11 +13,13 @@ from wbrm_app.page.controls import Controls
 from wbrm_app.page.matrix import jobs as matrix_jobs
 from wbrm_app.page.matrix import tab as matrix_tab
 from wbrm_app.page.matrix import texts as matrix_texts
+from wbrm_app.page.results_menu import ResultsMenu
 from wbrm_app.page.session import Session
 from wbrm_app.page.subjects.notice import FileNotice
 from wbrm_app.plots.matrix import UNITS, matrix_charts
 from wbrm_app.workers.limits import Limits
 from wbrm_core.ensembles.physical import BuiltIn
+from wbrm_core.files.runs import dumps
 from wbrm_core.npt.quick import NOT_PROVED
 
 EXAMPLE = wbrm.lipkin(12).to_dense()
@@ -214,10 +217,13 @@ def test_a_link_to_two_files_asks_for_each_and_keeps_its_settings(tmp_path):
     first.upload(v, "v")
     first.set(model_lam="0.3", emin="1")
     link = dict(parse_qsl(first.session.browser.query))
-    again = Tab(**link)
+    again, download = Tab(**link), {"action": "download", "suffix": "csv"}
     for path, slot in (h0, "matrix"), (v, "v"):
         assert again.errors == f"This view was of {path.name}: open it again."
         assert again.jobs.analysis is None
+        again.view.panes["matrix-sweep"].__panel__()._handle_msg(download)
+        assert again.messages == again.errors
+        again.session.browser.messages = []
         again.upload(path, slot)
     assert not again.errors and not again.messages and again.view.subject == first.view.subject
 
@@ -240,6 +246,17 @@ def test_a_refusal_names_what_stays_on_show_and_a_matrix_beside_a_vector_is_take
     assert tab.errors.startswith("bad.txt was not") and "Still on show: good.npz" in tab.errors
 
 
+@pytest.mark.parametrize("realizations", [1, 2])
+def test_open_says_why_it_does_not_take_what_this_tab_saves(realizations):
+    tab = Tab(model="xxz", model_sites=4, model_realizations=realizations)
+    for saved in tab.view.savable.values():
+        tab.session.browser.messages = []
+        ResultsMenu(tab.session)._open("saved.wbrm", dumps(saved))
+        tab.bench.work()
+        assert re.match(r"saved.wbrm .* opens only .* random model.* wbrm_core.load", tab.messages)
+    assert tab.session.settings.tab == "matrix"
+
+
 def test_a_bad_parameter_in_a_link_leaves_the_good_ones():
     tab = Tab(model="xxz", model_sites=4, model_field=-1, model_delta=0.5)
     assert "field" in tab.messages
@@ -252,7 +269,10 @@ def test_realizations_average_over_the_fields_and_more_add_to_them(monkeypatch):
     tab = Tab(model="xxz", model_sites=6, model_seed=3, model_realizations=2)
     two = tab.jobs.result
     tab.controls._handle_msg({"action": "set", "values": {"model_realizations": "3"}})
-    assert tab.jobs.result is two and ", realizations=2" in tab.view.reproduce()[0]
+    assert tab.jobs.result is two and tab.view.reproduce()[0].count(", realizations=2") == 2
+    next(runner for runner in tab.bench.runners if runner.running).finish()
+    counts = re.findall(r"realizations[= ](\d)", "".join(tab.view.reproduce()))
+    assert counts == ["3", "2", "3", "2"]  # the sweep is behind the run
     tab.bench.work()
     exec(tab.view.reproduce()[0], names := {})
     assert tab.view.count == "3 of 3 realizations"

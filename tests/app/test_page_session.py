@@ -189,6 +189,14 @@ def test_the_code_gives_the_count_that_was_reached_and_the_pin():
     assert "--realizations 3 --seed 0 --eta 0.5" in commands
 
 
+def test_the_code_of_an_opened_run_that_has_no_regions_finds_none():
+    session, *_ = opened()
+    reopen(session, saved := wbrm.simulate(wbrm.Model(1, 2, 100), 2, regions="none"))
+    python, commands = session.explore.reproduce()
+    exec(python.partition("lams =")[0], names := {})
+    assert names["result"].to_json() == saved.to_json() and "--regions none" in commands
+
+
 def test_a_page_opens_within_limits_that_are_below_its_defaults():
     session, run, _ = opened({}, max_n=100, max_b=4)
     assert (run.job.ensemble.b, run.job.ensemble.n) == (4, 100)

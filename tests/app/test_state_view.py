@@ -58,6 +58,11 @@ class Waiter:
     def stop(self):
         self.started = None
 
+    def finish(self):
+        job, on_update, *_ = self.started
+        self.stop()
+        on_update(complete(job), Status(1.0, 0.0, done=True))
+
 
 class Tab:
     def __init__(self, **query):

@@ -59,7 +59,7 @@ def test_an_upload_shows_progress_and_a_dead_link_is_noticed_and_keeps_the_edit(
         link.bytes_per_second = ONE_MEGABIT
         noise = np.random.default_rng(0).bytes(10_000_000)
         file = {"name": "<b>big.wbrm", "mimeType": "application/zip", "buffer": noise}
-        page.get_by_label("A saved run or sweep").set_input_files(file)
+        page.get_by_label("A saved result").set_input_files(file)
         expect(transfer).to_contain_text(re.compile(r"Sending <b>big.wbrm[3-9]%"))
         # No message keeps the link so long that the server's ping would go unanswered.
         assert page.evaluate("longest") < 3 * ONE_MEGABIT

@@ -118,11 +118,15 @@ def test_updates_keep_the_zoom_until_it_is_reset(visit):
     page = dashboard.page
     dashboard.wait_for_run()
     wait_for(lambda: page.evaluate(X_RANGE, "ldos")[0] < -10)
-    page.mouse.move(*page.evaluate(PLACE_OF, ["ldos", -5, 0.01]))
-    page.mouse.down()
-    page.mouse.move(*page.evaluate(PLACE_OF, ["ldos", 5, 0.04]), steps=4)
-    page.mouse.up()
-    expect(page.locator(".chart-ldos .reset.needed")).to_be_visible()
+
+    def zoom():
+        page.mouse.move(*page.evaluate(PLACE_OF, ["ldos", -5, 0.01]))
+        page.mouse.down()
+        page.mouse.move(*page.evaluate(PLACE_OF, ["ldos", 5, 0.04]), steps=4)
+        page.mouse.up()
+        expect(page.locator(".chart-ldos .reset.needed")).to_be_visible()
+
+    zoom()
     zoomed = page.evaluate(X_RANGE, "ldos")
     assert zoomed == pytest.approx([-5, 5], abs=1)
     for setting, value in ("realizations", 6), ("lam", 6):
@@ -133,6 +137,9 @@ def test_updates_keep_the_zoom_until_it_is_reset(visit):
     expect(page.locator("html.dark")).to_be_attached()
     assert page.evaluate(X_RANGE, "ldos") == zoomed
     page.locator(".chart-ldos .reset").click()
+    wait_for(lambda: page.evaluate(X_RANGE, "ldos")[0] < -25)
+    zoom()
+    page.locator(".actions .reset").click()
     wait_for(lambda: page.evaluate(X_RANGE, "ldos")[0] < -25)
 
 

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 import wbrm_core as wbrm
 from tests.browser.test_results import choose
 from tests.browser.test_your_matrix import enter, upload
+from wbrm_app.drawing.typeset import plain
 from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.settings.page import TABS
 from wbrm_core.files.runs import loads
@@ -110,7 +111,7 @@ def expected_on(tab, subject):
         return Expected(*shown, "plots' data", peak_in_archive("state"), code)
     chart = complete(FIGURE.job()).charts[0]
     (layer,) = (each for each in chart.layers if each.name == "eigenfunction")
-    code = "max(max(x.y) for x in drawing.charts[0].layers if x.name == 'eigenfunction')"
+    code = f"next(x.range(1)[1] for x in plot.traverse() if x.label == {plain(layer.label)!r})"
     shown = curve("paper-1", chart.name, layer.name, layer.y)
     return Expected(*shown, "plots' data", peak_in_archive(layer.name), code)
 
@@ -195,6 +196,7 @@ def test_reload_back_a_link_save_and_reproduce(kind, visit, new_page, tmp_path, 
 
         choose(dashboard, "Reproduce this view…")
         expect(page.get_by_role("dialog")).to_be_visible()
-        exec(page.get_by_label("Python", exact=True).input_value(), names := {})
+        lines, _, last = page.get_by_label("Python", exact=True).input_value().rpartition("\n")
+        exec(f"{lines}\nplot = {last}", names := {})
         assert eval(expected.in_code, names) == pytest.approx(expected.value)
         page.keyboard.press("Escape")

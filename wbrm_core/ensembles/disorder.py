@@ -109,3 +109,29 @@ class Disordered(Families):
     def described(self) -> str:
         values = ", ".join(f"{name} = {value!r}" for name, value in self.built_in.values)
         return f"{self.built_in.name} ({values})"
+
+
+def disordered(name: str, /, **parameters: float) -> Families:
+    """A built-in model whose random fields are drawn anew for each realization.
+
+    These are the realizations of the page, and of a command with ``--model`` and
+    ``--realizations``. The first is `builtin` with the same parameters.
+
+    Parameters
+    ----------
+    name : {"xxz", "bose-hubbard"}
+    **parameters
+        As in `builtin`.
+
+    Returns
+    -------
+    What `sweep_family` takes. Its ``at(lam)`` is a source for `simulate`, `quench` and
+    `level_statistics`.
+
+    Examples
+    --------
+    >>> chains = wbrm.disordered("xxz", sites=6, field=2)
+    >>> wbrm.level_statistics(chains.at(1), realizations=3).realizations
+    3
+    """
+    return Disordered(BuiltIn.of(name, **parameters))

@@ -68,5 +68,6 @@ def _region_seconds(b: int, lam: float, n: int) -> float:
     seconds = 2e-6 + min(n, random_reach(b, lam, 1e-24)) * (1e-8 + 3.5e-10 * b**2)
     if b > 2 and width <= b + b // 5 + 10:
         candidates, rows = min(width, b) ** 2 / 2 + 1, min(n, 2 * random_reach(b, lam, 0.03))
-        seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)
+        wide = 6e-4 + 5e-5 * b if width > 2 else 0
+        seconds += 1e-4 + candidates * rows * (b + 8) * 1e-8 + wide
     return seconds

@@ -143,9 +143,10 @@ def _read(archive: Archive, kinds: Collection[str]) -> BaseResult:
         )
     kind = BaseResult.kinds[header["kind"]]
     if kinds and kind.kind not in kinds:
+        taken = ", ".join(BaseResult.kinds[name].made_by for name in kinds)
         raise _UnreadableError(
-            f"holds a result of {kind.made_by}, which cannot be shown here. "
-            "Open it with wbrm_core.load."
+            f"holds a result of {kind.made_by}. The page opens only these, for the random model: "
+            f"{taken}. Open it with wbrm_core.load."
         )
     for upgraded in (format_1.upgraded, format_2.upgraded)[written - 1 :]:
         header = upgraded(header)

@@ -82,7 +82,7 @@ def _bisected(probe: Probe, core: Region, good: Region) -> Region:
     bad_p1, bad_p2 = core.p1 + 1, core.p2 - 1
     while True:
         below, above = (
-            gap // 2 * (gap > _step(good)) for gap in (bad_p1 - good.p1, good.p2 - bad_p2)
+            gap // 2 if gap > _step(good) else 0 for gap in (bad_p1 - good.p1, good.p2 - bad_p2)
         )
         if not (below or above):
             return good

@@ -142,5 +142,6 @@ def _region_effort(b: int, lam: float, n: int, variant: Variant) -> float:
     if b > 2 and width <= model_reach(lam, variant).search_limit(b):
         candidates = min(width, b) ** 2 / 2 + 1
         rows = min(n, 2 * random_reach(b, lam, 0.03))
-        effort += 1e-4 + candidates * rows * (b + 8) * 1e-8 + (width > 2) * (6e-4 + 5e-5 * b)
+        wide = 6e-4 + 5e-5 * b if width > 2 else 0
+        effort += 1e-4 + candidates * rows * (b + 8) * 1e-8 + wide
     return effort

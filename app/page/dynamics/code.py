@@ -6,49 +6,37 @@ from wbrm_core.arrays import Floats
 from wbrm_core.ensembles.physical import BuiltIn
 
 from ...settings.values import as_text
+from ..parts.code import program
 from ..subjects.subject import Subject
 
 
 def for_levels(subject: Subject, plot: str) -> tuple[str, str]:
-    lines = f"found = wbrm.level_statistics(source{subject.keywords})"
-    python = _program(subject, lines, plot, "found")
-    return python, f"wbrm level-statistics {subject.arguments}\n"
+    lines = [f"found = wbrm.level_statistics({subject.python}{subject.keywords})"]
+    return program(lines, f"{plot}(found)"), f"wbrm level-statistics {subject.arguments}\n"
 
 
 def for_quench(subject: Subject, times: Floats, eta: float) -> tuple[str, str]:
     expression, option = _times(times)
-    lines = (
-        f"found = wbrm.quench(source, {expression}{subject.keywords})\n"
-        f"result = wbrm.simulate(source{subject.keywords})  # for the NPT region"
-    )
-    python = _program(subject, lines, "plot_quench", f"found, result, eta={as_text(eta)}")
+    remark = "" if subject.kind == "model" else ", which the page only estimates"
+    lines = [
+        f"source = {subject.python}",
+        f"found = wbrm.quench(source, {expression}{subject.keywords})",
+        f"result = wbrm.simulate(source{subject.keywords})  # for the NPT region{remark}",
+    ]
+    python = program(lines, f"plot_quench(found, result, eta={as_text(eta)})")
     return python, f"wbrm quench {subject.arguments} {option}\n"
 
 
 def for_neel_state(subject: Subject, chain: BuiltIn, times: Floats) -> tuple[str, str]:
     expression, option = _times(times)
     sites = dict(chain.values)["sites"]
-    lines = (
-        f'neel = wbrm.basis_state("{chain.name}", "{chain.neel}", sites={sites})\n'
-        f"found = wbrm.quench(source, {expression}{subject.keywords}, initial=neel)"
-    )
+    lines = [
+        f"source = {subject.python}",
+        f'neel = wbrm.basis_state("{chain.name}", "{chain.neel}", sites={sites})',
+        f"found = wbrm.quench(source, {expression}{subject.keywords}, initial=neel)",
+    ]
     command = f"wbrm quench {subject.arguments} --initial {chain.neel} {option}\n"
-    return _program(subject, lines, "plot_quench", "found"), command
-
-
-def _program(subject: Subject, lines: str, plot: str, shown: str) -> str:
-    return f"""\
-import holoviews as hv
-import numpy as np
-import wbrm_core as wbrm
-from wbrm_app.plots import {plot}
-{subject.imports}
-source = {subject.python}
-{lines}
-
-hv.extension("bokeh")
-{plot}({shown})
-"""
+    return program(lines, "plot_quench(found)"), command
 
 
 def _times(times: Floats) -> tuple[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from wbrm_core import InputError, LevelStatistics, Quench
+from wbrm_core import LevelStatistics, Quench
 from wbrm_core.ensembles.ensemble import Ensemble, Single
 from wbrm_core.ensembles.physical import BuiltIn
 from wbrm_core.jobs.job import Job, Task
@@ -17,8 +17,7 @@ from wbrm_core.runs.prepared import PreparedMatrix
 from wbrm_core.runs.share import EnergyRange
 from wbrm_core.theory.decay import RegionSize
 
-from ...settings.page import run_of
-from ..live import Live
+from ..live import Live, clear
 from ..session import Session
 from ..subjects.choice import MatrixChoice
 from ..subjects.model_runs import ModelRuns
@@ -96,16 +95,6 @@ class DynamicsJobs:
         beside = self._follow_model() if self.of_model else self._follow_matrix()
         return {self.main: ""} | building | ({} if self.main.error else beside)
 
-    def reopen(self, saved: Quench | LevelStatistics, file: str) -> None:
-        """A quench keeps its own times for as long as the model and the seed stay."""
-        if saved.settings.keys() & {"initial", "share"}:
-            raise InputError("The sliders cannot describe this run. Open it with wbrm_core.load.")
-        views = ("survival", "packet") if isinstance(saved, Quench) else ("levels", "long_range")
-        view = self._session.settings.dynamics
-        view = view if view in views else views[0]
-        self._session.change(tab="dynamics", dynamics=view, subject="model", **run_of(saved))
-        self.main.begin_from((saved.model, saved.seed), saved, file)
-
     def _follow_model(self) -> Jobs:
         settings, limits = self._session.settings, self._session.services.limits
         model, seed = settings.model, settings.seed
@@ -119,7 +108,7 @@ class DynamicsJobs:
         lams = self.runs.sweep_lams
         sweep = partial(gap_ratio_sweep, model, lams, seed, limits.max_n)
         self.gap_ratios.follow((model.b, model.variant, lams, seed), sweep)
-        _clear(self._size, *self._plans.values())
+        clear(self._size, *self._plans.values())
         if self.main is self.quench:
             return {self.runs.run: "NPT region"}
         if settings.dynamics == "long_range":
@@ -130,7 +119,7 @@ class DynamicsJobs:
         choice = self._session.shared(MatrixChoice)
         self.gap_ratios.clear()
         if (matrix := choice.matrix) is None:
-            _clear(self._size, *self._plans, *self._plans.values())
+            clear(self._size, *self._plans, *self._plans.values())
             return {}
         h, ends = matrix.given, choice.settings.energy_range
         subject = choice.average
@@ -164,8 +153,3 @@ def _quench_plan(ensemble: Ensemble, ends: EnergyRange | None, chain: BuiltIn | 
 
 def _statistics_plan(ensemble: Ensemble, ends: EnergyRange) -> Plan:
     return statistics_run(ensemble, 1, energy_range=ends).plan
-
-
-def _clear(*lives: Live[Any]) -> None:
-    for live in lives:
-        live.clear()

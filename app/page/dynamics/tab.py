@@ -17,7 +17,7 @@ from ...drawing.typeset import typeset
 from ...plots import dynamics as quench_plots
 from ...plots import levels as level_plots
 from ...plots.sweep import nearest_lam
-from ...settings.page import DYNAMICS_PLOTS, DYNAMICS_VIEWS
+from ...settings.page import DYNAMICS_PLOTS, DYNAMICS_VIEWS, run_of
 from ..parts.chart_pane import Choice, Switches
 from ..parts.component import Component, script, styles
 from ..parts.numbers import lasting
@@ -103,7 +103,12 @@ class DynamicsTab(Tab):
         return self.jobs.neel_chain is not None and self.jobs.main is self.jobs.quench
 
     def reopen(self, saved: Quench | LevelStatistics, file: str) -> None:
-        self.jobs.reopen(saved, file)
+        """A quench keeps its own times for as long as the model and the seed stay."""
+        views = ("survival", "packet") if isinstance(saved, Quench) else ("levels", "long_range")
+        view = self.session.settings.dynamics
+        view = view if view in views else views[0]
+        self.session.change(dynamics=view, subject="model", **run_of(saved))
+        self.jobs.main.begin_from((saved.model, saved.seed), saved, file)
 
     def reproduce(self) -> tuple[str, str]:
         subject, jobs, found = self.subject_on_show, self.jobs, self.jobs.main.value

@@ -1,7 +1,6 @@
 """Averages over the random fields of a built-in model, at the slider's λ and along the sweep."""
 
 from functools import partial
-from typing import Any
 
 from wbrm_core import FamilySweep, Result
 from wbrm_core.runs.pipeline import Run
@@ -9,7 +8,7 @@ from wbrm_core.runs.plan import Plan
 from wbrm_core.runs.planning import plan_job
 from wbrm_core.sweeps.family_sweep import family_sweep_job
 
-from ..live import Live
+from ..live import Live, clear
 from ..session import Session
 from ..subjects.subject import DisorderAverage
 from ..tab import Jobs
@@ -34,7 +33,8 @@ class DisorderJobs:
 
     def follow_run(self, subject: DisorderAverage | None) -> Jobs:
         if subject is None:
-            return _cleared(self._plan, self.run)
+            clear(self._plan, self.run)
+            return {}
         ensemble, ends = subject.families.at(subject.lam), subject.energy_range
         self._plan.follow((ensemble, ends), partial(plan_job, ensemble, 0, ends, None, "auto"))
         if plan := self._plan.finished:
@@ -47,7 +47,8 @@ class DisorderJobs:
 
     def follow_sweep(self, subject: DisorderAverage | None, lams: tuple[float, ...]) -> Jobs:
         if subject is None:
-            return _cleared(self._planned_sweep, self.sweep)
+            clear(self._planned_sweep, self.sweep)
+            return {}
         key = subject.families, lams, subject.energy_range
         self._planned_sweep.follow(key, partial(family_sweep_job, *key))
         if planned := self._planned_sweep.finished:
@@ -55,9 +56,3 @@ class DisorderJobs:
         else:
             self.sweep.clear()
         return {self._planned_sweep: "Sweep", self.sweep: "Sweep"}
-
-
-def _cleared(*jobs: Live[Any]) -> Jobs:
-    for job in jobs:
-        job.clear()
-    return {}

@@ -15,7 +15,7 @@ from wbrm_core.runs.spectrum import Spectrum, regions_job, spectrum_job
 from wbrm_core.sweeps.family_sweep import even_lams, family_sweep_job
 
 from ...drawing.formatting import duration
-from ..live import Live
+from ..live import Live, clear
 from ..session import Session
 from ..subjects.choice import MatrixChoice
 from ..subjects.upload import sweep_costs
@@ -64,8 +64,7 @@ class MatrixJobs:
 
     @property
     def is_sampled(self) -> bool:
-        matrix = self._choice.matrix
-        return matrix is not None and self._is_costly and not self._exact.status.done
+        return bool(self._choice.matrix) and self._is_costly and not self._exact.status.done
 
     @property
     def finished_analysis(self) -> Analysis | None:
@@ -124,8 +123,7 @@ class MatrixJobs:
         self._eigenstates.follow(matrix, partial(spectrum_job, matrix) if matrix else None)
         if (spectrum := self.spectrum) is None:
             self._exact_asked_of = None
-            for stage in self._averages, self._sample, self._exact:
-                stage.clear()
+            clear(self._averages, self._sample, self._exact)
             return
         ends = self.energy_range = spectrum.settled(self._choice.settings.energy_range)
         self._averages.follow((spectrum, ends), partial(shapes_job, spectrum, ends))

@@ -103,8 +103,8 @@ class MatrixTab(Tab):
 
     def reproduce(self) -> tuple[str, str]:
         lams, scale = even_lams(self.choice.max_lam), self.session.settings.scale
-        subject: Any = self.subject_on_show
-        return code.reproduce(subject, lams, self.jobs.is_sampled, self._units, scale, self._eta)
+        subjects: Any = self.subject_on_show, self.subject.as_in(self.jobs.sweep.value)
+        return code.reproduce(*subjects, lams, self.jobs.is_sampled, self._units, scale, self._eta)
 
     def follow(self) -> Jobs:
         settings, building = self.choice.settings, self.choice.follow()
@@ -123,7 +123,7 @@ class MatrixTab(Tab):
     def draw(self) -> None:
         choice, jobs, units, eta = self.choice, self.jobs, self._units, self._eta
         analysis, sweep, subject = jobs.analysis, jobs.sweep.value, choice.subject
-        waiting = {"running": "Computing…"}.get(self.status["state"], "No result")
+        waiting = "Computing…" if self.status["state"] == "running" else "No result"
         result, scale = jobs.result, self.session.settings.scale
         charts: dict[str, tuple[Any, ...]] = {
             "matrix-eigenfunction": (_shape_chart, result, 0, units, scale, eta),

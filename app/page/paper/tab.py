@@ -15,6 +15,7 @@ from ...paper.figure import Drawing, Figure
 from ...settings.page import name_of
 from ...settings.values import checked
 from ..live import Live
+from ..parts.code import keywords, program
 from ..session import Session
 from ..tab import Jobs, Tab
 from .frame import PaperFrame
@@ -68,23 +69,17 @@ class PaperTab(Tab):
 
     @property
     def settings_name(self) -> str:
-        return name_of({name: getattr(self.figure, name) for name in self.figure.controls()})
+        return name_of(self._values)
+
+    @property
+    def _values(self) -> dict[str, float]:
+        return {name: getattr(self.figure, name) for name in self.figure.controls()}
 
     def reproduce(self) -> tuple[str, str]:
         """The command prints all figures, at the paper's own settings."""
-        figure, texts = self.figure, self.figure.texts
-        python = f"""\
-import holoviews as hv
-from wbrm_app.drawing.interactive import to_holoviews
-from wbrm_app.paper.catalogue import FIGURES
-from wbrm_core.jobs.job import complete
-
-figure = FIGURES["{figure.name}"]({", ".join(f"{name}={texts[name]}" for name in texts)})
-drawing = complete(figure.job())  # with its charts and its claims
-
-hv.extension("bokeh")
-hv.Layout([to_holoviews(chart) for chart in drawing.charts]).opts(shared_axes=False).cols(1)
-"""
+        figure = self.figure
+        call = f'plot_figure("{figure.name}"{keywords(self._values)})'
+        python = program([], call, module="wbrm_app.paper.plots")
         is_printed = figure in cases(type(figure))
         return python, "wbrm figures --quick --out figures\n" if is_printed else ""
 

@@ -88,10 +88,9 @@ class ChartPane(pn.viewable.Viewer):
         self.chart: Chart | None = None
         self._session = session
         self._options = options
-        self._actions: dict[str, Callable[..., Any]] = {
-            "download": self._download,
-            "set": lambda values: session.apply(**values),
-        }
+        self._actions = session.guarded(
+            {"download": self._download, "set": lambda values: session.change(**values)}
+        )
         classes = ["chart", f"chart-{name}", *(["beside"] if beside else [])]
         self._frame = ChartFrame(
             self._actions, pane=name, css_classes=classes, sizing_mode="stretch_both"

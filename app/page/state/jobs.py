@@ -14,7 +14,7 @@ from wbrm_core.one_matrix.one_state.state import PivotRun, StateDetail, eliminat
 
 from ...plots.pictures import Picture, StateMap, matrix_picture, state_map, with_picture
 from ...settings.state import StateSettings
-from ..live import Live
+from ..live import Live, clear
 from ..session import Session
 from ..tab import Jobs
 
@@ -39,8 +39,7 @@ class StateJobs:
         return {self.detail: "", **own[view]}
 
     def clear(self) -> None:
-        for job in self.detail, self.picture, self.map, self.expansion, self.pivots, self.scan:
-            job.clear()
+        clear(self.detail, self.picture, self.map, self.expansion, self.pivots, self.scan)
         self.window = None
 
     def follow(self, of: Realization, state: int, settings: StateSettings) -> None:
@@ -68,5 +67,4 @@ class StateJobs:
             self.pivots.follow(detail, once(eliminate, detail))
         else:
             self.window = None
-            self.expansion.clear()
-            self.pivots.clear()
+            clear(self.expansion, self.pivots)

@@ -19,12 +19,12 @@ from ...plots.parts import described
 from ...settings.state import PLOTS, STATE_SETTINGS, VIEWS, StateSettings
 from ...settings.values import checked
 from ..parts.chart_pane import SCALE
+from ..parts.code import program
 from ..parts.component import Component, script, styles
 from ..session import Session
 from ..subjects.choice import MatrixChoice
 from ..subjects.subject import BuiltInOrigin, FamilyMember, Subject
 from ..tab import Jobs, Tab
-from .code import python_lines
 from .jobs import StateJobs
 from .scenes import Playback, Scene, coupling_scene, matrix_scene, pivot_scene, series_scene
 
@@ -98,12 +98,23 @@ class StateTab(Tab):
         self.settings.param.update(state=state, **_ON_NPT_REGION)
 
     def reproduce(self) -> tuple[str, str]:
-        """No command gives this view."""
-        return python_lines(self.subject.one_matrix, self.state, self.jobs.expansion.value), ""
+        """No command gives this view. Without an expansion, the series is on the NPT region."""
+        window = "p1=region.p1, p2=region.p2, orders=100"
+        if expansion := self.jobs.expansion.value:
+            orders = max(len(expansion.errors) - 1, 1)
+            window = f"p1={expansion.window.p1}, p2={expansion.window.p2}, orders={orders}"
+        lines = [
+            f"h = {self.subject.one_matrix}",
+            f"state = {self.state}",
+            "energy = wbrm.eigenstates(h, state, state).energies[0]",
+            "region = wbrm.npt_region(h, energy)",
+            f"errors = wbrm.series_errors(h, state, {window})",
+        ]
+        return program(lines), ""
 
     def follow(self) -> Jobs:
         page, jobs, building = self.session.settings, self.jobs, {}
-        if page.subject == "model":
+        if self.subject_kind == "model":
             self.realization = Realization(page.model, page.seed)
         else:
             choice = self.session.shared(MatrixChoice)
@@ -206,13 +217,14 @@ class StateTab(Tab):
         jobs = self.jobs.of_view(view)
         error = self.problem or next((job.error for job in jobs if job.error), "")
         note = "Not computed" if error else "Stopped" if self.stopped else "Computing…"
+        is_computing = not (error or self.stopped)
         if not self.changed("scene", self.session.view_key, note, *(job.value for job in jobs)):
             self.on_show += PLOTS[view]
             self.board.shown = self.board.shown | self._activity()
             return
         scene = self._scene()
         for name in PLOTS[view]:
-            self._draw_plot(name, scene.charts.get(name), note)
+            self._draw_plot(name, scene.charts.get(name), note, is_computing)
         self._playback = playback = scene.playback
         self.board.shown = self._activity() | {
             "view": view,
@@ -250,13 +262,13 @@ class StateTab(Tab):
         is_busy = any(job.running for job in jobs) or not (self.realization or self.problem)
         return {"heard": self._messages_heard, "busy": is_busy}
 
-    def _draw_plot(self, name: str, chart: Chart | None, note: str) -> None:
+    def _draw_plot(self, name: str, chart: Chart | None, note: str, is_computing: bool) -> None:
         last = self.panes[name].chart
         if chart and self.realization:
             conditions = _conditions(self.realization, self.state)
             axes = self.n if name in _OVERVIEWS else (self.n, self.state)
             self.plot(name, lambda new: replace(new, conditions=conditions), chart, axes=axes)
-        elif last and note == "Computing…":
+        elif last and is_computing:
             # Within one matrix the last plot stays for the moment, or a drag would flicker.
             self.panes[name].show(last, note=note)
             self.on_show.append(name)

@@ -86,17 +86,13 @@ class ModelRuns:
         """Take a saved result's settings, and show it. Raising the count then adds to it."""
         session, settings = self._session, self._session.settings
         if isinstance(saved, Result):
-            session.change(tab="explore", **run_of(saved))
+            session.change(**run_of(saved))
             self.run.begin_from((saved.model, saved.seed), saved, file)
         else:
             run = self.run.value if self.run.file else None
-            if run and _fits(saved, run.model):
-                session.change(tab="explore")
-            else:
+            if not (run and _fits(saved, run.model)):
                 count, options = max(saved.realizations, 1), asdict(saved.variant)
-                session.change(
-                    tab="explore", b=saved.b, seed=saved.seed, realizations=count, **options
-                )
+                session.change(b=saved.b, seed=saved.seed, realizations=count, **options)
                 if run and run.realizations:
                     self._pin(run)
                     session.notify("The sweep is of another model, so the opened run is pinned.")

@@ -21,12 +21,15 @@ class Subject(ABC):
     #: The value of `subject` in the address, and the set of controls in the sidebar.
     kind: ClassVar[str]
     realizations: int
-    #: The lines that `python` needs, beside those for `wbrm` and `np`.
-    imports: ClassVar[str] = ""
 
     def cut_to(self, realizations: int) -> "Subject":
         """With only its first so many realizations."""
         return self
+
+    def as_in(self, result: Any) -> "Subject":
+        """With the realizations that `result` holds, if any. After a stop they are fewer."""
+        reached = getattr(result, "realizations", 0)
+        return self.cut_to(reached) if reached else self
 
     @property
     @abstractmethod
@@ -221,11 +224,6 @@ class FamilyMember(Subject):
 class DisorderAverage(FamilyMember):
     """A built-in model whose random fields are drawn anew for each realization."""
 
-    imports = (
-        "from wbrm_core.ensembles.disorder import Disordered\n"
-        "from wbrm_core.ensembles.physical import BuiltIn\n"
-    )
-
     origin: BuiltInOrigin
     realizations: int
 
@@ -249,7 +247,7 @@ class DisorderAverage(FamilyMember):
     @property
     def family(self) -> str:
         built_in = self.origin.family
-        return f'Disordered(BuiltIn.of("{built_in.name}"{keywords(dict(built_in.values))}))'
+        return f'wbrm.disordered("{built_in.name}"{keywords(dict(built_in.values))})'
 
     @property
     def keywords(self) -> str:

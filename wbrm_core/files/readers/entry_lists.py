@@ -88,7 +88,7 @@ def read_entry_list(lines: NumberLines, request: Request) -> Reading:
         n, source = max(header.shape), "its header"
         given = header.first_index if given is None else given
     else:
-        n = _stated_size(sizes, high + (low == 0), len(entries))
+        n = _stated_size(sizes, high + 1 if low == 0 else high, len(entries))
         source = f"its size line, '{' '.join(map(str, sizes))}'" if sizes else "its largest index"
     first = _first_index(low, high, n, given)
     n = n or high + 1 - first

@@ -80,7 +80,8 @@ def _variable(
             "is not opened. Save the matrix as a variable of its own."
         )
         return name, Stored.refused(reason, ())
-    is_sound = len(flags) == 8 and len(parts) == 1 + 2 * is_sparse + bool(word & COMPLEX_FLAG)
+    index_parts, value_parts = 2 if is_sparse else 0, 2 if word & COMPLEX_FLAG else 1
+    is_sound = len(flags) == 8 and len(parts) == index_parts + value_parts
     if not is_sound or any(kind not in NUMBER_TYPES for kind, _ in parts):
         raise damaged("MATLAB", f"the variable {quoted(name)} holds no numbers")
     shape = tuple(np.frombuffer(sizes, order + "i4").tolist())
