@@ -18,6 +18,7 @@ extensions = [
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 default_role = "literal"
+smartquotes_action = "q"  # or the two dashes of a flag would become one
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 napoleon_use_rtype = False
@@ -28,4 +29,5 @@ html_favicon = html_logo = "../assets/logo/wbrm.svg"
 html_math_renderer = "mathml"
 html_static_path = ["../assets/fonts", "site.css"]
 html_css_files = ["site.css"]
+html_show_search_summary = False  # a page that is opened as a file may not fetch another
 html_show_copyright = html_show_sourcelink = False

@@ -86,14 +86,22 @@ def quantities() -> Iterator[str]:
 
 
 def commands() -> Iterator[str]:
-    for name, command in get_command(cli).commands.items():
+    known = get_command(cli).commands
+    for name, command in known.items():
+        options = command.params
+        if name == "scan":  # it takes all flags of the command after it, and these
+            usual = {each.name for each in known["run"].params}
+            options = [each for each in command.commands["run"].params if each.name not in usual]
+        shown = (each for each in options if not getattr(each, "hidden", False))
+        rows = ((f"`{_flag(each)}`", _meaning(each), _default(each)) for each in shown)
         yield f"## `wbrm {name}`\n\n{_text(command.help)}\n"
-        shown = (each for each in command.params if not getattr(each, "hidden", False))
-        rows = (
-            (f"`{_flag(each)}`", _text(getattr(each, "help", "") or ""), _default(each))
-            for each in shown
-        )
         yield from _table(("Flag", "Meaning", "Default"), rows)
+
+
+def _meaning(option: Any) -> str:
+    words = _text(getattr(option, "help", "") or "")
+    choices = (option.metavar or "").split("|")
+    return f"{words} One of {', '.join(map(_code, choices))}." if len(choices) > 1 else words
 
 
 def _flag(option: Any) -> str:
@@ -152,8 +160,7 @@ def figures() -> Iterator[str]:
                 yield f"`{name}`: {control.label}, {_range(*control.bounds)}, default {default}"
 
     rows = (
-        (f"`{name}`", kind.title.replace("|", r"\|"), "<br>".join(settings(kind())))
-        for name, kind in FIGURES.items()
+        (f"`{name}`", kind.title, "<br>".join(settings(kind()))) for name, kind in FIGURES.items()
     )
     yield from _table(("Figure", "Title", "Settings, besides `seed`"), rows)
 
@@ -205,12 +212,12 @@ def _wording(node: ast.AST, assigned: dict[str, str]) -> str:
 
 
 def _text(plain: str) -> str:
-    return re.sub(r"([\\`*_|<\[$])", r"\\\1", " ".join(plain.split()))
+    return re.sub(r"([\\`*_<\[$])", r"\\\1", " ".join(plain.split()))
 
 
 def _table(headings: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
     for cells in headings, ("---",) * len(headings), *rows:
-        yield f"| {' | '.join(cells)} |"
+        yield "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
     yield ""
 
 
