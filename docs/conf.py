@@ -18,7 +18,6 @@ extensions = [
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 default_role = "literal"
-smartquotes_action = "q"  # or the two dashes of a flag would become one
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 napoleon_use_rtype = False

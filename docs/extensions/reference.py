@@ -212,7 +212,8 @@ def _wording(node: ast.AST, assigned: dict[str, str]) -> str:
 
 
 def _text(plain: str) -> str:
-    return re.sub(r"([\\`*_<\[$])", r"\\\1", " ".join(plain.split()))
+    escaped = re.sub(r"([\\`*_<\[$])", r"\\\1", " ".join(plain.split()))
+    return re.sub(r"--[\w-]+", r"`\g<0>`", escaped)  # or a flag's two dashes would become one
 
 
 def _table(headings: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
