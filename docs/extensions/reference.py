@@ -20,6 +20,7 @@ from wbrm_app.cli import cli
 from wbrm_app.lessons.lesson import PLOT_TARGETS, TARGETS
 from wbrm_app.page.lessons import Bookmark
 from wbrm_app.page.paper.tab import Address
+from wbrm_app.paper import plots as paper_plots
 from wbrm_app.paper.catalogue import FIGURES
 from wbrm_app.settings.matrix import MatrixSettings
 from wbrm_app.settings.page import Settings
@@ -46,7 +47,7 @@ ADDRESSES = {
 
 
 def library() -> Iterator[str]:
-    for module in wbrm_core, plots:
+    for module in wbrm_core, plots, paper_plots:
         yield f"## `{module.__name__}`\n"
         for name in sorted(module.__all__, key=lambda name: (name[0].isupper(), name)):
             if callable(thing := getattr(module, name)):
