@@ -8,7 +8,7 @@ from wbrm_core import Averages, FamilySweep
 from wbrm_core.arrays import Floats
 from wbrm_core.theory.verdict import LOOSE, ROUGHLY
 
-from ..drawing.chart import Axis, Band, Chart, Line, Marker, Points, Role, Rules, Spans
+from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role, Rules, Spans
 from .parts import rounded_up
 
 VERDICT_WORDS = {
@@ -96,7 +96,7 @@ def family_chart(
     top = np.nanmax([0, *high, *w_l, *(w_l + w_l_err), *np_mean])
     y = Axis(f"Width in {units}", limits=(0, rounded_up(1.05 * top)) if top else None)
     x, title = _lam_axis([*lams, lam or 0, max_lam or 0]), _title(verdicts, scales)
-    return Chart("matrix-sweep", title, x, y, layers, conditions=_conditions(sweep))
+    return _chart("matrix-sweep", title, x, y, layers, sweep)
 
 
 def width_ratio_chart(
@@ -118,8 +118,7 @@ def width_ratio_chart(
     )
     top = rounded_up(1.05 * np.nanmax([1.2, *ratios, *(ratios + errors)]))
     x, y = _lam_axis([*lams, max_lam or 0]), Axis(f"{name}, in {units}", limits=(0, top))
-    title = "The ratio of the two widths"
-    return Chart("matrix-ratio", title, x, y, layers, conditions=_conditions(sweep))
+    return _chart("matrix-ratio", "The ratio of the two widths", x, y, layers, sweep)
 
 
 def _error_band(
@@ -135,10 +134,14 @@ def _lam_axis(lams: list[float]) -> Axis:
     return Axis(r"$\lambda$", limits=limits)
 
 
-def _conditions(sweep: FamilySweep | None) -> str:
+def _chart(
+    name: str, title: str, x: Axis, y: Axis, layers: tuple[Layer, ...], sweep: FamilySweep | None
+) -> Chart:
+    """The count is in the title, because on the page a sweep lags behind the run beside it."""
     if sweep is None or sweep.realizations < 2:
-        return ""
-    return f"$N$ = {sweep.n}, {sweep.realizations} realizations"
+        return Chart(name, title, x, y, layers)
+    title += f" ({sweep.realizations:,} realizations)"
+    return Chart(name, title, x, y, layers, conditions=f"$N$ = {sweep.n}")
 
 
 def _title(verdicts: np.ndarray, scales: list[Averages]) -> str:

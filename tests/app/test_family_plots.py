@@ -26,6 +26,7 @@ def test_too_wide_a_band_shows_the_two_widths_with_their_errors_and_no_predictio
     chart, scales = family_chart(averaged), [point.in_levels for point in averaged.points]
     drawn = layers(chart)
     assert "too wide" in chart.title and f"{scales[0].width_ratio:.2g}" in chart.title
+    assert chart.title.endswith("(3 realizations)")
     assert not len(drawn["N_p + 2ηb"].x) and not len(drawn["tolerance"].x)
     assert drawn["w_L error"].high == pytest.approx([s.w_l + s.w_l_err for s in scales])
     assert drawn["N_p error"].low == pytest.approx([s.np_mean - s.np_err for s in scales])
