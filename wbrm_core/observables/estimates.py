@@ -99,13 +99,18 @@ def steadied(statistic: Callable[[Floats], float], densities: Floats) -> Floats:
     """The replicas of a statistic that is rough on a small scale, as a noisy curve's width is.
 
     Leaving out one of G groups moves a density by only 1/√(G − 1) of its error, and so feels the
-    slope between two noisy bins. Each such move is stretched to a whole error, and its effect is
-    shrunk back. For a smooth statistic that changes nothing.
+    slope between two noisy bins. Each such move is stretched to one error and to two, and its
+    effect is shrunk back. The larger scatter counts, since the first can still meet a slope that
+    noise has made steep, and the second a bend. For a smooth statistic nothing changes.
     """
-    whole, stretch = densities[0], math.sqrt(max(len(densities) - 2, 1))
-    moved = np.maximum(whole + stretch * (densities - whole), 0)
-    values = np.array([statistic(row) for row in moved])
-    return values[0] + (values - values[0]) / stretch
+    whole, value = densities[0], statistic(densities[0])
+
+    def stretched(by: float) -> Floats:
+        moved = np.maximum(whole + by * (densities[1:] - whole), 0)
+        return np.r_[value, [value + (statistic(row) - value) / by for row in moved]]
+
+    one_error = math.sqrt(max(len(densities) - 2, 1))
+    return max(stretched(one_error), stretched(2 * one_error), key=lambda found: found.std())
 
 
 def jackknife_error(left_out: Floats) -> Floats:

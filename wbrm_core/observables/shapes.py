@@ -33,7 +33,7 @@ class Shapes(Bins, Observable, name="shapes"):
     #: At weak coupling, a second, finer histogram of the middle.
     peak_bin_width: float | None = field(default=None, kw_only=True)
     peak_side_bins: int | None = field(default=None, kw_only=True)
-    #: Whether the widths' errors are `steadied`, as the ragged curves of a user's matrices need.
+    #: Whether half-widths are `steadied`, as the ragged curves of a user's matrices need.
     steady_errors: bool = field(default=False, kw_only=True)
     #: Ends the names of the sums and the estimates.
     scale: ClassVar[str] = ""
@@ -124,7 +124,8 @@ class Shapes(Bins, Observable, name="shapes"):
             return measure(shape.epsilon, density, shape.bin_widths)
 
         rows = shape.densities
-        widths = steadied(width, rows) if self.steady_errors else np.array([*map(width, rows)])
+        is_rough = self.steady_errors and measure is half_width
+        widths = steadied(width, rows) if is_rough else np.array([*map(width, rows)])
         is_delta_function = self.peak and max(shape.densities[0] * shape.bin_widths) > 1 - 1e-12
         return Jackknife(0 * widths if is_delta_function else widths, self._unit)
 
