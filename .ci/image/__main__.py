@@ -21,7 +21,7 @@ from checks import check_new_volume, check_upgrade, megabytes  # noqa: E402
 
 DOCKERFILE = CHECKOUT / "Dockerfile"
 IMAGE = "localhost/wbrm:check"
-LAST_RELEASE = "ba8d722"
+LAST_RELEASE = "6721053"
 
 
 def parse_arguments():

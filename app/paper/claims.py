@@ -137,4 +137,4 @@ def untestable(claims: Iterable[Claim], reason: str) -> list[Claim]:
 
 
 def worst_at(lam: float) -> str:
-    return rf"Worst at $\lambda = {lam:g}$."
+    return rf"Worst at $\lambda = {round(lam, 3):g}$."

@@ -132,6 +132,7 @@ def test_each_physical_model_is_as_large_as_is_allowed(n):
         ("eigenfunction", {"realizations": 2}, "no wider", "at least 8 realizations"),
         ("truncation", {"lam": 1, "realizations": 20}, "largest", "Raise λ to 10"),
         ("elimination", {"b": 4, "lam": 0.5, "realizations": 1}, "as printed", "No state"),
+        ("models", {"n": 20, "points": 1}, "Lipkin", "too few states"),
         ("models", {"n": 70, "points": 1}, "XXZ", "too wide"),
         ("mean-field", {"b": 20, "lam": 3}, "b = 20", "Raise the largest λ"),
     ],

@@ -17,7 +17,7 @@ from wbrm_core.sweeps.family_sweep import even_lams
 from ...drawing.chart import Axis, Band, Chart
 from ...plots.parts import rounded_up
 from .. import studies
-from ..claims import LOOSE, Claim, OurTest, worst, worst_at
+from ..claims import LOOSE, Claim, OurTest, untestable, worst, worst_at
 from ..figure import FEW_REALIZATIONS, Figure, real, whole
 from ..studies import Results, Study
 from .layers import joined_points
@@ -25,6 +25,9 @@ from .widths import RELATION_FROM, over_prediction
 
 _RATIO = "$w_L/(N_p + 2b)$"
 _TOO_WIDE = "The band is too wide for the relation: $N_p + 2b$ exceeds $N$."
+#: Below it, the central half holds too few states to trace an LDOS.
+_SMALLEST_N = 60
+_TOO_SMALL = "This matrix has too few states for a width. Raise the largest N."
 _VARIANTS = {
     "Unitary": Variant(symmetry="unitary"),
     "Decay 1": Variant(decay=1),
@@ -204,7 +207,8 @@ class PhysicalModels(Figure):
             ratios = [(point.lam, *_ratio(point, units)) for point in sweep.points]
             too_wide = {point.lam for point in sweep.points if not point.in_levels.band_fits}
             # One matrix's w_L moves by a few percent with the range and the bins.
-            yield from _judged(f"{label}, in {units}", ratios, model.model.lam, 2, too_wide)
+            claims = _judged(f"{label}, in {units}", ratios, model.model.lam, 2, too_wide)
+            yield from untestable(claims, _TOO_SMALL if model.n < _SMALLEST_N else "")
 
 
 def _ratio(point: FamilyPoint, units: str) -> tuple[float, float]:

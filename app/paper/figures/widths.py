@@ -219,7 +219,7 @@ class Eta(AlongLambda):
         # They share their random numbers, so their errors do not shrink.
         etas = sliding_window_view([_ETA.of(result) for result in found], 3, axis=0).mean(axis=-1)
         top = int(etas[:, 0].argmax())
-        where = rf"around $\lambda = {found[top + 1].model.lam:g}$."
+        where = rf"around $\lambda = {found[top + 1].model.lam:.3g}$."
         peak, error = etas[top]
         statement = rf"$\eta \approx 1$ at medium coupling: its peak, {where}"
         of_peak = [Claim(statement, InWords(1, LOOSE), peak, error)]
@@ -239,7 +239,7 @@ class Eta(AlongLambda):
             ("strong", found[-1], not_strong),
         ):
             yield Claim(
-                rf"$\eta$ is small at {regime} coupling: at $\lambda = {result.model.lam:g}$.",
+                rf"$\eta$ is small at {regime} coupling: at $\lambda = {result.model.lam:.3g}$.",
                 InWords(0.5, LOOSE, "at most"),
                 *_ETA.of(result),
                 untestable=reason,
