@@ -12,7 +12,7 @@ from .catalogue import FIGURES
 
 __all__ = ["plot_figure"]
 
-_NAME = param.Selector(objects=list(FIGURES), label="The figure")
+_NAME: Any = param.Selector(objects=list(FIGURES), label="The figure")
 
 
 def plot_figure(name: str, /, *, ax: Any = None, **settings: float) -> Any:

@@ -103,8 +103,10 @@ class MatrixTab(Tab):
 
     def reproduce(self) -> tuple[str, str]:
         lams, scale = even_lams(self.choice.max_lam), self.session.settings.scale
-        subjects: Any = self.subject_on_show, self.subject.as_in(self.jobs.sweep.value)
-        return code.reproduce(*subjects, lams, self.jobs.is_sampled, self._units, scale, self._eta)
+        shown: Any = self.subject_on_show
+        swept: Any = self.subject.as_in(self.jobs.sweep.value)
+        quick = self.jobs.is_sampled
+        return code.reproduce(shown, swept, lams, quick, self._units, scale, self._eta)
 
     def follow(self) -> Jobs:
         settings, building = self.choice.settings, self.choice.follow()
