@@ -115,9 +115,9 @@ class Sweep(Measurement):
 
 def _verdicts(result: FamilySweep, eta: float) -> Report:
     points = result.points
-    for table in result.overview():
-        scale = "in_energy" if table.title == "In energy" else "in_levels"
-        judged = [relation(point, eta)[scale] for point in points]
+    scales = result._in_reading_order(("levels", "energy"))
+    for scale, table in zip(scales, result.overview(), strict=True):
+        judged = [relation(point, eta)[f"in_{scale}"] for point in points]
         columns: dict[str, list[Any]] = {"b": [point.b for point in points]}
         if eta != 1:
             columns["N_p + 2ηb"] = [rounded(each["predicted_width"]) for each in judged]
