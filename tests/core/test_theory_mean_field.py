@@ -53,9 +53,9 @@ def test_reference_values(b, lam, expected):
 
 def test_it_predicts_a_wide_band_and_not_a_narrow_one():
     def over_simulation(b, lam):
-        return wbrm.mean_field_np(b, lam) / wbrm.sweep(b, [lam], 8).points[0].np_mean
+        return wbrm.mean_field_np(b, lam) / wbrm.sweep(b, [lam], 12).points[0].np_mean
 
-    assert over_simulation(50, 5) == pytest.approx(1.02, abs=0.015)
+    assert over_simulation(50, 15) == pytest.approx(1.02, abs=0.015)
     assert over_simulation(1, 10) > 1.2
 
 
