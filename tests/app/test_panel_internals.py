@@ -26,7 +26,7 @@ from wbrm_app.page.parts.component import Component
 
 TESTED_HERE = {
     *("_esm", "_stylesheets", "_constants", "_render_policy"),
-    *("_handle_msg", "_send_msg", "_patch_datamodel_ref", "_tornado"),
+    *("_handle_msg", "_send_msg", "_patch_datamodel_ref", "_get_properties", "_tornado"),
 }
 TESTED_WITH_THE_DEFAULTS = {"_get_default", "_get"}
 #: The app both reads and sets these, so the search below takes them for its own.
@@ -94,6 +94,12 @@ def test_a_components_class_attributes_reach_its_model():
     assert "p { color: teal }" in model.stylesheets
     assert model.data.esm_constants == {"answer": 42}
     assert model.render_policy == "manual"
+
+
+def test_a_model_has_a_place_for_the_definition_of_its_data():
+    """tests/browser/test_room.py shows that the browser reads it."""
+    properties = JSComponent._get_properties(Probe(), Document())
+    assert properties["_defs"] == [] and properties["data"].count == 0
 
 
 def test_messages_pass_both_ways():

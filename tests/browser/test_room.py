@@ -5,7 +5,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.servers import wait_for
+import wbrm_core as wbrm
+from tests.browser.dashboard import Dashboard
+from tests.servers import running_server, wait_for
 from wbrm_app.settings.page import TABS
 
 QUICK = "b=2&lam=3&n=200&realizations=3"
@@ -30,6 +32,23 @@ def test_projector_mode_has_large_type_thick_lines_and_few_controls(visit):
     dashboard.button("Projector").click()
     expect(page.locator("html.projector")).not_to_be_attached()
     assert (large > sizes()).all()
+
+
+@pytest.mark.slow
+def test_a_new_servers_tabs_open_on_every_page_whoever_comes_first(new_page, tmp_path):
+    wbrm.save(wbrm.simulate(wbrm.Model(1, 4, 100), 2, seed=7), tmp_path / "saved.wbrm")
+    with running_server("--workers", 1) as server:
+        teacher, student = (Dashboard(new_page(), f"{server.url}?{QUICK}") for _ in range(2))
+        for visitor in teacher, student:
+            visitor.page.get_by_role("tab", name="One state").click()
+            expect(visitor.page.locator("#state .views")).to_be_visible()
+        # This imports the other tabs, and builds none.
+        teacher.page.locator("[accept='.wbrm']").set_input_files(tmp_path / "saved.wbrm")
+        teacher.wait_for_setting("seed", 7)
+        latecomer = Dashboard(new_page(), f"{server.url}?{QUICK}&tab=dynamics")
+        student.page.get_by_role("tab", name="Dynamics").click()
+        for visitor in latecomer, student:
+            assert visitor.data("survival", "survival").max() > 0.9
 
 
 def test_a_pinned_result_stays_under_the_next_one_and_in_the_link(visit):

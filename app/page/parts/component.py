@@ -14,11 +14,18 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, get_args
 from urllib.parse import quote
+from weakref import WeakKeyDictionary
 
+import panel as pn
+from bokeh.document import Document
+from bokeh.model import Model
 from panel.custom import JSComponent
 
 from ...drawing.chart import Role
 from ...drawing.palette import colour, surface
+
+#: The classes of model that each page's browser has been told of.
+_KNOWN_MODELS: WeakKeyDictionary[Document, set[type]] = WeakKeyDictionary()
 
 
 @cache
@@ -66,6 +73,21 @@ class Component(JSComponent):
     def send(self, data: dict[str, Any]) -> None:
         """The script hears it through `model.on("msg:custom", ...)`."""
         self._send_msg(data)
+
+    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
+        """Define a class that was imported after a page had opened, once for each such page.
+
+        Panel does it once for the whole server. Other open pages then cannot show the component,
+        and a page that is just opening gets the definition twice and never loads.
+        """
+        properties = super()._get_properties(doc) | {"_defs": []}
+        if doc and doc.session_context:
+            known = _KNOWN_MODELS.setdefault(doc, set(Model.model_class_reverse_map.values()))
+            kind = type(properties["data"])
+            if kind not in known and pn.state.loaded:
+                properties["_defs"] = [kind]
+            known.add(kind)
+        return properties
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
