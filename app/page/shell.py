@@ -8,7 +8,10 @@ import panel as pn
 import param
 from panel.custom import Child
 
+from wbrm_core import InputError
+
 from ..settings.page import TABS
+from ..settings.values import shortened
 from .controls import Controls
 from .parts.component import Component, asset, page_head, script, styles
 from .results_menu import ResultsMenu
@@ -51,6 +54,18 @@ class Shell(Component):
         session.settings.param.watch(self._open_lessons, ["lessons"])
         with session.changing():
             self._open_lessons()  # which may choose another tab
+            self._check_enlarged()
+
+    def _check_enlarged(self) -> None:
+        """A plot of another tab is no mistake: it stays enlarged for the visitor's return."""
+        session, settings = self._session, self._session.settings
+        for name in filter(None, settings.enlarge.split(",")):
+            if not any(name in session.tab(tab).panes for tab in (settings.tab, *TABS)):
+                known = ", ".join(session.tab().panes)
+                reason = f"There is no plot called {shortened(name)!r}. This tab has {known}."
+                session.refuse_key("enlarge", InputError(reason))
+                session.change(enlarge="")
+                return
 
     def _show(self, *_: Any) -> None:
         session, settings = self._session, self._session.settings

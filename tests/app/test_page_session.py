@@ -10,6 +10,7 @@ import wbrm_core as wbrm
 from wbrm_app.page.live import Live
 from wbrm_app.page.results_menu import ResultsMenu
 from wbrm_app.page.session import Session
+from wbrm_app.page.shell import Shell
 from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.settings.page import PRESETS, SETTING_NAMES
 from wbrm_app.workers.limits import Limits
@@ -239,3 +240,11 @@ def test_any_address_opens_and_what_it_becomes_opens_the_same_view(query):
     assert not messages(second)
     for name in SETTING_NAMES:
         assert getattr(first.settings, name) == getattr(second.settings, name)
+
+
+@pytest.mark.parametrize(("name", "kept"), [("ldos", "ldos"), ("survival", "survival"), ("x", "")])
+def test_a_link_that_enlarges_no_known_plot_is_told_the_names(name, kept):
+    session = Session(HandServices(), SMALL | {"enlarge": name})
+    Shell(session)
+    assert session.settings.enlarge == kept
+    assert ("This tab has eigenfunction, ldos, sweep." in messages(session)) == (not kept)
