@@ -103,7 +103,7 @@ def _mean_field(b: int, variant: Variant, limits: tuple[float, float]) -> Line:
     in_view = (limits[0] / 1.2 < _MEAN_FIELD_LAMS) & (limits[1] * 1.2 > _MEAN_FIELD_LAMS)
     lams = _MEAN_FIELD_LAMS[in_view] if b and variant.levels == "ladder" else np.empty(0)
     widths = np.array([mean_field_np(b, lam, variant.decay, variant.fill) for lam in lams])
-    label = "Our prediction, with no fit\nMean field: a limit of large $b$"
+    label = "Our prediction for large $b$\nA mean-field limit, with no fit"
     return Line("mean field", lams[widths > b], widths[widths > b], role="theory", label=label)
 
 

@@ -1,6 +1,8 @@
 // Page Up and Page Down are what a presenter's remote sends.
 const TURNS = {ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1}
 const RING = {outline: "3px solid var(--accent)", borderRadius: "8px"}
+// Their rings stand off a little. The other parts have an edge of their own.
+const SLIDERS = ["control-b", "control-lam", "control-n"]
 const SEARCH_MS = 250
 
 // Every component has a shadow root of its own, which a plain query does not enter.
@@ -24,7 +26,7 @@ function pointer() {
     const search = (missing) => {
       missing = missing.filter((name) => {
         const target = find(document, `.${name}`)
-        const ring = {...RING, outlineOffset: name.startsWith("control-") ? "3px" : "0"}
+        const ring = {...RING, outlineOffset: SLIDERS.includes(name) ? "3px" : "0"}
         const frames = [{...ring, outlineColor: "transparent"}, ring]
         if (target) rings.push(target.animate(frames, {duration: 400, fill: "forwards"}))
         return !target

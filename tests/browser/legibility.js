@@ -62,7 +62,7 @@
       }))
     },
 
-    // Pairs of texts in view that overlap, and texts that stick out of their card.
+    // Pairs of texts in view that overlap, texts that stick out of their card, and a tab that is cut off.
     collisions() {
       // The sign of more text, and the line of progress on a phone, cover what scrolls beneath them.
       const labels = shown(":not(.more, .progress *, math *)", {opacityProperty: true, visibilityProperty: true})
@@ -77,6 +77,7 @@
       return [
         ...labels.flatMap((a, index) => labels.slice(0, index).filter((b) => collide(a, b)).map((b) => [a.text, b.text])),
         ...labels.filter(sticksOut).map(({text}) => [text, "the edge of its card"]),
+        ...shown("[role=tabpanel]").filter((tab) => tab.scrollWidth > tab.clientWidth + 1).map(({id}) => [id, "its right edge"]),
       ]
     },
 

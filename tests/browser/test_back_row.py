@@ -58,9 +58,14 @@ def walk(visit_on, screen, steps):
         areas = checked_areas(page, (name, number))
         plots = LESSONS[name].steps[number - 1].enlarged
         assert set(areas) == set(plots), (name, number)
-        # A phone has a step's second plot below its first.
-        for plot in plots[:1] if screen == "phone" else plots:
-            assert areas[plot]["seen"] >= least, (name, number, areas)
+        for place, plot in enumerate(plots):
+            if screen == "phone" and place == 1:
+                page.get_by_role("button", name="Plot 2").tap()
+                wait_for(lambda plot=plot: data_areas(page)[plot]["seen"] >= least, 10)
+            else:
+                assert areas[plot]["seen"] >= least, (name, number, areas)
+            if screen != "phone" and name == "dynamics":  # which has the most curves to a plot
+                expect(page.locator(f".chart-{plot} .legend")).to_be_visible(timeout=5000)
         heights.append(areas[plots[0]]["seen"])
         expect(page.locator("#lessons .title")).to_be_in_viewport(ratio=0.9)
         has_more = page.locator("#lessons .reading").evaluate(HAS_MORE)
@@ -179,5 +184,7 @@ def test_the_check_of_labels_finds_those_that_collide(visit_on):
     checked_areas(page, "at first")
     page.locator(".chart-ldos .x").evaluate("(label) => (label.style.translate = '-1.5rem -1rem')")
     page.locator(".chart-sweep .title").evaluate("(title) => (title.style.marginLeft = '-2rem')")
+    page.locator(".number-eta").evaluate("(card) => (card.style.width = '90vw')")
     found = collisions(page)
+    assert ["explore", "its right edge"] in found
     assert any("0" in pair for pair in found) and any("its card" in pair[1] for pair in found)

@@ -33,6 +33,7 @@ function cardMarkup() {
             <div class="items">${downloads.join("")}</div>
           </details>
           <button class="quiet enlarge"></button>
+          <button class="other"></button>
         </div>
       </div>
       <div class="body">
@@ -122,6 +123,15 @@ function connectEnlarging(model, host, button, signal) {
     button.ariaLabel = model.large ? "All plots" : "Enlarge"
     bringIntoView()
   })
+}
+
+// A phone has room for only one of two enlarged plots.
+function connectOtherPlot(model, host, button) {
+  follow(model, "large", () => (button.textContent = model.large === 1 ? "Plot 2 ▾" : "Plot 1 ▴"))
+  button.onclick = () => {
+    const other = host.getRootNode().querySelector(`:not([hidden]) > [data-large="${model.large === 1 ? 2 : 1}"]`)
+    other.scrollIntoView({block: "nearest", behavior: "smooth"})
+  }
 }
 
 function connectZoom(part, current) {
@@ -248,6 +258,7 @@ function renderChart({model, view}) {
   }
   connectZoom(part, current)
   connectEnlarging(model, view.el, part("enlarge"), rendering.signal)
+  connectOtherPlot(model, view.el, part("other"))
   return card
 }
 
