@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 from distributed import Client, KilledWorker
@@ -77,7 +78,7 @@ class ClusterPool(Pool):
     def _live_client(self) -> Client:
         with self._lock:
             if self._client.status != "running" and not self._closed.is_set():
-                self._client.close()
+                self._close_client()
                 self._client = self._connect()
             return self._client
 
@@ -102,6 +103,11 @@ class ClusterPool(Pool):
     def _abort(self) -> None:
         self._closed.set()
         with self._lock:
+            self._close_client()
+
+    def _close_client(self) -> None:
+        """One that is closed while it dials again raises the failure of that attempt."""
+        with suppress(RuntimeError, OSError):
             self._client.close()
 
 
