@@ -59,7 +59,7 @@ class ResultsMenu(Component):
         elif result := tab.savable.get(what):
             name, task = session.file_name(what, "wbrm"), Task(runs.dumps, (result,), private=True)
         else:
-            raise InputError("There is nothing to save yet. Wait for the result.")
+            raise InputError(tab.problem or "There is nothing to save yet. Wait for the result.")
         session.compute(task, partial(session.download, name))
 
     def _reproduce(self) -> None:

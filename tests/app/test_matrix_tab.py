@@ -222,7 +222,9 @@ def test_a_link_to_two_files_asks_for_each_and_keeps_its_settings(tmp_path):
         assert again.errors == f"This view was of {path.name}: open it again."
         assert again.jobs.analysis is None
         again.view.panes["matrix-sweep"].__panel__()._handle_msg(download)
-        assert again.messages == again.errors
+        ResultsMenu(again.session)._handle_msg({"action": "save", "what": "analysis"})
+        assert again.messages == f"{again.errors} {again.errors}"
+        assert set(again.board.numbers["values"].values()) == {"–"}
         again.session.browser.messages = []
         again.upload(path, slot)
     assert not again.errors and not again.messages and again.view.subject == first.view.subject

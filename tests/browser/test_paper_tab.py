@@ -33,7 +33,7 @@ def test_a_figure_follows_its_controls_and_the_address(visit, page):
     download.locator("summary").click()
     name, content = dashboard.download(download.get_by_text("Data as CSV").click)
     rows = list(csv.DictReader(io.StringIO(content.decode())))
-    assert name == "h-linear-b1-m10-samples5000-seed0.csv"
+    assert name == "h-linear-b1-m5-samples5000-seed0.csv"
     assert [float(row["y"]) for row in rows if row["series"] == "h"] == pytest.approx(shown)
 
     legend = page.locator(".chart-paper-1 .legend")

@@ -125,7 +125,8 @@ class MatrixTab(Tab):
     def draw(self) -> None:
         choice, jobs, units, eta = self.choice, self.jobs, self._units, self._eta
         analysis, sweep, subject = jobs.analysis, jobs.sweep.value, choice.subject
-        waiting = "Computing…" if self.status["state"] == "running" else "No result"
+        is_busy = self.status["state"] == "running" and not self.problem
+        waiting = "Computing…" if is_busy else "No result"
         result, scale = jobs.result, self.session.settings.scale
         charts: dict[str, tuple[Any, ...]] = {
             "matrix-eigenfunction": (_shape_chart, result, 0, units, scale, eta),
@@ -140,7 +141,8 @@ class MatrixTab(Tab):
             else:
                 self.wait(name, waiting)
         note = jobs.sweep_error or ("" if sweep and sweep.points else waiting)
-        swept = sweep, units, eta, subject.lam if subject else 0.0, choice.max_lam
+        lam = subject.lam if subject else choice.settings.model_lam or 0.0
+        swept = sweep, units, eta, lam, choice.max_lam
         axes = choice.origin, choice.max_lam, choice.settings.energy_range, units
         self.plot("matrix-sweep", family_chart, *swept, note=note, axes=axes)
 
@@ -148,6 +150,8 @@ class MatrixTab(Tab):
             self._turned_to = None
         if self.changed("numbers", result, sweep, units, eta, self.problem, *jobs.errors):
             numbers = texts.numbers(result, sweep, units, eta)
+            if self.problem:
+                numbers["values"] = {card["name"]: "–" for card in texts.CARDS}
             if jobs.errors or self.problem:
                 numbers["warnings"] = [*jobs.errors, *numbers.get("warnings", ())]
             self.board.numbers = numbers
