@@ -91,7 +91,7 @@ def test_the_keyboard_reaches_and_works_the_controls(visit):
     tab_to(page.get_by_label("Download Averaged eigenfunction"))
     dashboard.wait_for_run()
     name, _ = dashboard.download(lambda: [keys.press(key) for key in ("Enter", "Tab", "Enter")])
-    assert name == "eigenfunction-b2-lam2.9-n200-seed0.csv"
+    assert name == "eigenfunction-b2-lam2.9-n200-seed0-realizations3.csv"
     tab_to(page.locator(".chart-eigenfunction .plot"))
     end = "figureOf('eigenfunction').x_range.end"
     whole = page.evaluate(end)
