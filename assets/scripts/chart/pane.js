@@ -200,12 +200,15 @@ function renderChart({model, view}) {
   model.on("remove", () => rendering.abort())
   const card = element(cardMarkup())
   const part = (name) => card.querySelector(`.${name}`)
-  let figure, arrangedFor, isHeld = false
+  let figure, arrangedFor, isHeld = false, isResized = false
   const current = () => figure
   const listeners = figureListeners(model, part, current)
 
   // A pane that is out of sight draws nothing until it is shown.
   const draw = inTurns(part("plot"), async () => {
+    // A change of layout within the observer's own turn would be reported as a loop.
+    if (isResized) await new Promise((resolve) => setTimeout(resolve))
+    isResized = false
     if (!model.drawing) return
     const drawing = JSON.parse(model.drawing)
     showTexts(part, drawing.texts)
@@ -226,7 +229,11 @@ function renderChart({model, view}) {
     if (model.grip && !isHeld) figure.placeGrip(model.grip)
   })
   for (const name of ["drawing", "pictures", "large"]) model.on(name, draw)
-  const resizes = new ResizeObserver(draw), modes = new MutationObserver(draw)
+  const modes = new MutationObserver(draw)
+  const resizes = new ResizeObserver(() => {
+    isResized = true
+    draw()
+  })
   resizes.observe(card)
   modes.observe(document.documentElement, {attributeFilter: ["class"]})
   rendering.signal.addEventListener("abort", () => {
