@@ -49,6 +49,11 @@ def checked_areas(page, where):
     return areas
 
 
+def assert_above_the_controls(message):
+    box, controls = message.bounding_box(), message.page.locator("#controls").bounding_box()
+    assert box["y"] + box["height"] < controls["y"]
+
+
 def walk(visit_on, screen, steps):
     """The height in view of each step's first plot."""
     page = visit_on(screen, "lesson={}&step={}".format(*steps[0])).page
@@ -87,8 +92,9 @@ def test_three_steps_show_their_plots_large(visit_on):
 
 
 def test_a_presenters_keys_turn_steps_after_any_click_and_stop_the_player(visit_on):
-    dashboard = visit_on("laptop", "lesson=perturbation")
+    dashboard = visit_on("laptop", "lesson=perturbation&enlarge=none-such")
     page, keys = dashboard.page, dashboard.page.keyboard
+    assert_above_the_controls(dashboard.messages.first)
     page.get_by_role("tab", name="One state").click()
     keys.press("ArrowLeft")
     wait_for_step(page, "matrix", 5)
@@ -167,8 +173,7 @@ def test_every_tab_keeps_room_for_its_data_with_a_pin_and_enlarges_it(visit_on, 
 def test_a_phone_keeps_stop_and_the_sliders_in_view_and_explains_a_card(visit_on):
     dashboard = visit_on("phone", "b=8&lam=5&n=500&realizations=5000&seed=x")
     page = dashboard.page
-    message = dashboard.messages.first.bounding_box()
-    assert message["y"] + message["height"] < page.locator("#controls").bounding_box()["y"]
+    assert_above_the_controls(dashboard.messages.first)
     dashboard.button("Dismiss").tap()
     expect(dashboard.button("Stop")).to_be_in_viewport(ratio=1)
     dashboard.button("Stop").tap()
