@@ -80,7 +80,7 @@ class Component(JSComponent):
         Panel does it once for the whole server. Other open pages then cannot show the component,
         and a page that is just opening gets the definition twice and never loads.
         """
-        properties = super()._get_properties(doc) | {"_defs": []}
+        properties: dict[str, Any] = super()._get_properties(doc) | {"_defs": []}
         if doc and doc.session_context:
             known = _KNOWN_MODELS.setdefault(doc, set(Model.model_class_reverse_map.values()))
             kind = type(properties["data"])
