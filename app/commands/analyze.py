@@ -6,13 +6,22 @@ from typing import Any
 import typer
 
 from wbrm_core import Analysis, analyze
-from wbrm_core.one_matrix.analysis import cut_short, search_job, with_regions, without_regions
-from wbrm_core.one_matrix.region_sample import sample_seconds
-from wbrm_core.results.digits import duration
-from wbrm_core.runs.prepared import PreparedMatrix, prepare
-from wbrm_core.runs.sample_sizes import Search, checked_regions, chosen_search
-from wbrm_core.runs.share import checked_range, checked_share
-from wbrm_core.runs.spectrum import check_holds_a_state
+from wbrm_core.doors.jobs import (
+    PreparedMatrix,
+    Search,
+    check_holds_a_state,
+    checked_range,
+    checked_regions,
+    checked_share,
+    chosen_search,
+    cut_short,
+    prepare,
+    sample_seconds,
+    search_job,
+    with_regions,
+    without_regions,
+)
+from wbrm_core.doors.results import duration
 
 from .report import Report, print_report, sampled
 from .run import Averaging

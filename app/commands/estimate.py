@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from wbrm_core import Estimation, InputError, estimate, estimate_ensemble
-from wbrm_core.one_matrix.estimation import estimate_in_stages
-from wbrm_core.one_matrix.mean_estimation import estimations_job
+from wbrm_core.doors.jobs import estimate_in_stages, estimations_job
 
 from .flags import flag
 from .measurement import Measurement

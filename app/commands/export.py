@@ -4,9 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from wbrm_core import InputError
-from wbrm_core.ensembles.variant import Variant
-from wbrm_core.files.atomic import is_stream, write_atomically
-from wbrm_core.files.targets import FileKind, claimed
+from wbrm_core.doors.files import FileKind, claimed, is_stream, write_atomically
+from wbrm_core.doors.models import Variant
 
 from ..settings.handout import DEFAULTS, Handout
 from .flags import flag

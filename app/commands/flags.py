@@ -13,7 +13,7 @@ from typing import Annotated, Any, get_args, get_origin
 import typer
 
 from wbrm_core import InputError
-from wbrm_core.ensembles.variant import OPTIONS, Variant
+from wbrm_core.doors.models import OPTIONS, Variant
 
 
 def flag(name: str, meaning: str, panel: str | None = None, **details: Any) -> Any:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from wbrm_core import level_statistics
-from wbrm_core.results.writers import csv_text
-from wbrm_core.runs.dynamics.level_statistics import statistics_run
-from wbrm_core.theory import level_laws
+from wbrm_core.doors.jobs import statistics_run
+from wbrm_core.doors.results import csv_text
+from wbrm_core.doors.theory import level_laws
 
 from .measurement import Measurement
 from .report import Report, curve_columns, sampled

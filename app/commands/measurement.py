@@ -9,12 +9,9 @@ from typing import Annotated, Any, Self
 import typer
 
 from wbrm_core import save
-from wbrm_core.cautions import codes
-from wbrm_core.ensembles.variant import PAPER
-from wbrm_core.errors import real_number
-from wbrm_core.files.atomic import write_atomically
-from wbrm_core.results.views import settings_text
-from wbrm_core.results.writers import json_data
+from wbrm_core.doors.files import write_atomically
+from wbrm_core.doors.models import PAPER, real_number
+from wbrm_core.doors.results import codes, json_data, settings_text
 
 from .flags import flag
 from .output import Output

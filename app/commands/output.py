@@ -10,10 +10,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from wbrm_core import InputError
-from wbrm_core.files.runs import COMMAND
-from wbrm_core.files.targets import RUN_FILE, TABLE, claimed
-from wbrm_core.quantities import quantities_of
-from wbrm_core.results.base import BaseResult, PointsResult
+from wbrm_core.doors.files import COMMAND, RUN_FILE, TABLE, claimed
+from wbrm_core.doors.results import BaseResult, PointsResult, quantities_of
 
 from .flags import Only, flag
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from wbrm_core import InputError, quench
-from wbrm_core.runs.dynamics.quench import quench_run, times_for
+from wbrm_core.doors.jobs import quench_run, times_for
 
 from .flags import Only, flag
 from .lists import clear_numbers, in_steps

@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from wbrm_core.results.digits import rounded, with_error
-from wbrm_core.results.views import TextTable
+from wbrm_core.doors.results import TextTable, rounded, with_error
 
 MOST_ROWS = 30
 Report = Iterator[str | TextTable]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wbrm_core import simulate
-from wbrm_core.runs.run import simulate_run
+from wbrm_core.doors.jobs import simulate_run
 
 from .measurement import Eta, Measurement
 from .report import Report, relation, relation_report

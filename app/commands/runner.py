@@ -13,11 +13,10 @@ from typing import Annotated, Any
 import typer
 
 from wbrm_core import InputError, load
-from wbrm_core.errors import whole_number
-from wbrm_core.files.checkpoint import kept_current
-from wbrm_core.files.targets import holds_a_result
-from wbrm_core.jobs.job import Job, complete
-from wbrm_core.results.views import settings_text
+from wbrm_core.doors.files import holds_a_result, kept_current
+from wbrm_core.doors.jobs import Job, complete
+from wbrm_core.doors.models import whole_number
+from wbrm_core.doors.results import settings_text
 
 from ..workers.executors import MAX_WORKERS, open_executor
 from .flags import flag

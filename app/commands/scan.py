@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import wbrm_core
 from wbrm_core import InputError
-from wbrm_core.ensembles.variant import OPTIONS
+from wbrm_core.doors.models import OPTIONS
 
 from .flags import flag
 from .lists import clear_numbers, named_numbers

@@ -8,11 +8,17 @@ from typing import Annotated, Any, Self
 import typer
 
 from wbrm_core import Caution, Family, InputError, Model
-from wbrm_core.ensembles.disorder import WITH_FIELDS, Disordered
-from wbrm_core.ensembles.physical import MODELS, BuiltIn, usual_lams
-from wbrm_core.ensembles.variant import OPTIONS, PAPER, Variant
-from wbrm_core.files.readers.matrices import as_hamiltonian, open_array
-from wbrm_core.files.readers.reading import ReadOptions
+from wbrm_core.doors.files import ReadOptions, as_hamiltonian, open_array
+from wbrm_core.doors.models import (
+    MODELS,
+    OPTIONS,
+    PAPER,
+    WITH_FIELDS,
+    BuiltIn,
+    Disordered,
+    Variant,
+    usual_lams,
+)
 
 from .flags import Only, flag
 from .lists import named_numbers

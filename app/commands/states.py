@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from wbrm_core import InputError
-from wbrm_core.files.readers.matrices import open_array
+from wbrm_core.doors.files import open_array
 
 from .flags import flag
 from .lists import numbers

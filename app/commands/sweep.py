@@ -6,18 +6,20 @@ from typing import Annotated, Any, Self
 
 import typer
 
-from wbrm_core import FamilySweep, SweepResult, sweep, sweep_family
-from wbrm_core.ensembles.disorder import Disordered
-from wbrm_core.ensembles.physical import usual_lams
-from wbrm_core.ensembles.variant import PAPER
-from wbrm_core.results.digits import duration, rounded
-from wbrm_core.runs.prepared import prepare
-from wbrm_core.runs.share import checked_range
-from wbrm_core.sweeps.family_points import point_seconds
-from wbrm_core.sweeps.family_sweep import even_lams, family_sweep_job, with_points
-from wbrm_core.sweeps.sweep import default_lams, sweep_job
-from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
-from wbrm_core.theory.verdict import LOOSE, ROUGHLY
+from wbrm_core import FamilySweep, Fit, SweepResult, sweep, sweep_family
+from wbrm_core.doors.jobs import (
+    checked_range,
+    default_lams,
+    even_lams,
+    family_sweep_job,
+    point_seconds,
+    prepare,
+    sweep_job,
+    with_points,
+)
+from wbrm_core.doors.models import PAPER, Disordered, usual_lams
+from wbrm_core.doors.results import duration, rounded
+from wbrm_core.doors.theory import LOOSE, ROUGHLY, STRONG_FROM, WEAK_UP_TO
 
 from ..settings.commas import may_hold_decimal_commas, unclear_list
 from .flags import flag

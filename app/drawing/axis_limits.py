@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from wbrm_core.arrays import Floats
+from wbrm_core.doors.models import Floats
 
 from .chart import Axis
 from .marks import Mark

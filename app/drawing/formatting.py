@@ -2,8 +2,7 @@
 
 import math
 
-from wbrm_core.quantities import WIDTH_DIGITS
-from wbrm_core.results.digits import duration, rounded, with_error
+from wbrm_core.doors.results import WIDTH_DIGITS, duration, rounded, with_error
 
 __all__ = ["WIDTH_DIGITS", "duration", "rounded", "with_error"]
 

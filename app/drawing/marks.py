@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wbrm_core.arrays import Floats
+from wbrm_core.doors.models import Floats
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 

@@ -19,7 +19,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
 
 from wbrm_core import InputError
-from wbrm_core.arrays import Floats
+from wbrm_core.doors.models import Floats
 
 from .chart import Axis, Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 from .marks import placed

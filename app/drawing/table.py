@@ -10,7 +10,7 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wbrm_core.results.writers import as_text
+from wbrm_core.doors.results import as_text
 
 from .chart import Band, Chart, Heatmap, Layer, Line, Notes, Points, Rules, Spans
 

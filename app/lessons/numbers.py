@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any
 
 from wbrm_core import Fit, mean_field_np
-from wbrm_core.quantities import quantities_of
-from wbrm_core.theory.ldos import filled_shell_length, golden_rule_width
+from wbrm_core.doors.results import quantities_of
+from wbrm_core.doors.theory import filled_shell_length, golden_rule_width
 
 from ..drawing.formatting import orders_text, radius_text
 from ..drawing.typeset import typeset

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import param
 
-from wbrm_core.ensembles.physical import MODELS
-from wbrm_core.ensembles.variant import OPTIONS, PAPER
-from wbrm_core.files.readers.reading import megabytes
-from wbrm_core.sweeps.family_sweep import STEPS, even_lams
+from wbrm_core.doors.files import megabytes
+from wbrm_core.doors.jobs import STEPS, even_lams
+from wbrm_core.doors.models import MODELS, OPTIONS, PAPER
 
 from ..drawing.typeset import plain, typeset
 from ..settings.matrix import MATRIX_SETTINGS

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Job, Task, alone
+from wbrm_core.doors.jobs import Job, Task, alone
 
 from ..drawing.formatting import duration
 from ..workers.runner import Runner, Status

@@ -8,8 +8,8 @@ from typing import Any
 import param
 
 from wbrm_core import InputError
-from wbrm_core.files import runs
-from wbrm_core.jobs.job import Task
+from wbrm_core.doors.files import runs
+from wbrm_core.doors.jobs import Task
 
 from ..drawing.chart import Chart
 from ..drawing.export import export

@@ -14,7 +14,7 @@ import param
 from panel.io.state import set_curdoc
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Task
+from wbrm_core.doors.jobs import Task
 
 from ..settings.page import MAIN_SETTINGS, SETTING_NAMES, Settings, model_of, pinned_run
 from ..settings.values import as_text, checked, shortened

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
-from wbrm_core.theory import verdict as rule
+from wbrm_core.doors.theory import verdict as rule
 
 from ..drawing.formatting import with_error
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from wbrm_core.theory.verdict import Verdict
+from wbrm_core.doors.theory import Verdict
 
 from ..drawing.typeset import typeset
 from .claims import Claim, InWords, OurTest

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Self
 import param
 
 from wbrm_core import InputError
-from wbrm_core.ensembles.ensemble import MAX_SEED
-from wbrm_core.jobs.job import Job
+from wbrm_core.doors.jobs import Job
+from wbrm_core.doors.models import MAX_SEED
 
 from ..drawing.chart import Chart
 from ..settings.values import as_text, checked

@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from wbrm_core.jobs.job import complete
+from wbrm_core.doors.jobs import complete
 
 from ..plots import drawn
 from ..settings.values import checked

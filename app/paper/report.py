@@ -10,10 +10,9 @@ from pathlib import Path
 import jinja2
 
 from wbrm_core import InputError, __version__
-from wbrm_core.files.atomic import write_atomically
-from wbrm_core.files.targets import TABLE, FileKind, check_target, claimed
-from wbrm_core.jobs.job import Batch, Task
-from wbrm_core.theory.verdict import Verdict
+from wbrm_core.doors.files import TABLE, FileKind, check_target, claimed, write_atomically
+from wbrm_core.doors.jobs import Batch, Task
+from wbrm_core.doors.theory import Verdict
 
 from ..drawing.chart import Chart
 from ..drawing.export import export

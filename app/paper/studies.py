@@ -10,18 +10,21 @@ from typing import Any
 import numpy as np
 
 from wbrm_core import Model
-from wbrm_core.arrays import Floats
-from wbrm_core.ensembles.model import edge_margin, needed_size
-from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.ensembles.variant import PAPER, Variant
-from wbrm_core.jobs.job import Batch, Job, Task, in_groups
-from wbrm_core.jobs.together import Together
-from wbrm_core.runs.costs import TASK_SECONDS, region_seconds, state_seconds
-from wbrm_core.runs.run import model_run
-from wbrm_core.sweeps.family_sweep import family_sweep_job
-from wbrm_core.sweeps.sweep import sweep_job
-from wbrm_core.theory.strong import MIN_SAMPLES, sample_radius
-from wbrm_core.theory.weak import sample_x
+from wbrm_core.doors.derivations import MIN_SAMPLES, sample_radius, sample_x
+from wbrm_core.doors.jobs import (
+    TASK_SECONDS,
+    Batch,
+    Job,
+    Task,
+    Together,
+    family_sweep_job,
+    in_groups,
+    model_run,
+    region_seconds,
+    state_seconds,
+    sweep_job,
+)
+from wbrm_core.doors.models import PAPER, BuiltIn, Floats, Variant, edge_margin, needed_size
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,8 @@ from wbrm_core import (
     Scan,
     SweepResult,
 )
-from wbrm_core.errors import real_number
-from wbrm_core.theory.decay import RegionSize
-from wbrm_core.theory.ldos import wigner_curve
+from wbrm_core.doors.models import real_number
+from wbrm_core.doors.theory import RegionSize, wigner_curve
 
 from ..drawing.chart import Chart
 from .eigenfunction import CENTRES, SCALES, eigenfunction_chart

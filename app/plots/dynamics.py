@@ -5,12 +5,9 @@ import math
 import numpy as np
 
 from wbrm_core import Model, Quench
-from wbrm_core.arrays import Floats, Ints
-from wbrm_core.ensembles.variant import PAPER
-from wbrm_core.observables.widths import quantiles
-from wbrm_core.theory import decay
-from wbrm_core.theory.decay import RegionSize
-from wbrm_core.theory.ldos import golden_rule_width
+from wbrm_core.doors.models import PAPER, Floats, Ints
+from wbrm_core.doors.results import quantiles
+from wbrm_core.doors.theory import RegionSize, decay, golden_rule_width
 
 from ..drawing.chart import Axis, Band, Chart, Heatmap, Layer, Line, Points, Role, Rules
 from ..drawing.formatting import rounded

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from wbrm_core import Averages, Result
-from wbrm_core.observables.estimates import Curve
+from wbrm_core import Averages, Curve, Result
 
 from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points
 from .parts import (

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wbrm_core import Estimation, MeanEstimation
-from wbrm_core.observables.strength import ShapeFit, StrengthFits
-from wbrm_core.observables.widths import quantiles
+from wbrm_core.doors.results import ShapeFit, StrengthFits, quantiles
 
 from ..drawing.chart import Axis, Band, Chart, Dash, Line, Role, Rules
 from ..drawing.formatting import rounded, width_with_error

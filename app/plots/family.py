@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from wbrm_core import Averages, FamilySweep
-from wbrm_core.arrays import Floats
-from wbrm_core.theory.verdict import LOOSE, ROUGHLY
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.theory import LOOSE, ROUGHLY
 
 from ..drawing.chart import Axis, Band, Chart, Layer, Line, Marker, Points, Role, Rules, Spans
 from .parts import rounded_up

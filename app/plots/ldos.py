@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from wbrm_core import Averages, Result
-from wbrm_core.arrays import Floats
-from wbrm_core.ensembles.variant import PAPER
-from wbrm_core.theory import ldos as laws
+from wbrm_core.doors.models import PAPER, Floats
+from wbrm_core.doors.theory import ldos as laws
 
 from ..drawing.chart import Axis, Band, Chart, Line, Rules
 from ..drawing.formatting import rounded

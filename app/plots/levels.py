@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from wbrm_core import LevelStatistics, SweepResult
-from wbrm_core.arrays import Floats
-from wbrm_core.runs.dynamics.level_statistics import SWEEP_REALIZATIONS
-from wbrm_core.theory import level_laws
+from wbrm_core.doors.jobs import SWEEP_REALIZATIONS
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.theory import level_laws
 
 from ..drawing.chart import Axis, Band, Chart, Dash, Line, Points, Role, Rules
 from .parts import conditions, rounded_up

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wbrm_core import Averages, Fit, Model, Result
-from wbrm_core.arrays import Floats
-from wbrm_core.observables.estimates import Curve
-from wbrm_core.observables.widths import coarsened, quantiles
-from wbrm_core.runs.run_result import RunResult
+from wbrm_core import Averages, Curve, Fit, Model, Result
+from wbrm_core.doors.jobs import RunResult
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.results import coarsened, quantiles
 
 from ..drawing.chart import Line, Points, Role, Spans
 from ..drawing.formatting import rounded

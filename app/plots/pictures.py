@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbrm_core.arrays import Floats, Ints
-from wbrm_core.one_matrix.one_state.realization import Realization
-from wbrm_core.one_matrix.one_state.scan import CouplingScan
-from wbrm_core.one_matrix.one_state.weights import FAINTEST_KEPT, StateWeights
+from wbrm_core.doors.models import Floats, Ints
+from wbrm_core.doors.one_state import FAINTEST_KEPT, CouplingScan, Realization, StateWeights
 
 PIXELS = 500
 #: A band narrower than this share of the matrix would be a hairline, and is laid flat.

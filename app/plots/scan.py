@@ -7,9 +7,8 @@ from typing import Any, get_args
 import numpy as np
 
 from wbrm_core import InputError, Scan
-from wbrm_core.results.values import Value
-from wbrm_core.results.views import settings_text
-from wbrm_core.theory.level_laws import MEAN_GAP_RATIO
+from wbrm_core.doors.results import Value, settings_text
+from wbrm_core.doors.theory import MEAN_GAP_RATIO
 
 from ..drawing.chart import Axis, Chart, Layer, Line, Marker, Points, Role, Rules
 

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from wbrm_core import Region
-from wbrm_core.arrays import Floats, Ints
-from wbrm_core.npt.definition import BORDERLINE
-from wbrm_core.one_matrix.one_state.expansion import Expansion
-from wbrm_core.one_matrix.one_state.state import FAINTEST_WEIGHT, PivotRun, StateDetail
+from wbrm_core.doors.models import BORDERLINE, Floats, Ints
+from wbrm_core.doors.one_state import FAINTEST_WEIGHT, Expansion, PivotRun, StateDetail
 
 from ..drawing.chart import Axis, Chart, Layer, Line, Notes, Points, Rules
 from .parts import region_spans

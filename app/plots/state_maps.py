@@ -3,8 +3,7 @@
 import numpy as np
 
 from wbrm_core import Region
-from wbrm_core.one_matrix.one_state.scan import CouplingScan
-from wbrm_core.one_matrix.one_state.weights import FAINTEST_KEPT
+from wbrm_core.doors.one_state import FAINTEST_KEPT, CouplingScan
 
 from ..drawing.chart import Axis, Chart, Heatmap, Line, Points, Rules
 from .pictures import Picture, StateMap

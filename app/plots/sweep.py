@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbrm_core import Model, Result, SweepResult, mean_field_np
-from wbrm_core.arrays import Floats
-from wbrm_core.ensembles.model import MAX_LAM
-from wbrm_core.ensembles.variant import PAPER, Variant
-from wbrm_core.theory.fits import STRONG_FROM, WEAK_UP_TO, Fit
+from wbrm_core import Fit, Model, Result, SweepResult, mean_field_np
+from wbrm_core.doors.models import MAX_LAM, PAPER, Floats, Variant
+from wbrm_core.doors.theory import STRONG_FROM, WEAK_UP_TO
 
 from ..drawing.chart import Axis, Chart, Line, Points, Role, Rules
 from ..drawing.formatting import with_error

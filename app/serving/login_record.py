@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from wbrm_core import InputError
-from wbrm_core.files.atomic import write_atomically
+from wbrm_core.doors.files import write_atomically
 
 SECRET_BYTES = 32
 LOGIN_DAYS = 30

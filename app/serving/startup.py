@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 
 from wbrm_core import InputError, simulate
-from wbrm_core.runs.warmup import warm_up, warm_up_regions
+from wbrm_core.doors.jobs import warm_up, warm_up_regions
 
 from ..settings.page import Settings
 from ..workers.cache import OutputCache, algorithm_version

@@ -5,12 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from wbrm_core import InputError, Model
-from wbrm_core.ensembles.model import needed_size
-from wbrm_core.ensembles.variant import PAPER, Variant
-from wbrm_core.jobs.job import Job
-from wbrm_core.jobs.together import Together
-from wbrm_core.runs.run import model_run
-from wbrm_core.sweeps.sweep import sweep_job
+from wbrm_core.doors.jobs import Job, Together, model_run, sweep_job
+from wbrm_core.doors.models import PAPER, Variant, needed_size
 
 from .commas import may_hold_decimal_commas, unclear_list
 from .page import Settings

@@ -5,9 +5,8 @@ from typing import Any
 
 import param
 
-from wbrm_core.ensembles.family import MAX_COUPLING
-from wbrm_core.ensembles.physical import MODELS, BuiltIn
-from wbrm_core.runs.share import EnergyRange
+from wbrm_core.doors.jobs import EnergyRange
+from wbrm_core.doors.models import MAX_COUPLING, MODELS, BuiltIn
 
 from ..plots.matrix import UNITS
 

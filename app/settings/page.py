@@ -7,8 +7,8 @@ from typing import Any
 import param
 
 from wbrm_core import InputError, Model
-from wbrm_core.ensembles.variant import OPTIONS, Variant
-from wbrm_core.runs.run_result import RunResult
+from wbrm_core.doors.jobs import RunResult
+from wbrm_core.doors.models import OPTIONS, Variant
 
 from .values import as_text, checked, shortened
 

@@ -2,10 +2,9 @@
 
 from functools import lru_cache
 
-from wbrm_core.cautions import Caution
-from wbrm_core.ensembles.variant import Variant
-from wbrm_core.sweeps.points import sampling
-from wbrm_core.sweeps.sweep import default_lams
+from wbrm_core import Caution
+from wbrm_core.doors.jobs import default_lams, sampling
+from wbrm_core.doors.models import Variant
 
 #: A sweep has some 25 points, and its error bars are within their markers by this count.
 SWEEP_REALIZATIONS = 100

@@ -4,7 +4,8 @@ from typing import Any
 
 import param
 
-from wbrm_core.errors import InputError, real_number, whole_number
+from wbrm_core import InputError
+from wbrm_core.doors.models import real_number, whole_number
 
 from .commas import with_decimal_point
 

@@ -3,7 +3,7 @@
 import loky
 
 from wbrm_core import InputError
-from wbrm_core.errors import whole_number
+from wbrm_core.doors.models import whole_number
 
 from .open_files import workers_within_limit
 from .pool import LocalPool, Pool

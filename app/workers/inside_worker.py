@@ -34,7 +34,7 @@ def prepare(parent: Any, low_priority: bool) -> None:
         with contextlib.suppress(psutil.Error):
             psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
 
-    from wbrm_core import compiling
+    from wbrm_core.doors.jobs import compiling
 
     compiling.report = parent.send
 

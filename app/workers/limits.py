@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Job
-from wbrm_core.runs.pipeline import Run
+from wbrm_core.doors.jobs import Job, Run
 
 MEGABYTE = 2**20
 #: The largest N of an upload, unless `max_n` is set. Sliders and fields bound all else.

@@ -14,8 +14,7 @@ from itertools import islice
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Job, Task
-from wbrm_core.jobs.pace import Pace
+from wbrm_core.doors.jobs import Job, Pace, Task
 
 from .limits import Limits
 from .scheduler import Scheduler

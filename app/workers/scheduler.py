@@ -15,7 +15,7 @@ from enum import Enum, auto
 from functools import partial
 from typing import Any
 
-from wbrm_core.jobs.job import Task
+from wbrm_core.doors.jobs import Task
 
 from .cache import CacheThread, OutputCache
 from .pool import Pool

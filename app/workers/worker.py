@@ -12,7 +12,8 @@ from typing import Any
 
 import loky
 
-from wbrm_core import InputError, compiling
+from wbrm_core import InputError
+from wbrm_core.doors.jobs import compiling
 
 from .inside_worker import Abandoned, make_call, prepare
 

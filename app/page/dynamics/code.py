@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from wbrm_core.arrays import Floats
-from wbrm_core.ensembles.physical import BuiltIn
+from wbrm_core.doors.models import BuiltIn, Floats
 
 from ...settings.values import as_text
 from ..parts.code import program

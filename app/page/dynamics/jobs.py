@@ -5,17 +5,21 @@ from functools import partial
 from typing import Any
 
 from wbrm_core import LevelStatistics, Quench
-from wbrm_core.ensembles.ensemble import Ensemble, Single
-from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.jobs.job import Job, Task
-from wbrm_core.one_matrix.region_size import region_size_job
-from wbrm_core.runs.dynamics.level_statistics import gap_ratio_sweep, statistics_run
-from wbrm_core.runs.dynamics.quench import quench_run, times_for
-from wbrm_core.runs.pipeline import Run
-from wbrm_core.runs.plan import Plan
-from wbrm_core.runs.prepared import PreparedMatrix
-from wbrm_core.runs.share import EnergyRange
-from wbrm_core.theory.decay import RegionSize
+from wbrm_core.doors.jobs import (
+    EnergyRange,
+    Job,
+    Plan,
+    PreparedMatrix,
+    Run,
+    Task,
+    gap_ratio_sweep,
+    quench_run,
+    region_size_job,
+    statistics_run,
+    times_for,
+)
+from wbrm_core.doors.models import BuiltIn, Ensemble, Single
+from wbrm_core.doors.theory import RegionSize
 
 from ..live import Live, clear
 from ..session import Session

@@ -10,7 +10,7 @@ import param
 from panel.custom import Children
 
 from wbrm_core import InputError, LevelStatistics, Quench
-from wbrm_core.runs.dynamics.quench import times_for
+from wbrm_core.doors.jobs import times_for
 
 from ...drawing.chart import Chart
 from ...drawing.typeset import typeset

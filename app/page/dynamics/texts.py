@@ -5,18 +5,19 @@ import math
 import numpy as np
 
 from wbrm_core import Hamiltonian, LevelStatistics, Quench
-from wbrm_core.npt.quick import NOT_PROVED
-from wbrm_core.observables.long_range import LENGTHS
-from wbrm_core.one_matrix.region_size import ENERGIES
-from wbrm_core.theory.decay import (
+from wbrm_core.doors.jobs import ENERGIES
+from wbrm_core.doors.models import NOT_PROVED
+from wbrm_core.doors.results import LENGTHS
+from wbrm_core.doors.theory import (
+    MEAN_GAP_RATIO,
     PREDICTED_FACTORS,
     SEMICIRCLE_DECAY_WIDTHS,
     TOLERANCE,
     RegionSize,
     has_room_for_shell,
     is_predicted_decay,
+    number_variance,
 )
-from wbrm_core.theory.level_laws import MEAN_GAP_RATIO, number_variance
 
 from ...drawing.formatting import with_error
 from ..parts.numbers import card, card_texts

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Task
+from wbrm_core.doors.jobs import Task
 
 from ...settings.commas import is_number_or_pair, unclear_list
 from ...settings.handout import Computed, Handout

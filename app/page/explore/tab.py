@@ -6,11 +6,10 @@ from typing import Any
 import param
 from panel.custom import Child
 
-from wbrm_core import Result, SweepResult
-from wbrm_core.arrays import Floats
-from wbrm_core.cautions import Caution
-from wbrm_core.jobs.job import Task
-from wbrm_core.theory.ldos import wigner_curve
+from wbrm_core import Caution, Result, SweepResult
+from wbrm_core.doors.jobs import Task
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.theory import wigner_curve
 
 from ...plots.eigenfunction import eigenfunction_chart
 from ...plots.ldos import ldos_chart

@@ -3,10 +3,7 @@
 from functools import partial
 
 from wbrm_core import FamilySweep, Result
-from wbrm_core.runs.pipeline import Run
-from wbrm_core.runs.plan import Plan
-from wbrm_core.runs.planning import plan_job
-from wbrm_core.sweeps.family_sweep import family_sweep_job
+from wbrm_core.doors.jobs import Plan, Run, family_sweep_job, plan_job
 
 from ..live import Live, clear
 from ..session import Session

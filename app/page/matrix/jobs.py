@@ -6,13 +6,19 @@ from typing import Any
 import numpy as np
 
 from wbrm_core import Analysis, Family, FamilySweep, InputError, Result
-from wbrm_core.arrays import Ints
-from wbrm_core.jobs.job import Job, Task
-from wbrm_core.one_matrix.analysis import shapes_job
-from wbrm_core.one_matrix.region_sample import RegionSample
-from wbrm_core.runs.sample_sizes import chosen_search
-from wbrm_core.runs.spectrum import Spectrum, regions_job, spectrum_job
-from wbrm_core.sweeps.family_sweep import even_lams, family_sweep_job
+from wbrm_core.doors.jobs import (
+    Job,
+    RegionSample,
+    Spectrum,
+    Task,
+    chosen_search,
+    even_lams,
+    family_sweep_job,
+    regions_job,
+    shapes_job,
+    spectrum_job,
+)
+from wbrm_core.doors.models import Ints
 
 from ...drawing.formatting import duration
 from ..live import Live, clear

@@ -9,9 +9,7 @@ import param
 from panel.custom import Children
 
 from wbrm_core import InputError
-from wbrm_core.jobs.job import Task
-from wbrm_core.runs.share import between
-from wbrm_core.sweeps.family_sweep import even_lams
+from wbrm_core.doors.jobs import Task, between, even_lams
 
 from ...drawing.chart import Chart
 from ...drawing.typeset import typeset

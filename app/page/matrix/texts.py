@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from wbrm_core import Analysis, FamilySweep, Result
-from wbrm_core.arrays import Floats
-from wbrm_core.cautions import codes
-from wbrm_core.one_matrix.analysis import STATE_COLUMNS
+from wbrm_core.doors.jobs import STATE_COLUMNS
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.results import codes
 
 from ...plots.family import VERDICT_WORDS
 from ..parts.numbers import WIDTH_CARDS, card, width_texts

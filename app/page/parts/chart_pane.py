@@ -11,7 +11,7 @@ import param
 from panel.custom import Children
 from param.parameterized import no_instance_params
 
-from wbrm_core.jobs.job import Task
+from wbrm_core.doors.jobs import Task
 
 from ...drawing.chart import Chart
 from ...drawing.export import export

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from wbrm_core.cautions import Caution
-from wbrm_core.quantities import QUANTITIES
+from wbrm_core import QUANTITIES, Caution
 
 from ...drawing.formatting import with_error
 from ...drawing.typeset import typeset

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.errors import whole_number
+from wbrm_core.doors.models import whole_number
 
 #: Small enough not to hold up the event loop that all visitors share.
 LARGEST_PIECE = 2**20

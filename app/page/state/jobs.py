@@ -5,12 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from wbrm_core import Region
-from wbrm_core.jobs.job import Job, alone
-from wbrm_core.one_matrix.one_state.all_states import all_states
-from wbrm_core.one_matrix.one_state.expansion import Expansion, expand
-from wbrm_core.one_matrix.one_state.realization import Realization
-from wbrm_core.one_matrix.one_state.scan import CouplingScan, scan_coupling
-from wbrm_core.one_matrix.one_state.state import PivotRun, StateDetail, eliminate, examine
+from wbrm_core.doors.jobs import Job, alone
+from wbrm_core.doors.one_state import (
+    CouplingScan,
+    Expansion,
+    PivotRun,
+    Realization,
+    StateDetail,
+    all_states,
+    eliminate,
+    examine,
+    expand,
+    scan_coupling,
+)
 
 from ...plots.pictures import Picture, StateMap, matrix_picture, state_map, with_picture
 from ...settings.state import StateSettings

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from wbrm_core.one_matrix.one_state.expansion import Expansion
+from wbrm_core.doors.one_state import Expansion
 
 from ...drawing.chart import Chart
 from ...plots.state import error_chart, pivot_chart, spectrum_chart, state_chart, window_chart

@@ -9,9 +9,8 @@ import param
 from panel.custom import Children
 
 from wbrm_core import InputError, Model
-from wbrm_core.ensembles.ensemble import Single
-from wbrm_core.one_matrix.one_state.expansion import Expansion
-from wbrm_core.one_matrix.one_state.realization import Realization
+from wbrm_core.doors.models import Single
+from wbrm_core.doors.one_state import Expansion, Realization
 
 from ...drawing.chart import Chart
 from ...drawing.typeset import typeset

@@ -2,9 +2,7 @@
 
 import math
 
-from wbrm_core.one_matrix.one_state.expansion import Expansion
-from wbrm_core.one_matrix.one_state.scan import CouplingScan
-from wbrm_core.one_matrix.one_state.state import PivotRun, StateDetail, eliminated
+from wbrm_core.doors.one_state import CouplingScan, Expansion, PivotRun, StateDetail, eliminated
 
 from ...drawing.formatting import orders_text, radius_text
 

@@ -5,11 +5,9 @@ from functools import partial
 from typing import Any
 
 from wbrm_core import InputError
-from wbrm_core.ensembles.disorder import has_disorder
-from wbrm_core.ensembles.physical import MODELS, usual_lams
-from wbrm_core.files.readers.reading import ReadOptions
-from wbrm_core.jobs.job import Job, Task, alone
-from wbrm_core.runs.prepared import PreparedMatrix
+from wbrm_core.doors.files import ReadOptions
+from wbrm_core.doors.jobs import Job, PreparedMatrix, Task, alone
+from wbrm_core.doors.models import MODELS, has_disorder, usual_lams
 
 from ...settings.matrix import MATRIX_SETTINGS, PARAMETER_KEYS, MatrixSettings
 from ...settings.values import checked

@@ -4,10 +4,8 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from wbrm_core import InputError, Result, SweepResult
-from wbrm_core.cautions import Caution
-from wbrm_core.runs.run import model_run
-from wbrm_core.sweeps.sweep import sweep_job
+from wbrm_core import Caution, InputError, Result, SweepResult
+from wbrm_core.doors.jobs import model_run, sweep_job
 
 from ...settings.page import model_of, pin_text, pinned_run, run_of
 from ...settings.sweep import SWEEP_PRECISION, SWEEP_REALIZATIONS, lams_of_sweep, notes_on_sweep

@@ -4,8 +4,7 @@ from typing import Any
 
 import param
 
-from wbrm_core.files.readers.matrices import SUFFIXES
-from wbrm_core.files.readers.reading import CHOICES
+from wbrm_core.doors.files import CHOICES, SUFFIXES
 
 from ..parts.component import Component, script, styles
 from ..session import Session

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from wbrm_core import Family, Model
-from wbrm_core.ensembles.disorder import Disordered
-from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.runs.share import EnergyRange
+from wbrm_core.doors.jobs import EnergyRange
+from wbrm_core.doors.models import BuiltIn, Disordered
 
 from ...settings.matrix import ALL_STATES
 from ...settings.page import name_of

@@ -6,12 +6,16 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from wbrm_core import Family, Hamiltonian, InputError
-from wbrm_core.ensembles.physical import BuiltIn
-from wbrm_core.files.readers.matrices import as_hamiltonian, parse_array, parse_matrix_or_levels
-from wbrm_core.files.readers.reading import AmbiguityError, ReadLimits, ReadOptions
-from wbrm_core.runs.prepared import PreparedMatrix, prepare
-from wbrm_core.runs.share import EnergyRange
-from wbrm_core.sweeps.family_points import point_seconds
+from wbrm_core.doors.files import (
+    AmbiguityError,
+    ReadLimits,
+    ReadOptions,
+    as_hamiltonian,
+    parse_array,
+    parse_matrix_or_levels,
+)
+from wbrm_core.doors.jobs import EnergyRange, PreparedMatrix, point_seconds, prepare
+from wbrm_core.doors.models import BuiltIn
 
 from ...workers.limits import Limits
 from ..parts.code import keywords

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wbrm_core.runs.sample_sizes import typical_width
-from wbrm_core.theory.trials import EliminationTrial, PathTrial, try_elimination, try_paths
+from wbrm_core.doors.derivations import EliminationTrial, PathTrial, try_elimination, try_paths
+from wbrm_core.doors.jobs import typical_width
 
 from ...drawing.chart import Axis, Chart, Line, Points, Rules
 from .. import studies

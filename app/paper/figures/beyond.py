@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wbrm_core import Averages, FamilyPoint, FamilySweep, Result
-from wbrm_core.ensembles.physical import MODELS, BuiltIn
-from wbrm_core.ensembles.variant import PAPER, Variant
-from wbrm_core.sweeps.family_sweep import even_lams
+from wbrm_core.doors.jobs import even_lams
+from wbrm_core.doors.models import MODELS, PAPER, BuiltIn, Variant
 
 from ...drawing.chart import Axis, Band, Chart
 from ...plots.parts import rounded_up

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wbrm_core.arrays import Floats
+from wbrm_core.doors.models import Floats
 
 from ...drawing.chart import Axis, Chart, Heatmap, Points
 from .. import studies

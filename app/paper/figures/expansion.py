@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wbrm_core import Model
-from wbrm_core.matrices.reach import random_reach
-from wbrm_core.observables.estimates import jackknifed
-from wbrm_core.theory.trials import DecayTrial, SeriesTrial, try_decay, try_series
+from wbrm_core.doors.derivations import DecayTrial, SeriesTrial, try_decay, try_series
+from wbrm_core.doors.models import random_reach
+from wbrm_core.doors.results import jackknifed
 
 from ...drawing.chart import Axis, Chart, Line, Points
 from ...plots.parts import region_spans

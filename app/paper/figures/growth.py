@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbrm_core.arrays import Floats
-from wbrm_core.sweeps.sweep import SweepResult
-from wbrm_core.theory.fits import (
-    Fit,
+from wbrm_core import Fit, SweepResult
+from wbrm_core.doors.derivations import BlockTheory
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.theory import (
     erfc_law,
     fit_slope_and_intercept,
     linear_law,
     log_law_with_intercept,
 )
-from wbrm_core.theory.strong import BlockTheory
 
 from ...drawing.chart import Axis, Chart, Line
 from .. import published, studies

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wbrm_core.arrays import Floats
-from wbrm_core.sweeps.sweep import SweepResult
-from wbrm_core.theory.fits import Fit
+from wbrm_core import Fit, SweepResult
+from wbrm_core.doors.models import Floats
 
 from ...drawing.chart import Layer, Line, Marker, Points, Role
 from ...plots.parts import fit_lines

@@ -6,12 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wbrm_core import Model
-from wbrm_core.runs.result import Result
-from wbrm_core.theory.ldos import (
-    wigner_curve,
-    wigner_distance,
-)
+from wbrm_core import Model, Result
+from wbrm_core.doors.theory import wigner_curve, wigner_distance
 
 from ...drawing.chart import Band, Chart
 from ...plots.eigenfunction import eigenfunction_chart

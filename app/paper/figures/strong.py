@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbrm_core.arrays import Floats
-from wbrm_core.observables.estimates import jackknifed
-from wbrm_core.theory.strong import BlockTheory, fit_gaussian_tail
+from wbrm_core.doors.derivations import BlockTheory, fit_gaussian_tail
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.results import jackknifed
 
 from ...drawing.chart import Axis, Chart, Dash, Layer, Line, Rules
 from .. import published, studies

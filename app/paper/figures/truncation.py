@@ -7,9 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from wbrm_core import InputError
-from wbrm_core.observables.estimates import jackknifed
-from wbrm_core.theory.strong import block_rows
-from wbrm_core.theory.trials import BlockTrial, try_blocks, try_truncation
+from wbrm_core.doors.derivations import BlockTrial, block_rows, try_blocks, try_truncation
+from wbrm_core.doors.results import jackknifed
 
 from ...drawing.chart import Axis, Chart, Heatmap, Line, Notes, Points, Rules
 from ...settings.values import checked

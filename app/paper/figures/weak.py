@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wbrm_core.arrays import Floats
-from wbrm_core.observables.estimates import jackknifed
-from wbrm_core.sweeps.sweep import SweepResult
-from wbrm_core.theory.fits import erfc_law
-from wbrm_core.theory.weak import XLaw, fit_x_law, tail_start, width_from_samples
+from wbrm_core import SweepResult
+from wbrm_core.doors.derivations import XLaw, fit_x_law, tail_start, width_from_samples
+from wbrm_core.doors.models import Floats
+from wbrm_core.doors.results import jackknifed
+from wbrm_core.doors.theory import erfc_law
 
 from ...drawing.chart import Axis, Chart, Line, Rules
 from .. import published, studies

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wbrm_core.runs.result import Result
+from wbrm_core import Result
 
 from ...drawing.chart import Axis, Chart, Layer, Line, Marker, Points, Role, Rules
 from .. import published, studies
