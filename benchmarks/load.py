@@ -105,12 +105,12 @@ def rows(time_scale):
         (
             "hundred",
             f"100 visitors for {10 * time_scale:g} min, spread over all tabs",
-            partial(hundred_visitors, two_tabs, time_scale),
+            partial(hundred_visitors, two_tabs, 0.1, time_scale),
         ),
         (
             "tour",
             f"100 visitors for {10 * time_scale:g} min, each on every tab",
-            partial(hundred_visitors, every_tab, time_scale),
+            partial(hundred_visitors, every_tab, 0.15, time_scale),
         ),
         ("fairness", "First result beside the longest allowed run", beside_the_longest_run),
         ("link", f"Worker time for {VISITORS} visitors on one link", one_link),

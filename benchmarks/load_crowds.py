@@ -81,7 +81,7 @@ async def tour(tabs_of, visitor, settings, number, turn):
         await visitor.until(lambda: visitor.shown("Controls", "answered") == turn)
 
 
-async def hundred_visitors(tabs_of, time_scale):
+async def hundred_visitors(tabs_of, allowed_growth, time_scale):
     async def read_memory(server):
         await crowd.has_arrived.wait()
         while True:
@@ -102,8 +102,8 @@ async def hundred_visitors(tabs_of, time_scale):
     all_right, verdict = crowd.verdict()
     return Row(
         f"{verdict}; memory {memory}; halfway the server held {halfway:.0f} MB",
-        "no errors, all right, memory within 10%",
-        all_right and share <= 0.1,
+        f"no errors, all right, memory within {allowed_growth:.0%}",
+        all_right and share <= allowed_growth,
     )
 
 

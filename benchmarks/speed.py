@@ -137,7 +137,7 @@ TARGETS = (
     ("b=50, λ=5, N=1000", partial(equal_errors, wbrm.Model(50, 5.0, 1000), 3, 60), 5, 15),
     ("One coupled state, b=50, λ=2, N=500", coupled_state, 2000, 10_000),
     ("The page complete at b=50, λ=2, N=1000", partial(page_complete, "b=50&lam=2&n=1000"), 15, 5),
-    ("The opening page complete", partial(page_complete, ""), 5, 2),
+    ("The opening page complete", partial(page_complete, ""), 4, 2),
     ("N=50,000 against N=5,000", tenfold_size, 13, 10),
     ("A quench, b=8, λ=5, N=2000", lambda: Measured(*dynamics.against_dense()), 5, 30),
     ("A quench, N=30,000 against N=3,000", lambda: Measured(*dynamics.tenfold_size()), 13, 10),
