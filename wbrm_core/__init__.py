@@ -23,7 +23,6 @@ from .one_matrix.analysis import Analysis, analyze
 from .one_matrix.estimation import Estimation, estimate
 from .one_matrix.local_widths import LocalWidths
 from .one_matrix.mean_estimation import MeanEstimation, estimate_ensemble
-from .quantities import QUANTITIES, Quantity
 from .results.averages import Averages
 from .runs.dynamics.level_statistics import LevelStatistics, level_statistics
 from .runs.dynamics.quench import Quench, quench
@@ -40,7 +39,6 @@ from .theory.mean_field import mean_field_np
 from .version import __version__
 
 __all__ = [
-    "QUANTITIES",
     "Analysis",
     "Averages",
     "BandProfile",
@@ -60,7 +58,6 @@ __all__ = [
     "MeanEstimation",
     "Model",
     "Point",
-    "Quantity",
     "Quench",
     "Region",
     "Result",

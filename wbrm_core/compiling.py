@@ -6,11 +6,15 @@ from functools import cache
 
 NOTICE = "Compiling the inner loops for this computer. That takes up to a minute, once."
 
+log = logging.getLogger(__name__)
+log.setLevel(logging.INFO)
+
 
 @cache
 def announce() -> None:
     """Say so once in this process: on standard error, unless logging is set up otherwise."""
-    logging.getLogger(__name__).warning(NOTICE)
+    # It is no fault, but Python shows nothing below a warning until logging is set up.
+    log.log(logging.INFO if log.hasHandlers() else logging.WARNING, NOTICE)
 
 
 def _announce_start(under_way: bool) -> None:

@@ -26,11 +26,6 @@ class Quantity:
         A dot leads on to an attribute or an item of that.
     digits : int
         No more digits are shown, however small the error.
-
-    Examples
-    --------
-    >>> wbrm.QUANTITIES["w_l"].meaning
-    'Half-width of the LDOS'
     """
 
     key: str

@@ -57,14 +57,14 @@ def git(*words):
 
 
 def old_image(builder, commit, arguments):
-    """That commit's code and versions, by today's Dockerfile. It is built once."""
+    """That commit's own image. It is built once."""
     image = f"localhost/wbrm:{git('rev-parse', '--short=12', commit).decode().strip()}"
     if not builder.has(image):
         print(f"Building {commit}, to upgrade from.", flush=True)
         with tempfile.TemporaryDirectory() as folder:
             with tarfile.open(fileobj=io.BytesIO(git("archive", commit))) as archive:
                 archive.extractall(folder, filter="data")
-            builder.build(image, DOCKERFILE, folder, arguments)
+            builder.build(image, Path(folder) / DOCKERFILE.name, folder, arguments)
     return image
 
 

@@ -11,7 +11,8 @@ from wbrm_app.lessons.lesson import Choice
 from wbrm_app.lessons.library import load_library
 from wbrm_app.lessons.numbers import filled_in, numbers
 from wbrm_app.lessons.parser import LessonError, parse_lesson
-from wbrm_core import QUANTITIES, Model, simulate
+from wbrm_core import Model, simulate
+from wbrm_core.quantities import QUANTITIES
 
 MANUAL = (Path(__file__).parents[2] / "docs/lesson-format.md").read_text("utf-8")
 SHIPPED = 6

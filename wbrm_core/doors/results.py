@@ -5,7 +5,7 @@ from ..observables.estimates import jackknifed
 from ..observables.long_range import LENGTHS
 from ..observables.strength import ShapeFit, StrengthFits
 from ..observables.widths import coarsened, quantiles
-from ..quantities import WIDTH_DIGITS, quantities_of
+from ..quantities import QUANTITIES, WIDTH_DIGITS, quantities_of
 from ..results.base import BaseResult, PointsResult
 from ..results.digits import duration, rounded, with_error
 from ..results.values import Value

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from wbrm_core import QUANTITIES, Caution
+from wbrm_core import Caution
+from wbrm_core.doors.results import QUANTITIES
 
 from ...drawing.formatting import with_error
 from ...drawing.typeset import typeset
