@@ -18,7 +18,8 @@ _NOT_BEGUN = Status(0.0, None, done=False)
 class Live(Generic[ValueT]):
     """Made by `Session.live`. `value` is never that of an earlier `key`.
 
-    `on_change` is called with the document's lock, when the workers have news.
+    `on_change` is called with the document's lock, when there is a new value or an error.
+    `on_compiling` is called likewise, when a compilation holds the job up.
     """
 
     def __init__(
@@ -26,8 +27,10 @@ class Live(Generic[ValueT]):
         runner: Runner,
         soon: Callable[[Callable[[], None]], None],
         on_change: Callable[[], Any],
+        on_compiling: Callable[[], Any],
     ) -> None:
         self._runner, self._soon, self._on_change = runner, soon, on_change
+        self._on_compiling = on_compiling
         # The runner's thread fills it and the page's empties it, which a deque makes safe.
         self._news: deque[tuple[Any, Status, str]] = deque(maxlen=1)
         self._make: Callable[[], Job[ValueT]] | None = None
@@ -111,7 +114,7 @@ class Live(Generic[ValueT]):
     def _say_compiling(self) -> None:
         if self.running and not self._compiling:
             self._compiling = True
-            self._soon(self._on_change)
+            self._soon(self._on_compiling)
 
     def _post(self, value: Any, status: Status, error: str = "") -> None:
         self._compiling = False

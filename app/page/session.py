@@ -151,7 +151,7 @@ class Session(param.Parameterized):
     ) -> Live[Any]:
         """A place for a job. Its news refreshes the page, unless `on_change` is given."""
         runner = self.services.runner(self, background)
-        live = Live[Any](runner, self.soon, on_change or self.refresh)
+        live = Live[Any](runner, self.soon, on_change or self.refresh, self.refresh)
         self._lives.add(live)
         return live
 

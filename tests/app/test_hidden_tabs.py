@@ -58,7 +58,7 @@ def test_outdated_plots_are_released_and_come_back_right(query, monkeypatch):
 
 def test_a_finished_job_is_let_go():
     runner = HandRunner(Limits())
-    live = Live(runner, lambda deliver: deliver(), lambda: None)
+    live = Live(runner, lambda deliver: deliver(), lambda: None, lambda: None)
     live.follow("key", lambda: alone(Task(abs, (-2,))))
     live.start()
     job = weakref.ref(runner.job)

@@ -15,6 +15,7 @@ from wbrm_app.page.subjects.model_runs import ModelRuns
 from wbrm_app.settings.page import PRESETS, SETTING_NAMES
 from wbrm_app.workers.limits import Limits
 from wbrm_app.workers.runner import Status
+from wbrm_core.jobs.job import Task
 
 SMALL = {"b": "1", "lam": "2", "n": "100", "realizations": "4"}
 
@@ -28,6 +29,7 @@ class HandRunner:
 
     def start(self, job, on_update, on_error, on_compiling):
         self.job, self.on_update, self.on_error = job, on_update, on_error
+        self.on_compiling = on_compiling
 
     def stop(self):
         self.job = None
@@ -87,7 +89,7 @@ def test_a_result_goes_with_its_settings_and_only_b_and_the_seed_restart_the_swe
 
 def test_a_result_that_was_on_its_way_is_dropped_with_its_job():
     due, heard, inner = [], [], HandRunner(Limits())
-    live = Live(inner, due.append, lambda: heard.append(live.value))
+    live = Live(inner, due.append, lambda: heard.append(live.value), lambda: None)
     live.follow("old", lambda: "old job")
     live.start()
     inner.on_update("old result", Status(1.0, 0.0, done=True))
@@ -248,3 +250,14 @@ def test_a_link_that_enlarges_no_known_plot_is_told_the_names(name, kept):
     Shell(session)
     assert session.settings.enlarge == kept
     assert ("This tab has eigenfunction, ldos, sweep." in messages(session)) == (not kept)
+
+
+def test_word_of_a_compilation_is_not_taken_for_a_tasks_output():
+    session, *_ = opened()
+    outputs = []
+    session.compute(Task(abs, (-3,)), outputs.append)
+    errand = session.services.runners[-1]
+    errand.on_compiling()
+    assert outputs == []
+    errand.finish()
+    assert outputs == [3]
