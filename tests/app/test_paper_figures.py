@@ -127,6 +127,7 @@ def test_each_physical_model_is_as_large_as_is_allowed(n):
     ("name", "settings", "claim", "reason"),
     [
         ("eta", {"lam": 2}, "peak", "still rising"),
+        ("eta", {"b": 1, "lam": 7}, "weak coupling", "No point"),
         ("eigenfunction", {"n": 120}, "20 decades", "Raise N to 210"),
         ("eigenfunction", {"n": 210}, "20 decades", "ends before the tail"),
         ("eigenfunction", {"realizations": 2}, "no wider", "at least 8 realizations"),

@@ -231,8 +231,10 @@ class Eta(AlongLambda):
             len(etas) - 1: r"$\eta$ is still rising at the last point. Raise the largest λ.",
         }.get(top, "")
         yield from untestable(of_peak, misses_peak)
-        is_weak = found[0].model.lam <= 1
-        not_weak = "" if is_weak else r"No point has $\lambda \leq 1$. Lower the largest λ to 15."
+        # Coupling is weak while the golden rule's width 2πλ² fits into the band.
+        weakest = min(1, math.sqrt(self.b / (2 * math.pi)))
+        no_point = rf"No point has $\lambda \leq {weakest:.2g}$. Lower the largest λ."
+        not_weak = "" if found[0].model.lam <= weakest else no_point
         not_strong = self._why_not_strong or (misses_peak if top else "")
         for regime, result, reason in (
             ("weak", found[0], not_weak),
